@@ -1,0 +1,85 @@
+/** @file
+ * The true shape of a domain: curves in 2D and surfaces in 3D, each under a tag of the mesh.
+ *
+ * Adding several shapes under one tag makes it span them all: each face takes the shape that its
+ * vertices lie on. A NULL tag stands for every boundary face that no other shape names. A tag on
+ * faces inside the domain makes them a curved interface. Shapes added by hand come before those of
+ * a CAD model, and those before the ones of a high-order mesh. A face with no shape is straight.
+ *
+ * Tags are looked up when the boundary meets a mesh, and what is built then does not see later
+ * additions.
+ */
+#ifndef DGROD_BOUNDARY_H
+#define DGROD_BOUNDARY_H
+
+#include <dgrod/core.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** A plane curve. It writes x at `t[i]` to `values[i]` and y to `values[count + i]`, and returns
+ * 0. */
+typedef int (*dgrod_curve_function)(int64_t count, const double *t, double *values, void *user);
+
+/** Creates a boundary with no shapes. */
+DGROD_API dgrod_status dgrod_boundary_create(dgrod_boundary **boundary);
+
+/** Drops a reference and sets `*boundary` to NULL. Accepts NULL. */
+DGROD_API void dgrod_boundary_destroy(dgrod_boundary **boundary);
+
+/** States that the faces of `tag` are the true boundary: segments in 2D, planes in 3D. */
+DGROD_API dgrod_status dgrod_boundary_add_straight(dgrod_boundary *boundary, const char *tag);
+
+/** Adds the circle about (`x`, `y`). */
+DGROD_API dgrod_status dgrod_boundary_add_circle(dgrod_boundary *boundary, const char *tag,
+                                                 double x, double y, double radius);
+
+/** Adds the ellipse about (`x`, `y`) with semi-axes `a` and `b`, the first turned anticlockwise
+ * from the x axis by `angle`, in radians. */
+DGROD_API dgrod_status dgrod_boundary_add_ellipse(dgrod_boundary *boundary, const char *tag,
+                                                  double x, double y, double a, double b,
+                                                  double angle);
+
+/** Adds the curve that `position` traces from `t_first` to `t_last`, open or closed. `derivative`
+ * may be NULL. The curve is sampled to rounding here, and the callbacks are not kept. */
+DGROD_API dgrod_status dgrod_boundary_add_parametric(dgrod_boundary *boundary, const char *tag,
+                                                     double t_first, double t_last,
+                                                     dgrod_curve_function position,
+                                                     dgrod_curve_function derivative, void *user);
+
+/** Adds the zero set of `level`, in 2D or 3D; its sign does not matter. `gradient`, with one
+ * component for each dimension, may be NULL. Both are called on either side of the boundary, for as
+ * long as anything built from it lives. */
+DGROD_API dgrod_status dgrod_boundary_add_level_set(dgrod_boundary *boundary, const char *tag,
+                                                    dgrod_function level, dgrod_function gradient,
+                                                    void *user);
+
+/** Adds the sphere about (`x`, `y`, `z`). */
+DGROD_API dgrod_status dgrod_boundary_add_sphere(dgrod_boundary *boundary, const char *tag,
+                                                 double x, double y, double z, double radius);
+
+/** Adds the cylinder whose axis runs through `point` along `direction`. */
+DGROD_API dgrod_status dgrod_boundary_add_cylinder(dgrod_boundary *boundary, const char *tag,
+                                                   const double point[3], const double direction[3],
+                                                   double radius);
+
+/** Adds the curves and surfaces of a .geo, STEP or BREP file. They are matched to faces by
+ * position, interfaces included. A .geo file is a program, and is run. Needs Gmsh. */
+DGROD_API dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char *path);
+
+/** Recovers the curves of `tag` from the vertices of a 2D mesh: it finds corners, recognises lines
+ * and circles, and fits smooth curves through the rest. Each corner is logged. Collective.
+ * @param boundary receives the curves
+ * @param tag the faces to fit, or NULL for all boundary faces that no shape names so far
+ * @param mesh the mesh
+ * @param[out] corner_count the number of corners found, or NULL
+ * @param[out] error an estimate of the largest distance from the true curve, or NULL */
+DGROD_API dgrod_status dgrod_boundary_fit(dgrod_boundary *boundary, const char *tag,
+                                          const dgrod_mesh *mesh, int64_t *corner_count,
+                                          double *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,85 @@
+/** @file
+ * The constraint blocks of ROD, for use in an operator or with a DG code of your own.
+ *
+ * Each cell with a face on the boundary has one block. For each node on such a face, the block
+ * holds a point P_r on the true boundary, and the cell's basis there: B = [l_j(P_r)]. The nodal
+ * values u of the cell meet Dirichlet data g if B^T u = g(P).
+ *
+ * Node j of a cell with vertices v_0 ... v_d lies at v_0 + sum_k r_jk (v_k+1 - v_0), where r_j is
+ * the element's node j.
+ */
+#ifndef DGROD_CONSTRAINTS_H
+#define DGROD_CONSTRAINTS_H
+
+#include <dgrod/core.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** Choices for dgrod_constraints_create(), to be combined with `|`. */
+enum dgrod_constraints_flags {
+  /** In 2D, put the points along the face's normal, not on rays from the opposite vertex. In 3D
+   * they are always the closest points. */
+  DGROD_POINTS_NORMAL = 1,
+  /** Fail where the mesh is too coarse for its curve, rather than split cells there. */
+  DGROD_KEEP_CELLS = 2
+};
+
+/** Builds the blocks. `boundary` may be NULL for a mesh that is its own true shape. Collective. */
+DGROD_API dgrod_status dgrod_constraints_create(const dgrod_mesh *mesh,
+                                                const dgrod_boundary *boundary,
+                                                dgrod_element *element, uint32_t flags,
+                                                dgrod_constraints **constraints);
+
+/** Drops a reference and sets `*constraints` to NULL. Accepts NULL. Collective. */
+DGROD_API void dgrod_constraints_destroy(dgrod_constraints **constraints);
+
+/** The mesh that the blocks are on: the given one, with its boundary vertices exactly on their
+ * shapes. Cells keep their places; where one was split, the other parts come last. Borrowed. */
+DGROD_API dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
+                                                  const dgrod_mesh **mesh);
+
+/** The number of blocks on this rank. */
+DGROD_API dgrod_status dgrod_constraints_get_count(const dgrod_constraints *constraints,
+                                                   int64_t *count);
+
+/** Describes a block. Any output may be NULL.
+ * @param constraints the blocks
+ * @param block from 0
+ * @param[out] cell its local cell, as dgrod_mesh_get_cell() takes it
+ * @param[out] point_count the number of its points
+ * @param[out] nodes `[point_count]`, the node of the cell that each point stands in for
+ * @param[out] points `[point_count][dimension]`, the points P_r
+ * @param[out] matrix `[point_count][nodes of the element]`: row r is the basis at P_r, so this is
+ * B^T by rows, or B by columns */
+DGROD_API dgrod_status dgrod_constraints_get_block(const dgrod_constraints *constraints,
+                                                   int64_t block, int64_t *cell,
+                                                   int32_t *point_count, const int32_t **nodes,
+                                                   const double **points, const double **matrix);
+
+/** Measures a block. Both figures are 1 on a straight face, and either output may be NULL.
+ * @param constraints the blocks
+ * @param block from 0
+ * @param[out] condition the ratio of B's extreme singular values
+ * @param[out] margin the least real part of the eigenvalues of the constrained mass matrix,
+ * relative to the plain one. Near 0 and below, the block has modes that grow in time. */
+DGROD_API dgrod_status dgrod_constraints_get_quality(const dgrod_constraints *constraints,
+                                                     int64_t block, double *condition,
+                                                     double *margin);
+
+/** The least-squares reconstruction a = u - B (B^T B)^-1 (B^T u - g): the nodal values nearest to
+ * `u` that meet the data.
+ * @param constraints the blocks
+ * @param block from 0
+ * @param g `[point_count]`, the data at the block's points
+ * @param u the nodal values of the block's cell
+ * @param[out] a the reconstructed nodal values; may be `u` */
+DGROD_API dgrod_status dgrod_constraints_reconstruct(const dgrod_constraints *constraints,
+                                                     int64_t block, const double *g,
+                                                     const double *u, double *a);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,16 @@
+/** @file
+ * The whole API, except dgrod/petsc.h.
+ */
+#ifndef DGROD_DGROD_H
+#define DGROD_DGROD_H
+
+#include <dgrod/boundary.h>
+#include <dgrod/constraints.h>
+#include <dgrod/core.h>
+#include <dgrod/element.h>
+#include <dgrod/field.h>
+#include <dgrod/mesh.h>
+#include <dgrod/operator.h>
+#include <dgrod/version.h>
+
+#endif

@@ -1,0 +1,114 @@
+/** @file
+ * Conforming meshes of straight triangles or tetrahedra. A *face* is an edge in 2D.
+ *
+ * The meshes made here belong to the calling process; dgrod/petsc.h distributes them. Every cell
+ * carries a *number* of the caller: its position in the caller's array, or its element tag in a
+ * file. Cells that are made by splitting or refining keep the number of their parent.
+ */
+#ifndef DGROD_MESH_H
+#define DGROD_MESH_H
+
+#include <dgrod/core.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** What a tag groups. Faces and regions number their tags separately. */
+typedef enum dgrod_tag_kind {
+  DGROD_TAG_FACES = 0, /**< Faces, on the boundary or inside. */
+  DGROD_TAG_CELLS = 1  /**< Cells: a region. */
+} dgrod_tag_kind;
+
+/** Creates a mesh from arrays. Cells keep their order, and so do the vertices of each cell,
+ * whatever its orientation.
+ * @param dimension 2 or 3
+ * @param vertex_count the number of vertices, used or not
+ * @param points `[vertex_count][dimension]`
+ * @param cell_count the number of cells
+ * @param cells `[cell_count][dimension + 1]`, vertices counted from 0
+ * @param[out] mesh the new mesh */
+DGROD_API dgrod_status dgrod_mesh_create(int32_t dimension, int64_t vertex_count,
+                                         const double *points, int64_t cell_count,
+                                         const int64_t *cells, dgrod_mesh **mesh);
+
+/** Reads a Gmsh .msh file, and never runs a script. Physical groups become tags. If the file has
+ * high-order cells, the shapes of their faces are added to `boundary`, unless that is NULL. Needs
+ * Gmsh. */
+DGROD_API dgrod_status dgrod_mesh_read(const char *path, dgrod_boundary *boundary,
+                                       dgrod_mesh **mesh);
+
+/** Meshes a .geo, STEP or BREP file with cells of about `size`, or with the file's own sizes if
+ * that is 0. Its exact shapes are added to `boundary`, unless that is NULL. With no physical
+ * groups, the numbers of its entities are the tags. A .geo file is a program, and is run. Needs
+ * Gmsh. */
+DGROD_API dgrod_status dgrod_mesh_read_geometry(const char *path, double size,
+                                                dgrod_boundary *boundary, dgrod_mesh **mesh);
+
+/** Copies the mesh of the host's current Gmsh model, which stays as it is. Its shapes are added to
+ * `boundary`, unless that is NULL. Needs Gmsh. */
+DGROD_API dgrod_status dgrod_mesh_create_from_gmsh(dgrod_boundary *boundary, dgrod_mesh **mesh);
+
+/** Meshes, with triangles of about `size`, what the circles, ellipses and parametric curves of
+ * `boundary` enclose. Open curves must join into loops, and a loop inside another is a hole. The
+ * mesh gets the boundary's tags. Needs Gmsh. */
+DGROD_API dgrod_status dgrod_mesh_generate(const dgrod_boundary *boundary, double size,
+                                           dgrod_mesh **mesh);
+
+/** Refines uniformly, `levels` times, into a new mesh. New vertices go on the true shapes of
+ * `boundary`, unless that is NULL. Collective. */
+DGROD_API dgrod_status dgrod_mesh_refine(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
+                                         int32_t levels, dgrod_mesh **refined);
+
+/** Drops a reference and sets `*mesh` to NULL. Accepts NULL. Collective. */
+DGROD_API void dgrod_mesh_destroy(dgrod_mesh **mesh);
+
+/** Adds faces or cells to a tag, which is created if it is new. They may be in other tags too.
+ * Collective: each rank gives the same tag, and members that it holds.
+ * @param mesh the mesh; what was built from it before does not change
+ * @param kind faces or cells
+ * @param number the tag's number, at least 1
+ * @param name the tag's name, or NULL
+ * @param count the number of members
+ * @param members for faces their vertices, `[count][dimension]`; for cells their numbers */
+DGROD_API dgrod_status dgrod_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
+                                          const char *name, int64_t count, const int64_t *members);
+
+/** The number of tags of one kind. */
+DGROD_API dgrod_status dgrod_mesh_get_tag_count(const dgrod_mesh *mesh, dgrod_tag_kind kind,
+                                                int32_t *count);
+
+/** Describes a tag. Any output may be NULL.
+ * @param mesh the mesh
+ * @param kind faces or cells
+ * @param index from 0, in the order of the tags' numbers
+ * @param[out] number its number
+ * @param[out] name its name, or its number in decimal if it has none
+ * @param[out] on_boundary 1 if it holds a face of the boundary, else 0 */
+DGROD_API dgrod_status dgrod_mesh_get_tag(const dgrod_mesh *mesh, dgrod_tag_kind kind,
+                                          int32_t index, int32_t *number, const char **name,
+                                          int32_t *on_boundary);
+
+/** The mesh's sizes. Any output may be NULL.
+ * @param mesh the mesh
+ * @param[out] dimension 2 or 3
+ * @param[out] cell_count the cells of all ranks
+ * @param[out] local_cell_count the cells of this rank
+ * @param[out] h the longest edge of all ranks */
+DGROD_API dgrod_status dgrod_mesh_get_size(const dgrod_mesh *mesh, int32_t *dimension,
+                                           int64_t *cell_count, int64_t *local_cell_count,
+                                           double *h);
+
+/** Describes one of this rank's cells. Any output may be NULL.
+ * @param mesh the mesh
+ * @param cell from 0 to the local cell count
+ * @param[out] number the caller's number for it, or for its parent
+ * @param[out] vertices `[dimension + 1]`, the numbers of its vertices
+ * @param[out] points `[dimension + 1][dimension]`, their positions */
+DGROD_API dgrod_status dgrod_mesh_get_cell(const dgrod_mesh *mesh, int64_t cell, int64_t *number,
+                                           int64_t *vertices, double *points);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,62 @@
+/* One smooth piece of a true boundary. Each kind is a file behind one table of functions. */
+#ifndef DGI_SHAPE_H
+#define DGI_SHAPE_H
+
+#include "core/boxtree.h"
+
+typedef struct {
+  dgi_vec x;
+  dgi_vec normal;      /* Of unit length and either sign. For a curve in 3D, its tangent. */
+  double parameter[2]; /* The kind's own, to start a search from. */
+  bool found;          /* False if the search failed, which is not an error in itself. */
+} dgi_shape_point;
+
+typedef enum {
+  DGI_SHAPE_STRAIGHT, /* Whatever faces it is given; never searched. */
+  DGI_SHAPE_ELLIPSE,  /* And circle. */
+  DGI_SHAPE_LEVEL_SET,
+  DGI_SHAPE_SPHERE,
+  DGI_SHAPE_CYLINDER,
+  DGI_SHAPE_CURVE,    /* Piecewise polynomial, in the plane or in space. */
+  DGI_SHAPE_SURFACE,  /* Piecewise polynomial over a rectangle of parameters. */
+  DGI_SHAPE_TRIANGLE, /* One face of a high-order mesh. */
+} dgi_shape_kind;
+
+/* Lower values win where several shapes fit a face. */
+typedef enum { DGI_FROM_CALLER, DGI_FROM_MODEL, DGI_FROM_MESH } dgi_shape_origin;
+
+typedef struct {
+  dgi_shape_kind kind;
+  dgi_shape_origin origin;
+  const char *tag; /* Or NULL. */
+  int dim;         /* Of the space that it lies in, or 0 if it suits both. */
+  bool is_edge;    /* A curve in 3D, along which surfaces meet. */
+  bool is_flat;    /* A line or a plane, so that faces on it are straight. */
+  dgi_box box;     /* Holds it; infinite if that is not known. */
+  int64_t size;
+  const double
+      *data; /* All that defines it, with no pointers, so that it can be sent to other ranks. */
+  dgrod_function level, gradient;
+  void *user;
+} dgi_shape;
+
+/* "the circle about (0, 0) of radius 1", for messages. */
+dgi_text dgi_shape_describe(const dgi_shape *shape);
+
+/* The point of the shape closest to x, to rounding, and the normal there. `scale` is the size of
+ * the cells nearby. With `near`, a point of the shape within about that distance, the search is
+ * local and fast; with NULL it is global. A bounded shape gives its rim for points beyond it. */
+dgrod_status dgi_shape_closest(const dgi_shape *shape, dgi_vec x, double scale,
+                               const dgi_shape_point *near, dgi_shape_point *closest);
+
+/* In 2D, where the line through `through` along `direction` meets the shorter arc between the two
+ * `ends`, nearest to `through`, which lies on their chord. To rounding, with the normal there. */
+dgrod_status dgi_shape_hit(const dgi_shape *shape, const dgi_shape_point ends[2], dgi_vec through,
+                           dgi_vec direction, dgi_shape_point *hit);
+
+/* For a circle, an ellipse or a curve: its range of parameters, and its point at one of them. False
+ * for other kinds. */
+bool dgi_shape_range(const dgi_shape *shape, double range[2]);
+dgi_vec dgi_shape_at(const dgi_shape *shape, double t);
+
+#endif

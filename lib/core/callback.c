@@ -1,0 +1,62 @@
+#include "core/callback.h"
+
+#include <string.h>
+
+/* Long enough to hide the cost of a call, short enough for the stack and the first-level cache. */
+enum { CHUNK = 256, MOST_COMPONENTS = 10 };
+
+typedef double column[CHUNK];
+
+/* Spreads vectors over three columns, or points all three at `absent`. */
+static void split(const dgi_vec *vectors, int64_t first, int count, column *storage,
+                  const double *absent, const double *columns[3]) {
+  for (int k = 0; k < 3; k++) {
+    columns[k] = vectors ? storage[k] : absent;
+    for (int i = 0; vectors && i < count; i++) storage[k][i] = vectors[first + i].x[k];
+  }
+}
+
+static dgrod_status check_finite(const dgi_callback *callback, const dgi_batch *batch,
+                                 int64_t first, int count, const double *values) {
+  for (int i = 0; i < callback->components * count; i++) {
+    if (isfinite(values[i])) continue;
+    return FAIL(DGROD_ERROR_CALLBACK, "%s is %s at %s%s", callback->name,
+                isnan(values[i]) ? "NaN" : "infinite",
+                dgi_place(batch->dim, batch->x[first + i % count].x).text,
+                isnan(batch->time) && isnan(values[i])
+                    ? " (a callback that reads the time or u must say so in its flags)"
+                    : "");
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status call_chunk(const dgi_callback *callback, const dgi_batch *batch, int64_t first,
+                               int count, double *values) {
+  column storage[9], absent;
+  double results[MOST_COMPONENTS * CHUNK];
+  const double *x[3], *n[3], *g[3];
+  for (int i = 0; i < count; i++) absent[i] = NAN;
+  for (int i = 0; i < callback->components * count; i++) results[i] = NAN;
+  split(batch->x, first, count, storage, absent, x);
+  split(batch->normal, first, count, storage + 3, absent, n);
+  split(batch->gradient, first, count, storage + 6, absent, g);
+  const double *u = batch->u ? batch->u + first : absent;
+  const dgrod_points at = {count, batch->dim, batch->tag, batch->time, x[0], x[1], x[2],
+                           n[0],  n[1],       n[2],       u,           g[0], g[1], g[2]};
+  const int code = callback->function(&at, results, callback->user);
+  if (code != 0)
+    return FAIL(DGROD_ERROR_CALLBACK, "the callback for %s returned %d on the points from %s on",
+                callback->name, code, dgi_place(batch->dim, batch->x[first].x).text);
+  TRY(check_finite(callback, batch, first, count, results));
+  for (int64_t k = 0; k < callback->components; k++)
+    memcpy(values + k * batch->count + first, results + k * count, count * sizeof *values);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_call(const dgi_callback *callback, const dgi_batch *batch, double *values) {
+  for (int64_t first = 0; first < batch->count; first += CHUNK) {
+    const int64_t left = batch->count - first;
+    TRY(call_chunk(callback, batch, first, left < CHUNK ? (int)left : CHUNK, values));
+  }
+  return DGROD_OK;
+}

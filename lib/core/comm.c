@@ -1,0 +1,59 @@
+#include "core/comm.h"
+
+#include <stdio.h>
+
+int dgi_rank(MPI_Comm comm) {
+  int rank = 0;
+  if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int dgi_rank_count(MPI_Comm comm) {
+  int count = 1;
+  if (comm != MPI_COMM_NULL) MPI_Comm_size(comm, &count);
+  return count;
+}
+
+dgrod_status dgi_share_status(MPI_Comm comm, dgrod_status status) {
+  const int count = dgi_rank_count(comm);
+  if (count == 1) return status;
+  int first = status == DGROD_OK ? count : dgi_rank(comm);
+  dgi_reduce(comm, &first, 1, MPI_INT, MPI_MIN);
+  if (first == count) return DGROD_OK;
+  struct {
+    dgrod_status status;
+    char message[DGI_MESSAGE_SIZE];
+  } failure = {status, ""};
+  (void)snprintf(failure.message, sizeof failure.message, "%s", dgrod_get_error_message());
+  MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first, comm);
+  return FAIL(failure.status, "%s", failure.message);
+}
+
+void dgi_reduce(MPI_Comm comm, void *values, int count, MPI_Datatype type, MPI_Op operation) {
+  if (comm != MPI_COMM_NULL) MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, comm);
+}
+
+double dgi_sum(MPI_Comm comm, double value) {
+  dgi_reduce(comm, &value, 1, MPI_DOUBLE, MPI_SUM);
+  return value;
+}
+
+double dgi_max(MPI_Comm comm, double value) {
+  dgi_reduce(comm, &value, 1, MPI_DOUBLE, MPI_MAX);
+  return value;
+}
+
+int64_t dgi_total(MPI_Comm comm, int64_t value) {
+  dgi_reduce(comm, &value, 1, MPI_INT64_T, MPI_SUM);
+  return value;
+}
+
+bool dgi_any(MPI_Comm comm, bool value) {
+  return dgi_total(comm, value) > 0;
+}
+
+int64_t dgi_offset(MPI_Comm comm, int64_t value) {
+  int64_t through = value;
+  if (comm != MPI_COMM_NULL) MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, comm);
+  return through - value;
+}

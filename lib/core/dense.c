@@ -1,0 +1,88 @@
+#include "core/dense.h"
+
+#include "core/pool.h"
+
+/* Fortran's interfaces, which every BLAS has. Trailing arguments are the lengths of the strings. */
+void dgemm_(const char *, const char *, const int *, const int *, const int *, const double *,
+            const double *, const int *, const double *, const int *, const double *, double *,
+            const int *, size_t, size_t);
+void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
+void dgetri_(const int *, double *, const int *, const int *, double *, const int *, int *);
+void dgesvd_(const char *, const char *, const int *, const int *, double *, const int *, double *,
+             double *, const int *, double *, const int *, double *, const int *, int *, size_t,
+             size_t);
+void dgeev_(const char *, const char *, const int *, double *, const int *, double *, double *,
+            double *, const int *, double *, const int *, double *, const int *, int *, size_t,
+            size_t);
+void dgels_(const char *, const int *, const int *, const int *, double *, const int *, double *,
+            const int *, double *, const int *, int *, size_t);
+
+static const int one = 1;
+
+void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *a, const double *b,
+              double beta, double *c) {
+  if (m == 0 || n == 0) return;
+  /* By columns this is C^T = op(B)^T op(A)^T. */
+  const int depth = k > 0 ? k : 1;
+  const int lda = ops[0] == 'T' ? m : depth, ldb = ops[1] == 'T' ? depth : n;
+  dgemm_(ops + 1, ops, &n, &m, &k, &alpha, b, &ldb, a, &lda, &beta, c, &n, 1, 1);
+}
+
+double dgi_inner(int n, const double *a, const double *b) {
+  double sums[4] = {0}; /* Independent chains, which the compiler may not make itself. */
+  int i = 0;
+  for (; i + 4 <= n; i += 4)
+    for (int k = 0; k < 4; k++) sums[k] += a[i + k] * b[i + k];
+  for (; i < n; i++) sums[0] += a[i] * b[i];
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+void dgi_multiply(int m, int n, const double *a, const double *x, double *y) {
+  for (int64_t i = 0; i < m; i++) y[i] = dgi_inner(n, a + i * n, x);
+}
+
+bool dgi_invert(int n, double *a) {
+  if (n == 0) return true;
+  int pivots[DGI_LARGEST_DENSE], info = 0;
+  double work[8 * DGI_LARGEST_DENSE];
+  const int work_size = 8 * DGI_LARGEST_DENSE;
+  dgetrf_(&n, &n, a, &n, pivots, &info);
+  if (info == 0) dgetri_(&n, a, &n, pivots, work, &work_size, &info);
+  return info == 0;
+}
+
+static dgrod_status outcome(const char *routine, int info) {
+  if (info == 0) return DGROD_OK;
+  return FAIL(DGROD_ERROR_SOLVER, "LAPACK's %s failed with code %d", routine, info);
+}
+
+dgrod_status dgi_singular_values(int m, int n, double *a, double *values) {
+  SCRATCH(scratch);
+  const int size = 8 * (m + n);
+  double *work = NULL;
+  int info = 0;
+  ALLOCATE(&scratch, work, size);
+  dgesvd_("N", "N", &n, &m, a, &n, values, NULL, &one, NULL, &one, work, &size, &info, 1, 1);
+  return outcome("dgesvd", info);
+}
+
+dgrod_status dgi_eigenvalues(int n, double *a, double *real, double *imaginary) {
+  if (n == 0) return DGROD_OK;
+  SCRATCH(scratch);
+  const int size = 8 * n;
+  double *work = NULL;
+  int info = 0;
+  ALLOCATE(&scratch, work, size);
+  dgeev_("N", "N", &n, a, &n, real, imaginary, NULL, &one, NULL, &one, work, &size, &info, 1, 1);
+  return outcome("dgeev", info);
+}
+
+dgrod_status dgi_least_squares(int m, int n, double *a, double *b) {
+  SCRATCH(scratch);
+  const int size = 8 * (m + n);
+  double *work = NULL;
+  int info = 0;
+  ALLOCATE(&scratch, work, size);
+  dgels_("T", &n, &m, &one, a, &n, b, &m, work, &size, &info, 1);
+  return outcome("dgels", info);
+}

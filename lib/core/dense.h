@@ -1,0 +1,30 @@
+/* Small dense matrices, stored by rows, through BLAS and LAPACK. */
+#ifndef DGI_DENSE_H
+#define DGI_DENSE_H
+
+#include "core/status.h"
+
+/* C[m][n] = alpha op(A)[m][k] op(B)[k][n] + beta C, where `ops` is "NN", "TN", "NT" or "TT". */
+void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *a, const double *b,
+              double beta, double *c);
+
+double dgi_inner(int n, const double *a, const double *b);
+
+/* y[m] = A[m][n] x */
+void dgi_multiply(int m, int n, const double *a, const double *x, double *y);
+
+enum { DGI_LARGEST_DENSE = 512 };
+
+/* In place, for n up to DGI_LARGEST_DENSE. False if A is singular. */
+bool dgi_invert(int n, double *a);
+
+/* The min(m, n) singular values of A[m][n], largest first. Destroys A. */
+dgrod_status dgi_singular_values(int m, int n, double *a, double *values);
+
+/* The eigenvalues of A[n][n]. Destroys A. */
+dgrod_status dgi_eigenvalues(int n, double *a, double *real, double *imaginary);
+
+/* Minimises |A x - b| for A[m][n] of full rank, m >= n. Destroys A, and leaves x in b[0..n). */
+dgrod_status dgi_least_squares(int m, int n, double *a, double *b);
+
+#endif

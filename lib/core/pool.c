@@ -1,0 +1,98 @@
+#include "core/pool.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { ALIGNMENT = 64 };
+
+/* Lies just before the data that it describes. */
+struct dgi_chunk {
+  struct dgi_chunk *previous;
+  void *block;
+  size_t bytes;
+};
+
+static struct dgi_chunk *chunk_of(void *data) {
+  return (struct dgi_chunk *)data - 1;
+}
+
+void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size) {
+  const size_t overhead = sizeof(struct dgi_chunk) + ALIGNMENT;
+  const bool fits = count >= 0 && (size == 0 || (uint64_t)count <= (SIZE_MAX / 2) / size);
+  char *block = fits ? calloc(1, (size_t)count * size + overhead) : NULL;
+  if (!block) {
+    dgi_set_message("out of memory: %.3g GB more were needed; use fewer cells or a lower degree",
+                    1e-9 * (double)count * (double)size);
+    return NULL;
+  }
+  char *data = block + overhead - (uintptr_t)(block + overhead) % ALIGNMENT;
+  *chunk_of(data) = (struct dgi_chunk){pool->last, block, (size_t)count * size};
+  pool->last = chunk_of(data);
+  return data;
+}
+
+void dgi_pool_release(dgi_pool *pool, void *data) {
+  if (!data) return;
+  struct dgi_chunk **link = &pool->last;
+  while (*link != chunk_of(data)) link = &(*link)->previous;
+  *link = chunk_of(data)->previous;
+  free(chunk_of(data)->block);
+}
+
+void dgi_pool_clear(dgi_pool *pool) {
+  struct dgi_chunk *chunk = pool->last;
+  pool->last = NULL;
+  while (chunk) {
+    struct dgi_chunk *previous = chunk->previous;
+    free(chunk->block);
+    chunk = previous;
+  }
+}
+
+void dgi_pool_move(dgi_pool *from, dgi_pool *to) {
+  struct dgi_chunk **link = &from->last;
+  while (*link) link = &(*link)->previous;
+  *link = to->last;
+  to->last = from->last;
+  from->last = NULL;
+}
+
+dgrod_status dgi_pool_reserve(dgi_pool *pool, void *address, int64_t count, size_t size) {
+  void *old = NULL;
+  memcpy(&old, address, sizeof old);
+  const size_t held = old ? chunk_of(old)->bytes : 0;
+  if (old && count >= 0 && (uint64_t)count <= held / size) return DGROD_OK;
+  const int64_t doubled = 2 * (int64_t)(held / size);
+  void *grown = dgi_pool_allocate(pool, count >= 0 && count < doubled ? doubled : count, size);
+  if (!grown) return DGROD_ERROR_MEMORY;
+  if (old) memcpy(grown, old, held);
+  dgi_pool_release(pool, old);
+  memcpy(address, &grown, sizeof grown);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_pool_copy_string(dgi_pool *pool, const char *text, const char **copy) {
+  char *own = NULL;
+  if (text) {
+    const size_t bytes = strlen(text) + 1;
+    ALLOCATE(pool, own, (int64_t)bytes);
+    memcpy(own, text, bytes);
+  }
+  *copy = own;
+  return DGROD_OK;
+}
+
+double dgi_memory_limit(void) {
+  double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  if (limit <= 0) limit = INFINITY;
+  const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+  for (int i = 0; i < 2; i++) {
+    struct rlimit cap;
+    if (getrlimit(resources[i], &cap) == 0 && cap.rlim_cur != RLIM_INFINITY)
+      limit = fmin(limit, (double)cap.rlim_cur);
+  }
+  return limit;
+}

@@ -1,0 +1,60 @@
+/* Points and vectors. Inside the library they always have three components, the last 0 in 2D. */
+#ifndef DGI_VECTOR_H
+#define DGI_VECTOR_H
+
+#include <math.h>
+
+#define DGI_PI 3.14159265358979323846
+
+typedef struct {
+  double x[3];
+} dgi_vec;
+
+static inline dgi_vec dgi_add(dgi_vec a, dgi_vec b) {
+  return (dgi_vec){{a.x[0] + b.x[0], a.x[1] + b.x[1], a.x[2] + b.x[2]}};
+}
+
+static inline dgi_vec dgi_sub(dgi_vec a, dgi_vec b) {
+  return (dgi_vec){{a.x[0] - b.x[0], a.x[1] - b.x[1], a.x[2] - b.x[2]}};
+}
+
+static inline dgi_vec dgi_scale(double s, dgi_vec a) {
+  return (dgi_vec){{s * a.x[0], s * a.x[1], s * a.x[2]}};
+}
+
+/* a + s b */
+static inline dgi_vec dgi_step(dgi_vec a, double s, dgi_vec b) {
+  return dgi_add(a, dgi_scale(s, b));
+}
+
+static inline double dgi_dot(dgi_vec a, dgi_vec b) {
+  return a.x[0] * b.x[0] + a.x[1] * b.x[1] + a.x[2] * b.x[2];
+}
+
+static inline dgi_vec dgi_cross(dgi_vec a, dgi_vec b) {
+  return (dgi_vec){{a.x[1] * b.x[2] - a.x[2] * b.x[1], a.x[2] * b.x[0] - a.x[0] * b.x[2],
+                    a.x[0] * b.x[1] - a.x[1] * b.x[0]}};
+}
+
+static inline double dgi_norm(dgi_vec a) {
+  return sqrt(dgi_dot(a, a));
+}
+
+static inline double dgi_distance(dgi_vec a, dgi_vec b) {
+  return dgi_norm(dgi_sub(a, b));
+}
+
+static inline dgi_vec dgi_unit(dgi_vec a) {
+  return dgi_scale(1 / dgi_norm(a), a);
+}
+
+/* From and to the `dim` components that the API uses. */
+static inline dgi_vec dgi_load(int dim, const double *x) {
+  return (dgi_vec){{x[0], dim > 1 ? x[1] : 0, dim > 2 ? x[2] : 0}};
+}
+
+static inline void dgi_store(int dim, dgi_vec a, double *x) {
+  for (int k = 0; k < dim && k < 3; k++) x[k] = a.x[k];
+}
+
+#endif

@@ -1,0 +1,102 @@
+/* The orthonormal basis of Proriol, Koornwinder and Dubiner, and the nodal basis built on it.
+ *
+ * A mode is a product over the directions k of s^n P_n^(alpha,0)(t / s), where s is the sum of the
+ * barycentric coordinates 0 to k + 1 and t = 2 r_k - s. Its recurrence has no division by s, so it
+ * holds at the vertices and outside the simplex. */
+#include "core/dense.h"
+#include "element/element.h"
+
+/* Points are taken in groups, so that the compiler can put one in each vector lane. */
+enum { LANES = 8 };
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+
+/* A value and its gradient. */
+typedef struct {
+  lanes part[4];
+} jet;
+
+typedef struct {
+  int dim, degree, count, used, parts; /* `used` lanes; 1 or 1 + dim `parts` of each jet. */
+  int mode_count;
+  lanes s[3], t[3];
+  double *values, *gradients;
+} evaluation;
+
+static void emit(const evaluation *e, const jet *mode, double scale, dgi_lattice_point index) {
+  const int64_t column = dgi_node_index(e->dim, e->degree, index);
+  for (int p = 0; p < e->parts; p++) {
+    double *out = p == 0 ? e->values : e->gradients + (p - 1) * (int64_t)e->count * e->mode_count;
+    for (int64_t i = 0; i < e->used; i++)
+      out[i * e->mode_count + column] = scale * mode->part[p][i];
+  }
+}
+
+/* Replaces `before`, of degree n - 2 in direction k, by that of degree n. */
+static void recur(const evaluation *e, int k, int n, double alpha, const jet *now, jet *before) {
+  const double m = 2 * n + alpha, scale = n == 1 ? 0 : 1 / (2 * n * (n + alpha) * (m - 2));
+  const double a = n == 1 ? 0.5 * m : (m - 1) * m * (m - 2) * scale;
+  const double b = n == 1 ? 0.5 * alpha : (m - 1) * alpha * alpha * scale;
+  const double c = 2 * (n + alpha - 1) * (n - 1) * m * scale;
+  const lanes first = a * e->t[k] + b * e->s[k], second = c * e->s[k] * e->s[k];
+  for (int p = e->parts - 1; p >= 0; p--) {
+    lanes next = first * now->part[p] - second * before->part[p];
+    if (p > 0) {
+      const double ds = p - 1 > k ? -1 : 0, dt = (p - 1 == k ? 2 : 0) - ds;
+      next += (a * dt + b * ds) * now->part[0] - (2 * c * ds) * e->s[k] * before->part[0];
+    }
+    before->part[p] = next;
+  }
+}
+
+/* Multiplies `factor`, of degree `spent` in the directions before k, by all that can follow it. */
+static void expand(const evaluation *e, int k, int spent, const jet *factor, double norm,
+                   dgi_lattice_point index) {
+  const int alpha = 2 * spent + k;
+  jet pair[2];
+  for (int p = 0; p < e->parts; p++) pair[0].part[p] = pair[1].part[p] = factor->part[p];
+  for (int n = 0; spent + n <= e->degree; n++) {
+    if (n > 0) recur(e, k, n, alpha, &pair[(n + 1) % 2], &pair[n % 2]);
+    index.of[k + 1] = (int8_t)n;
+    if (k + 1 < e->dim)
+      expand(e, k + 1, spent + n, &pair[n % 2], norm * (2 * n + alpha + 1), index);
+    else
+      emit(e, &pair[n % 2], sqrt(norm * (2 * n + alpha + 1)), index);
+  }
+}
+
+void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, double *values,
+                           double *gradients) {
+  const int modes = dgi_node_count(dim, degree);
+  for (int64_t first = 0; first < count; first += LANES) {
+    evaluation e = {.dim = dim, .degree = degree, .count = count, .mode_count = modes};
+    e.used = count - first < LANES ? (int)(count - first) : LANES;
+    e.parts = gradients ? 1 + dim : 1;
+    e.values = values + first * modes;
+    e.gradients = gradients ? gradients + first * modes : NULL;
+    jet one = {{{0}}};
+    one.part[0] += 1;
+    for (int i = 0; i < e.used; i++) {
+      double s = 1;
+      for (int k = dim - 1; k >= 0; s -= r[first + i].x[k--]) {
+        e.s[k][i] = s;
+        e.t[k][i] = 2 * r[first + i].x[k] - s;
+      }
+    }
+    expand(&e, 0, 0, &one, 1, (dgi_lattice_point){{0}});
+  }
+}
+
+dgrod_status dgi_basis(const dgrod_element *element, int count, const dgi_vec *r, double *values,
+                       double *gradients) {
+  SCRATCH(scratch);
+  const int n = element->node_count;
+  const int64_t size = (int64_t)count * n;
+  double *modal = NULL;
+  ALLOCATE(&scratch, modal, size * (gradients ? 1 + element->dim : 1));
+  dgi_orthonormal_basis(element->dim, element->degree, count, r, modal,
+                        gradients ? modal + size : NULL);
+  if (values) dgi_gemm("NN", count, n, n, 1, modal, element->modes, 0, values);
+  if (gradients)
+    dgi_gemm("NN", element->dim * count, n, n, 1, modal + size, element->modes, 0, gradients);
+  return DGROD_OK;
+}

@@ -1,0 +1,126 @@
+#include "element/element.h"
+
+#include "core/dense.h"
+
+#include <string.h>
+
+static void list_face_nodes(dgrod_element *element) {
+  for (int face = 0; face <= element->dim; face++)
+    for (int node = 0; node < element->node_count; node++) {
+      if (!dgi_node_is_on_face(element, node, face)) continue;
+      dgi_lattice_point on_face = {{0}};
+      for (int k = 0; k < element->dim; k++)
+        on_face.of[k] = element->lattice[node].of[dgi_face_vertex(face, k)];
+      const int place = dgi_node_index(element->dim - 1, element->degree, on_face);
+      element->face_nodes[face * element->face_node_count + place] = node;
+    }
+}
+
+static dgrod_status build_matrices(dgi_pool *pool, dgrod_element *element) {
+  SCRATCH(scratch);
+  const int n = element->node_count, dim = element->dim;
+  const int64_t size = (int64_t)n * n;
+  double *slopes = NULL;
+  ALLOCATE(&scratch, slopes, dim * size);
+  ALLOCATE(pool, element->vandermonde, size);
+  ALLOCATE(pool, element->modes, size);
+  ALLOCATE(pool, element->mass, size);
+  ALLOCATE(pool, element->derivative, dim * size);
+  dgi_orthonormal_basis(dim, element->degree, n, element->nodes, element->vandermonde, slopes);
+  memcpy(element->modes, element->vandermonde, size * sizeof(double));
+  if (n > DGI_LARGEST_DENSE || !dgi_invert(n, element->modes))
+    return FAIL(DGROD_ERROR_ARGUMENT, "no element of degree %d in %dD", element->degree, dim);
+  dgi_gemm("TN", n, n, n, 1, element->modes, element->modes, 0, element->mass);
+  dgi_gemm("NN", dim * n, n, n, 1, slopes, element->modes, 0, element->derivative);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_element_create(dgi_pool *pool, int dim, int degree, dgrod_element **element) {
+  dgrod_element *made = NULL;
+  ALLOCATE(pool, made, 1);
+  *made = (dgrod_element){.dim = dim,
+                          .degree = degree,
+                          .node_count = dgi_node_count(dim, degree),
+                          .face_node_count = dgi_node_count(dim - 1, degree)};
+  ALLOCATE(pool, made->nodes, made->node_count);
+  ALLOCATE(pool, made->lattice, made->node_count);
+  ALLOCATE(pool, made->face_nodes, (int64_t)(dim + 1) * made->face_node_count);
+  dgi_place_nodes(dim, degree, made->lattice, made->nodes);
+  list_face_nodes(made);
+  TRY(build_matrices(pool, made));
+  TRY(dgi_simplex_rule(pool, dim, degree + 1, &made->rule));
+  *element = made;
+  return DGROD_OK;
+}
+
+static dgrod_status pack(dgi_pool *pool, int dim, int count, const dgi_vec *points,
+                         double **packed) {
+  ALLOCATE(pool, *packed, (int64_t)dim * count);
+  for (int64_t i = 0; i < count; i++) dgi_store(dim, points[i], *packed + i * dim);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_element **element) {
+  REQUIRE(element);
+  if (dimension != 2 && dimension != 3)
+    return FAIL(DGROD_ERROR_ARGUMENT, "the dimension is %d, but must be 2 or 3", dimension);
+  const int highest = dimension == 2 ? 12 : 8;
+  if (degree < 1 || degree > highest)
+    return FAIL(DGROD_ERROR_ARGUMENT, "the degree is %d, but must be from 1 to %d in %dD", degree,
+                highest, dimension);
+  SCRATCH(pool);
+  dgrod_element *made = NULL;
+  TRY(dgi_element_create(&pool, dimension, degree, &made));
+  TRY(pack(&pool, dimension, made->node_count, made->nodes, &made->packed_nodes));
+  TRY(pack(&pool, dimension, made->rule.count, made->rule.x, &made->packed_rule));
+  made->references = 1;
+  dgi_pool_move(&pool, &made->pool);
+  *element = made;
+  return DGROD_OK;
+}
+
+void dgrod_element_destroy(dgrod_element **element) {
+  if (!element || !*element) return;
+  if (--(*element)->references == 0) dgi_pool_clear(&(*element)->pool);
+  *element = NULL;
+}
+
+dgrod_status dgrod_element_get_nodes(const dgrod_element *element, int32_t *count,
+                                     const double **points) {
+  REQUIRE(element);
+  if (count) *count = element->node_count;
+  if (points) *points = element->packed_nodes;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_element_get_mass(const dgrod_element *element, const double **mass) {
+  REQUIRE(element);
+  REQUIRE(mass);
+  *mass = element->mass;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_element_get_quadrature(const dgrod_element *element, int32_t *count,
+                                          const double **points, const double **weights) {
+  REQUIRE(element);
+  if (count) *count = element->rule.count;
+  if (points) *points = element->packed_rule;
+  if (weights) *weights = element->rule.weight;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_element_evaluate(const dgrod_element *element, int32_t count,
+                                    const double *points, double *values, double *gradients) {
+  REQUIRE(element);
+  const int32_t most = INT32_MAX / 3;
+  if (count < 0 || count > most)
+    return FAIL(DGROD_ERROR_ARGUMENT, "the number of points is %d, but must be from 0 to %d", count,
+                most);
+  if (count == 0) return DGROD_OK;
+  REQUIRE(points);
+  SCRATCH(scratch);
+  dgi_vec *r = NULL;
+  ALLOCATE(&scratch, r, count);
+  for (int64_t i = 0; i < count; i++) r[i] = dgi_load(element->dim, points + i * element->dim);
+  return dgi_basis(element, count, r, values, gradients);
+}

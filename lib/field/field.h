@@ -1,0 +1,37 @@
+/* A piecewise polynomial. */
+#ifndef DGI_FIELD_H
+#define DGI_FIELD_H
+
+#include "core/callback.h"
+#include "rod/constraints.h"
+
+#include <dgrod/field.h>
+
+struct dgrod_field {
+  dgi_pool pool;
+  int references;
+  dgrod_constraints *space;
+  double time;
+  int64_t count;
+  double *values; /* [owned cells][nodes] */
+  /* u_t, laid out alike, which the balance of fluxes needs. NULL for a steady solution. Whatever
+   * else changes the values drops it. */
+  double *rate;
+  uint8_t
+      *true_faces; /* [owned cells]: those up to which the operator integrates, and so the norms. */
+  struct dgi_locator *locator; /* Built by the first probe. */
+};
+
+/* Zero, with no true faces. Not collective. */
+dgrod_status dgi_field_create(dgrod_constraints *space, dgrod_field **field);
+
+/* Makes field->rate exist. */
+dgrod_status dgi_field_add_rate(dgrod_field *field);
+void dgi_field_drop_rate(dgrod_field *field);
+
+/* The polynomial with these nodal values at points in space. Either output may be NULL. */
+dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *map,
+                               const double *nodal, int count, const dgi_vec *x, double *values,
+                               dgi_vec *gradients);
+
+#endif

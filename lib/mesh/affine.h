@@ -1,0 +1,69 @@
+/* The affine map of one cell. */
+#ifndef DGI_AFFINE_H
+#define DGI_AFFINE_H
+
+#include "mesh/mesh.h"
+
+/* x = origin + sum_k r_k axis[k], and r_k = dual[k] . (x - origin). In 2D the third of each is e_z.
+ */
+typedef struct {
+  int dim;
+  dgi_vec origin, axis[3], dual[3];
+  double jacobian; /* |det|: dim! times the cell's measure. */
+} dgi_affine;
+
+static inline dgi_vec dgi_cell_point(const dgrod_mesh *mesh, int32_t cell, int vertex) {
+  return mesh->points[mesh->cells[cell].vertex[vertex]];
+}
+
+static inline dgi_affine dgi_cell_affine(const dgrod_mesh *mesh, int32_t cell) {
+  dgi_affine map = {.dim = mesh->dim, .origin = dgi_cell_point(mesh, cell, 0)};
+  map.axis[2] = (dgi_vec){{0, 0, 1}};
+  for (int k = 0; k < mesh->dim; k++)
+    map.axis[k] = dgi_sub(dgi_cell_point(mesh, cell, k + 1), map.origin);
+  const double determinant = dgi_dot(map.axis[0], dgi_cross(map.axis[1], map.axis[2]));
+  for (int k = 0; k < 3; k++)
+    map.dual[k] =
+        dgi_scale(1 / determinant, dgi_cross(map.axis[(k + 1) % 3], map.axis[(k + 2) % 3]));
+  map.jacobian = fabs(determinant);
+  return map;
+}
+
+static inline dgi_vec dgi_to_space(const dgi_affine *map, dgi_vec r) {
+  const dgi_vec plane = dgi_step(dgi_scale(r.x[0], map->axis[0]), r.x[1], map->axis[1]);
+  return dgi_add(map->origin, dgi_step(plane, r.x[2], map->axis[2]));
+}
+
+/* The components of a vector along the axes: v . grad = sum_k component_k d/dr_k. */
+static inline dgi_vec dgi_along_axes(const dgi_affine *map, dgi_vec v) {
+  return (dgi_vec){{dgi_dot(map->dual[0], v), dgi_dot(map->dual[1], v), dgi_dot(map->dual[2], v)}};
+}
+
+static inline dgi_vec dgi_to_reference(const dgi_affine *map, dgi_vec x) {
+  return dgi_along_axes(map, dgi_sub(x, map->origin));
+}
+
+/* The gradient in space of a function with the reference gradient g. */
+static inline dgi_vec dgi_gradient_in_space(const dgi_affine *map, dgi_vec g) {
+  return dgi_step(dgi_step(dgi_scale(g.x[0], map->dual[0]), g.x[1], map->dual[1]), g.x[2],
+                  map->dual[2]);
+}
+
+/* The outward normal of a face, as long as (dim - 1)! times the face's measure. */
+static inline dgi_vec dgi_face_normal(const dgi_affine *map, int face) {
+  if (face > 0) return dgi_scale(-map->jacobian, map->dual[face - 1]);
+  return dgi_scale(map->jacobian, dgi_gradient_in_space(map, (dgi_vec){{1, 1, map->dim - 2}}));
+}
+
+/* The longest edge. */
+static inline double dgi_cell_diameter(const dgrod_mesh *mesh, int32_t cell) {
+  double square = 0;
+  for (int a = 1; a <= mesh->dim; a++)
+    for (int b = 0; b < a; b++) {
+      const dgi_vec edge = dgi_sub(dgi_cell_point(mesh, cell, a), dgi_cell_point(mesh, cell, b));
+      if (dgi_dot(edge, edge) > square) square = dgi_dot(edge, edge);
+    }
+  return sqrt(square);
+}
+
+#endif

@@ -1,0 +1,33 @@
+/* The faces that can have a true shape: those on the boundary, and those inside that have a label
+ * or lie between cells with different labels. Every rank holds them all, in the same order, so
+ * whatever is worked out from them agrees between ranks without a message. */
+#ifndef DGI_SKIN_H
+#define DGI_SKIN_H
+
+#include "mesh/mesh.h"
+
+typedef struct {
+  dgi_key key;
+  dgi_vec points[3];   /* In the key's order. */
+  dgi_vec normal;      /* Of unit length, and outward from the cell below. */
+  int64_t cell_number; /* For messages. */
+  int32_t label;
+  bool inside;
+} dgi_skin_face;
+
+typedef struct {
+  int32_t count;
+  dgi_skin_face *faces; /* Sorted by key. */
+  struct dgi_skin_index *index;
+} dgi_skin;
+
+/* Collective. */
+dgrod_status dgi_skin_create(dgi_pool *pool, const dgrod_mesh *mesh, dgi_skin *skin);
+
+/* The skin face with this key, or -1. */
+int32_t dgi_skin_find(const dgi_skin *skin, dgi_key key);
+
+/* The skin faces that have this vertex, in rising order; returns how many. */
+int dgi_skin_around(const dgi_skin *skin, int64_t vertex_number, const int32_t **faces);
+
+#endif

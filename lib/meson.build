@@ -1,0 +1,34 @@
+private_includes = include_directories('.')
+lib_deps = [math_dep, lapack_deps, petsc_deps, slepc_dep, gmsh_dep]
+lib_args = [
+  '-DDGI_HAVE_GMSH=@0@'.format(gmsh_dep.found().to_int()),
+  '-DDGI_HAVE_SLEPC=@0@'.format(slepc_dep.found().to_int()),
+]
+
+lib_sources = []
+subdir('core')
+subdir('element')
+subdir('mesh')
+subdir('boundary')
+subdir('rod')
+subdir('field')
+subdir('operator')
+subdir('solver')
+subdir('gmsh')
+
+# Tests link this archive, to reach what the installed library hides.
+internal_lib = static_library(
+  'dgrod-internal',
+  lib_sources,
+  include_directories: [public_includes, private_includes],
+  c_args: lib_args,
+  dependencies: lib_deps,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+internal_dep = declare_dependency(
+  link_with: internal_lib,
+  include_directories: [public_includes, private_includes],
+  compile_args: lib_args,
+  dependencies: lib_deps,
+)

@@ -1,0 +1,59 @@
+/* A mesh together with its true boundary: the points, normals and rules of its faces and cells.
+ *
+ * All cells here are owned, unless a function says otherwise, and sets of faces are sets of bits.
+ */
+#ifndef DGI_GEOMETRY_H
+#define DGI_GEOMETRY_H
+
+#include "element/element.h"
+#include "mesh/affine.h"
+
+typedef struct {
+  dgi_pool pool;
+  dgrod_mesh *mesh; /* Its own copy, with vertices exactly on their shapes. */
+  /* [owned cells]. Faces whose true shape is not the straight one. In 3D that includes a plane face
+   * with a curved edge. */
+  uint8_t *curved;
+  /* [owned cells]. False if the straight cell surely lies within its true region. */
+  bool *may_stick_out;
+  struct dgi_binding *binding;
+} dgi_geometry;
+
+/* Matches faces to shapes, and snaps vertices. `boundary` may be NULL. Collective. */
+dgrod_status dgi_geometry_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
+                                 dgi_geometry **geometry);
+void dgi_geometry_destroy(dgi_geometry **geometry);
+
+/* The images on the true face of `count` points of the straight face, and the true outward normals
+ * there (or NULL). In 2D they lie along the face's normal, or with `on_rays` on the rays from
+ * dgi_cell_apex. In 3D they are closest points, shifted near the rim of a surface so that the
+ * images of the faces tile it; the image of a point on an edge depends on that edge alone.
+ * Vertices, and the points of a face that is not curved, are their own images. */
+dgrod_status dgi_face_images(const dgi_geometry *geometry, int32_t cell, int face, bool on_rays,
+                             int count, const dgi_vec *straight, dgi_vec *images, dgi_vec *normals);
+
+/* The vertex opposite the only curved face, or the centroid if there are several. */
+dgi_vec dgi_cell_apex(const dgi_geometry *geometry, int32_t cell);
+
+/* A rule on the true face, with normals, that integrates polynomials in x of `degree` to rounding
+ * in 2D, and to well below the error of an element of half that degree in 3D. The two cells of an
+ * interface get the same points in the same order. */
+dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                int face, int degree, dgi_rule *rule);
+
+/* A rule, as accurate, on the cell with its `true_faces` bent to their true shapes. In 2D it is a
+ * fan, whose weights are positive if the shape is star-shaped about the apex. In 3D it is the
+ * straight cell's rule plus a signed one on each gap. Its points may lie outside the true region.
+ */
+dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                unsigned true_faces, int degree, dgi_rule *rule);
+
+/* How far x lies beyond the true shape of a curved face: negative on the cell's side. INFINITY if
+ * it is not over that face at all. */
+dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int face, dgi_vec x,
+                             double *excess);
+
+/* A bound on the distance between the cell's straight and true faces. */
+double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell);
+
+#endif

@@ -1,0 +1,1 @@
+programs += [{'source': 'element/element.c'}]

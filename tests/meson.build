@@ -1,0 +1,61 @@
+cmocka_dep = dependency('cmocka', required: get_option('tests'))
+if not cmocka_dep.found()
+  subdir_done()
+endif
+
+test_includes = include_directories('.')
+subdir('support')
+support_lib = static_library(
+  'support',
+  support_sources,
+  include_directories: test_includes,
+  dependencies: [internal_dep, cmocka_dep],
+)
+test_dep = declare_dependency(
+  link_with: support_lib,
+  include_directories: test_includes,
+  dependencies: [internal_dep, cmocka_dep],
+)
+
+# Two cores must do for any number of ranks, and containers run as root.
+test_env = environment(
+  {
+    'OPENBLAS_NUM_THREADS': '1',
+    'OMPI_ALLOW_RUN_AS_ROOT': '1',
+    'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
+    'OMPI_MCA_rmaps_base_oversubscribe': '1',
+    'OMPI_MCA_mpi_yield_when_idle': '1',
+  },
+)
+mpiexec = find_program('mpiexec', required: false)
+
+# Each folder adds programs, as {'source': 'folder/name.c'}. One with 'ranks' runs under mpiexec, once
+# for each count in that list.
+programs = []
+subdir('element')
+subdir('mesh')
+subdir('boundary')
+subdir('rod')
+subdir('field')
+subdir('gmsh')
+subdir('operator')
+subdir('solver')
+
+foreach program : programs
+  name = program['source'].replace('/', '-').replace('.c', '')
+  binary = executable(name, program['source'], dependencies: test_dep)
+  if 'ranks' not in program
+    test(name, binary, env: test_env, timeout: 600)
+  elif mpiexec.found()
+    foreach ranks : program['ranks']
+      test(
+        '@0@-@1@'.format(name, ranks),
+        mpiexec,
+        args: ['-n', ranks.to_string(), binary],
+        env: test_env,
+        timeout: 600,
+        is_parallel: false,
+      )
+    endforeach
+  endif
+endforeach
