@@ -1,10 +1,21 @@
 project(
   'dgrod',
   'c',
-  version: '1.0.0',
+  version: run_command(
+    'awk',
+    '/^#define DGROD_VERSION_(MAJOR|MINOR|PATCH) / { printf "%s%s", dot, $3; dot = "." }',
+    files('include/dgrod/version.h'),
+    check: true,
+  ).stdout(),
   license: 'BSD-2-Clause',
   meson_version: '>=1.0.0',
-  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'],
+  default_options: [
+    'c_std=c11',
+    'cpp_std=c++17',
+    'warning_level=2',
+    'buildtype=debugoptimized',
+    'default_library=both',
+  ],
 )
 
 cc = meson.get_compiler('c')
@@ -19,12 +30,22 @@ add_project_arguments(
   language: 'c',
 )
 
-math_dep = cc.find_library('m', required: false)
-lapack_deps = [dependency('lapack'), dependency('blas')]
-petsc_deps = [dependency('petsc', include_type: 'system'), dependency('mpi-c', include_type: 'system')]
-slepc_dep = dependency('slepc', include_type: 'system', required: get_option('slepc'))
-gmsh_dep = cc.find_library('gmsh', has_headers: ['gmshc.h'], required: get_option('gmsh'))
-
 public_includes = include_directories('include')
+subdir('pkgconfig/dependencies')
 subdir('lib')
+subdir('pkgconfig')
+install_subdir('include/dgrod', install_dir: get_option('includedir'))
+
+# A project that embeds this one gets the library alone, unless it asks for more.
+examples_option = get_option('examples').disable_auto_if(meson.is_subproject())
+tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
+examples = {}
+if examples_option.allowed()
+  subdir('examples')
+endif
 subdir('tests')
+
+summary(
+  {'Gmsh': gmsh_dep.found(), 'SLEPc': slepc_dep.found(), 'dgrod-solve': 'dgrod-solve' in examples},
+  bool_yn: true,
+)

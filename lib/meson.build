@@ -32,3 +32,24 @@ internal_dep = declare_dependency(
   compile_args: lib_args,
   dependencies: lib_deps,
 )
+
+version_script = meson.current_source_dir() / 'dgrod.map'
+dgrod_lib = library(
+  'dgrod',
+  link_whole: internal_lib,
+  dependencies: lib_deps,
+  version: meson.project_version(),
+  soversion: meson.project_version().split('.')[0],
+  link_args: host_machine.system() == 'darwin' ? [] : ['-Wl,--version-script=' + version_script],
+  link_depends: version_script,
+  install: true,
+  install_rpath: ':'.join(prefixed_libdirs),
+  override_options: ['b_lundef=false'],
+  build_by_default: false,
+)
+dgrod_dep = declare_dependency(
+  link_with: dgrod_lib,
+  include_directories: public_includes,
+  dependencies: [math_dep, petsc_deps],
+)
+meson.override_dependency('dgrod', dgrod_dep)

@@ -1,0 +1,89 @@
+# Short ways into Meson. Each target first installs the Debian packages that it lacks.
+#
+#   make               the library and the examples, in build/
+#   make demo          classical DG beside DG-ROD on a curved domain; writes demo.vtu
+#   make test          the tests
+#   make install       into PREFIX
+#   make docs          the API reference, in build-docs/html
+#   make bench         the benchmark against NGSolve and DOLFINx, with BENCH_OPTIONS
+#   make lint          clang-format, clang-tidy, ruff and mypy
+#   make sanitize      the tests under AddressSanitizer and UBSan
+#   make test-minimal  the tests without Gmsh and SLEPc
+#   make test-latest   the tests with the current Gmsh, PETSc and SLEPc from PyPI
+#   make abi-baseline  records the ABI, at a release
+#   make clean         removes all build folders
+#
+# MESON_OPTIONS go to `meson setup`, as in MESON_OPTIONS=-Dpetsc_dir=/opt/petsc, and TEST_OPTIONS to
+# `meson test`.
+
+PREFIX ?= /usr/local
+LATEST ?= $(CURDIR)/build-latest/venv
+
+# $(call setup,FOLDER,OPTIONS) configures a build folder, or brings its options up to date.
+setup = meson setup $(if $(wildcard $1/build.ninja),--reconfigure) $1 $2 $(MESON_OPTIONS)
+run_tests = meson test -C $1 --print-errorlogs $2 $(TEST_OPTIONS)
+# Installing and the ABI do not depend on the variant, so only `make test` spends time on them.
+variant_tests = $(call run_tests,$1,--no-suite install --no-suite abi $2)
+latest_package = $$(echo $(LATEST)/lib/python3*/site-packages/$1)
+
+.PHONY: all demo test install docs bench lint sanitize test-minimal test-latest abi-baseline clean
+.NOTPARALLEL:
+
+all:
+	@.ci/need build
+	$(if $(MESON_OPTIONS),,test -e build/build.ninja || )$(call setup,build)
+	meson compile -C build
+
+demo: all
+	build/examples/demo demo.vtu
+
+test:
+	@.ci/need build test
+	$(call setup,build,-Dtests=enabled)
+	$(call run_tests,build)
+
+install:
+	@.ci/need build
+	$(call setup,build,--prefix='$(abspath $(PREFIX))')
+	meson install -C build
+
+docs:
+	@.ci/need docs
+	doxygen docs/Doxyfile
+
+bench: all
+	@.ci/need bench
+	test -e build-bench/venv || /usr/bin/python3 -m venv --system-site-packages build-bench/venv
+	build-bench/venv/bin/pip install --quiet -r tests/bench/requirements.txt
+	build-bench/venv/bin/python tests/bench/run.py $(BENCH_OPTIONS)
+
+lint:
+	@.ci/need build test lint
+	$(call setup,build-lint,-Dauto_features=enabled)
+	.ci/lint build-lint
+
+sanitize:
+	@.ci/need build test
+	$(call setup,build-sanitize,-Dtests=enabled -Db_sanitize=address$(comma)undefined -Doptimization=1)
+	$(call variant_tests,build-sanitize,--timeout-multiplier 4)
+
+test-minimal:
+	@.ci/need build test
+	$(call setup,build-minimal,-Dtests=enabled -Dgmsh=disabled -Dslepc=disabled)
+	$(call variant_tests,build-minimal)
+
+test-latest:
+	@.ci/need build test latest
+	.ci/latest $(LATEST)
+	$(call setup,build-latest,-Dtests=enabled -Dgmsh_dir=$(LATEST) \
+	  -Dpetsc_dir=$(call latest_package,petsc) -Dslepc_dir=$(call latest_package,slepc))
+	$(call variant_tests,build-latest)
+
+abi-baseline:
+	@.ci/need build test
+	python3 tests/abi/abi.py
+
+clean:
+	rm -rf build build-bench build-docs build-latest build-lint build-minimal build-sanitize
+
+comma := ,

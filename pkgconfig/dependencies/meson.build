@@ -1,0 +1,73 @@
+# Finds the libraries that libdgrod uses: under the prefix of a *_dir option, or else in the system.
+fs = import('fs')
+
+prefixed = {}
+prefixed_libdirs = []
+foreach name : ['petsc', 'slepc', 'mpi', 'gmsh']
+  prefix = get_option(name + '_dir')
+  if prefix == ''
+    continue
+  endif
+  libdir = prefix / 'lib'
+  flags = ['-isystem' + prefix / 'include']
+  file = 'lib@0@.so'.format(name)
+  if name == 'gmsh' and not fs.exists(libdir / file)
+    # The SDK on PyPI has only the versioned name.
+    foreach part : ['MAJOR', 'MINOR']
+      file += '.' + cc.get_define('GMSH_API_VERSION_' + part, prefix: '#include <gmshc.h>', args: flags)
+    endforeach
+  endif
+  if not fs.is_absolute(prefix) or not fs.exists(libdir / file)
+    error('@0@_dir must be an absolute path that holds lib/@1@'.format(name, file))
+  endif
+  prefixed += {
+    name: declare_dependency(compile_args: flags, link_args: [libdir / file, '-Wl,-rpath,' + libdir]),
+  }
+  prefixed_libdirs += libdir
+endforeach
+not_found = dependency('', required: false)
+
+math_dep = cc.find_library('m', required: false)
+lapack_deps = [dependency('lapack'), dependency('blas')]
+
+petsc_dep = 'petsc' in prefixed ? prefixed['petsc'] : dependency(
+  'petsc',
+  'PETSc',
+  version: '>=3.18',
+  include_type: 'system',
+)
+foreach macro : ['PETSC_USE_COMPLEX', 'PETSC_USE_REAL_SINGLE', 'PETSC_USE_REAL___FLOAT128']
+  if cc.get_define(macro, prefix: '#include <petscconf.h>', dependencies: petsc_dep) != ''
+    error('PETSc must be built for real numbers in double precision, but it has ' + macro)
+  endif
+endforeach
+
+# PETSc's own flags lack those of MPI. One that was built without MPI brings a stand-in for one rank.
+have_mpi = cc.get_define('PETSC_HAVE_MPIUNI', prefix: '#include <petscconf.h>', dependencies: petsc_dep) == ''
+if not have_mpi
+  petsc_headers = 'petsc' in prefixed ? get_option('petsc_dir') / 'include' : petsc_dep.get_variable('includedir')
+  mpi_dep = declare_dependency(compile_args: '-isystem' + petsc_headers / 'petsc' / 'mpiuni')
+elif 'mpi' in prefixed
+  mpi_dep = prefixed['mpi']
+else
+  mpi_dep = dependency('mpi-c', 'ompi-c', 'mpich', include_type: 'system')
+endif
+petsc_deps = [petsc_dep, mpi_dep]
+
+if get_option('slepc').disabled()
+  slepc_dep = not_found
+elif 'slepc' in prefixed
+  slepc_dep = prefixed['slepc']
+else
+  slepc_option = get_option('slepc').require(
+    'petsc' not in prefixed,
+    error_message: 'the system\'s SLEPc does not fit the PETSc of petsc_dir: set slepc_dir too',
+  )
+  slepc_dep = dependency('slepc', 'SLEPc', include_type: 'system', required: slepc_option)
+endif
+
+if 'gmsh' in prefixed and get_option('gmsh').allowed()
+  gmsh_dep = prefixed['gmsh']
+else
+  gmsh_dep = cc.find_library('gmsh', has_headers: ['gmshc.h'], required: get_option('gmsh'))
+endif
