@@ -17,13 +17,32 @@ struct dgrod_field {
   /* u_t, laid out alike, which the balance of fluxes needs. NULL for a steady solution. Whatever
    * else changes the values drops it. */
   double *rate;
-  uint8_t
-      *true_faces; /* [owned cells]: those up to which the operator integrates, and so the norms. */
+  /* [owned cells]: the faces up to which the operator integrates, and so the norms. */
+  uint8_t *true_faces;
   struct dgi_locator *locator; /* Built by the first probe. */
 };
 
+/* REQUIRE, for collective calls: the pointer may be NULL on some ranks only. */
+#define REQUIRE_ON_ALL(field, pointer)                                                             \
+  TRY(dgi_agree(dgi_field_mesh(field)->comm,                                                       \
+                (pointer) ? DGROD_OK                                                               \
+                          : FAIL(DGROD_ERROR_ARGUMENT, "%s: %s is NULL", __func__, #pointer)))
+
 /* Zero, with no true faces. Not collective. */
 dgrod_status dgi_field_create(dgrod_constraints *space, dgrod_field **field);
+
+static inline const dgrod_mesh *dgi_field_mesh(const dgrod_field *field) {
+  return field->space->geometry->mesh;
+}
+
+static inline const double *dgi_field_in_cell(const dgrod_field *field, int32_t cell) {
+  return field->values + (int64_t)cell * field->space->element->node_count;
+}
+
+/* Refuses a wrong count, and values that are not finite. */
+dgrod_status dgi_field_check_values(const dgrod_field *field, int64_t count, const double *values);
+/* Replaces the values, and drops the rate. */
+void dgi_field_assign(dgrod_field *field, const double *values);
 
 /* Makes field->rate exist. */
 dgrod_status dgi_field_add_rate(dgrod_field *field);

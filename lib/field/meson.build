@@ -1,1 +1,15 @@
-lib_sources += files()
+lib_sources += files(
+  'error.c',
+  'field.c',
+  'integrate.c',
+  'lagrange.c',
+  'locate.c',
+  'output.c',
+  'probe.c',
+  'project.c',
+  'pvd.c',
+  'route.c',
+  'sweep.c',
+  'vec.c',
+  'vtu.c',
+)

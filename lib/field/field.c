@@ -1,0 +1,120 @@
+/* The handle, and its values. */
+#include "field/field.h"
+
+#include "core/dense.h"
+
+#include <string.h>
+
+dgrod_status dgi_field_create(dgrod_constraints *space, dgrod_field **field) {
+  SCRATCH(pool);
+  const int64_t cell_count = space->geometry->mesh->cell_count;
+  dgrod_field *made = NULL;
+  ALLOCATE(&pool, made, 1);
+  made->count = cell_count * space->element->node_count;
+  ALLOCATE(&pool, made->values, made->count);
+  ALLOCATE(&pool, made->true_faces, cell_count);
+  made->references = 1;
+  made->space = space;
+  space->references++;
+  dgi_pool_move(&pool, &made->pool);
+  *field = made;
+  return DGROD_OK;
+}
+
+void dgrod_field_destroy(dgrod_field **field) {
+  if (!field || !*field) return;
+  if (--(*field)->references == 0) {
+    dgrod_constraints_destroy(&(*field)->space);
+    dgi_pool_clear(&(*field)->pool);
+  }
+  *field = NULL;
+}
+
+dgrod_status dgi_field_add_rate(dgrod_field *field) {
+  if (!field->rate) ALLOCATE(&field->pool, field->rate, field->count);
+  return DGROD_OK;
+}
+
+void dgi_field_drop_rate(dgrod_field *field) {
+  dgi_pool_release(&field->pool, field->rate);
+  field->rate = NULL;
+}
+
+dgrod_status dgrod_field_get_mesh(const dgrod_field *field, const dgrod_mesh **mesh) {
+  REQUIRE(field);
+  REQUIRE(mesh);
+  *mesh = dgi_field_mesh(field);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_field_get_values(const dgrod_field *field, int64_t *count,
+                                    const double **values) {
+  REQUIRE(field);
+  if (count) *count = field->count;
+  if (values) *values = field->values;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_field_check_values(const dgrod_field *field, int64_t count, const double *values) {
+  const dgrod_mesh *mesh = dgi_field_mesh(field);
+  const int n = field->space->element->node_count;
+  if (count != field->count)
+    return FAIL(DGROD_ERROR_ARGUMENT,
+                "%lld values were given, but the field has %lld here: %d cells of %d nodes",
+                (long long)count, (long long)field->count, mesh->cell_count, n);
+  for (int64_t i = 0; i < count; i++)
+    if (!isfinite(values[i]))
+      return FAIL(DGROD_ERROR_ARGUMENT, "value %lld, in cell %lld, is not finite", (long long)i,
+                  (long long)mesh->cells[i / n].number);
+  return DGROD_OK;
+}
+
+void dgi_field_assign(dgrod_field *field, const double *values) {
+  if (field->count > 0) memmove(field->values, values, field->count * sizeof *values);
+  dgi_field_drop_rate(field);
+}
+
+dgrod_status dgrod_field_set_values(dgrod_field *field, int64_t count, const double *values) {
+  REQUIRE(field);
+  if (count != 0) REQUIRE(values);
+  TRY(dgi_field_check_values(field, count, values));
+  dgi_field_assign(field, values);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_field_get_time(const dgrod_field *field, double *time) {
+  REQUIRE(field);
+  REQUIRE(time);
+  *time = field->time;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_field_set_time(dgrod_field *field, double time) {
+  REQUIRE(field);
+  if (!isfinite(time))
+    return FAIL(DGROD_ERROR_ARGUMENT, "the time is %g, but must be finite", time);
+  field->time = time;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *map,
+                               const double *nodal, int count, const dgi_vec *x, double *values,
+                               dgi_vec *gradients) {
+  enum { GROUP = 8 };
+  const int n = element->node_count, dim = element->dim;
+  double modal[DGI_MOST_NODES], modes[GROUP * DGI_MOST_NODES], slopes[3 * GROUP * DGI_MOST_NODES];
+  dgi_multiply(n, n, element->modes, nodal, modal);
+  for (int first = 0; first < count; first += GROUP) {
+    const int used = count - first < GROUP ? count - first : GROUP;
+    dgi_vec r[GROUP];
+    for (int i = 0; i < used; i++) r[i] = dgi_to_reference(map, x[first + i]);
+    dgi_orthonormal_basis(dim, element->degree, used, r, modes, gradients ? slopes : NULL);
+    if (values) dgi_multiply(used, n, modes, modal, values + first);
+    for (int i = 0; gradients && i < used; i++) {
+      dgi_vec slope = {{0}};
+      for (int k = 0; k < dim; k++) slope.x[k] = dgi_inner(n, slopes + (k * used + i) * n, modal);
+      gradients[first + i] = dgi_gradient_in_space(map, slope);
+    }
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,104 @@
+#include "field/locate.h"
+
+#include <float.h>
+
+/* How far outside a cell a point may be: a part of its size, or the rounding of its coordinates. */
+static double tolerance(const dgrod_mesh *mesh, int32_t cell) {
+  return 1e-9 * dgi_cell_diameter(mesh, cell) +
+         8 * DBL_EPSILON * dgi_norm(dgi_cell_point(mesh, cell, 0));
+}
+
+static double reach(const dgi_geometry *geometry, int32_t cell) {
+  return tolerance(geometry->mesh, cell) +
+         (geometry->curved[cell] ? dgi_cell_bulge(geometry, cell) : 0);
+}
+
+dgrod_status dgi_locator_create(dgi_pool *pool, const dgi_geometry *geometry,
+                                dgi_locator **locator) {
+  SCRATCH(scratch);
+  SCRATCH(kept);
+  const dgrod_mesh *mesh = geometry->mesh;
+  dgi_box *boxes = NULL;
+  dgi_locator *made = NULL;
+  ALLOCATE(&scratch, boxes, mesh->cell_count);
+  ALLOCATE(&kept, made, 1);
+  *made = (dgi_locator){.geometry = geometry, .box = dgi_box_around(0, NULL)};
+  for (int32_t c = 0; c < mesh->cell_count; c++) {
+    dgi_vec corners[4];
+    for (int v = 0; v <= mesh->dim; v++) corners[v] = dgi_cell_point(mesh, c, v);
+    boxes[c] = dgi_box_widen(dgi_box_around(mesh->dim + 1, corners), reach(geometry, c));
+    made->box = dgi_box_union(made->box, boxes[c]);
+  }
+  TRY(dgi_boxtree_create(&kept, mesh->cell_count, boxes, &made->tree));
+  dgi_pool_move(&kept, pool);
+  *locator = made;
+  return DGROD_OK;
+}
+
+bool dgi_claim_wins(const dgi_claim *claim, const dgi_claim *other) {
+  if (claim->verdict != other->verdict) return claim->verdict > other->verdict;
+  if (claim->number != other->number) return claim->number < other->number;
+  for (int k = 0; k < 3; k++)
+    if (claim->centre.x[k] != other->centre.x[k]) return claim->centre.x[k] < other->centre.x[k];
+  return false;
+}
+
+/* The distances of x from the planes of a cell's faces, positive on the cell's side. Returns the
+ * least. */
+static double find_depths(const dgi_affine *map, dgi_vec x, double depth[4]) {
+  const dgi_vec r = dgi_to_reference(map, x);
+  double least = INFINITY;
+  for (int face = 0; face <= map->dim; face++) {
+    const double lambda = face > 0 ? r.x[face - 1] : 1 - r.x[0] - r.x[1] - r.x[2];
+    depth[face] = lambda * map->jacobian / dgi_norm(dgi_face_normal(map, face));
+    if (depth[face] < least) least = depth[face];
+  }
+  return least;
+}
+
+/* Lets a cell's true faces overrule the verdict of its straight shape. */
+static dgrod_status judge_true_faces(const dgi_geometry *geometry, int32_t cell, dgi_vec x,
+                                     const double depth[4], dgi_verdict *verdict) {
+  const double slack = tolerance(geometry->mesh, cell), farthest = reach(geometry, cell);
+  for (int face = 0; face <= geometry->mesh->dim; face++) {
+    if (!(geometry->curved[cell] >> face & 1) || fabs(depth[face]) > farthest) continue;
+    double excess = INFINITY;
+    TRY(dgi_face_excess(geometry, cell, face, x, &excess));
+    if (fabs(excess) > 2 * farthest) continue;
+    dgi_verdict found = depth[face] > 0 ? DGI_CUT_OFF : DGI_UNCLAIMED;
+    if (excess <= slack) found = depth[face] <= slack ? DGI_IN_GAP : DGI_BESIDE_GAP;
+    if (found > *verdict) *verdict = found;
+  }
+  return DGROD_OK;
+}
+
+static dgi_claim make_claim(const dgrod_mesh *mesh, int32_t cell, dgi_verdict verdict) {
+  dgi_claim claim = {verdict, cell, mesh->cells[cell].number, {{0}}};
+  for (int v = 0; v <= mesh->dim; v++)
+    claim.centre = dgi_step(claim.centre, 1.0 / (mesh->dim + 1), dgi_cell_point(mesh, cell, v));
+  return claim;
+}
+
+dgrod_status dgi_locate(const dgi_locator *locator, dgi_vec x, dgi_claim *claim) {
+  const dgi_geometry *geometry = locator->geometry;
+  const dgrod_mesh *mesh = geometry->mesh;
+  dgi_box_search search = {.tree = locator->tree, .point = x};
+  *claim = (dgi_claim){.verdict = DGI_UNCLAIMED};
+  for (int32_t cell = dgi_box_search_next(&search); cell >= 0;
+       cell = dgi_box_search_next(&search)) {
+    const dgi_affine map = dgi_cell_affine(mesh, cell);
+    double depth[4] = {0};
+    const double least = find_depths(&map, x, depth), slack = tolerance(mesh, cell);
+    dgi_verdict verdict = least >= -slack ? DGI_IN_CELL : DGI_UNCLAIMED;
+    /* Beyond the tolerance of any neighbour, so that no other cell has a say. */
+    if (least > 1e3 * slack && !geometry->may_stick_out[cell]) {
+      *claim = make_claim(mesh, cell, verdict);
+      break;
+    }
+    if (geometry->curved[cell]) TRY(judge_true_faces(geometry, cell, x, depth, &verdict));
+    if (verdict == DGI_UNCLAIMED) continue;
+    const dgi_claim candidate = make_claim(mesh, cell, verdict);
+    if (dgi_claim_wins(&candidate, claim)) *claim = candidate;
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,117 @@
+/* L2 projection, on straight cells and on true shapes. */
+#include "core/dense.h"
+#include "field/sweep.h"
+
+#include <string.h>
+
+/* On a deeply cut cell the Gram matrix of the modes is singular to rounding. Shifting it keeps its
+ * inverse bounded, and refinement on the true residual removes both the shift and the squared
+ * condition number from every mode that can be seen on the shape. */
+#define GRAM_SHIFT 1e-13
+enum { REFINEMENTS = 5 };
+
+typedef struct {
+  double *modes, *weighted; /* [point][mode] */
+  double *inverse;          /* Of the shifted Gram matrix. */
+} normal_equations;
+
+static dgrod_status form_equations(const dgi_group *group, normal_equations *system) {
+  const dgrod_element *element = group->field->space->element;
+  const int n = element->node_count, count = group->count;
+  dgi_vec *r = NULL;
+  ALLOCATE(group->scratch, r, count);
+  ALLOCATE(group->scratch, system->modes, (int64_t)count * n);
+  ALLOCATE(group->scratch, system->weighted, (int64_t)count * n);
+  ALLOCATE(group->scratch, system->inverse, n * n);
+  for (int i = 0; i < count; i++) r[i] = dgi_to_reference(group->maps, group->x[i]);
+  dgi_orthonormal_basis(element->dim, element->degree, count, r, system->modes, NULL);
+  for (int64_t i = 0; i < count; i++) {
+    const double weight = group->weight[i] / group->maps->jacobian;
+    for (int j = 0; j < n; j++) system->weighted[i * n + j] = weight * system->modes[i * n + j];
+  }
+  dgi_gemm("TN", n, n, count, 1, system->weighted, system->modes, 0, system->inverse);
+  for (int j = 0; j < n; j++) system->inverse[j * n + j] *= 1 + GRAM_SHIFT;
+  if (dgi_invert(n, system->inverse)) return DGROD_OK;
+  const dgrod_mesh *mesh = dgi_field_mesh(group->field);
+  return FAIL(DGROD_ERROR_GEOMETRY, "the true boundary leaves nothing of cell %lld; refine near %s",
+              (long long)mesh->cells[group->cells[0]].number,
+              dgi_place(mesh->dim, group->maps->origin.x).text);
+}
+
+dgrod_status dgi_group_fit(const dgi_group *group, const double *values, double *nodal,
+                           double *fitted) {
+  const dgrod_element *element = group->field->space->element;
+  const int n = element->node_count, count = group->count;
+  double modal[DGI_MOST_NODES] = {0}, moments[DGI_MOST_NODES], *residual = NULL;
+  normal_equations system;
+  TRY(form_equations(group, &system));
+  ALLOCATE(group->scratch, residual, count);
+  for (int step = 0; step < REFINEMENTS; step++) {
+    dgi_multiply(count, n, system.modes, modal, residual);
+    for (int i = 0; i < count; i++) residual[i] = values[i] - residual[i];
+    dgi_gemm("NN", 1, n, count, 1, residual, system.weighted, 0, moments);
+    for (int j = 0; j < n; j++) modal[j] += dgi_inner(n, system.inverse + j * n, moments);
+  }
+  if (nodal) dgi_multiply(n, n, element->vandermonde, modal, nodal);
+  if (fitted) dgi_multiply(count, n, system.modes, modal, fitted);
+  return DGROD_OK;
+}
+
+typedef struct {
+  dgi_callback function;
+  dgi_pool *pool;
+  double *projector; /* [point][node], for straight cells. */
+  double *values;    /* The result. */
+} projection;
+
+/* Through the orthonormal modes, whose mass matrix is the identity. */
+static dgrod_status make_projector(const dgi_group *group, projection *job) {
+  const dgrod_element *element = group->field->space->element;
+  const dgi_rule *rule = group->reference;
+  const int n = element->node_count;
+  double *modes = NULL;
+  ALLOCATE(group->scratch, modes, rule->count * n);
+  ALLOCATE(job->pool, job->projector, rule->count * n);
+  dgi_orthonormal_basis(element->dim, element->degree, rule->count, rule->x, modes, NULL);
+  for (int i = 0; i < rule->count * n; i++) modes[i] *= rule->weight[i / n];
+  dgi_gemm("NT", rule->count, n, n, 1, modes, element->vandermonde, 0, job->projector);
+  return DGROD_OK;
+}
+
+static dgrod_status project_group(const dgi_group *group, void *context) {
+  projection *job = context;
+  const int64_t n = group->field->space->element->node_count;
+  double *f = NULL, *nodal = NULL;
+  TRY(dgi_group_call(group, &job->function, group->sampling.sample_count, group->sampling.samples,
+                     NULL, NULL, &f));
+  TRY(dgi_group_reduce(group, &f));
+  if (!group->reference) return dgi_group_fit(group, f, job->values + group->cells[0] * n, NULL);
+  if (!job->projector) TRY(make_projector(group, job));
+  ALLOCATE(group->scratch, nodal, group->cell_count * n);
+  dgi_gemm("NN", group->cell_count, (int)n, group->per_cell, 1, f, job->projector, 0, nodal);
+  for (int c = 0; c < group->cell_count; c++)
+    memcpy(job->values + group->cells[c] * n, nodal + c * n, n * sizeof *nodal);
+  return DGROD_OK;
+}
+
+static dgrod_status project_locally(const dgrod_field *field, projection *job) {
+  const int degree = 2 * field->space->element->degree + 3;
+  ALLOCATE(job->pool, job->values, field->count);
+  return dgi_sweep_cells(&(dgi_sweep){.field = field,
+                                      .degree = degree,
+                                      .bent_degree = degree,
+                                      .bent = field->space->geometry->curved,
+                                      .sampling = DGI_SAMPLE_ALL_CELLS,
+                                      .visit = project_group,
+                                      .context = job});
+}
+
+dgrod_status dgrod_field_project(dgrod_field *field, dgrod_function function, void *user) {
+  REQUIRE(field);
+  REQUIRE_ON_ALL(field, function);
+  SCRATCH(scratch);
+  projection job = {.function = {function, user, 1, "the function to project"}, .pool = &scratch};
+  TRY(dgi_agree(dgi_field_mesh(field)->comm, project_locally(field, &job)));
+  dgi_field_assign(field, job.values);
+  return DGROD_OK;
+}

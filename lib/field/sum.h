@@ -1,0 +1,21 @@
+/* Compensated summation, so that an integral over a million cells keeps all its digits. */
+#ifndef DGI_SUM_H
+#define DGI_SUM_H
+
+/* Zero-initialise it. */
+typedef struct {
+  double rounded, lost;
+} dgi_accumulator;
+
+/* Knuth's two-sum. */
+static inline void dgi_accumulate(dgi_accumulator *sum, double term) {
+  const double next = sum->rounded + term, taken = next - sum->rounded;
+  sum->lost += (sum->rounded - (next - taken)) + (term - taken);
+  sum->rounded = next;
+}
+
+static inline double dgi_accumulated(dgi_accumulator sum) {
+  return sum.rounded + sum.lost;
+}
+
+#endif

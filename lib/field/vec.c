@@ -1,0 +1,78 @@
+/* Copies between a field and a PETSc vector. */
+#include "core/runtime.h"
+#include "field/field.h"
+
+#include <dgrod/petsc.h>
+#include <string.h>
+
+static dgrod_status check_communicator(const dgrod_field *field, Vec vec) {
+  int relation = MPI_UNEQUAL;
+  MPI_Comm_compare(PetscObjectComm((PetscObject)vec), dgi_petsc_comm(dgi_field_mesh(field)->comm),
+                   &relation);
+  if (relation == MPI_IDENT || relation == MPI_CONGRUENT) return DGROD_OK;
+  return FAIL(DGROD_ERROR_ARGUMENT, "the Vec and the field's mesh are on different communicators");
+}
+
+/* A size below 0 is not set yet. */
+static dgrod_status check_layout(const dgrod_field *field, Vec vec, bool may_be_fresh) {
+  const int64_t total =
+      dgi_field_mesh(field)->global_cell_count * field->space->element->node_count;
+  TRY(check_communicator(field, vec));
+  if ((PetscInt)total != total)
+    return FAIL(DGROD_ERROR_MEMORY, "%lld values need a PETSc with 64-bit indices",
+                (long long)total);
+  PetscLayout layout = NULL;
+  VecType type = NULL;
+  PETSC(VecGetLayout(vec, &layout));
+  PETSC(VecGetType(vec, &type));
+  if (!may_be_fresh && (!type || layout->n < 0))
+    return FAIL(DGROD_ERROR_ARGUMENT, "the Vec holds no values: it has no size or no type yet");
+  if (layout->n >= 0 && layout->n != field->count)
+    return FAIL(DGROD_ERROR_ARGUMENT, "the Vec has %lld entries on rank %d, but the field has %lld",
+                (long long)layout->n, dgi_rank(dgi_field_mesh(field)->comm),
+                (long long)field->count);
+  if (layout->N >= 0 && layout->N != total)
+    return FAIL(DGROD_ERROR_ARGUMENT, "the Vec has %lld entries, but the field has %lld",
+                (long long)layout->N, (long long)total);
+  return DGROD_OK;
+}
+
+static dgrod_status fill_vec(const dgrod_field *field, Vec vec) {
+  const int64_t total =
+      dgi_field_mesh(field)->global_cell_count * field->space->element->node_count;
+  PetscLayout layout = NULL;
+  VecType type = NULL;
+  PetscScalar *entries = NULL;
+  PETSC(VecGetLayout(vec, &layout));
+  if (layout->n < 0) PETSC(VecSetSizes(vec, (PetscInt)field->count, (PetscInt)total));
+  PETSC(VecGetType(vec, &type));
+  if (!type) PETSC(VecSetType(vec, VECSTANDARD));
+  PETSC(VecGetArrayWrite(vec, &entries));
+  if (field->count > 0) memcpy(entries, field->values, field->count * sizeof *entries);
+  PETSC(VecRestoreArrayWrite(vec, &entries));
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_field_copy_to_vec(const dgrod_field *field, Vec vec) {
+  REQUIRE(field);
+  REQUIRE_ON_ALL(field, vec);
+  USE_PETSC();
+  MPI_Comm comm = dgi_field_mesh(field)->comm;
+  TRY(dgi_agree(comm, check_layout(field, vec, true)));
+  return dgi_agree(comm, fill_vec(field, vec));
+}
+
+dgrod_status dgrod_field_copy_from_vec(dgrod_field *field, Vec vec) {
+  REQUIRE(field);
+  REQUIRE_ON_ALL(field, vec);
+  USE_PETSC();
+  MPI_Comm comm = dgi_field_mesh(field)->comm;
+  TRY(dgi_agree(comm, check_layout(field, vec, false)));
+  const PetscScalar *entries = NULL;
+  const dgrod_status opened = dgi_from_petsc(VecGetArrayRead(vec, &entries));
+  const dgrod_status status = dgi_agree(
+      comm, opened != DGROD_OK ? opened : dgi_field_check_values(field, field->count, entries));
+  if (status == DGROD_OK) dgi_field_assign(field, entries);
+  if (opened == DGROD_OK) (void)VecRestoreArrayRead(vec, &entries);
+  return status;
+}
