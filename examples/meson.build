@@ -1,1 +1,66 @@
+# Every program here uses the public API only. Those in `examples` are what the tests can run.
+example_sources = {
+  'first': files('first.c'),
+  'demo': files('demo.c'),
+  'petsc-host': files('petsc-host.c'),
+}
+foreach name : [
+  '01-arrays',
+  '02-heat',
+  '03-convection',
+  '04-time',
+  '05-nonlinear',
+  '06-eigenvalues',
+  '07-three-dimensions',
+  '08-mpi',
+  '09-blocks',
+]
+  example_sources += {name: files('tutorial' / name + '.c')}
+endforeach
+have_cpp = add_languages('cpp', native: false, required: examples_option)
+if have_cpp
+  example_sources += {'from-cpp': files('from-cpp.cpp')}
+endif
+foreach name, sources : example_sources
+  examples += {name: executable(name, sources, dependencies: dgrod_dep, build_by_default: false)}
+endforeach
 
+tools = {
+  'dgrod-paper': {
+    'sources': files('paper/main.c', 'paper/problems.c', 'paper/published.c', 'paper/report.c', 'paper/solve.c'),
+    'dependencies': [],
+  },
+}
+muparser_dep = dependency('muparser', include_type: 'system', required: examples_option)
+if muparser_dep.found()
+  tools += {
+    'dgrod-solve': {
+      'sources': files(
+        'solve/console.c',
+        'solve/domain.c',
+        'solve/equation.c',
+        'solve/formula.c',
+        'solve/help.c',
+        'solve/json.c',
+        'solve/main.c',
+        'solve/options.c',
+        'solve/process.c',
+        'solve/summary.c',
+      ),
+      'dependencies': muparser_dep,
+    },
+  }
+  install_man('../docs/dgrod-solve.1')
+endif
+foreach name, tool : tools
+  examples += {
+    name: executable(
+      name,
+      tool['sources'],
+      dependencies: [dgrod_dep, tool['dependencies']],
+      install: true,
+      install_rpath: ':'.join((in_system_prefix ? [] : [installed_libdir]) + prefixed_libdirs),
+      build_by_default: false,
+    ),
+  }
+endforeach

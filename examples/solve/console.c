@@ -1,0 +1,65 @@
+#include "console.h"
+
+#include "process.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+static warning *warnings;
+static bool is_verbose, on_terminal, bar_is_shown;
+static double next_drawing; /* Seconds. A run that is over at once gets no bar. */
+
+double seconds_now(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static bool keep_if_new(const char *text) {
+  warning **link = &warnings;
+  for (; *link; link = &(*link)->next)
+    if (strcmp((*link)->text, text) == 0) return false;
+  *link = allocate(1, sizeof **link);
+  (*link)->text = copy_text(text, strlen(text));
+  return true;
+}
+
+static void log_line(dgrod_log_level level, const char *message, void *user) {
+  (void)user;
+  const bool is_warning = level == DGROD_LOG_WARNING;
+  if (is_warning ? !keep_if_new(message) : !is_verbose) return;
+  progress_clear();
+  fprintf(stderr, "dgrod-solve: %s: %s\n", is_warning ? "warning" : "note", message);
+}
+
+void console_start(bool verbose) {
+  if (!is_root()) return;
+  is_verbose = verbose;
+  on_terminal = isatty(STDERR_FILENO);
+  next_drawing = seconds_now() + 0.3;
+  dgrod_set_log_callback(log_line, NULL);
+}
+
+const warning *console_warnings(void) {
+  return warnings;
+}
+
+int progress_show(const char *stage, double fraction, void *user) {
+  (void)user;
+  if (!on_terminal || seconds_now() < next_drawing) return 0;
+  static const char bar[] = "##############################";
+  const int width = sizeof bar - 1;
+  const double done = fmin(fmax(fraction, 0), 1);
+  fprintf(stderr, "\r%.30s [%-*.*s] %3.0f%%\033[K", stage, width, (int)(done * width), bar,
+          100 * done);
+  bar_is_shown = true;
+  next_drawing = seconds_now() + 0.1;
+  return 0;
+}
+
+void progress_clear(void) {
+  if (bar_is_shown) fputs("\r\033[K", stderr);
+  bar_is_shown = false;
+}

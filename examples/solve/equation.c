@@ -1,0 +1,57 @@
+#include "console.h"
+#include "problem.h"
+#include "process.h"
+
+static void set_formula(dgrod_operator *op, dgrod_term term, const char *tag, formula *values) {
+  const uint32_t flags = (values->uses & USES_TIME ? DGROD_USES_TIME : 0) |
+                         (values->uses & USES_SOLUTION ? DGROD_USES_SOLUTION : 0);
+  if (values->uses)
+    require(dgrod_operator_set_function(op, term, tag, flags, formula_evaluate, values));
+  else
+    require(dgrod_operator_set_constants(op, term, tag, values->count, values->constants));
+}
+
+static void set_term(dgrod_operator *op, const term_option *t, int dimension) {
+  if (t->term == DGROD_ROBIN) {
+    set_formula(op, DGROD_ROBIN, t->tag, formula_component(t->values, 1));
+    set_formula(op, DGROD_ROBIN_ALPHA, t->tag, formula_component(t->values, 0));
+    return;
+  }
+  const int count = t->values->count, tensor_count = dimension * (dimension + 1) / 2;
+  const bool is_tensor = t->term == DGROD_DIFFUSION && count > 1;
+  if (is_tensor && count != tensor_count)
+    usage_error("--diffusion takes 1 or %d values in %dD, not %d", tensor_count, dimension, count);
+  if (t->term == DGROD_VELOCITY && count != dimension)
+    usage_error("--velocity takes %d values in %dD, not %d", dimension, dimension, count);
+  set_formula(op, is_tensor ? DGROD_DIFFUSION_TENSOR : t->term, t->tag, t->values);
+}
+
+static dgrod_operator *create_operator(const options *o, const dgrod_mesh *mesh,
+                                       const dgrod_boundary *boundary) {
+  dgrod_operator *op = NULL;
+  if (!o->normal_points) {
+    require(dgrod_operator_create(mesh, boundary, o->degree, &op));
+    return op;
+  }
+  dgrod_element *element = NULL;
+  dgrod_constraints *constraints = NULL;
+  require(dgrod_element_create(mesh_dimension(mesh), o->degree, &element));
+  require(dgrod_constraints_create(mesh, boundary, element, DGROD_POINTS_NORMAL, &constraints));
+  require(dgrod_operator_create_from_constraints(constraints, &op));
+  dgrod_constraints_destroy(&constraints);
+  dgrod_element_destroy(&element);
+  return op;
+}
+
+dgrod_operator *make_operator(const options *o, const dgrod_mesh *mesh,
+                              const dgrod_boundary *boundary) {
+  dgrod_operator *op = create_operator(o, mesh, boundary);
+  require(dgrod_operator_set_method(op, o->method));
+  require(dgrod_operator_set_penalty(op, o->penalty));
+  if (o->tolerance > 0) require(dgrod_operator_set_tolerance(op, o->tolerance));
+  require(dgrod_operator_set_progress_callback(op, progress_show, NULL));
+  /* First, so that a condition without a tag replaces it. */
+  if (o->exact) set_formula(op, DGROD_DIRICHLET, NULL, o->exact);
+  for (int i = 0; i < o->term_count; i++) set_term(op, &o->terms[i], mesh_dimension(mesh));
+  return op;
+}

@@ -1,0 +1,126 @@
+#include "formula.h"
+
+#include "process.h"
+
+#include <math.h>
+#include <muParserDLL.h>
+#include <string.h>
+
+enum { X, Y, Z, NX, NY, NZ, U, T, VARIABLE_COUNT };
+
+static const struct {
+  const char *name;
+  unsigned group;
+} variables[VARIABLE_COUNT] = {
+    [X] = {"x", USES_POSITION}, [Y] = {"y", USES_POSITION}, [Z] = {"z", USES_POSITION},
+    [NX] = {"nx", USES_NORMAL}, [NY] = {"ny", USES_NORMAL}, [NZ] = {"nz", USES_NORMAL},
+    [U] = {"u", USES_SOLUTION}, [T] = {"t", USES_TIME},
+};
+
+const char *find_lone_equals(const char *text) {
+  for (; *text; text++) {
+    if (text[1] == '=' && strchr("<>!=", text[0]))
+      text++;
+    else if (*text == '=')
+      return text;
+  }
+  return NULL;
+}
+
+static size_t component_length(const char *text) {
+  size_t length = 0;
+  for (int depth = 0; text[length] && (text[length] != ',' || depth > 0); length++)
+    depth += (text[length] == '(') - (text[length] == ')');
+  return length;
+}
+
+static const char *where_allowed(unsigned group) {
+  if (group == USES_NORMAL) return "the normal exists in boundary conditions only";
+  if (group == USES_SOLUTION) return "only --source and --diffusion may depend on the solution";
+  return group == USES_TIME ? "this cannot depend on time" : "this must be a constant";
+}
+
+static _Noreturn void refuse_syntax(const char *option, const char *text, void *parser) {
+  /* muparser copies its message, which may quote the formula, into a buffer of fixed size. */
+  if (strlen(text) < 1000) usage_error("%s '%s': %s", option, text, mupGetErrorMsg(parser));
+  usage_error("%s: cannot read the formula at position %d", option, mupGetErrorPos(parser));
+}
+
+static unsigned groups_named(const char *option, void *parser, unsigned allowed) {
+  unsigned groups = 0;
+  for (int i = 0, count = mupGetExprVarNum(parser); i < count; i++) {
+    const char *name = NULL;
+    double *address = NULL;
+    mupGetExprVar(parser, i, &name, &address);
+    for (int v = 0; v < VARIABLE_COUNT; v++) {
+      if (strcmp(name, variables[v].name) != 0) continue;
+      if (!(variables[v].group & allowed))
+        usage_error("%s names '%s', but %s", option, name, where_allowed(variables[v].group));
+      groups |= variables[v].group;
+    }
+  }
+  return groups;
+}
+
+static void append_component(formula *list, const char *option, const char *text,
+                             unsigned allowed) {
+  void *parser = mupCreate(muBASETYPE_FLOAT);
+  mupDefineConst(parser, "pi", acos(-1));
+  mupDefineConst(parser, "_pi", acos(-1)); /* muparser's own has 13 digits. */
+  mupDefineFun1(parser, "log", log, 1);    /* Its base differs between muparser's versions. */
+  for (int v = 0; v < VARIABLE_COUNT; v++)
+    mupDefineVar(parser, variables[v].name, &list->variables[v]);
+  mupSetExpr(parser, text);
+  const double value = mupEval(parser);
+  if (mupError(parser)) refuse_syntax(option, text, parser);
+
+  const unsigned groups = groups_named(option, parser, allowed);
+  list->uses |= groups;
+  if (groups) {
+    list->parsers[list->count++] = parser;
+    return;
+  }
+  mupRelease(parser);
+  if (!isfinite(value)) usage_error("%s: '%s' is not a finite number", option, text);
+  list->constants[list->count++] = value;
+}
+
+formula *formula_parse(const char *option, const char *text, unsigned allowed) {
+  if (strlen(text) > MAX_FORMULA_LENGTH)
+    usage_error("%s: a formula may have at most %d characters", option, MAX_FORMULA_LENGTH);
+  if (find_lone_equals(text)) /* muparser would assign. */
+    usage_error("%s '%s': write == to compare", option, text);
+  formula *list = allocate(1, sizeof *list);
+  list->variables = allocate(VARIABLE_COUNT, sizeof *list->variables);
+  for (const char *rest = text;; rest++) {
+    const size_t length = component_length(rest);
+    if (strspn(rest, " \t") == length) usage_error("%s '%s': a value is missing", option, text);
+    if (list->count == MAX_COMPONENTS) usage_error("%s '%s': too many values", option, text);
+    append_component(list, option, copy_text(rest, length), allowed);
+    rest += length;
+    if (!*rest) return list;
+  }
+}
+
+formula *formula_component(const formula *list, int component) {
+  formula *part = allocate(1, sizeof *part);
+  *part = (formula){.count = 1,
+                    .constants = {list->constants[component]},
+                    .parsers = {list->parsers[component]},
+                    .variables = list->variables};
+  if (part->parsers[0]) part->uses = groups_named("", part->parsers[0], list->uses);
+  return part;
+}
+
+/* Point by point: muparser's bulk mode parses again, and starts threads, for every batch. */
+int formula_evaluate(const dgrod_points *at, double *values, void *user) {
+  const formula *list = user;
+  const double *columns[T] = {at->x, at->y, at->z, at->nx, at->ny, at->nz, at->u};
+  list->variables[T] = at->time;
+  for (int64_t i = 0; i < at->count; i++) {
+    for (int v = 0; v < T; v++) list->variables[v] = columns[v][i];
+    for (int k = 0; k < list->count; k++)
+      values[k * at->count + i] = list->parsers[k] ? mupEval(list->parsers[k]) : list->constants[k];
+  }
+  return 0;
+}

@@ -1,0 +1,33 @@
+/* Lists of formulas from the command line, as callbacks of the library. */
+#ifndef SOLVE_FORMULA_H
+#define SOLVE_FORMULA_H
+
+#include <dgrod/dgrod.h>
+
+enum { MAX_FORMULA_LENGTH = 10000, MAX_COMPONENTS = 7 };
+
+/* Groups of variables, to be combined with `|`. */
+enum { USES_POSITION = 1, USES_TIME = 2, USES_NORMAL = 4, USES_SOLUTION = 8 };
+
+typedef struct formula {
+  int count;
+  unsigned uses;                    /* If 0, it is constant. */
+  double constants[MAX_COMPONENTS]; /* The components that name no variable. */
+  void *parsers[MAX_COMPONENTS];    /* The others; NULL for a constant. */
+  double *variables;
+} formula;
+
+/* The first "=" that is not part of a comparison, or NULL. */
+const char *find_lone_equals(const char *text);
+
+/* Parses a list that is split at the commas outside parentheses, and may name the variables of
+ * `allowed`. A mistake is a usage error of `option`. The result lasts until the program ends. */
+formula *formula_parse(const char *option, const char *text, unsigned allowed);
+
+/* One component, as a formula of its own. */
+formula *formula_component(const formula *list, int component);
+
+/* A dgrod_function, whose `user` is a formula. */
+int formula_evaluate(const dgrod_points *at, double *values, void *user);
+
+#endif

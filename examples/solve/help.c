@@ -1,0 +1,62 @@
+#include "help.h"
+
+#include "formula.h"
+#include "process.h"
+
+static const char help[] =
+    "Usage: dgrod-solve FILE [options] [-- PETSc options]\n"
+    "Solves  u_t - div(kappa grad u) + div(b u) + c u = f  to high order on a curved domain.\n"
+    "FILE is a mesh (.msh), or a geometry to be meshed (.geo, .step, .stp, .brep).\n"
+    "\n"
+    "The domain\n"
+    "  --curve [TAG=]SHAPE       the true shape: circle:CX,CY,R  ellipse:CX,CY,A,B[,ANGLE]\n"
+    "                            sphere:CX,CY,CZ,R  cylinder:PX,PY,PZ,DX,DY,DZ,R\n"
+    "                            level:EXPR  fit  straight\n"
+    "  --geometry FILE           the CAD model that the mesh was made from\n"
+    "  --size H                  the mesh size, for a geometry\n"
+    "  --refine R                refine uniformly R times\n"
+    "The equation\n"
+    "  --diffusion [TAG=]EXPR    kappa, or a tensor's upper triangle by rows (1)\n"
+    "  --velocity [TAG=]EXPR,... b (0)\n"
+    "  --reaction [TAG=]EXPR     c (0)\n"
+    "  --source [TAG=]EXPR       f (0)\n"
+    "  --dirichlet [TAG=]EXPR    u = g (--exact if given, else 0)\n"
+    "  --neumann [TAG=]EXPR      kappa grad u . n = g\n"
+    "  --robin [TAG=]ALPHA,EXPR  kappa grad u . n + alpha u = g\n"
+    "  --initial EXPR            the initial state, or a nonlinear problem's first guess (0)\n"
+    "  --end-time T              solve in time, from 0 to T\n"
+    "  --time-step DT            a fixed step (it adapts)\n"
+    "  --eigenvalues K           find the K lowest eigenvalues\n"
+    "The method\n"
+    "  --degree N                1 to 12, or to 8 in 3D (4)\n"
+    "  --method NAME             rod, iterative, classical or weak (rod)\n"
+    "  --points ray|normal       where the ROD points go (ray)\n"
+    "  --penalty C               the paper's penalty, in place of the geometric one\n"
+    "  --tolerance E             the relative error at which iterations stop\n"
+    "The results\n"
+    "  --exact EXPR              report the errors against this solution\n"
+    "  --probe X,Y[,Z]           report the value there; repeatable\n"
+    "  --output FILE             FILE.vtu, or FILE.pvd for all time steps or modes\n"
+    "  --json                    print one JSON object\n"
+    "  --verbose                 print the choices that the library makes\n"
+    "  --help, --version\n"
+    "\n"
+    "TAG is a physical group's name or number; an option without one covers the rest.\n"
+    "EXPR is a formula of up to %d characters in x y z t pi, with nx ny nz in a boundary\n"
+    "condition and u in --source or --diffusion. PETSc options take the prefix dgrod_.\n"
+    "Exit status: 0 solved, 1 failed, 2 wrong usage.\n"
+    "\n"
+    "Example: dgrod-solve disk.msh --curve circle:0,0,1 --source 4 --probe 0,0\n";
+
+void show_help(void) {
+  if (is_root()) fprintf(results_stream(), help, MAX_FORMULA_LENGTH);
+  process_end(EXIT_SOLVED);
+}
+
+void show_version(void) {
+  if (is_root())
+    fprintf(results_stream(), "dgrod-solve %s (%s Gmsh, %s SLEPc)\n", dgrod_get_version(),
+            dgrod_has_feature("gmsh") ? "with" : "without",
+            dgrod_has_feature("slepc") ? "with" : "without");
+  process_end(EXIT_SOLVED);
+}

@@ -1,0 +1,134 @@
+#include "console.h"
+#include "results.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* The length of the well-formed UTF-8 sequence of two to four bytes at `s`, or 0. */
+static int sequence_length(const unsigned char *s) {
+  if (s[0] < 0xC2 || s[0] > 0xF4) return 0;
+  const int length = s[0] < 0xE0 ? 2 : s[0] < 0xF0 ? 3 : 4;
+  uint32_t code = s[0] & (0x7FU >> length);
+  for (int i = 1; i < length; i++) {
+    if ((s[i] & 0xC0) != 0x80) return 0;
+    code = code << 6 | (s[i] & 0x3FU);
+  }
+  static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+  const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code >= least[length] && code <= 0x10FFFF && !is_surrogate ? length : 0;
+}
+
+/* Bytes that are not UTF-8 are taken as Latin-1, which is what older files have. */
+static void print_string(FILE *out, const char *text) {
+  fputc('"', out);
+  for (const unsigned char *s = (const unsigned char *)text; *s;) {
+    const int length = sequence_length(s);
+    if (length)
+      fwrite(s, 1, length, out);
+    else if (*s == '"' || *s == '\\')
+      fprintf(out, "\\%c", *s);
+    else
+      fprintf(out, *s < 0x20 || *s >= 0x7F ? "\\u%04x" : "%c", *s);
+    s += length ? length : 1;
+  }
+  fputc('"', out);
+}
+
+static void print_number(FILE *out, double value) {
+  if (isfinite(value))
+    fprintf(out, "%.17g", value);
+  else
+    fputs("null", out);
+}
+
+static void print_list(FILE *out, int count, const double *values) {
+  fputc('[', out);
+  for (int i = 0; i < count; i++) {
+    if (i) fputs(", ", out);
+    print_number(out, values[i]);
+  }
+  fputc(']', out);
+}
+
+/* Starts any member but the first. */
+static FILE *member(FILE *out, const char *key) {
+  fprintf(out, ",\n  \"%s\": ", key);
+  return out;
+}
+
+static void print_fluxes(FILE *out, const results *r) {
+  fputc('{', out);
+  for (int i = 0; i < r->flux_count; i++) {
+    if (i) fputs(", ", out);
+    print_string(out, r->fluxes[i].tag);
+    fputs(": ", out);
+    print_number(out, r->fluxes[i].value);
+  }
+  fputc('}', out);
+}
+
+static void print_fits(FILE *out, const results *r) {
+  fputc('[', out);
+  for (int i = 0; i < r->fit_count; i++) {
+    fprintf(out, "%s{\"corners\": %" PRId64 ", \"error\": ", i ? ", " : "", r->fits[i].corners);
+    print_number(out, r->fits[i].error);
+    if (r->fits[i].tag) {
+      fputs(", \"tag\": ", out);
+      print_string(out, r->fits[i].tag);
+    }
+    fputc('}', out);
+  }
+  fputc(']', out);
+}
+
+static void print_modes(FILE *out, const results *r) {
+  print_list(member(out, "eigenvalues"), r->mode_count, r->real);
+  print_list(member(out, "eigenvalues_imaginary"), r->mode_count, r->imaginary);
+  if (!r->probe_count) return;
+  fputc('[', member(out, "mode_probes"));
+  for (int m = 0; m < r->mode_count; m++) {
+    if (m) fputs(", ", out);
+    print_list(out, r->probe_count, r->probes + m * r->probe_count);
+  }
+  fputc(']', out);
+}
+
+static void print_warnings(FILE *out) {
+  fputc('[', out);
+  for (const warning *w = console_warnings(); w; w = w->next) {
+    print_string(out, w->text);
+    if (w->next) fputs(", ", out);
+  }
+  fputc(']', out);
+}
+
+void print_json(FILE *out, const results *r) {
+  fprintf(out, "{\n  \"cells\": %" PRId64, r->cells);
+  fprintf(member(out, "unknowns"), "%" PRId64, r->unknowns);
+  fprintf(member(out, "degree"), "%d", r->degree);
+  print_number(member(out, "h"), r->h);
+  fprintf(member(out, "iterations"), "%" PRId64, r->iterations);
+  print_number(member(out, "measure"), r->measure);
+  if (r->fit_count) print_fits(member(out, "fit"), r);
+  if (r->is_transient) {
+    print_number(member(out, "time"), r->time);
+    fprintf(member(out, "steps"), "%" PRId64, r->steps);
+  }
+  if (r->mode_count) {
+    print_modes(out, r);
+  } else {
+    print_number(member(out, "integral"), r->integral);
+    if (r->flux_count) print_fluxes(member(out, "flux"), r);
+    print_number(member(out, "total_flux"), r->total_flux);
+  }
+  if (r->probe_count) print_list(member(out, "probes"), r->probe_count, r->probes);
+  if (r->has_errors) {
+    print_number(member(out, "error_l2"), r->error_l2);
+    print_number(member(out, "error_nodal"), r->error_nodal);
+    print_number(member(out, "error_max"), r->error_max);
+  }
+  fprintf(member(out, "seconds"), "{\"mesh\": %.17g, \"setup\": %.17g, \"solve\": %.17g}",
+          r->mesh_seconds, r->setup_seconds, r->solve_seconds);
+  print_warnings(member(out, "warnings"));
+  fputs("\n}\n", out);
+}

@@ -1,0 +1,217 @@
+/* dgrod-solve: a mesh or a geometry in, a solution out. It uses the public API only. */
+#include "console.h"
+#include "problem.h"
+#include "process.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef struct run {
+  options options;
+  results results;
+  dgrod_operator *op;
+  dgrod_field *u;
+  double *probe_points;
+  const char *write_error; /* Why a time step could not be written. */
+} run;
+
+/* The errno that writing `path` would give, as far as one can tell without touching it. */
+static int write_obstacle(const char *path) {
+  struct stat file;
+  if (stat(path, &file) != 0) {
+    if (errno != ENOENT) return errno;
+  } else if (S_ISDIR(file.st_mode)) {
+    return EISDIR;
+  }
+  return access(dirname(copy_text(path, strlen(path))), W_OK | X_OK) == 0 ? 0 : errno;
+}
+
+static void check_output(const char *path) {
+  const int obstacle = root_value(is_root() ? write_obstacle(path) : 0);
+  if (obstacle) failure("cannot write %s: %s", path, strerror(obstacle));
+}
+
+static double *gather_probes(const options *o, int dimension) {
+  double *points = allocate(o->probe_count * (size_t)dimension, sizeof *points);
+  for (int i = 0; i < o->probe_count; i++) {
+    if (o->probes[i]->count != dimension)
+      usage_error("--probe takes %d coordinates in %dD", dimension, dimension);
+    memcpy(points + i * dimension, o->probes[i]->constants, dimension * sizeof *points);
+  }
+  return points;
+}
+
+static void probe(const run *r, const dgrod_field *field, double *values) {
+  const int count = r->options.probe_count;
+  if (count)
+    require(dgrod_field_probe(field, is_root() ? count : 0, r->probe_points, values, NULL));
+}
+
+/* Entry `index` of a series; a single file gets only the `chosen` field. */
+static void write_field(const options *o, const dgrod_field *field, int index, bool chosen) {
+  if (o->output_is_series)
+    require(dgrod_field_write_pvd(field, o->output, NULL, index));
+  else if (o->output && chosen)
+    require(dgrod_field_write_vtu(field, o->output, NULL));
+}
+
+static int after_step(int64_t step, const dgrod_field *u, void *user) {
+  run *r = user;
+  r->results.steps = step;
+  if (!r->options.output_is_series) return 0;
+  if (dgrod_field_write_pvd(u, r->options.output, NULL, step) == DGROD_OK) return 0;
+  r->write_error = copy_text(dgrod_get_error_message(), strlen(dgrod_get_error_message()));
+  return -1;
+}
+
+static void solve(run *r) {
+  const options *o = &r->options;
+  if (o->initial) require(dgrod_field_project(r->u, formula_evaluate, o->initial));
+  r->results.is_transient = o->end_time > 0;
+  const dgrod_status status =
+      r->results.is_transient
+          ? dgrod_operator_evolve(r->op, o->end_time, o->time_step, after_step, r, r->u)
+          : dgrod_operator_solve(r->op, r->u);
+  if (r->write_error) failure("%s", r->write_error);
+  require(status);
+}
+
+static const dgrod_mesh *solved_mesh(const run *r) {
+  const dgrod_mesh *mesh = NULL;
+  require(dgrod_field_get_mesh(r->u, &mesh));
+  return mesh;
+}
+
+static void measure_fluxes(run *r) {
+  const dgrod_mesh *mesh = solved_mesh(r);
+  results *found = &r->results;
+  int32_t count = 0;
+  require(dgrod_mesh_get_tag_count(mesh, DGROD_TAG_FACES, &count));
+  found->fluxes = allocate(count, sizeof *found->fluxes);
+  for (int32_t i = 0; i < count; i++) {
+    const char *name = "";
+    int32_t on_boundary = 0;
+    require(dgrod_mesh_get_tag(mesh, DGROD_TAG_FACES, i, NULL, &name, &on_boundary));
+    if (!on_boundary) continue;
+    flux_result *flux = &found->fluxes[found->flux_count++];
+    flux->tag = copy_text(name, strlen(name));
+    require(dgrod_operator_compute_flux(r->op, r->u, name, &flux->value));
+  }
+  require(dgrod_operator_compute_flux(r->op, r->u, NULL, &found->total_flux));
+}
+
+static void measure_error(const run *r, dgrod_norm norm, double *error) {
+  require(dgrod_field_compute_error(r->u, norm, formula_evaluate, r->options.exact, error));
+}
+
+static void examine_solution(run *r) {
+  results *found = &r->results;
+  if (!(found->is_transient && r->options.output_is_series))
+    write_field(&r->options, r->u, 0, true);
+  require(dgrod_field_get_time(r->u, &found->time));
+  require(dgrod_field_integrate(r->u, NULL, NULL, NULL, &found->integral));
+  measure_fluxes(r);
+  probe(r, r->u, found->probes);
+  found->has_errors = r->options.exact != NULL;
+  if (!found->has_errors) return;
+  measure_error(r, DGROD_NORM_L2, &found->error_l2);
+  measure_error(r, DGROD_NORM_NODAL, &found->error_nodal);
+  measure_error(r, DGROD_NORM_MAX, &found->error_max);
+}
+
+static dgrod_field **solve_eigenvalues(run *r) {
+  results *found = &r->results;
+  const int count = found->mode_count;
+  found->real = allocate(count, sizeof *found->real);
+  found->imaginary = allocate(count, sizeof *found->imaginary);
+  dgrod_field **modes = allocate(count, sizeof(dgrod_field *));
+  require(dgrod_operator_solve_eigenvalues(r->op, count, found->real, found->imaginary, modes));
+  return modes;
+}
+
+/* A mode's sign is arbitrary. This choice makes the first one positive. */
+static void choose_sign(dgrod_field *mode) {
+  double integral = 0;
+  require(dgrod_field_integrate(mode, NULL, NULL, NULL, &integral));
+  if (integral >= 0) return;
+  int64_t count = 0;
+  const double *values = NULL;
+  require(dgrod_field_get_values(mode, &count, &values));
+  double *negated = allocate(count, sizeof *negated);
+  for (int64_t i = 0; i < count; i++) negated[i] = -values[i];
+  require(dgrod_field_set_values(mode, count, negated));
+}
+
+static void examine_modes(run *r, dgrod_field **modes) {
+  for (int m = 0; m < r->results.mode_count; m++) {
+    if (m == 0) choose_sign(modes[m]);
+    require(dgrod_field_set_time(modes[m], m + 1));
+    probe(r, modes[m], r->results.probes + m * r->options.probe_count);
+    write_field(&r->options, modes[m], m, m == 0);
+    dgrod_field_destroy(&modes[m]);
+  }
+}
+
+static void describe(const run *r, const dgrod_field *field, results *found) {
+  const dgrod_mesh *mesh = NULL;
+  int32_t dimension = 0;
+  require(dgrod_field_get_mesh(field, &mesh));
+  require(dgrod_mesh_get_size(mesh, &dimension, &found->cells, NULL, &found->h));
+  found->unknowns = found->cells;
+  for (int k = 1; k <= dimension; k++) found->unknowns = found->unknowns * (found->degree + k) / k;
+  require(dgrod_operator_get_iterations(r->op, &found->iterations));
+  require(dgrod_field_compute_measure(field, NULL, &found->measure));
+}
+
+static void set_up(run *r) {
+  const options *o = &r->options;
+  results *found = &r->results;
+  const double start = seconds_now();
+  dgrod_boundary *boundary = NULL;
+  require(dgrod_boundary_create(&boundary));
+  dgrod_mesh *mesh = make_mesh(o, boundary, found);
+  found->mesh_seconds = seconds_now() - start;
+
+  r->probe_points = gather_probes(o, mesh_dimension(mesh));
+  r->op = make_operator(o, mesh, boundary);
+  dgrod_mesh_destroy(&mesh);
+  dgrod_boundary_destroy(&boundary);
+  require(dgrod_operator_create_field(r->op, &r->u));
+  found->setup_seconds = seconds_now() - start - found->mesh_seconds;
+
+  found->degree = o->degree;
+  found->mode_count = o->eigenvalues;
+  found->probe_count = o->probe_count;
+  found->probes = allocate(o->probe_count * (o->eigenvalues + (size_t)1), sizeof *found->probes);
+}
+
+int main(int argc, char **argv) {
+  static run r;
+  r.options = options_parse(process_start(argc, argv), argv);
+  console_start(r.options.verbose);
+  if (r.options.output) check_output(r.options.output);
+  set_up(&r);
+  probe(&r, r.u, r.results.probes); /* A point outside the domain must not cost a solve. */
+
+  const double start = seconds_now();
+  dgrod_field **modes = NULL;
+  if (r.options.eigenvalues)
+    modes = solve_eigenvalues(&r);
+  else
+    solve(&r);
+  r.results.solve_seconds = seconds_now() - start;
+  progress_clear();
+
+  describe(&r, modes ? modes[0] : r.u, &r.results);
+  if (modes)
+    examine_modes(&r, modes);
+  else
+    examine_solution(&r);
+  if (is_root()) (r.options.json ? print_json : print_summary)(results_stream(), &r.results);
+  dgrod_field_destroy(&r.u);
+  dgrod_operator_destroy(&r.op);
+  process_end(EXIT_SOLVED);
+}

@@ -1,0 +1,252 @@
+#include "options.h"
+
+#include "help.h"
+#include "process.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
+enum { IN_DOMAIN = USES_POSITION | USES_TIME, ON_BOUNDARY = IN_DOMAIN | USES_NORMAL };
+
+/* Indexed by shape. Each takes from `least` to `most` values. */
+static const struct {
+  const char *name, *form;
+  int least, most;
+} shapes[] = {
+    [CIRCLE] = {"circle", "circle:CX,CY,R", 3, 3},
+    [ELLIPSE] = {"ellipse", "ellipse:CX,CY,A,B[,ANGLE]", 4, 5},
+    [SPHERE] = {"sphere", "sphere:CX,CY,CZ,R", 4, 4},
+    [CYLINDER] = {"cylinder", "cylinder:PX,PY,PZ,DX,DY,DZ,R", 7, 7},
+    [LEVEL] = {"level", "level:EXPR", 1, 1},
+    [FIT] = {"fit", "fit", 0, 0},
+    [STRAIGHT] = {"straight", "straight", 0, 0},
+};
+
+static const struct term_syntax {
+  const char *option, *form;
+  dgrod_term term;
+  unsigned variables;
+  int least, most;
+} terms[] = {
+    {"--diffusion", "one value or a tensor's upper triangle", DGROD_DIFFUSION,
+     IN_DOMAIN | USES_SOLUTION, 1, 6},
+    {"--velocity", "one value for each dimension", DGROD_VELOCITY, IN_DOMAIN, 2, 3},
+    {"--reaction", "one value", DGROD_REACTION, IN_DOMAIN, 1, 1},
+    {"--source", "one value", DGROD_SOURCE, IN_DOMAIN | USES_SOLUTION, 1, 1},
+    {"--dirichlet", "one value", DGROD_DIRICHLET, ON_BOUNDARY, 1, 1},
+    {"--neumann", "one value", DGROD_NEUMANN, ON_BOUNDARY, 1, 1},
+    {"--robin", "ALPHA,EXPR", DGROD_ROBIN, ON_BOUNDARY, 2, 2},
+};
+
+static bool same(const char *a, const char *b) {
+  return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool has_extension(const char *path, const char *extension) {
+  const char *dot = strrchr(path, '.');
+  return dot && strcasecmp(dot, extension) == 0;
+}
+
+static formula *parse_list(const char *option, const char *text, unsigned variables, int least,
+                           int most, const char *form) {
+  formula *list = formula_parse(option, text, variables);
+  if (list->count < least || list->count > most)
+    usage_error("%s '%s': expected %s (commas split a list)", option, text, form);
+  return list;
+}
+
+static formula *parse_scalar(const char *option, const char *text, unsigned variables) {
+  return parse_list(option, text, variables, 1, 1, "one value");
+}
+
+static double parse_positive(const char *option, const char *text) {
+  const double value = parse_scalar(option, text, 0)->constants[0];
+  if (value <= 0) usage_error("%s must be positive, not %s", option, text);
+  return value;
+}
+
+static int parse_integer(const char *option, const char *text, int low, int high) {
+  const double value = parse_scalar(option, text, 0)->constants[0];
+  if (value != floor(value) || value < low || value > high)
+    usage_error("%s must be a whole number from %d to %d, not %s", option, low, high, text);
+  return (int)value;
+}
+
+/* The position of `text` among the words of `choices`, which are separated by "|". */
+static int parse_choice(const char *option, const char *text, const char *choices) {
+  const char *word = choices;
+  for (int index = 0;; index++) {
+    const size_t length = strcspn(word, "|");
+    if (length == strlen(text) && strncmp(word, text, length) == 0) return index;
+    if (!word[length]) usage_error("%s must be one of %s, not '%s'", option, choices, text);
+    word += length + 1;
+  }
+}
+
+/* Takes "TAG=" off the front of `*text`. */
+static const char *take_tag(const char *option, const char **text) {
+  const char *start = *text, *equals = find_lone_equals(start);
+  if (!equals) return NULL;
+  if (equals == start) usage_error("%s '%s': the tag before '=' is missing", option, start);
+  *text = equals + 1;
+  return copy_text(start, equals - start);
+}
+
+static curve_option parse_curve(const char *option, const char *text) {
+  const char *tag = take_tag(option, &text);
+  const size_t length = strcspn(text, ":");
+  const char *name = copy_text(text, length), *list = text[length] ? text + length + 1 : NULL;
+  for (int s = 0; s < COUNT(shapes); s++) {
+    if (!same(name, shapes[s].name)) continue;
+    if (!list != !shapes[s].most) usage_error("%s '%s': expected %s", option, text, shapes[s].form);
+    curve_option curve = {.tag = tag, .shape = (shape)s};
+    if (list)
+      curve.values = parse_list(option, list, s == LEVEL ? USES_POSITION : 0, shapes[s].least,
+                                shapes[s].most, shapes[s].form);
+    return curve;
+  }
+  usage_error("%s: the shape '%s' is not circle, ellipse, sphere, cylinder, level, fit or straight",
+              option, name);
+}
+
+static bool is_condition(dgrod_term term) {
+  return term == DGROD_DIRICHLET || term == DGROD_NEUMANN || term == DGROD_ROBIN;
+}
+
+static void add_term(options *o, const struct term_syntax *syntax, const char *text) {
+  const char *option = syntax->option, *tag = take_tag(option, &text);
+  for (int i = 0; i < o->term_count; i++) {
+    const term_option *earlier = &o->terms[i];
+    const bool same_kind = earlier->term == syntax->term ||
+                           (is_condition(earlier->term) && is_condition(syntax->term));
+    if (!same_kind || !same(earlier->tag, tag)) continue;
+    if (tag) usage_error("%s and %s both name the tag '%s'", earlier->option, option, tag);
+    usage_error("%s and %s both have no tag: give one a TAG=", earlier->option, option);
+  }
+  o->terms[o->term_count++] = (term_option){
+      option, tag, syntax->term,
+      parse_list(option, text, syntax->variables, syntax->least, syntax->most, syntax->form)};
+}
+
+/* False if there is no such option that takes no value. */
+static bool set_switch(options *o, const char *option) {
+  if (same(option, "--help") || same(option, "-h")) show_help();
+  if (same(option, "--version")) show_version();
+  if (same(option, "--json")) return o->json = true;
+  if (same(option, "--verbose")) return o->verbose = true;
+  return false;
+}
+
+/* The words of the command line that are still to be read. */
+typedef struct words {
+  char **next, **end;
+  const char *option;
+  const char *attached; /* The value in --option=value. */
+} words;
+
+static const char *take_value(words *w) {
+  if (w->attached) return w->attached;
+  if (w->next == w->end || strncmp(*w->next, "--", 2) == 0)
+    usage_error("%s needs a value", w->option);
+  return *w->next++;
+}
+
+static void set_value(options *o, words *w) {
+  const char *option = w->option;
+  for (int i = 0; i < COUNT(terms); i++) {
+    if (!same(option, terms[i].option)) continue;
+    add_term(o, &terms[i], take_value(w));
+    return;
+  }
+  if (same(option, "--curve"))
+    o->curves[o->curve_count++] = parse_curve(option, take_value(w));
+  else if (same(option, "--probe"))
+    o->probes[o->probe_count++] = parse_list(option, take_value(w), 0, 2, 3, "X,Y[,Z]");
+  else if (same(option, "--geometry"))
+    o->geometry = take_value(w);
+  else if (same(option, "--output"))
+    o->output = take_value(w);
+  else if (same(option, "--degree"))
+    o->degree = parse_integer(option, take_value(w), 1, 12);
+  else if (same(option, "--refine"))
+    o->refine = parse_integer(option, take_value(w), 0, INT_MAX);
+  else if (same(option, "--eigenvalues"))
+    o->eigenvalues = parse_integer(option, take_value(w), 1, 100000);
+  else if (same(option, "--size"))
+    o->size = parse_positive(option, take_value(w));
+  else if (same(option, "--penalty"))
+    o->penalty = parse_positive(option, take_value(w));
+  else if (same(option, "--tolerance"))
+    o->tolerance = parse_positive(option, take_value(w));
+  else if (same(option, "--end-time"))
+    o->end_time = parse_positive(option, take_value(w));
+  else if (same(option, "--time-step"))
+    o->time_step = parse_positive(option, take_value(w));
+  else if (same(option, "--exact"))
+    o->exact = parse_scalar(option, take_value(w), IN_DOMAIN);
+  else if (same(option, "--initial"))
+    o->initial = parse_scalar(option, take_value(w), IN_DOMAIN);
+  else if (same(option, "--method")) /* In the order of dgrod_method. */
+    o->method = (dgrod_method)parse_choice(option, take_value(w), "rod|iterative|classical|weak");
+  else if (same(option, "--points"))
+    o->normal_points = parse_choice(option, take_value(w), "ray|normal");
+  else if (w->attached && set_switch(o, option))
+    usage_error("%s takes no value", option);
+  else
+    usage_error("unknown option %s%s", option, option[1] == '-' ? "" : " (PETSc's go after --)");
+}
+
+static bool is_nonlinear(const options *o) {
+  for (int i = 0; i < o->term_count; i++)
+    if (o->terms[i].values->uses & USES_SOLUTION) return true;
+  return false;
+}
+
+static void check_files(options *o) {
+  if (!o->file) usage_error("give a mesh or a geometry file");
+  o->file_is_geometry = has_extension(o->file, ".geo") || has_extension(o->file, ".step") ||
+                        has_extension(o->file, ".stp") || has_extension(o->file, ".brep");
+  if (o->size > 0 && !o->file_is_geometry)
+    usage_error("--size is for a geometry file: use --refine on a mesh");
+  if (o->geometry && o->file_is_geometry)
+    usage_error("--geometry is for a mesh, and %s is a geometry itself", o->file);
+  if (!o->output) return;
+  o->output_is_series = has_extension(o->output, ".pvd");
+  if (!o->output_is_series && !has_extension(o->output, ".vtu"))
+    usage_error("--output must end in .vtu or .pvd");
+}
+
+/* An option that would have no effect is more likely a mistake than a wish. */
+static void check_combinations(const options *o) {
+  if (o->time_step > 0 && o->end_time == 0) usage_error("--time-step needs --end-time");
+  if (o->eigenvalues && (o->end_time > 0 || o->initial || o->exact || is_nonlinear(o)))
+    usage_error("--eigenvalues does not go with --end-time, --initial, --exact or a formula in u");
+  if (o->initial && o->end_time == 0 && !is_nonlinear(o))
+    usage_error("--initial needs --end-time, or a nonlinear problem");
+}
+
+options options_parse(int argc, char **argv) {
+  options o = {.degree = 4,
+               .curves = allocate(argc, sizeof(curve_option)),
+               .terms = allocate(argc, sizeof(term_option)),
+               .probes = allocate(argc, sizeof(formula *))};
+  for (words w = {.next = argv + 1, .end = argv + argc}; w.next != w.end;) {
+    const char *word = *w.next++;
+    if (word[0] != '-') {
+      if (o.file) usage_error("give one file, not '%s' and '%s'", o.file, word);
+      o.file = word;
+    } else if (!set_switch(&o, word)) {
+      const size_t length = strcspn(word, "=");
+      w.option = copy_text(word, length);
+      w.attached = word[length] ? word + length + 1 : NULL;
+      set_value(&o, &w);
+    }
+  }
+  check_files(&o);
+  check_combinations(&o);
+  return o;
+}

@@ -1,0 +1,41 @@
+/* The command line, parsed and checked as far as that is possible without the mesh. */
+#ifndef SOLVE_OPTIONS_H
+#define SOLVE_OPTIONS_H
+
+#include "formula.h"
+
+#include <stdbool.h>
+
+typedef enum shape { CIRCLE, ELLIPSE, SPHERE, CYLINDER, LEVEL, FIT, STRAIGHT } shape;
+
+/* A NULL tag, here and below, means that the option had none. */
+typedef struct curve_option {
+  const char *tag;
+  shape shape;
+  formula *values;
+} curve_option;
+
+typedef struct term_option {
+  const char *option, *tag;
+  dgrod_term term;
+  formula *values;
+} term_option;
+
+/* A number that was not given is 0. */
+typedef struct options {
+  const char *file, *geometry, *output;
+  bool file_is_geometry, output_is_series, normal_points, json, verbose;
+  int degree, refine, eigenvalues;
+  double size, penalty, tolerance, end_time, time_step;
+  dgrod_method method;
+  formula *exact, *initial;
+  int curve_count, term_count, probe_count;
+  curve_option *curves;
+  term_option *terms;
+  formula **probes;
+} options;
+
+/* Ends the program on a usage error, and after --help or --version. */
+options options_parse(int argc, char **argv);
+
+#endif

@@ -1,0 +1,129 @@
+#include "process.h"
+
+#include "console.h"
+
+#include <dgrod/petsc.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef union block {
+  union block *next;
+  max_align_t alignment;
+} block;
+
+static block *blocks;
+static int rank, ranks = 1;
+static FILE *results;
+
+bool is_root(void) {
+  return rank == 0;
+}
+
+bool is_parallel(void) {
+  return ranks > 1;
+}
+
+FILE *results_stream(void) {
+  return results;
+}
+
+static _Noreturn void abort_all(const char *message) {
+  fprintf(stderr, "dgrod-solve: %s\n", message);
+  if (is_parallel()) MPI_Abort(MPI_COMM_WORLD, EXIT_FAILED);
+  exit(EXIT_FAILED);
+}
+
+void *allocate(size_t count, size_t size) {
+  block *head = calloc(1, sizeof *head + count * size);
+  if (!head) abort_all("out of memory");
+  head->next = blocks;
+  blocks = head;
+  return head + 1;
+}
+
+char *copy_text(const char *text, size_t length) {
+  return memcpy(allocate(length + 1, 1), text, length);
+}
+
+/* A process that no launcher started needs neither Open MPI's daemon nor its search for a network,
+ * which take longer than most solves. */
+static void start_mpi(void) {
+  if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK") &&
+      !getenv("SLURM_PROCID")) {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+  }
+  if (MPI_Init(NULL, NULL) != MPI_SUCCESS) abort_all("MPI could not start");
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+}
+
+int process_start(int argc, char **argv) {
+  results = fdopen(dup(STDOUT_FILENO), "w");
+  if (!results || dup2(STDERR_FILENO, STDOUT_FILENO) < 0) abort_all("cannot use standard output");
+  start_mpi();
+
+  int own = 1;
+  while (own < argc && strcmp(argv[own], "--") != 0) own++;
+  static char no_handlers[] = "-no_signal_handler";
+  char **words = allocate(argc + 2, sizeof *words);
+  int count = 0;
+  words[count++] = argv[0];
+  words[count++] = no_handlers;
+  for (int i = own + 1; i < argc; i++) words[count++] = argv[i];
+  if (PetscInitialize(&count, &words, NULL, NULL)) abort_all("PETSc refused its options");
+  return own;
+}
+
+void process_end(int exit_status) {
+  if (fclose(results) != 0 && exit_status == EXIT_SOLVED) {
+    perror("dgrod-solve: cannot write the results");
+    exit_status = EXIT_FAILED;
+  }
+  (void)PetscFinalize();
+  MPI_Finalize();
+  exit(exit_status);
+}
+
+static void print_error(const char *format, va_list arguments) {
+  if (!is_root()) return;
+  progress_clear();
+  fputs("dgrod-solve: ", stderr);
+  vfprintf(stderr, format, arguments);
+  fputc('\n', stderr);
+}
+
+void usage_error(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  print_error(format, arguments);
+  va_end(arguments);
+  if (is_root()) fputs("Try 'dgrod-solve --help'.\n", stderr);
+  process_end(EXIT_USAGE);
+}
+
+void failure(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  print_error(format, arguments);
+  va_end(arguments);
+  process_end(EXIT_FAILED);
+}
+
+void require(dgrod_status status) {
+  int first = status == DGROD_OK ? ranks : rank;
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+  if (first == ranks) return;
+  char message[4096] = "";
+  snprintf(message, sizeof message, "%s", dgrod_get_error_message());
+  MPI_Bcast(message, sizeof message, MPI_CHAR, first, MPI_COMM_WORLD);
+  failure("%s", message);
+}
+
+int root_value(int value) {
+  MPI_Bcast(&value, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  return value;
+}

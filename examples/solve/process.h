@@ -1,0 +1,32 @@
+/* The program's life under MPI: starting, memory, messages, and ending all ranks together. */
+#ifndef SOLVE_PROCESS_H
+#define SOLVE_PROCESS_H
+
+#include <dgrod/dgrod.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdio.h>
+
+enum { EXIT_SOLVED = 0, EXIT_FAILED = 1, EXIT_USAGE = 2 };
+
+/* Starts MPI, and PETSc with the words after "--". Returns the number of words before that. */
+int process_start(int argc, char **argv);
+_Noreturn void process_end(int exit_status);
+
+bool is_root(void);
+bool is_parallel(void);
+
+/* The real standard output. Whatever PETSc or Gmsh print goes to standard error instead. */
+FILE *results_stream(void);
+
+/* Zeroed memory that lasts until the program ends. */
+void *allocate(size_t count, size_t size);
+char *copy_text(const char *text, size_t length);
+
+/* All ranks call these together. Only one prints. */
+_Noreturn void usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+_Noreturn void failure(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void require(dgrod_status status); /* Ends the program if it is a failure on any rank. */
+int root_value(int value);
+
+#endif

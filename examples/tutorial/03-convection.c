@@ -1,0 +1,69 @@
+/* Strong convection, and the choice of a method: Hemker's flow past a hot cylinder.
+ * Usage: 03-convection hemker.geo
+ *
+ * The true solution lies between 0 and 1. The mesh resolves the two layers behind the cylinder, but
+ * not the one of thickness 1e-4 in front of it, where the methods differ. */
+#include "check.h"
+
+/* An integrand sees u all over the true domain. This one keeps the extremes in range[2]. */
+static int track_range(const dgrod_points *at, double *values, void *user) {
+  double *range = user;
+  for (int64_t i = 0; i < at->count; i++) {
+    range[0] = fmin(range[0], at->u[i]);
+    range[1] = fmax(range[1], at->u[i]);
+    values[i] = 0;
+  }
+  return 0;
+}
+
+/* The height at x = 4 where u falls through `level`, by bisection. */
+static double height_of(const dgrod_field *u, double level) {
+  double low = 0.8, high = 1.2;
+  while (high - low > 1e-7) {
+    const double point[2] = {4, (low + high) / 2};
+    double value = 0;
+    CHECK(dgrod_field_probe(u, 1, point, &value, NULL));
+    *(value > level ? &low : &high) = point[1];
+  }
+  return low;
+}
+
+static double layer_width(dgrod_operator *op, dgrod_method method, const char *name) {
+  dgrod_field *u = NULL;
+  CHECK(dgrod_operator_set_method(op, method));
+  CHECK(dgrod_operator_create_field(op, &u));
+  CHECK(dgrod_operator_solve(op, u));
+  double range[2] = {0, 1}, unused = 0;
+  CHECK(dgrod_field_integrate(u, NULL, track_range, range, &unused));
+  const double width = height_of(u, 0.1) - height_of(u, 0.9);
+  printf("%-4s  layer width %.4f, undershoot %.3f, overshoot %.3f\n", name, width, fabs(range[0]),
+         range[1] - 1);
+  dgrod_field_destroy(&u);
+  return width;
+}
+
+int main(int argc, char **argv) {
+  dgrod_boundary *boundary = NULL;
+  dgrod_mesh *mesh = NULL;
+  CHECK(dgrod_boundary_create(&boundary));
+  /* With a size of 0, the file's own grading holds. */
+  CHECK(dgrod_mesh_read_geometry(argc > 1 ? argv[1] : "hemker.geo", 0, boundary, &mesh));
+
+  const double velocity[2] = {1, 0};
+  dgrod_operator *op = NULL;
+  CHECK(dgrod_operator_create(mesh, boundary, 4, &op));
+  CHECK(dgrod_operator_set_constant(op, DGROD_DIFFUSION, NULL, 1e-4));
+  CHECK(dgrod_operator_set_constants(op, DGROD_VELOCITY, NULL, 2, velocity));
+  CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "inflow", 0));
+  CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "cylinder", 1));
+  CHECK(dgrod_operator_set_constant(op, DGROD_NEUMANN, "open", 0));
+  const double rod = layer_width(op, DGROD_METHOD_ROD, "rod");
+  const double weak = layer_width(op, DGROD_METHOD_WEAK, "weak");
+
+  dgrod_operator_destroy(&op);
+  dgrod_mesh_destroy(&mesh);
+  dgrod_boundary_destroy(&boundary);
+  const double published = 0.0723; /* As the literature quotes it from Augustin et al. 2011. */
+  return compare("width with rod", rod, published, 0.03) +
+         compare("width with weak", weak, published, 0.03);
+}
