@@ -36,6 +36,18 @@ struct dgrod_constraints {
 dgrod_status dgi_block_create(dgi_pool *pool, const dgrod_constraints *constraints, int32_t cell,
                               unsigned faces, bool on_rays, dgi_block *block);
 
+/* In 3D, a block that also holds the nodes of `edges`, which are on the skin and have bits as in
+ * dgi_geometry::curved_edges. `faces` may be 0. Nodes that are on none of them have zero normals.
+ */
+dgrod_status dgi_block_create_on_edges(dgi_pool *pool, const dgrod_constraints *constraints,
+                                       int32_t cell, unsigned faces, unsigned edges,
+                                       dgi_block *block);
+
+/* The largest absolute row sum of `lift`: how much the block can amplify rounding errors. */
+double dgi_block_growth(const dgrod_element *element, const dgi_block *block);
+
+dgrod_status dgi_block_condition(const dgrod_element *element, const dgi_block *block,
+                                 double *condition);
 dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *block, double *margin);
 
 /* As dgrod_constraints_reconstruct. */

@@ -14,6 +14,8 @@ typedef struct {
   /* [owned cells]. Faces whose true shape is not the straight one. In 3D that includes a plane face
    * with a curved edge. */
   uint8_t *curved;
+  /* [owned cells]. Bit 4 a + b for each curved edge between vertices a < b, of a face or not. */
+  uint16_t *curved_edges;
   /* [owned cells]. False if the straight cell surely lies within its true region. */
   bool *may_stick_out;
   struct dgi_binding *binding;
@@ -32,6 +34,10 @@ void dgi_geometry_destroy(dgi_geometry **geometry);
 dgrod_status dgi_face_images(const dgi_geometry *geometry, int32_t cell, int face, bool on_rays,
                              int count, const dgi_vec *straight, dgi_vec *images, dgi_vec *normals);
 
+/* Likewise for points of the edge between the cell's vertices a and b. */
+dgrod_status dgi_edge_images(const dgi_geometry *geometry, int32_t cell, int a, int b, int count,
+                             const dgi_vec *straight, dgi_vec *images);
+
 /* The vertex opposite the only curved face, or the centroid if there are several. */
 dgi_vec dgi_cell_apex(const dgi_geometry *geometry, int32_t cell);
 
@@ -47,6 +53,10 @@ dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, in
  */
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 unsigned true_faces, int degree, dgi_rule *rule);
+
+/* In 2D, whether that fan has positive weights: the true faces stay within the cell. */
+dgrod_status dgi_fan_is_valid(const dgi_geometry *geometry, int32_t cell, unsigned true_faces,
+                              bool *valid);
 
 /* How far x lies beyond the true shape of a curved face: negative on the cell's side. INFINITY if
  * it is not over that face at all. */

@@ -1,1 +1,16 @@
-lib_sources += files()
+lib_sources += files(
+  'arcs.c',
+  'block.c',
+  'constraints.c',
+  'edges.c',
+  'facets.c',
+  'gaps.c',
+  'geometry.c',
+  'images.c',
+  'match.c',
+  'meshing.c',
+  'patches.c',
+  'rules.c',
+  'sampling.c',
+  'snap.c',
+)

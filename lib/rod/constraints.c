@@ -1,0 +1,209 @@
+/* The blocks of a whole mesh, which is split where it is too coarse to have them. */
+#include "rod/constraints.h"
+
+#include "rod/binding.h"
+
+enum { MOST_ROUNDS = 5 };
+
+/* Beyond this growth a block costs a solution most of its digits. */
+static const double most_growth = 1e7;
+
+static unsigned boundary_faces(const dgrod_mesh *mesh, int32_t cell) {
+  unsigned faces = 0;
+  for (int f = 0; f <= mesh->dim; f++) faces |= (unsigned)(mesh->cells[cell].neighbour[f] < 0) << f;
+  return faces;
+}
+
+/* Fails with DGROD_ERROR_GEOMETRY if the cell cannot stay as it is, and gives the faces to blame.
+ */
+static dgrod_status treat_cell(dgi_pool *pool, dgrod_constraints *constraints, int32_t cell,
+                               uint8_t *blamed) {
+  const dgi_geometry *geometry = constraints->geometry;
+  const unsigned faces = boundary_faces(geometry->mesh, cell), curved = geometry->curved[cell];
+  int32_t culprit = -1;
+  for (int f = 0; curved >> f; f++) {
+    if (!(curved >> f & 1U)) continue;
+    const int32_t face = dgi_find_side(geometry, cell, f).index;
+    if (geometry->binding->faces[face].too_coarse) *blamed |= 1U << f;
+    if (geometry->binding->faces[face].too_coarse || (!*blamed && faces >> f & 1U)) culprit = face;
+  }
+  if (*blamed)
+    return FAIL_COARSE(geometry->binding, culprit, "the shape turns too far over one face");
+  if (!faces) return DGROD_OK;
+  dgi_block *block = &constraints->blocks[constraints->block_count++];
+  const bool on_rays = !(constraints->flags & DGROD_POINTS_NORMAL);
+  dgrod_status status = dgi_block_create(pool, constraints, cell, faces, on_rays, block);
+  if (status == DGROD_OK && culprit >= 0 &&
+      dgi_block_growth(constraints->element, block) > most_growth)
+    status = FAIL_COARSE(geometry->binding, culprit,
+                         "its constraint block is too badly conditioned at this degree");
+  if (status == DGROD_ERROR_GEOMETRY) *blamed = (uint8_t)(faces & curved);
+  return status;
+}
+
+/* Builds what it can. `*coarse` is the outcome of the last cell to fail, whose message stands. */
+static dgrod_status build_blocks(dgi_pool *pool, dgrod_constraints *constraints, uint8_t **blamed,
+                                 dgrod_status *coarse) {
+  const dgrod_mesh *mesh = constraints->geometry->mesh;
+  int32_t count = 0;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) count += boundary_faces(mesh, cell) != 0;
+  ALLOCATE(pool, constraints->blocks, count);
+  ALLOCATE(pool, *blamed, mesh->cell_count);
+  constraints->block_count = 0;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    const dgrod_status status = treat_cell(pool, constraints, cell, *blamed + cell);
+    if (status == DGROD_ERROR_GEOMETRY)
+      *coarse = status;
+    else
+      TRY(status);
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status split(dgrod_constraints *constraints, const dgrod_boundary *boundary,
+                          const uint8_t *blamed) {
+  dgi_geometry *geometry = constraints->geometry;
+  dgrod_mesh *finer = NULL;
+  TRY(dgi_mesh_split_faces(geometry->mesh, blamed, dgi_place_on_shape, geometry->binding, &finer));
+  dgi_geometry_destroy(&constraints->geometry);
+  const dgrod_status status = dgi_geometry_create(finer, boundary, &constraints->geometry);
+  dgrod_mesh_destroy(&finer);
+  return status;
+}
+
+static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh,
+                          const dgrod_boundary *boundary) {
+  const bool may_split = mesh->dim == 2 && !(constraints->flags & DGROD_KEEP_CELLS);
+  TRY(dgi_geometry_create(mesh, boundary, &constraints->geometry));
+  TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry->binding)));
+  for (int round = 0;; round++) {
+    SCRATCH(pool);
+    uint8_t *blamed = NULL;
+    dgrod_status coarse = DGROD_OK;
+    TRY(dgi_agree(mesh->comm, build_blocks(&pool, constraints, &blamed, &coarse)));
+    coarse = dgi_agree(mesh->comm, coarse);
+    if (coarse == DGROD_OK) {
+      dgi_pool_release(&pool, blamed);
+      dgi_pool_move(&pool, &constraints->pool);
+      break;
+    }
+    if (!may_split || round == MOST_ROUNDS) return coarse;
+    TRY(split(constraints, boundary, blamed));
+  }
+  const int64_t count = constraints->geometry->mesh->global_cell_count;
+  if (count > mesh->global_cell_count)
+    dgi_log(DGROD_LOG_INFO,
+            "faces that were too coarse for their curves were split: %lld cells became %lld",
+            (long long)mesh->global_cell_count, (long long)count);
+  return DGROD_OK;
+}
+
+static dgrod_status start(const dgrod_mesh *mesh, dgrod_element *element, uint32_t flags,
+                          bool has_output, dgrod_constraints **made) {
+  if (!element || !has_output)
+    return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_constraints_create: %s is NULL",
+                element ? "constraints" : "element");
+  if (element->dim != mesh->dim)
+    return FAIL(DGROD_ERROR_ARGUMENT, "the element is in %dD, but the mesh is in %dD", element->dim,
+                mesh->dim);
+  if (flags & ~(uint32_t)(DGROD_POINTS_NORMAL | DGROD_KEEP_CELLS))
+    return FAIL(DGROD_ERROR_ARGUMENT, "the flags %u are not all dgrod_constraints_flags", flags);
+  SCRATCH(pool);
+  ALLOCATE(&pool, *made, 1);
+  **made = (dgrod_constraints){.references = 1, .flags = flags, .element = element};
+  element->references++;
+  dgi_pool_move(&pool, &(*made)->pool);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_constraints_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
+                                      dgrod_element *element, uint32_t flags,
+                                      dgrod_constraints **constraints) {
+  REQUIRE(mesh);
+  dgrod_constraints *made = NULL;
+  dgrod_status status = dgi_agree(mesh->comm, start(mesh, element, flags, constraints, &made));
+  if (status == DGROD_OK) status = build(made, mesh, boundary);
+  if (status == DGROD_OK)
+    *constraints = made;
+  else
+    dgrod_constraints_destroy(&made);
+  return status;
+}
+
+void dgrod_constraints_destroy(dgrod_constraints **constraints) {
+  if (!constraints || !*constraints) return;
+  dgrod_constraints *dropped = *constraints;
+  *constraints = NULL;
+  if (--dropped->references > 0) return;
+  dgi_geometry_destroy(&dropped->geometry);
+  dgrod_element_destroy(&dropped->element);
+  dgi_pool_clear(&dropped->pool);
+}
+
+dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
+                                        const dgrod_mesh **mesh) {
+  REQUIRE(constraints);
+  REQUIRE(mesh);
+  *mesh = constraints->geometry->mesh;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_constraints_get_count(const dgrod_constraints *constraints, int64_t *count) {
+  REQUIRE(constraints);
+  REQUIRE(count);
+  *count = constraints->block_count;
+  return DGROD_OK;
+}
+
+static dgrod_status check_index(const dgrod_constraints *constraints, int64_t block) {
+  if (block >= 0 && block < constraints->block_count) return DGROD_OK;
+  return FAIL(DGROD_ERROR_ARGUMENT, "there is no block %lld: this rank has %d, counted from 0",
+              (long long)block, constraints->block_count);
+}
+
+dgrod_status dgrod_constraints_get_block(const dgrod_constraints *constraints, int64_t block,
+                                         int64_t *cell, int32_t *point_count, const int32_t **nodes,
+                                         const double **points, const double **matrix) {
+  REQUIRE(constraints);
+  TRY(check_index(constraints, block));
+  const dgi_block *found = &constraints->blocks[block];
+  if (cell) *cell = found->cell;
+  if (point_count) *point_count = found->count;
+  if (nodes) *nodes = found->nodes;
+  if (points) *points = found->packed_points;
+  if (matrix) *matrix = found->basis;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_constraints_get_quality(const dgrod_constraints *constraints, int64_t block,
+                                           double *condition, double *margin) {
+  REQUIRE(constraints);
+  TRY(check_index(constraints, block));
+  const dgi_block *found = &constraints->blocks[block];
+  double ratio = 1, least = 1;
+  if (condition) TRY(dgi_block_condition(constraints->element, found, &ratio));
+  if (margin) TRY(dgi_block_margin(constraints->element, found, &least));
+  if (condition) *condition = ratio;
+  if (margin) *margin = least;
+  return DGROD_OK;
+}
+
+static dgrod_status check_finite(const char *name, int count, const double *values) {
+  for (int i = 0; i < count; i++)
+    if (!isfinite(values[i]))
+      return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_constraints_reconstruct: %s[%d] is not finite", name,
+                  i);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_constraints_reconstruct(const dgrod_constraints *constraints, int64_t block,
+                                           const double *g, const double *u, double *a) {
+  REQUIRE(constraints);
+  REQUIRE(g);
+  REQUIRE(u);
+  REQUIRE(a);
+  TRY(check_index(constraints, block));
+  TRY(check_finite("g", constraints->blocks[block].count, g));
+  TRY(check_finite("u", constraints->element->node_count, u));
+  return dgi_block_reconstruct(constraints->element, &constraints->blocks[block], g, u, a);
+}
