@@ -10,6 +10,7 @@
 /* The array may move as it grows, but what a shape points to lives as long as the boundary. So a
  * user of shapes copies the structs and keeps a reference. */
 struct dgrod_boundary {
+  dgi_pool home; /* Holds this struct alone, so that it outlives a merge. */
   dgi_pool pool;
   int references;
   int32_t count;
@@ -19,7 +20,11 @@ struct dgrod_boundary {
 /* Takes a reference; NULL stays NULL. The count is no part of what const protects. */
 dgrod_boundary *dgi_boundary_retain(const dgrod_boundary *boundary);
 
-/* Moves all shapes of `from` to the end of `to`, or none: fill a new boundary, then merge it. */
+/* Adds a copy of `shape`, of its tag and of its `size` doubles of data. */
+dgrod_status dgi_boundary_add(dgrod_boundary *boundary, dgi_shape shape);
+
+/* Moves all shapes of `from` to the end of `to`, or none: fill a new boundary, then merge it.
+ * `from` is left empty, and must still be destroyed. */
 dgrod_status dgi_boundary_merge(dgrod_boundary *from, dgrod_boundary *to);
 
 /* Replaces the shapes that are not DGI_FROM_CALLER by those of rank 0. Collective. */

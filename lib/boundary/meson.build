@@ -1,1 +1,17 @@
-lib_sources += files()
+lib_sources += files(
+  'boundary.c',
+  'curve.c',
+  'curve_build.c',
+  'ellipse.c',
+  'level_set.c',
+  'mesh_face.c',
+  'parametric.c',
+  'patches.c',
+  'projection.c',
+  'round.c',
+  'sampling.c',
+  'series.c',
+  'shape.c',
+  'surface.c',
+  'surface_build.c',
+)

@@ -9,6 +9,7 @@ typedef struct {
   dgi_vec normal;      /* Of unit length and either sign. For a curve in 3D, its tangent. */
   double parameter[2]; /* The kind's own, to start a search from. */
   bool found;          /* False if the search failed, which is not an error in itself. */
+  bool undefined;      /* It failed because a level set is not finite at the point asked about. */
 } dgi_shape_point;
 
 typedef enum {
@@ -29,10 +30,12 @@ typedef struct {
   dgi_shape_kind kind;
   dgi_shape_origin origin;
   const char *tag; /* Or NULL. */
-  int dim;         /* Of the space that it lies in, or 0 if it suits both. */
-  bool is_edge;    /* A curve in 3D, along which surfaces meet. */
-  bool is_flat;    /* A line or a plane, so that faces on it are straight. */
-  dgi_box box;     /* Holds it; infinite if that is not known. */
+  /* Of the space that it lies in, or 0 if it suits both. Before a level set is searched, its user
+   * sets this in its own copy, since the callbacks are told the dimension. */
+  int dim;
+  bool is_edge; /* A curve in 3D, along which surfaces meet. */
+  bool is_flat; /* A line or a plane, so that faces on it are straight. */
+  dgi_box box;  /* Holds it; infinite if that is not known. */
   int64_t size;
   const double
       *data; /* All that defines it, with no pointers, so that it can be sent to other ranks. */
@@ -45,7 +48,8 @@ dgi_text dgi_shape_describe(const dgi_shape *shape);
 
 /* The point of the shape closest to x, to rounding, and the normal there. `scale` is the size of
  * the cells nearby. With `near`, a point of the shape within about that distance, the search is
- * local and fast; with NULL it is global. A bounded shape gives its rim for points beyond it. */
+ * local and fast; with NULL it is global. A bounded shape gives its rim for points beyond it,
+ * but first goes on smoothly for a little: a curve by 1e-5 of its coordinates, a surface by 3%. */
 dgrod_status dgi_shape_closest(const dgi_shape *shape, dgi_vec x, double scale,
                                const dgi_shape_point *near, dgi_shape_point *closest);
 
