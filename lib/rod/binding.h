@@ -136,8 +136,8 @@ dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double
 dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge, double t,
                           dgi_vec *image);
 /* The closest point of the face's whole surface or plane, in 3D. */
-dgrod_status dgi_project(const dgi_binding *binding, int32_t face, dgi_vec x, dgi_vec *image,
-                         dgi_vec *normal);
+dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_vec x,
+                                 dgi_vec *image, dgi_vec *normal);
 /* The height of x above the true face, and the normal below it. In 2D, x must be over the chord. */
 dgrod_status dgi_height_above(const dgi_binding *binding, int32_t face, dgi_vec x, double *height,
                               dgi_vec *normal);

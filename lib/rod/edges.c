@@ -66,8 +66,8 @@ static dgrod_status intersect(const dgi_binding *binding, const dgi_bound_edge *
   *image = x;
   for (int iteration = 0; iteration < 30; iteration++) {
     dgi_vec p, m, q, n;
-    TRY(dgi_project(binding, edge->face, *image, &p, &m));
-    TRY(dgi_project(binding, edge->other, *image, &q, &n));
+    TRY(dgi_project_on_face(binding, edge->face, *image, &p, &m));
+    TRY(dgi_project_on_face(binding, edge->other, *image, &q, &n));
     const double volume = dgi_dot(m, dgi_cross(n, along));
     dgi_vec step = dgi_scale(dgi_dot(m, dgi_sub(p, *image)) / volume, dgi_cross(n, along));
     step = dgi_step(step, dgi_dot(n, dgi_sub(q, *image)) / volume, dgi_cross(along, m));
@@ -92,7 +92,7 @@ dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge
   }
   if (edge->other >= 0) return intersect(binding, edge, x, image);
   dgi_vec normal;
-  return dgi_project(binding, edge->face, x, image, &normal);
+  return dgi_project_on_face(binding, edge->face, x, image, &normal);
 }
 
 static dgi_vec normal_at(const dgi_binding *binding, int32_t face, int64_t vertex) {

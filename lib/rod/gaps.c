@@ -57,8 +57,11 @@ static dgrod_status survey(dgi_binding *binding, int32_t index) {
   double lambda[DGI_MOST_PROBES][3], cosine = 1;
   const int count = place_probes(binding->dim, lambda);
   for (int i = 0; i < DGI_MOST_PROBES; i++) bound->hull[i] = face->points[0];
-  for (int k = 0; bound->bent && k < binding->dim; k++)
-    cosine = fmin(cosine, fabs(dgi_dot(bound->corner[k].normal, face->normal)));
+  for (int k = 0; binding->dim == 2 && k < 2; k++) {
+    dgi_vec end, normal;
+    TRY(dgi_map_face(binding, index, (const double[]){1 - k, k, 0}, &end, &normal));
+    cosine = fmin(cosine, dgi_dot(normal, face->normal));
+  }
   for (int i = 0; i < count; i++) {
     const dgi_vec x = dgi_point_on_face(binding->dim, face, lambda[i]);
     dgi_vec image, normal;
@@ -128,7 +131,7 @@ dgrod_status dgi_height_above(const dgi_binding *binding, int32_t face, dgi_vec 
   const dgi_skin_face *straight = &binding->skin.faces[face];
   dgi_vec image;
   if (binding->dim == 3) {
-    TRY(dgi_project(binding, face, x, &image, normal));
+    TRY(dgi_project_on_face(binding, face, x, &image, normal));
   } else {
     double lambda[3], slope[3];
     dgi_face_coordinates(2, straight, x, lambda, slope);

@@ -39,8 +39,8 @@ void dgi_face_coordinates(int dim, const dgi_skin_face *face, dgi_vec x, double 
   slope[2] = dgi_norm(second);
 }
 
-dgrod_status dgi_project(const dgi_binding *binding, int32_t face, dgi_vec x, dgi_vec *image,
-                         dgi_vec *normal) {
+dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_vec x,
+                                 dgi_vec *image, dgi_vec *normal) {
   const dgi_skin_face *straight = &binding->skin.faces[face];
   const dgi_bound_face *bound = &binding->faces[face];
   *normal = straight->normal;
@@ -99,7 +99,7 @@ static dgrod_status map_triangle(const dgi_binding *binding, int32_t face, const
   const bool plain = bound->bent && is_plain(binding, bound);
   if (!plain) TRY(blend_edges(binding, bound, lambda, image));
   dgi_vec projected;
-  TRY(dgi_project(binding, face, *image, &projected, normal));
+  TRY(dgi_project_on_face(binding, face, *image, &projected, normal));
   if (bound->bent && (plain || !on_edge)) *image = projected;
   return DGROD_OK;
 }
@@ -112,7 +112,11 @@ dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double
   for (int k = 0; k < binding->dim; k++) {
     if (lambda[k] != 1) continue;
     *image = straight->points[k];
-    if (bound->bent) *normal = dgi_orient(bound->corner[k].normal, straight->normal);
+    dgi_shape_point end = bound->corner[k];
+    /* At a corner of a curve, only a hit knows which side's normal is meant. */
+    if (binding->dim == 2 && bound->shape->kind == DGI_SHAPE_CURVE)
+      TRY(dgi_shape_hit(bound->shape, bound->corner, end.x, straight->normal, &end));
+    if (bound->bent) *normal = dgi_orient(end.normal, straight->normal);
     return DGROD_OK;
   }
   *image = dgi_point_on_face(binding->dim, straight, lambda);

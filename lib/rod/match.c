@@ -26,6 +26,7 @@ typedef struct {
   double misfit; /* and the largest distance of those that were tried. */
   double sag;    /* The distance of the centroid. */
   bool plausible;
+  bool undefined; /* The shape is a level set that is not finite at the stray vertex. */
 } candidate;
 
 bool dgi_looks_rounded(dgi_vec x) {
@@ -147,6 +148,7 @@ static dgrod_status try_vertices(const dgi_binding *binding, int32_t index, cons
     else
       TRY(dgi_find_closest(shape, x, size, near, tolerance, &c->corner[k]));
     near = &c->corner[k];
+    c->undefined = near->undefined;
     const double distance = near->found ? dgi_distance(near->x, x) : INFINITY;
     c->misfit = fmax(c->misfit, distance);
     if (!(distance <= tolerance)) c->stray = k;
@@ -217,6 +219,11 @@ static dgrod_status report_misfit(const matcher *m, int32_t index, source from) 
   if (tag) (void)snprintf(owner, sizeof owner, "tag \"%s\"", tag->name);
   if (isfinite(nearest.misfit)) (void)snprintf(distance, sizeof distance, "%.3g", nearest.misfit);
   const int k = nearest.stray > 0 ? nearest.stray : 0;
+  if (nearest.undefined)
+    return FAIL(DGROD_ERROR_CALLBACK,
+                "the level set of %s is NaN or infinite at or next to the vertex at %s; it must be "
+                "defined on both sides of the boundary",
+                owner, dgi_place(binding->dim, face->points[k].x).text);
   return FAIL(
       DGROD_ERROR_GEOMETRY,
       "vertex %lld of %s, at %s in cell %lld, is not on its shape: it is %s away from %s; %s",
