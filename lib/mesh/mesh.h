@@ -48,10 +48,12 @@ struct dgrod_mesh {
   int64_t first_cell;   /* Owned cell c has the global index first_cell + c, */
   int64_t *ghost_index; /* and ghost g has this one. */
   int64_t global_cell_count;
-  dgi_box box;           /* Of all ranks, */
-  double h;              /* like this longest edge. */
-  dgi_tag_table tags[2]; /* By dgrod_tag_kind. */
-  struct dgi_halo *halo;
+  dgi_box box;                       /* Of all ranks, */
+  double h;                          /* like this longest edge. */
+  dgi_tag_table tags[2];             /* By dgrod_tag_kind. */
+  struct dgi_halo *halo;             /* NULL on a single rank. */
+  struct dgi_comm_owner *comm_owner; /* Meshes that derive from each other share `comm`. */
+  struct dgi_members *members[2];    /* By dgrod_tag_kind, once a tag has needed them. */
 };
 
 /* What a mesh is made from. Indices in `cells` count this rank's points. */
@@ -71,7 +73,8 @@ dgrod_status dgi_mesh_create(const dgi_mesh_input *input, dgrod_mesh **mesh);
 dgrod_status dgi_mesh_copy(const dgrod_mesh *mesh, dgrod_mesh **copy);
 /* The meshing half of dgrod_mesh_distribute. Collective. */
 dgrod_status dgi_mesh_distribute(MPI_Comm comm, const dgrod_mesh *mesh, dgrod_mesh **distributed);
-/* After points have moved: recomputes the box and h, and refuses flat cells. Collective. */
+/* After points have moved: recomputes the box and h, and refuses flat or folded cells. Collective.
+ */
 dgrod_status dgi_mesh_update_geometry(dgrod_mesh *mesh);
 
 /* Gives faces a label other than 0 without putting them in a tag: they lie on a curve or a surface
@@ -119,6 +122,9 @@ dgrod_status dgi_mesh_find_components(const dgrod_mesh *mesh, int32_t *component
 /* Says where the new vertex of an edge goes. *point comes in as the midpoint. It must give the same
  * answer on every rank. */
 typedef dgrod_status (*dgi_edge_placer)(void *context, dgi_key edge, dgi_vec *point);
+
+/* Refuses `levels` uniform refinements, before any work, if the result cannot fit. Collective. */
+dgrod_status dgi_mesh_check_refinement(const dgrod_mesh *mesh, int32_t levels);
 
 /* One uniform refinement. `place` may be NULL. A child that is turned over is an error that says
  * where the mesh is too coarse. Collective. */

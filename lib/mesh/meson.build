@@ -1,1 +1,18 @@
-lib_sources += files()
+lib_sources += files(
+  'components.c',
+  'create.c',
+  'distribute.c',
+  'exchange.c',
+  'ghosts.c',
+  'halo.c',
+  'keys.c',
+  'members.c',
+  'mesh.c',
+  'numbering.c',
+  'skin.c',
+  'sort.c',
+  'tagging.c',
+  'tags.c',
+  'topology.c',
+  'validity.c',
+)

@@ -1,3 +1,4 @@
 support_sources = files(
   'check.c',
+  'meshes.c',
 )

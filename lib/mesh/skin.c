@@ -1,0 +1,86 @@
+#include "mesh/skin.h"
+
+#include "mesh/affine.h"
+#include "mesh/exchange.h"
+#include "mesh/keys.h"
+#include "mesh/sort.h"
+
+struct dgi_skin_index {
+  dgi_key_table by_key;
+  dgi_lists by_vertex;
+};
+
+/* Of the two cells of a face, the one with the lower opposite vertex speaks for it: a choice that
+ * does not depend on the partition. */
+static bool speaks_for_skin_face(const dgrod_mesh *mesh, const dgi_cell *cell, int face) {
+  if (cell->neighbour[face] < 0) return true;
+  const dgi_cell *other = &mesh->cells[cell->neighbour[face]];
+  if (cell->face_label[face] == 0 && cell->label == other->label) return false;
+  return mesh->vertex_numbers[cell->vertex[face]] <
+         mesh->vertex_numbers[other->vertex[cell->neighbour_face[face]]];
+}
+
+static dgi_skin_face describe(const dgrod_mesh *mesh, int32_t c, int f) {
+  const dgi_cell *cell = &mesh->cells[c];
+  const dgi_affine map = dgi_cell_affine(mesh, c);
+  dgi_skin_face face = {.key = dgi_face_key(mesh, c, f),
+                        .normal = dgi_unit(dgi_face_normal(&map, f)),
+                        .cell_number = cell->number,
+                        .label = cell->face_label[f],
+                        .inside = cell->neighbour[f] >= 0};
+  for (int k = 0; k < mesh->dim; k++)
+    for (int v = 0; v <= mesh->dim; v++)
+      if (mesh->vertex_numbers[cell->vertex[v]] == face.key.vertex[k])
+        face.points[k] = mesh->points[cell->vertex[v]];
+  return face;
+}
+
+static dgrod_status list_faces(dgi_pool *pool, const dgrod_mesh *mesh, dgi_skin_face **faces,
+                               int32_t *count) {
+  RESERVE(pool, *faces, 64);
+  for (int32_t c = 0; c < mesh->cell_count; c++)
+    for (int f = 0; f <= mesh->dim; f++) {
+      if (!speaks_for_skin_face(mesh, &mesh->cells[c], f)) continue;
+      RESERVE(pool, *faces, *count + 1);
+      (*faces)[(*count)++] = describe(mesh, c, f);
+    }
+  return DGROD_OK;
+}
+
+static dgrod_status arrange(dgi_pool *pool, int dim, const dgi_received *all, dgi_skin *skin) {
+  SCRATCH(scratch);
+  const dgi_skin_face *faces = all->records;
+  dgi_ranked *order = NULL;
+  int64_t *vertices = NULL;
+  skin->count = all->count;
+  ALLOCATE(&scratch, order, skin->count);
+  ALLOCATE(&scratch, vertices, (int64_t)skin->count * dim);
+  ALLOCATE(pool, skin->faces, skin->count);
+  ALLOCATE(pool, skin->index, 1);
+  TRY(dgi_sort_keys(skin->count, dim, &faces->key, sizeof *faces, order));
+  TRY(dgi_key_table_create(pool, skin->count, &skin->index->by_key));
+  for (int64_t s = 0; s < skin->count; s++) {
+    skin->faces[s] = faces[order[s].item];
+    dgi_key_add(&skin->index->by_key, skin->faces[s].key);
+    for (int k = 0; k < dim; k++) vertices[s * dim + k] = skin->faces[s].key.vertex[k];
+  }
+  return dgi_lists_create(pool, skin->count, dim, vertices, &skin->index->by_vertex);
+}
+
+dgrod_status dgi_skin_create(dgi_pool *pool, const dgrod_mesh *mesh, dgi_skin *skin) {
+  SCRATCH(scratch);
+  dgi_skin_face *own = NULL;
+  int32_t count = 0;
+  dgi_received all;
+  TRY(dgi_agree(mesh->comm, list_faces(&scratch, mesh, &own, &count)));
+  TRY(dgi_gather(&scratch, mesh->comm, sizeof *own, own, count, &all));
+  return dgi_agree(mesh->comm, arrange(pool, mesh->dim, &all, skin));
+}
+
+int32_t dgi_skin_find(const dgi_skin *skin, dgi_key key) {
+  return dgi_key_find(&skin->index->by_key, key);
+}
+
+int dgi_skin_around(const dgi_skin *skin, int64_t vertex_number, const int32_t **faces) {
+  return dgi_lists_find(&skin->index->by_vertex, vertex_number, faces);
+}
