@@ -1,1 +1,1 @@
-programs += []
+programs += [{'source': 'boundary/curves.c'}, {'source': 'boundary/surfaces.c'}]
