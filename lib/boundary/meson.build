@@ -9,9 +9,9 @@ lib_sources += files(
   'patches.c',
   'projection.c',
   'round.c',
-  'sampling.c',
   'series.c',
   'shape.c',
   'surface.c',
   'surface_build.c',
+  'tracing.c',
 )

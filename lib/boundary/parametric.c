@@ -2,23 +2,22 @@
 #include "boundary/series.h"
 
 /* Several pieces from the start, so that a small feature is not missed. */
-static dgrod_status sample_curve(dgi_pool *pool, dgi_sampling *sampling, double first,
-                                 double last) {
+static dgrod_status sample_curve(dgi_pool *pool, dgi_tracer *tracer, double first, double last) {
   enum { PARTS = 4, SURVEY = 2 * PARTS };
   double t[SURVEY + 1];
   dgi_vec points[SURVEY + 1];
   dgi_series_nodes(SURVEY, first, last, t);
-  sampling->box = dgi_box_around(0, NULL);
-  TRY(dgi_sample(sampling, SURVEY + 1, t, points)); /* The box sets the tolerances. */
+  tracer->box = dgi_box_around(0, NULL);
+  TRY(dgi_trace(tracer, SURVEY + 1, t, points)); /* The box sets the tolerances. */
   for (int i = 0; i < PARTS; i++) {
     const double end = i == PARTS - 1 ? last : first + (last - first) * (i + 1) / PARTS;
-    TRY(dgi_sample_pieces(pool, sampling, first + (last - first) * i / PARTS, end));
+    TRY(dgi_trace_pieces(pool, tracer, first + (last - first) * i / PARTS, end));
   }
   return DGROD_OK;
 }
 
-static bool has_extent(const dgi_sampling *sampling) {
-  return dgi_distance(sampling->box.low, sampling->box.high) > 64 * dgi_sampling_rounding(sampling);
+static bool has_extent(const dgi_tracer *tracer) {
+  return dgi_distance(tracer->box.low, tracer->box.high) > 64 * dgi_tracer_rounding(tracer);
 }
 
 static bool is_range(double first, double last) {
@@ -29,11 +28,11 @@ dgrod_status dgi_boundary_add_model_curve(dgrod_boundary *boundary, int dim, con
                                           dgi_sampler sample, void *context) {
   SCRATCH(scratch);
   if (!is_range(range[0], range[1])) return DGROD_OK;
-  dgi_sampling sampling = {dim, sample, .context = context};
-  TRY(sample_curve(&scratch, &sampling, fmin(range[0], range[1]), fmax(range[0], range[1])));
-  if (!has_extent(&sampling)) return DGROD_OK;
-  return dgi_add_curve(boundary, (dgi_shape){.origin = DGI_FROM_MODEL, .dim = dim}, sampling.count,
-                       sampling.pieces, NULL);
+  dgi_tracer tracer = {dim, sample, .context = context};
+  TRY(sample_curve(&scratch, &tracer, fmin(range[0], range[1]), fmax(range[0], range[1])));
+  if (!has_extent(&tracer)) return DGROD_OK;
+  return dgi_add_curve(boundary, (dgi_shape){.origin = DGI_FROM_MODEL, .dim = dim}, tracer.count,
+                       tracer.pieces, NULL);
 }
 
 typedef struct {
@@ -105,15 +104,15 @@ dgrod_status dgrod_boundary_add_parametric(dgrod_boundary *boundary, const char 
   SCRATCH(scratch);
   curve_callback points = {position, user, "the curve's position"};
   curve_callback tangents = {derivative, user, "the curve's derivative"};
-  dgi_sampling sampling = {2, call_curve, .context = &points};
-  TRY(sample_curve(&scratch, &sampling, fmin(t_first, t_last), fmax(t_first, t_last)));
-  if (!has_extent(&sampling))
+  dgi_tracer tracer = {2, call_curve, .context = &points};
+  TRY(sample_curve(&scratch, &tracer, fmin(t_first, t_last), fmax(t_first, t_last)));
+  if (!has_extent(&tracer))
     return FAIL(DGROD_ERROR_GEOMETRY, "the curve stays at the point %s for all t from %g to %g",
-                dgi_place(2, sampling.box.low.x).text, t_first, t_last);
+                dgi_place(2, tracer.box.low.x).text, t_first, t_last);
   dgi_piece *slopes = NULL;
-  if (derivative) ALLOCATE(&scratch, slopes, sampling.count);
-  for (int32_t i = 0; derivative && i < sampling.count; i++)
-    TRY(sample_slope(&tangents, sampling.pieces + i, dgi_sampling_rounding(&sampling), slopes + i));
-  return dgi_add_curve(boundary, (dgi_shape){.tag = tag, .dim = 2}, sampling.count, sampling.pieces,
+  if (derivative) ALLOCATE(&scratch, slopes, tracer.count);
+  for (int32_t i = 0; derivative && i < tracer.count; i++)
+    TRY(sample_slope(&tangents, tracer.pieces + i, dgi_tracer_rounding(&tracer), slopes + i));
+  return dgi_add_curve(boundary, (dgi_shape){.tag = tag, .dim = 2}, tracer.count, tracer.pieces,
                        slopes);
 }

@@ -13,7 +13,7 @@ enum {
 
 /* The line on which parameter k varies. */
 typedef struct {
-  const dgi_sampling *surface;
+  const dgi_tracer *surface;
   int k;
   double fixed;
 } line;
@@ -26,20 +26,20 @@ static dgrod_status sample_line(void *context, int count, const double *t, dgi_v
 }
 
 /* Divides the strips of one parameter, and raises their degrees, as this line needs. */
-static dgrod_status refine_strips(dgi_pool *pool, dgi_sampling *surface, line l,
+static dgrod_status refine_strips(dgi_pool *pool, dgi_tracer *surface, line l,
                                   dgi_patches *patches) {
   SCRATCH(scratch);
-  dgi_sampling along = {3, sample_line, &l, surface->box, .noise = surface->noise};
+  dgi_tracer along = {3, sample_line, &l, surface->box, .noise = surface->noise};
   dgi_strip *refined = NULL;
   int32_t count = 0;
   for (int32_t i = 0; i < patches->strip_count[l.k]; i++) {
     const dgi_strip old = patches->strips[l.k][i];
     along.count = 0;
-    TRY(dgi_sample_pieces(&scratch, &along, old.first, old.last));
+    TRY(dgi_trace_pieces(&scratch, &along, old.first, old.last));
     if (along.count == 1 && along.pieces->degree > WISHED_DEGREE && old.degree == 0) {
       along.count = 0;
-      TRY(dgi_sample_pieces(&scratch, &along, old.first, (old.first + old.last) / 2));
-      TRY(dgi_sample_pieces(&scratch, &along, (old.first + old.last) / 2, old.last));
+      TRY(dgi_trace_pieces(&scratch, &along, old.first, (old.first + old.last) / 2));
+      TRY(dgi_trace_pieces(&scratch, &along, (old.first + old.last) / 2, old.last));
     }
     RESERVE(pool, refined, count + along.count);
     for (const dgi_piece *piece = along.pieces; piece < along.pieces + along.count; piece++)
@@ -81,7 +81,7 @@ typedef struct {
   dgi_vec values[SIDE * SIDE], copy[SIDE * SIDE];
 } workspace;
 
-static dgrod_status sample_patch(dgi_sampling *sampling, const dgi_strip *const strips[2],
+static dgrod_status sample_patch(dgi_tracer *tracer, const dgi_strip *const strips[2],
                                  workspace *work, dgi_patches *patches, flaw worst[2]) {
   const int counts[2] = {sampled_degree(strips[0]) + 1, sampled_degree(strips[1]) + 1};
   const int count = counts[0] * counts[1];
@@ -90,7 +90,7 @@ static dgrod_status sample_patch(dgi_sampling *sampling, const dgi_strip *const 
     dgi_series_nodes(counts[k] - 1, strips[k]->first, strips[k]->last, t[k]);
   for (int n = 0; n < count; n++)
     work->pairs[n][0] = t[0][n % counts[0]], work->pairs[n][1] = t[1][n / counts[0]];
-  TRY(dgi_sample(sampling, count, (const double *)work->pairs, work->values));
+  TRY(dgi_trace(tracer, count, (const double *)work->pairs, work->values));
   for (int n = 0; n < count; n++) work->copy[n] = work->values[n];
   transform_lines(strips, 1, t[0], work->copy, worst + 1);
   transform_lines(strips, 0, t[1], work->values, worst);
@@ -104,7 +104,7 @@ static dgrod_status sample_patch(dgi_sampling *sampling, const dgi_strip *const 
   return DGROD_OK;
 }
 
-static dgrod_status sample_all(dgi_pool *pool, dgi_sampling *sampling, dgi_patches *patches,
+static dgrod_status sample_all(dgi_pool *pool, dgi_tracer *tracer, dgi_patches *patches,
                                flaw worst[2]) {
   SCRATCH(scratch);
   workspace *work = NULL;
@@ -120,20 +120,20 @@ static dgrod_status sample_all(dgi_pool *pool, dgi_sampling *sampling, dgi_patch
     return FAIL(
         DGROD_ERROR_GEOMETRY,
         "the surface between %s and %s is too rough to be sampled; simplify it, or divide it",
-        dgi_place(3, sampling->box.low.x).text, dgi_place(3, sampling->box.high.x).text);
+        dgi_place(3, tracer->box.low.x).text, dgi_place(3, tracer->box.high.x).text);
   dgi_pool_release(pool, patches->terms);
   ALLOCATE(pool, patches->terms, count);
   ALLOCATE(&scratch, work, 1);
   for (int32_t j = 0; j < patches->strip_count[1]; j++)
     for (int32_t i = 0; i < patches->strip_count[0]; i++) {
       const dgi_strip *const strips[2] = {patches->strips[0] + i, patches->strips[1] + j};
-      TRY(sample_patch(sampling, strips, work, patches, worst));
+      TRY(sample_patch(tracer, strips, work, patches, worst));
     }
   return DGROD_OK;
 }
 
-dgrod_status dgi_sample_patches(dgi_pool *pool, dgi_sampling *sampling, const double range[2][2],
-                                dgi_patches *patches) {
+dgrod_status dgi_trace_patches(dgi_pool *pool, dgi_tracer *tracer, const double range[2][2],
+                               dgi_patches *patches) {
   const double fractions[] = {0.47, 0.06, 0.91};
   *patches = (dgi_patches){.strip_count = {1, 1}};
   for (int k = 0; k < 2; k++) {
@@ -141,27 +141,26 @@ dgrod_status dgi_sample_patches(dgi_pool *pool, dgi_sampling *sampling, const do
     patches->strips[k][0] = (dgi_strip){range[k][0], .last = range[k][1]};
     for (int i = 0; i < 3; i++) {
       const double fixed = range[!k][0] + fractions[i] * (range[!k][1] - range[!k][0]);
-      TRY(refine_strips(pool, sampling, (line){sampling, k, fixed}, patches));
+      TRY(refine_strips(pool, tracer, (line){tracer, k, fixed}, patches));
     }
   }
-  const double size = dgi_distance(sampling->box.low, sampling->box.high);
+  const double size = dgi_distance(tracer->box.low, tracer->box.high);
   double previous = INFINITY;
   for (int round = 1;; round++) {
     flaw worst[2] = {{0, 0}, {0, 0}};
-    TRY(sample_all(pool, sampling, patches, worst));
-    const double tolerance = 16 * dgi_sampling_rounding(sampling);
+    TRY(sample_all(pool, tracer, patches, worst));
+    const double tolerance = 16 * dgi_tracer_rounding(tracer);
     const double tail = dgi_greater(worst[0].tail, worst[1].tail);
     if (tail <= tolerance || (tail == previous && tail < 1e-12 * size)) return DGROD_OK;
     if (tail == previous || round == MOST_ROUNDS) {
       dgi_log(DGROD_LOG_WARNING,
               "the surface between %s and %s is not smooth, and is followed only to about %.1e",
-              dgi_place(3, sampling->box.low.x).text, dgi_place(3, sampling->box.high.x).text,
-              tail);
+              dgi_place(3, tracer->box.low.x).text, dgi_place(3, tracer->box.high.x).text, tail);
       return DGROD_OK;
     }
     previous = tail;
     for (int k = 0; k < 2; k++)
       if (worst[k].tail > tolerance)
-        TRY(refine_strips(pool, sampling, (line){sampling, k, worst[k].fixed}, patches));
+        TRY(refine_strips(pool, tracer, (line){tracer, k, worst[k].fixed}, patches));
   }
 }

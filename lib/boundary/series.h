@@ -1,4 +1,4 @@
-/* Chebyshev series with points for coefficients, and the sampling of a curve into pieces of them.
+/* Chebyshev series with points for coefficients, and the tracing of a curve into pieces of them.
  */
 #ifndef DGI_SERIES_H
 #define DGI_SERIES_H
@@ -37,18 +37,17 @@ typedef struct {
   double noise; /* The most that was measured in them. */
   int32_t count;
   dgi_piece *pieces;
-} dgi_sampling;
+} dgi_tracer;
 
 /* Calls the sampler, refuses points that are not finite, and grows the box. */
-dgrod_status dgi_sample(dgi_sampling *sampling, int count, const double *parameters,
-                        dgi_vec *points);
+dgrod_status dgi_trace(dgi_tracer *tracer, int count, const double *parameters, dgi_vec *points);
 
 /* The error to expect of one sample. */
-double dgi_sampling_rounding(const dgi_sampling *sampling);
+double dgi_tracer_rounding(const dgi_tracer *tracer);
 
 /* Appends pieces that cover [first, last] and match the curve to that error. They end at its knots
  * and corners. */
-dgrod_status dgi_sample_pieces(dgi_pool *pool, dgi_sampling *sampling, double first, double last);
+dgrod_status dgi_trace_pieces(dgi_pool *pool, dgi_tracer *tracer, double first, double last);
 
 /* Adds the curve of these consecutive pieces. `like` gives its origin, tag and dim. `slopes` are
  * their derivatives in their own variables, with a degree of -1 where not known; or it is NULL. */

@@ -46,8 +46,8 @@ typedef struct {
   dgi_vec *terms;
 } dgi_patches;
 
-/* `sampling` takes pairs of parameters, and has its box already. */
-dgrod_status dgi_sample_patches(dgi_pool *pool, dgi_sampling *sampling, const double range[2][2],
-                                dgi_patches *patches);
+/* `tracer` takes pairs of parameters, and has its box already. */
+dgrod_status dgi_trace_patches(dgi_pool *pool, dgi_tracer *tracer, const double range[2][2],
+                               dgi_patches *patches);
 
 #endif

@@ -16,16 +16,16 @@ static dgi_vec grid_point(const survey *s, int k, int i, int j) {
   return s->points[k ? i * SIDE + j : j * SIDE + i];
 }
 
-static dgrod_status take_survey(dgi_sampling *sampling, const double range[2][2], survey *s) {
+static dgrod_status take_survey(dgi_tracer *tracer, const double range[2][2], survey *s) {
   double pairs[POINTS][2];
   for (int n = 0; n < POINTS; n++)
     for (int k = 0; k < 2; k++) {
       const int i = k ? n / SIDE : n % SIDE;
       pairs[n][k] = i < CELLS ? range[k][0] + (range[k][1] - range[k][0]) * i / CELLS : range[k][1];
     }
-  TRY(dgi_sample(sampling, POINTS, (const double *)pairs, s->points));
-  s->size = dgi_distance(sampling->box.low, sampling->box.high);
-  s->tolerance = 16 * dgi_sampling_rounding(sampling) + 1e-14 * s->size;
+  TRY(dgi_trace(tracer, POINTS, (const double *)pairs, s->points));
+  s->size = dgi_distance(tracer->box.low, tracer->box.high);
+  s->tolerance = 16 * dgi_tracer_rounding(tracer) + 1e-14 * s->size;
   return DGROD_OK;
 }
 
@@ -245,9 +245,9 @@ dgrod_status dgi_boundary_add_model_surface(dgrod_boundary *boundary, const doub
                               {fmin(v_range[0], v_range[1]), fmax(v_range[0], v_range[1])}};
   for (int k = 0; k < 2; k++)
     if (!isfinite(range[k][1] - range[k][0]) || range[k][1] <= range[k][0]) return DGROD_OK;
-  dgi_sampling sampling = {3, sample, context, .box = dgi_box_around(0, NULL)};
+  dgi_tracer tracer = {3, sample, context, .box = dgi_box_around(0, NULL)};
   survey s;
-  TRY(take_survey(&sampling, range, &s));
+  TRY(take_survey(&tracer, range, &s));
   if (area_of(&s) <= CELLS * s.tolerance * s.size) return DGROD_OK;
   const frame f = frame_of(&s);
   dgi_shape like = {.origin = DGI_FROM_MODEL, .dim = 3};
@@ -257,8 +257,8 @@ dgrod_status dgi_boundary_add_model_surface(dgrod_boundary *boundary, const doub
   if (is_cylinder(&s, 0, &guess) || is_cylinder(&s, 1, &guess))
     return dgi_add_cylinder(boundary, like, guess.centre, guess.axis, guess.radius);
   dgi_patches patches;
-  TRY(dgi_sample_patches(&scratch, &sampling, range, &patches));
+  TRY(dgi_trace_patches(&scratch, &tracer, range, &patches));
   like.is_flat = is_plane(&s, &f, &patches);
-  like.box = dgi_box_union(like.box, sampling.box);
+  like.box = dgi_box_union(like.box, tracer.box);
   return add_patches(boundary, like, &s, &patches);
 }

@@ -10,39 +10,38 @@ enum {
   DIFFERENCES = GRID + 1 - ORDER,
 };
 
-dgrod_status dgi_sample(dgi_sampling *sampling, int count, const double *parameters,
-                        dgi_vec *points) {
-  TRY(sampling->sample(sampling->context, count, parameters, points));
-  dgi_box box = sampling->box;
+dgrod_status dgi_trace(dgi_tracer *tracer, int count, const double *parameters, dgi_vec *points) {
+  TRY(tracer->sample(tracer->context, count, parameters, points));
+  dgi_box box = tracer->box;
   for (int i = 0; i < count; i++) {
-    if (sampling->dim == 2) points[i].x[2] = 0;
+    if (tracer->dim == 2) points[i].x[2] = 0;
     if (!isfinite(points[i].x[0] + points[i].x[1] + points[i].x[2]))
       return FAIL(DGROD_ERROR_GEOMETRY, "a curve or a surface has the point %s; repair the model",
-                  dgi_place(sampling->dim, points[i].x).text);
+                  dgi_place(tracer->dim, points[i].x).text);
     for (int k = 0; k < 3; k++) {
       box.low.x[k] = dgi_lesser(box.low.x[k], points[i].x[k]);
       box.high.x[k] = dgi_greater(box.high.x[k], points[i].x[k]);
     }
   }
-  sampling->box = box;
+  tracer->box = box;
   return DGROD_OK;
 }
 
-double dgi_sampling_rounding(const dgi_sampling *sampling) {
-  return dgi_greater(DBL_EPSILON * dgi_box_magnitude(sampling->box), sampling->noise);
+double dgi_tracer_rounding(const dgi_tracer *tracer) {
+  return dgi_greater(DBL_EPSILON * dgi_box_magnitude(tracer->box), tracer->noise);
 }
 
-static double extent_of(const dgi_sampling *sampling) {
-  return dgi_distance(sampling->box.low, sampling->box.high);
+static double extent_of(const dgi_tracer *tracer) {
+  return dgi_distance(tracer->box.low, tracer->box.high);
 }
 
 /* The sizes of the differences on an even grid. The one at i is centred on point i + ORDER / 2. */
-static dgrod_status take_differences(dgi_sampling *sampling, double first, double last,
+static dgrod_status take_differences(dgi_tracer *tracer, double first, double last,
                                      double sizes[DIFFERENCES]) {
   double t[GRID + 1];
   dgi_vec x[GRID + 1];
   for (int i = 0; i <= GRID; i++) t[i] = i < GRID ? first + (last - first) * i / GRID : last;
-  TRY(dgi_sample(sampling, GRID + 1, t, x));
+  TRY(dgi_trace(tracer, GRID + 1, t, x));
   for (int order = 1; order <= ORDER; order++)
     for (int i = 0; i + order <= GRID; i++) x[i] = dgi_sub(x[i + 1], x[i]);
   for (int i = 0; i < DIFFERENCES; i++) sizes[i] = dgi_norm(x[i]);
@@ -56,20 +55,20 @@ static int count_above(const double sizes[DIFFERENCES], double bound) {
 }
 
 /* On a stretch so short that nothing else shows. The median is blind to a knot in it. */
-static dgrod_status measure_noise(dgi_sampling *sampling, double first, double last) {
+static dgrod_status measure_noise(dgi_tracer *tracer, double first, double last) {
   const double start = first + 0.381966 * (last - first), gain = 20;
   double sizes[DIFFERENCES], median = 0;
-  TRY(take_differences(sampling, start, start + 1.2345e-3 * (last - first), sizes));
+  TRY(take_differences(tracer, start, start + 1.2345e-3 * (last - first), sizes));
   for (int i = 0; i < DIFFERENCES; i++)
     if (count_above(sizes, sizes[i]) >= DIFFERENCES / 2) median = dgi_greater(median, sizes[i]);
-  if (median < gain * 1e-6 * extent_of(sampling))
-    sampling->noise = dgi_greater(sampling->noise, median / gain);
+  if (median < gain * 1e-6 * extent_of(tracer))
+    tracer->noise = dgi_greater(tracer->noise, median / gain);
   return DGROD_OK;
 }
 
 /* Closes in on an isolated peak of the differences until it sinks into the rounding, by when a cut
  * there is as good as one at the knot. *cut is left alone if there is no such peak. */
-static dgrod_status find_knot(dgi_sampling *sampling, double first, double last, double rounding,
+static dgrod_status find_knot(dgi_tracer *tracer, double first, double last, double rounding,
                               double *cut) {
   const double resolution = 2 * DBL_EPSILON * dgi_greater(fabs(first), fabs(last));
   double low = first, high = last, knot = NAN;
@@ -77,7 +76,7 @@ static dgrod_status find_knot(dgi_sampling *sampling, double first, double last,
     const double h = (high - low) / GRID;
     double sizes[DIFFERENCES], weight = 0, moment = 0;
     int peak = 0;
-    TRY(take_differences(sampling, low, high, sizes));
+    TRY(take_differences(tracer, low, high, sizes));
     for (int i = 0; i < DIFFERENCES; i++) peak = sizes[i] > sizes[peak] ? i : peak;
     if (sizes[peak] < 100 * rounding) break;
     if (count_above(sizes, sizes[peak] / 8 + 60 * rounding) > ORDER + 1) {
@@ -100,58 +99,56 @@ static dgrod_status find_knot(dgi_sampling *sampling, double first, double last,
   return DGROD_OK;
 }
 
-static dgrod_status keep(dgi_pool *pool, dgi_sampling *sampling, dgi_piece *piece,
-                         double negligible) {
-  if (sampling->count == MOST_PIECES)
+static dgrod_status keep(dgi_pool *pool, dgi_tracer *tracer, dgi_piece *piece, double negligible) {
+  if (tracer->count == MOST_PIECES)
     return FAIL(DGROD_ERROR_GEOMETRY,
                 "a curve is too rough near %s to be sampled in %d pieces; it must be smooth "
                 "between its corners",
-                dgi_place(sampling->dim, piece->series[0].x).text, MOST_PIECES);
+                dgi_place(tracer->dim, piece->series[0].x).text, MOST_PIECES);
   while (piece->degree > 1 && dgi_magnitude(piece->series[piece->degree]) <= negligible)
     piece->degree--;
-  RESERVE(pool, sampling->pieces, sampling->count < 8 ? 8 : sampling->count + 1);
-  sampling->pieces[sampling->count++] = *piece;
+  RESERVE(pool, tracer->pieces, tracer->count < 8 ? 8 : tracer->count + 1);
+  tracer->pieces[tracer->count++] = *piece;
   return DGROD_OK;
 }
 
 /* Leaves *cut NaN if the piece is done, and else says where to divide it. */
-static dgrod_status try_piece(dgi_pool *pool, dgi_sampling *sampling, double first, double last,
+static dgrod_status try_piece(dgi_pool *pool, dgi_tracer *tracer, double first, double last,
                               bool shortest, double *cut) {
   dgi_piece piece = {first, last, .degree = DEGREE};
   double t[DEGREE + 1];
   dgi_series_nodes(DEGREE, first, last, t);
-  TRY(dgi_sample(sampling, DEGREE + 1, t, piece.series));
+  TRY(dgi_trace(tracer, DEGREE + 1, t, piece.series));
   const dgi_vec start = piece.series[0], end = piece.series[DEGREE];
   dgi_series_from_values(DEGREE, 1, piece.series);
-  const double size = dgi_series_largest(piece.series, 1, DEGREE), extent = extent_of(sampling);
+  const double size = dgi_series_largest(piece.series, 1, DEGREE), extent = extent_of(tracer);
   /* A rounded parameter moves the point too. */
   const double blur = DBL_EPSILON * dgi_greater(fabs(first), fabs(last)) / (last - first);
   const double slip = dgi_lesser(blur * size, 1e-7 * extent);
   const double tail = dgi_series_largest(piece.series, KEPT + 1, DEGREE);
   const bool slow = tail > 1e-4 * dgi_series_largest(piece.series, 9, 16);
-  if (tail > dgi_sampling_rounding(sampling) + slip && slow && tail < 1e-6 * extent)
-    TRY(measure_noise(sampling, first, last));
-  const double rounding = dgi_sampling_rounding(sampling) + slip;
-  if (tail <= rounding) return keep(pool, sampling, &piece, dgi_greater(2 * tail, rounding / 4));
+  if (tail > dgi_tracer_rounding(tracer) + slip && slow && tail < 1e-6 * extent)
+    TRY(measure_noise(tracer, first, last));
+  const double rounding = dgi_tracer_rounding(tracer) + slip;
+  if (tail <= rounding) return keep(pool, tracer, &piece, dgi_greater(2 * tail, rounding / 4));
   if (shortest || blur > 0.05) {
     if (dgi_distance(start, end) > 1e-6 * extent + 64 * rounding)
       return FAIL(DGROD_ERROR_GEOMETRY,
                   "a curve jumps from %s to %s at the parameter %.9g; add its parts one by one",
-                  dgi_place(sampling->dim, start.x).text, dgi_place(sampling->dim, end.x).text,
-                  first);
-    return keep(pool, sampling, &piece, INFINITY);
+                  dgi_place(tracer->dim, start.x).text, dgi_place(tracer->dim, end.x).text, first);
+    return keep(pool, tracer, &piece, INFINITY);
   }
   *cut = (first + last) / 2;
-  return slow ? find_knot(sampling, first, last, rounding, cut) : DGROD_OK;
+  return slow ? find_knot(tracer, first, last, rounding, cut) : DGROD_OK;
 }
 
-dgrod_status dgi_sample_pieces(dgi_pool *pool, dgi_sampling *sampling, double first, double last) {
+dgrod_status dgi_trace_pieces(dgi_pool *pool, dgi_tracer *tracer, double first, double last) {
   enum { DEEPEST = 100 };
   double ends[DEEPEST] = {last}; /* Of the pieces still to do, with the next on top. */
   const double shortest = 1e-25 * (last - first);
   for (int top = 0; top >= 0;) {
     double cut = NAN;
-    TRY(try_piece(pool, sampling, first, ends[top],
+    TRY(try_piece(pool, tracer, first, ends[top],
                   top == DEEPEST - 1 || ends[top] - first < shortest, &cut));
     if (isnan(cut) || top == DEEPEST - 1)
       first = ends[top--];
