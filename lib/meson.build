@@ -20,6 +20,7 @@ subdir('gmsh')
 internal_lib = static_library(
   'dgrod-internal',
   lib_sources,
+  link_whole: kernel_libs,
   include_directories: [public_includes, private_includes],
   c_args: lib_args,
   dependencies: lib_deps,

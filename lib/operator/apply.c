@@ -1,0 +1,87 @@
+/* The form as an operator, with no global matrix. */
+#include "core/dense.h"
+#include "operator/form.h"
+
+#include <string.h>
+
+static void add_product(int n, double scale, const double *matrix, const double *u, double *y) {
+  for (int i = 0; i < n; i++) y[i] += scale * dgi_inner(n, matrix + i * n, u);
+}
+
+static void apply_dense(const dgi_dense_cell *dense, const dgrod_mesh *mesh,
+                        const dgi_application *a) {
+  const int n = a->tables->element->node_count;
+  const double *u = a->u + (int64_t)dense->cell * n;
+  double *y = a->y + (int64_t)dense->cell * n;
+  add_product(n, 1, dense->own, u, y);
+  if (dense->mass && a->shift != 0) add_product(n, a->shift, dense->mass, u, y);
+  for (int face = 0; face <= mesh->dim; face++) {
+    if (!dense->to[face]) continue;
+    const int64_t behind = mesh->cells[dense->cell].neighbour[face];
+    const int64_t ghost = behind - mesh->cell_count;
+    add_product(n, 1, dense->to[face], ghost < 0 ? a->u + behind * n : a->ghost_u + ghost * n, y);
+    add_product(n, 1, dense->from[face], u, ghost < 0 ? a->y + behind * n : a->ghost_y + ghost * n);
+  }
+}
+
+static void apply_all_rows(const dgi_form *form, double shift, const double *u, double *y) {
+  const dgrod_operator *op = form->layout->op;
+  const dgrod_mesh *mesh = op->mesh;
+  const int n = op->element->node_count;
+  const dgi_application application = {.tables = op->tables,
+                                       .links = form->layout->links,
+                                       .record = &form->record,
+                                       .coefficients = form->coefficients,
+                                       .cell_count = mesh->cell_count,
+                                       .shift = shift,
+                                       .u = u,
+                                       .ghost_u = form->ghost_u,
+                                       .y = y,
+                                       .ghost_y = form->ghost_y,
+                                       .work = form->work};
+  dgi_mesh_fill_ghosts(mesh, sizeof(double) * n, u, form->ghost_u);
+  if (mesh->cell_count > 0) memset(y, 0, sizeof(double) * n * mesh->cell_count);
+  memset(form->ghost_y, 0, sizeof(double) * n * mesh->ghost_count);
+  op->kernels->apply(&application);
+  for (int32_t i = 0; i < form->dense_count; i++) apply_dense(&form->dense[i], mesh, &application);
+  dgi_mesh_add_ghosts(mesh, n, form->ghost_y, y);
+}
+
+void dgi_form_apply_free(const dgi_form *form, const double *u, double *y) {
+  apply_all_rows(form, 0, u, y);
+}
+
+void dgi_form_apply(const dgi_form *form, double shift, const double *u, double *y) {
+  const dgi_layout *layout = form->layout;
+  const int n = layout->op->element->node_count;
+  apply_all_rows(form, shift, u, y);
+  for (int32_t i = 0; i < layout->constrained_count; i++) {
+    const dgi_block *block = layout->blocks[layout->constrained_cells[i]];
+    const int64_t first = (int64_t)block->cell * n;
+    const bool reconstructs = dgi_reconstructs(layout, block->cell);
+    for (int r = 0; r < block->count; r++)
+      y[first + block->nodes[r]] =
+          reconstructs ? dgi_inner(n, block->basis + r * n, u + first) : u[first + block->nodes[r]];
+  }
+}
+
+void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const double *u,
+                       double *y) {
+  const dgrod_element *element = form->layout->op->element;
+  if (form->layout->plans[cell].true_faces)
+    add_product(element->node_count, scale, dgi_dense_part(form, cell)->mass, u, y);
+  else
+    add_product(element->node_count, scale * *dgi_batch_jacobian(form, cell), element->mass, u, y);
+}
+
+void dgi_form_add_mass(const dgi_form *form, double scale, const double *u, double *y) {
+  const int n = form->layout->op->element->node_count;
+  for (int32_t cell = 0; cell < form->layout->op->mesh->cell_count; cell++) {
+    const dgi_block *block = form->layout->blocks[cell];
+    const int count = block ? block->count : 0;
+    double kept[DGI_MOST_NODES], *rows = y + (int64_t)cell * n;
+    for (int r = 0; r < count; r++) kept[r] = rows[block->nodes[r]];
+    dgi_cell_add_mass(form, cell, scale, u + (int64_t)cell * n, rows);
+    for (int r = 0; r < count; r++) rows[block->nodes[r]] = kept[r];
+  }
+}

@@ -1,0 +1,254 @@
+/* Samples the form in two sweeps over the cells, since the weights and the penalty of a face need
+ * the diffusion on both of its sides. */
+#include "operator/build.h"
+
+#include "operator/coefficients.h"
+#include "operator/matrices.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* What a cell tells its neighbours, by face. */
+typedef struct {
+  double diffusion[4], trace_constant[4];
+} face_scales;
+
+typedef struct {
+  dgi_form *form;
+  dgi_visit *visit;
+  dgi_matrix_work *work;
+  face_scales *scales; /* Of the ghosts too. */
+} builder;
+
+static dgrod_status allocate_samples(dgi_pool *pool, int components, int count,
+                                     dgi_samples *samples) {
+  *samples = (dgi_samples){.count = count, .stride = 1};
+  ALLOCATE(pool, samples->data, components * count);
+  return DGROD_OK;
+}
+
+static dgrod_status allocate_matrix(const builder *b, double **matrix) {
+  const int n = b->visit->op->element->node_count;
+  ALLOCATE(&b->form->pool, *matrix, n * n);
+  return DGROD_OK;
+}
+
+static dgi_dense_cell *dense_cell(const builder *b) {
+  return &b->form->dense[b->form->dense_index[b->visit->cell]];
+}
+
+static const dgi_cell_plan *plan_of(const builder *b) {
+  return &b->form->layout->plans[b->visit->cell];
+}
+
+static dgi_face_terms face_terms(const builder *b, int which) {
+  if (plan_of(b)->dense >> which % DGI_IMAGE & 1) return dense_cell(b)->faces[which];
+  return dgi_batch_face(b->form, b->visit->cell, which);
+}
+
+static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
+  dgi_visit *visit = b->visit;
+  const int dim = visit->map.dim;
+  dgi_dense_cell *dense = dense_cell(b);
+  dgi_site *site = NULL;
+  dgi_volume_terms terms, unit = {0};
+  TRY(dgi_get_site(visit, DGI_VOLUME, &site));
+  const int count = site->rule.count;
+  TRY(allocate_samples(&visit->cell_pool, dgi_tensor_size(dim), count, &terms.diffusion));
+  TRY(allocate_samples(&visit->cell_pool, dim + 1, b->form->record.transport_points ? count : 0,
+                       &terms.transport));
+  TRY(dgi_sample_volume(visit, &terms, sizes));
+  TRY(dgi_add_volume(b->work, &site->table, &terms, dense->continuous));
+  TRY(allocate_samples(&visit->cell_pool, dim + 1, count, &unit.transport));
+  memcpy(dgi_sample(&unit.transport, dim, 0), site->rule.weight, sizeof(double) * count);
+  TRY(allocate_matrix(b, &dense->mass));
+  return dgi_add_volume(b->work, &site->table, &unit, dense->mass);
+}
+
+static dgrod_status allocate_face(const builder *b, int which) {
+  dgi_face_terms *terms = &dense_cell(b)->faces[which];
+  dgi_site *site = NULL;
+  TRY(dgi_get_site(b->visit, which, &site));
+  TRY(allocate_samples(&b->form->pool, b->visit->map.dim, site->rule.count, &terms->conormal));
+  TRY(allocate_samples(&b->form->pool, 2, site->rule.count, &terms->flow));
+  return allocate_samples(&b->form->pool, 1, site->rule.count, &terms->penalty);
+}
+
+static bool has_image(const builder *b, int face) {
+  return plan_of(b)->role[face] == DGI_FLUX &&
+         dgi_data_site(b->form->layout, b->visit->cell, face) != face;
+}
+
+static dgrod_status sample_conormals(const builder *b, int face, double *largest) {
+  const dgi_cell_plan *plan = plan_of(b);
+  if (plan->dense >> face & 1) TRY(allocate_face(b, face));
+  if (has_image(b, face)) {
+    TRY(allocate_face(b, DGI_IMAGE + face));
+    TRY(dgi_sample_conormal(b->visit, DGI_IMAGE + face,
+                            &dense_cell(b)->faces[DGI_IMAGE + face].conormal, largest));
+  } else if (plan->role[face] == DGI_CONSTRAINED || plan->role[face] == DGI_FLUX) {
+    return DGROD_OK;
+  }
+  const dgi_face_terms terms = face_terms(b, face);
+  return dgi_sample_conormal(b->visit, face, &terms.conormal, largest);
+}
+
+static dgrod_status note_magnitudes(const builder *b, const dgi_magnitudes *sizes) {
+  dgi_form *form = b->form;
+  const dgrod_operator *op = b->visit->op;
+  const int32_t cell = b->visit->cell;
+  if (sizes->diffusion <= 0 && plan_of(b)->constrained &&
+      !(dgi_cell_setting(op, DGI_DIFFUSION, cell)->flags & DGROD_USES_SOLUTION))
+    return FAIL(DGROD_ERROR_PROBLEM,
+                "the diffusion is zero in cell %" PRId64
+                " at %s, where data can only be imposed on the inflow: use the method 'weak'",
+                op->mesh->cells[cell].number,
+                dgi_place(op->mesh->dim, b->visit->map.origin.x).text);
+  form->anchored[cell] = sizes->anchored || plan_of(b)->constrained;
+  if (sizes->diffusion < form->least_diffusion) form->least_diffusion = sizes->diffusion;
+  if (sizes->speed > form->fastest) form->fastest = sizes->speed;
+  const double reach = sizes->speed * dgi_cell_diameter(op->mesh, cell) / op->element->degree;
+  if (reach > form->peclet * sizes->diffusion) form->peclet = reach / fabs(sizes->diffusion);
+  return DGROD_OK;
+}
+
+static dgrod_status first_sweep_cell(const builder *b) {
+  dgi_visit *visit = b->visit;
+  face_scales *scales = &b->scales[visit->cell];
+  dgi_magnitudes sizes = {0};
+  if (plan_of(b)->dense) TRY(allocate_matrix(b, &dense_cell(b)->continuous));
+  if (plan_of(b)->true_faces) {
+    TRY(sample_fan(b, &sizes));
+  } else {
+    const dgi_volume_terms terms = dgi_batch_volume(b->form, visit->cell);
+    *dgi_batch_jacobian(b->form, visit->cell) = visit->map.jacobian;
+    TRY(dgi_sample_volume(visit, &terms, &sizes));
+  }
+  TRY(dgi_trace_constants(visit, scales->trace_constant));
+  for (int face = 0; face <= visit->map.dim; face++) {
+    TRY(sample_conormals(b, face, &scales->diffusion[face]));
+    /* A diffusion that is larger on the face than inside needs a larger penalty. */
+    if (b->form->record.diffusion_points > 1 && scales->diffusion[face] > 2 * sizes.diffusion &&
+        sizes.diffusion > 0)
+      scales->trace_constant[face] *= scales->diffusion[face] / (2 * sizes.diffusion);
+  }
+  return note_magnitudes(b, &sizes);
+}
+
+/* The cell's weight w in the average, and the penalty: twice the least that makes the form
+ * coercive. */
+static void weigh_face(const builder *b, int face, double *share, double *penalty) {
+  const dgi_cell *cell = &b->visit->op->mesh->cells[b->visit->cell];
+  const face_scales *mine = &b->scales[b->visit->cell];
+  const double kappa = mine->diffusion[face];
+  const dgi_role role = plan_of(b)->role[face];
+  *share = role != DGI_FLUX || has_image(b, face);
+  *penalty = role == DGI_NITSCHE ? 2 * kappa * mine->trace_constant[face] : 0;
+  if (role != DGI_INNER) return;
+  const face_scales *theirs = &b->scales[cell->neighbour[face]];
+  const int behind = (uint8_t)cell->neighbour_face[face];
+  const double other = theirs->diffusion[behind], sum = kappa + other;
+  const double w = sum > 0 ? other / sum : 0.5, rest = sum > 0 ? kappa / sum : 0.5;
+  *share = w;
+  *penalty = 2 * (w * w * kappa * mine->trace_constant[face] +
+                  rest * rest * other * theirs->trace_constant[behind]);
+}
+
+static dgrod_status finish_site(const builder *b, int which, double share, double penalty) {
+  dgi_visit *visit = b->visit;
+  const dgi_face_terms terms = face_terms(b, which);
+  dgi_magnitudes sizes = {.anchored = plan_of(b)->role[which % DGI_IMAGE] == DGI_NITSCHE};
+  for (int k = 0; k < visit->map.dim; k++)
+    for (int q = 0; q < terms.conormal.count; q++) *dgi_sample(&terms.conormal, k, q) *= share;
+  if (terms.penalty.count == 1) {
+    *terms.penalty.data = penalty * dgi_norm(dgi_face_normal(&visit->map, which));
+  } else {
+    dgi_site *site = NULL;
+    TRY(dgi_get_site(visit, which, &site));
+    for (int q = 0; q < terms.penalty.count; q++)
+      terms.penalty.data[q] = penalty * site->rule.weight[q];
+  }
+  if (terms.flow.count > 0) TRY(dgi_sample_flow(visit, which, share, &terms.flow, &sizes));
+  b->form->anchored[visit->cell] |= sizes.anchored;
+  return DGROD_OK;
+}
+
+static dgrod_status add_dense_site(const builder *b, int which, double *own) {
+  const int face = which % DGI_IMAGE;
+  const dgi_role role = plan_of(b)->role[face];
+  dgi_dense_cell *dense = dense_cell(b);
+  dgi_site *site = NULL;
+  TRY(dgi_get_site(b->visit, which, &site));
+  dgi_face_basis basis = {.count = site->rule.count,
+                          .table = site->table,
+                          .test = which == face ? NULL : b->visit->op->tables->face[face].phi,
+                          .behind = site->behind,
+                          .symmetric = role != DGI_FLUX};
+  if (role == DGI_INNER) {
+    TRY(allocate_matrix(b, &dense->to[face]));
+    TRY(allocate_matrix(b, &dense->from[face]));
+    if (!basis.behind)
+      TRY(dgi_basis_behind(b->work, b->form->layout, dense->cell, face, &basis.behind));
+  }
+  return dgi_add_face(b->work, &basis, &dense->faces[which], own, dense->to[face],
+                      dense->from[face]);
+}
+
+static dgrod_status add_dense_faces(const builder *b) {
+  const dgi_cell_plan *plan = plan_of(b);
+  const int n = b->visit->op->element->node_count;
+  dgi_dense_cell *dense = dense_cell(b);
+  for (int face = 0; face <= b->visit->map.dim; face++) {
+    if (!(plan->dense >> face & 1) || plan->role[face] == DGI_INNER) continue;
+    TRY(add_dense_site(b, face, dense->continuous));
+    if (has_image(b, face)) TRY(add_dense_site(b, DGI_IMAGE + face, dense->continuous));
+  }
+  dense->own = dense->continuous;
+  if (!plan->true_faces) return DGROD_OK;
+  TRY(allocate_matrix(b, &dense->own));
+  memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
+  for (int face = 0; face <= b->visit->map.dim; face++)
+    if (plan->role[face] == DGI_INNER) TRY(add_dense_site(b, face, dense->own));
+  return DGROD_OK;
+}
+
+static dgrod_status second_sweep_cell(const builder *b) {
+  for (int face = 0; face <= b->visit->map.dim; face++) {
+    if (plan_of(b)->role[face] == DGI_CONSTRAINED) continue;
+    double share = 0, penalty = 0;
+    weigh_face(b, face, &share, &penalty);
+    TRY(finish_site(b, face, share, penalty));
+    /* In 3D the straight face keeps its own flux, and adds the condition's mismatch at its image.
+     */
+    if (has_image(b, face)) TRY(finish_site(b, DGI_IMAGE + face, -1, 0));
+  }
+  return plan_of(b)->dense ? add_dense_faces(b) : DGROD_OK;
+}
+
+static dgrod_status sweep(const builder *b, dgrod_status (*treat)(const builder *)) {
+  for (int32_t cell = 0; cell < b->visit->op->mesh->cell_count; cell++) {
+    dgi_visit_cell(b->visit, cell);
+    TRY(treat(b));
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status first_sweep(builder *b) {
+  const dgrod_mesh *mesh = b->visit->op->mesh;
+  ALLOCATE(&b->visit->pool, b->scales, (int64_t)mesh->cell_count + mesh->ghost_count);
+  return sweep(b, first_sweep_cell);
+}
+
+dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
+  const dgrod_mesh *mesh = form->layout->op->mesh;
+  VISIT(visit, form->layout, state);
+  MATRIX_WORK(work, form->layout->op);
+  builder b = {form, &visit, &work, NULL};
+  form->least_diffusion = INFINITY;
+  TRY(dgi_agree(mesh->comm, first_sweep(&b)));
+  dgi_mesh_fill_ghosts(mesh, sizeof *b.scales, b.scales, b.scales + mesh->cell_count);
+  form->least_diffusion = -dgi_max(mesh->comm, -form->least_diffusion);
+  form->peclet = dgi_max(mesh->comm, form->peclet);
+  form->fastest = dgi_max(mesh->comm, form->fastest);
+  return dgi_agree(mesh->comm, sweep(&b, second_sweep_cell));
+}

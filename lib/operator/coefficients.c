@@ -1,0 +1,239 @@
+#include "operator/coefficients.h"
+
+#include "core/dense.h"
+
+/* The points of some samples: a site, or the one point of a constant. */
+typedef struct {
+  dgi_site *site;
+  int count;
+  const double *weight;
+  const dgi_vec *normal;
+  double whole_weight;
+  dgi_vec whole_normal;
+} points;
+
+static dgrod_status find_points(dgi_visit *visit, int which, int count, points *p) {
+  *p = (points){.count = count, .weight = &p->whole_weight, .normal = &p->whole_normal};
+  if (count > 1) {
+    TRY(dgi_get_site(visit, which, &p->site));
+    p->weight = p->site->rule.weight;
+    p->normal = p->site->rule.normal;
+  } else if (which == DGI_VOLUME) {
+    p->whole_weight = visit->map.jacobian;
+  } else {
+    const dgi_vec normal = dgi_face_normal(&visit->map, which);
+    p->whole_weight = dgi_norm(normal);
+    p->whole_normal = dgi_scale(1 / p->whole_weight, normal);
+  }
+  return DGROD_OK;
+}
+
+static const dgi_setting *term(const dgi_visit *visit, dgi_slot slot) {
+  return dgi_cell_setting(visit->op, slot, visit->cell);
+}
+
+static bool is_linearised(const dgi_visit *visit, dgi_slot slot) {
+  return visit->state.linearised && term(visit, slot)->flags & DGROD_USES_SOLUTION;
+}
+
+static void put_vector(const dgi_affine *map, double weight, dgi_vec v, const dgi_samples *samples,
+                       int q) {
+  for (int k = 0; k < map->dim; k++) *dgi_sample(samples, k, q) = weight * dgi_dot(map->dual[k], v);
+}
+
+static dgrod_status sample_diffusion(dgi_visit *visit, const dgi_samples *diffusion, double *mean) {
+  const dgi_affine *map = &visit->map;
+  const int dim = map->dim, components = term(visit, DGI_DIFFUSION)->callback.components;
+  points p;
+  double *kappa = NULL, sum = 0, measure = 0;
+  TRY(find_points(visit, DGI_VOLUME, diffusion->count, &p));
+  TRY(dgi_evaluate(visit, term(visit, DGI_DIFFUSION), p.site, DGI_AS_PLACED, 0, &kappa));
+  for (int q = 0; q < p.count; q++) {
+    for (int k = 0; k < dim; k++) {
+      const dgi_vec flux = dgi_diffuse(dim, components, kappa, p.count, q, map->dual[k]);
+      for (int l = k; l < dim; l++)
+        *dgi_sample(diffusion, dgi_tensor_index(dim, k, l), q) =
+            p.weight[q] * dgi_dot(map->dual[l], flux);
+      sum += p.weight[q] * kappa[(components > 1) * dgi_tensor_index(dim, k, k) * p.count + q];
+    }
+    measure += p.weight[q];
+  }
+  *mean = sum / (dim * measure);
+  return DGROD_OK;
+}
+
+/* The change of the flux kappa(u) grad u with u, which acts like a velocity in the Jacobian. */
+static dgi_vec drift(const dgi_visit *visit, const dgi_site *site, const double *slope, int q) {
+  return dgi_diffuse(visit->map.dim, term(visit, DGI_DIFFUSION)->callback.components, slope,
+                     site->rule.count, q, dgi_state_gradient(visit, site, q));
+}
+
+static dgrod_status sample_transport(dgi_visit *visit, const dgi_samples *transport,
+                                     dgi_magnitudes *sizes) {
+  const int dim = visit->map.dim;
+  points p;
+  double *b = NULL, *c = NULL, *slope = NULL, square = 0;
+  TRY(find_points(visit, DGI_VOLUME, transport->count, &p));
+  TRY(dgi_evaluate(visit, term(visit, DGI_VELOCITY), p.site, DGI_AS_PLACED, 0, &b));
+  TRY(dgi_evaluate(visit, term(visit, DGI_REACTION), p.site, DGI_AS_PLACED, 1, &c));
+  if (p.site && is_linearised(visit, DGI_SOURCE)) {
+    TRY(dgi_evaluate_slope(visit, DGI_SOURCE, p.site, DGI_AS_PLACED, 2, &slope));
+    for (int q = 0; q < p.count; q++) c[q] -= slope[q];
+  }
+  const bool drifts = p.site && is_linearised(visit, DGI_DIFFUSION);
+  if (drifts) TRY(dgi_evaluate_slope(visit, DGI_DIFFUSION, p.site, DGI_AS_PLACED, 2, &slope));
+  for (int q = 0; q < p.count; q++) {
+    dgi_vec velocity = dgi_vector_at(dim, b, p.count, q);
+    if (drifts) velocity = dgi_sub(velocity, drift(visit, p.site, slope, q));
+    put_vector(&visit->map, p.weight[q], velocity, transport, q);
+    *dgi_sample(transport, dim, q) = p.weight[q] * c[q];
+    sizes->anchored |= c[q] != 0;
+    if (dgi_dot(velocity, velocity) > square) square = dgi_dot(velocity, velocity);
+  }
+  sizes->speed = sqrt(square);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_sample_volume(dgi_visit *visit, const dgi_volume_terms *terms,
+                               dgi_magnitudes *sizes) {
+  TRY(sample_diffusion(visit, &terms->diffusion, &sizes->diffusion));
+  if (terms->transport.count > 0) TRY(sample_transport(visit, &terms->transport, sizes));
+  return DGROD_OK;
+}
+
+dgrod_status dgi_sample_conormal(dgi_visit *visit, int which, const dgi_samples *conormal,
+                                 double *largest) {
+  const dgi_setting *diffusion = term(visit, DGI_DIFFUSION);
+  points p;
+  double *kappa = NULL;
+  TRY(find_points(visit, which, conormal->count, &p));
+  TRY(dgi_evaluate(visit, diffusion, p.site, DGI_ONE_SIDED, 0, &kappa));
+  *largest = 0;
+  for (int q = 0; q < p.count; q++) {
+    const dgi_vec flux =
+        dgi_diffuse(visit->map.dim, diffusion->callback.components, kappa, p.count, q, p.normal[q]);
+    put_vector(&visit->map, p.weight[q], flux, conormal, q);
+    if (dgi_dot(flux, p.normal[q]) > *largest) *largest = dgi_dot(flux, p.normal[q]);
+  }
+  return DGROD_OK;
+}
+
+/* Between two cells of one region the velocity may be taken on the face itself, at half the cost.
+ */
+static dgi_placement velocity_placement(const dgi_visit *visit, int face) {
+  const dgi_cell *cells = visit->op->mesh->cells, *cell = &cells[visit->cell];
+  const bool plain = cell->neighbour[face] >= 0 && !cell->face_label[face] &&
+                     cells[cell->neighbour[face]].label == cell->label;
+  return plain ? DGI_AS_PLACED : DGI_ONE_SIDED;
+}
+
+static dgrod_status sample_convection(dgi_visit *visit, int face, const points *p,
+                                      const dgi_samples *flow) {
+  const dgi_role role = visit->layout->plans[visit->cell].role[face];
+  double *b = NULL;
+  TRY(dgi_evaluate(visit, term(visit, DGI_VELOCITY), p->site, velocity_placement(visit, face), 0,
+                   &b));
+  for (int q = 0; q < p->count; q++) {
+    const double out =
+        p->weight[q] * dgi_dot(dgi_vector_at(visit->map.dim, b, p->count, q), p->normal[q]);
+    *dgi_sample(flow, 0, q) = role == DGI_INNER ? 0.5 * out : out;
+    *dgi_sample(flow, 1, q) = role == DGI_INNER                ? 0.5 * fabs(out)
+                              : role == DGI_NITSCHE && out < 0 ? -out
+                                                               : 0;
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status add_robin(dgi_visit *visit, int face, const points *p, const dgi_samples *flow,
+                              dgi_magnitudes *sizes) {
+  double *alpha = NULL;
+  ALLOCATE(&visit->cell_pool, alpha, p->count);
+  TRY(dgi_evaluate_data(visit, dgi_face_setting(visit->op, DGI_ALPHA, visit->cell, face), face,
+                        &p->site->rule, alpha));
+  for (int q = 0; q < p->count; q++) {
+    *dgi_sample(flow, 0, q) += p->weight[q] * alpha[q];
+    sizes->anchored |= alpha[q] != 0;
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, const dgi_samples *flow,
+                             dgi_magnitudes *sizes) {
+  const int face = which % DGI_IMAGE;
+  points p;
+  TRY(find_points(visit, which, flow->count, &p));
+  if (which == face) TRY(sample_convection(visit, face, &p, flow));
+  if (!p.site) return DGROD_OK;
+  if (visit->layout->plans[visit->cell].role[face] == DGI_FLUX &&
+      which == dgi_data_site(visit->layout, visit->cell, face) &&
+      dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face)->term == DGROD_ROBIN)
+    TRY(add_robin(visit, face, &p, flow, sizes));
+  if (share == 0 || !is_linearised(visit, DGI_DIFFUSION)) return DGROD_OK;
+  double *slope = NULL;
+  TRY(dgi_evaluate_slope(visit, DGI_DIFFUSION, p.site, DGI_ONE_SIDED, 0, &slope));
+  for (int q = 0; q < p.count; q++)
+    *dgi_sample(flow, 0, q) -=
+        share * p.weight[q] * dgi_dot(drift(visit, p.site, slope, q), p.normal[q]);
+  return DGROD_OK;
+}
+
+/* gram[modes][modes] += the products of the orthonormal modes of P_(N-1) over a site. */
+static dgrod_status add_gram(dgi_visit *visit, int which, double *gram) {
+  const dgrod_element *low = visit->op->tables->low;
+  const int m = low->node_count;
+  dgi_site *site = NULL;
+  dgi_vec *r = NULL;
+  double *modes = NULL;
+  TRY(dgi_get_site(visit, which, &site));
+  const int count = site->rule.count;
+  ALLOCATE(&visit->cell_pool, r, count);
+  ALLOCATE(&visit->cell_pool, modes, count * m);
+  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&visit->map, site->rule.x[q]);
+  dgi_orthonormal_basis(low->dim, low->degree, count, r, modes, NULL);
+  for (int q = 0; q < count; q++) {
+    const double root = sqrt(fabs(site->rule.weight[q]));
+    for (int i = 0; i < m; i++) modes[q * m + i] *= root;
+  }
+  visit->op->kernels->add_products(m, m, count, modes, modes, gram);
+  return DGROD_OK;
+}
+
+/* A cut changes the constant by any factor, so a fan measures it, by the power method. */
+static dgrod_status measure_trace_constant(dgi_visit *visit, double *constant) {
+  const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
+  const int m = visit->op->tables->low->node_count;
+  double *inside = NULL, *around = NULL, p[DGI_MOST_NODES], trace[DGI_MOST_NODES];
+  ALLOCATE(&visit->cell_pool, inside, m * m);
+  ALLOCATE(&visit->cell_pool, around, m * m);
+  TRY(add_gram(visit, DGI_VOLUME, inside));
+  for (int face = 0; face <= visit->map.dim; face++)
+    if (plan->role[face] == DGI_INNER || plan->role[face] == DGI_NITSCHE)
+      TRY(add_gram(visit, face, around));
+  *constant = 0;
+  if (!dgi_invert(m, inside)) return DGROD_OK;
+  for (int i = 0; i < m; i++) p[i] = 1 + 0.5 * sin(i);
+  for (int iteration = 0; iteration < 20; iteration++) {
+    dgi_multiply(m, m, around, p, trace);
+    dgi_multiply(m, m, inside, trace, p);
+    *constant = sqrt(dgi_inner(m, p, p));
+    for (int i = 0; i<m && * constant> 0; i++) p[i] /= *constant;
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_trace_constants(dgi_visit *visit, double *constants) {
+  const int dim = visit->map.dim, degree = visit->op->element->degree;
+  double area[4], surface = 0, least = 0;
+  for (int face = 0; face <= dim; face++)
+    surface += area[face] = dgi_norm(dgi_face_normal(&visit->map, face));
+  if (visit->layout->plans[visit->cell].true_faces) TRY(measure_trace_constant(visit, &least));
+  for (int face = 0; face <= dim; face++) {
+    /* Warburton and Hesthaven's N (N + d - 1) / d |faces| / |cell|, or C (N + 1)^2 / h_e. */
+    const double straight = visit->op->c_eta == 0
+                                ? degree * (degree + dim - 1) * surface / visit->map.jacobian
+                                : visit->op->c_eta * (degree + 1) * (degree + 1) /
+                                      (dim == 2 ? area[face] : sqrt(area[face]));
+    constants[face] = straight > least ? straight : least;
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,30 @@
+/* From the terms of a problem to the coefficients of form.h, in the visit's cell. Each function
+ * fills samples whose arrays exist, at the site `which` unless their count is 1. */
+#ifndef DGI_COEFFICIENTS_H
+#define DGI_COEFFICIENTS_H
+
+#include "operator/form.h"
+
+/* The sizes of the terms in a cell. */
+typedef struct {
+  double diffusion; /* The mean of its diagonal. */
+  double speed;     /* The largest |b|. */
+  bool anchored;
+} dgi_magnitudes;
+
+dgrod_status dgi_sample_volume(dgi_visit *visit, const dgi_volume_terms *terms,
+                               dgi_magnitudes *sizes);
+
+/* kappa n, with no weight w yet; and the largest n . kappa n. */
+dgrod_status dgi_sample_conormal(dgi_visit *visit, int which, const dgi_samples *conormal,
+                                 double *largest);
+
+/* The flow and the upwind. `share` is the factor that the face's conormal has. */
+dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, const dgi_samples *flow,
+                             dgi_magnitudes *sizes);
+
+/* The constant of the inequality |p|^2 on the faces <= constant |p|^2 in the cell, for p in
+ * P_(N-1), or the paper's penalty of this face; constants[dim + 1]. */
+dgrod_status dgi_trace_constants(dgi_visit *visit, double *constants);
+
+#endif

@@ -1,0 +1,147 @@
+/* The flux through a tag. The gradient alone is one order short, so each kind of face uses what the
+ * discrete equations balance. */
+#include "operator/form.h"
+
+#include <string.h>
+
+/* The integral of kappa grad u . n over a site on a face, less that of (b . n) u if `total`. */
+static dgrod_status direct_flux(dgi_visit *visit, dgi_site *site, bool total, double *flux) {
+  const dgi_setting *diffusion = dgi_cell_setting(visit->op, DGI_DIFFUSION, visit->cell);
+  const dgi_rule *rule = &site->rule;
+  const int dim = visit->map.dim;
+  double *kappa = NULL, *b = NULL;
+  TRY(dgi_evaluate(visit, diffusion, site, DGI_ONE_SIDED, 0, &kappa));
+  if (total)
+    TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_VELOCITY, visit->cell), site,
+                     DGI_ONE_SIDED, 1, &b));
+  *flux = 0;
+  for (int q = 0; q < rule->count; q++) {
+    dgi_vec along = dgi_diffuse(dim, diffusion->callback.components, kappa, rule->count, q,
+                                dgi_state_gradient(visit, site, q));
+    if (total)
+      along =
+          dgi_step(along, -dgi_state_value(visit, site, q), dgi_vector_at(dim, b, rule->count, q));
+    *flux += rule->weight[q] * dgi_dot(along, rule->normal[q]);
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status true_site(dgi_visit *visit, int face, dgi_site *site) {
+  dgi_rule rule;
+  TRY(dgi_true_face_rule(&visit->cell_pool, visit->op->space->geometry, visit->cell, face,
+                         2 * visit->op->element->degree + 2, &rule));
+  return dgi_make_site(visit, &rule, site);
+}
+
+static dgrod_status given_flux(dgi_visit *visit, int face, double *flux) {
+  const dgi_setting *condition = dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face);
+  dgi_site site;
+  double *g = NULL, *alpha = NULL;
+  TRY(true_site(visit, face, &site));
+  ALLOCATE(&visit->cell_pool, g, site.rule.count);
+  ALLOCATE(&visit->cell_pool, alpha, site.rule.count);
+  TRY(dgi_evaluate_data(visit, condition, face, &site.rule, g));
+  if (condition->term == DGROD_ROBIN)
+    TRY(dgi_evaluate_data(visit, dgi_face_setting(visit->op, DGI_ALPHA, visit->cell, face), face,
+                          &site.rule, alpha));
+  for (int q = 0; q < site.rule.count; q++)
+    *flux += site.rule.weight[q] * (g[q] - alpha[q] * dgi_state_value(visit, &site, q));
+  return DGROD_OK;
+}
+
+static dgrod_status nitsche_flux(const dgi_form *form, dgi_visit *visit, int face, double *flux) {
+  const dgi_face_terms *terms = &dgi_dense_part(form, visit->cell)->faces[face];
+  dgi_site *site = NULL;
+  double *g = NULL;
+  TRY(dgi_get_site(visit, face, &site));
+  TRY(direct_flux(visit, site, false, flux));
+  TRY(dgi_nitsche_data(visit, terms, face, site, &g));
+  for (int q = 0; q < site->rule.count; q++)
+    *flux -= dgi_jump_weight(terms, q) * (dgi_state_value(visit, site, q) - g[q]);
+  return DGROD_OK;
+}
+
+/* The residual of the constrained rows is the total flux through the straight faces. What it adds
+ * to the gradient's flux there corrects the gradient's flux through the true face. */
+static dgrod_status constrained_flux(const dgi_form *form, dgi_visit *visit, int face,
+                                     const double *residual, double *flux) {
+  const dgi_block *block = form->layout->blocks[visit->cell];
+  double load[DGI_MOST_NODES], correction = 0, area = 0;
+  TRY(dgi_cell_load(form, visit, load));
+  for (int r = 0; r < block->count; r++)
+    correction += residual[block->nodes[r]] - load[block->nodes[r]];
+  for (int other = 0; other <= visit->map.dim; other++) {
+    if (!(block->faces >> other & 1)) continue;
+    dgi_site *straight = NULL;
+    double through = 0;
+    TRY(dgi_get_site(visit, other, &straight));
+    TRY(direct_flux(visit, straight, true, &through));
+    correction -= through;
+    area += dgi_norm(dgi_face_normal(&visit->map, other));
+  }
+  dgi_site site;
+  TRY(true_site(visit, face, &site));
+  TRY(direct_flux(visit, &site, false, flux));
+  *flux += correction * dgi_norm(dgi_face_normal(&visit->map, face)) / area;
+  return DGROD_OK;
+}
+
+static dgrod_status face_flux(const dgi_form *form, dgi_visit *visit, const dgrod_field *u,
+                              int face, const double *product, double *flux) {
+  const dgi_role role = form->layout->plans[visit->cell].role[face];
+  if (role == DGI_FLUX) return given_flux(visit, face, flux);
+  if (role == DGI_NITSCHE) return nitsche_flux(form, visit, face, flux);
+  const int64_t n = visit->op->element->node_count;
+  double residual[DGI_MOST_NODES];
+  memcpy(residual, product + visit->cell * n, sizeof(double) * n);
+  if (u->rate) dgi_cell_add_mass(form, visit->cell, 1, u->rate + visit->cell * n, residual);
+  return constrained_flux(form, visit, face, residual, flux);
+}
+
+static dgrod_status sum_fluxes(const dgi_form *form, dgi_state state, const dgrod_field *u,
+                               const dgi_tag *tag, const double *product, double *sum) {
+  const dgrod_mesh *mesh = form->layout->op->mesh;
+  VISIT(visit, form->layout, state);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    for (int face = 0; face <= mesh->dim; face++) {
+      const dgi_cell *at = &mesh->cells[cell];
+      if (at->neighbour[face] >= 0 && !(tag && form->layout->plans[cell].role[face] != DGI_INNER))
+        continue;
+      if (tag && !dgi_label_has_tag(mesh, DGROD_TAG_FACES, at->face_label[face], tag->number))
+        continue;
+      double flux = 0;
+      dgi_visit_cell(&visit, cell);
+      TRY(face_flux(form, &visit, u, face, product, &flux));
+      *sum += flux;
+    }
+  return DGROD_OK;
+}
+
+static dgrod_status find_flux_tag(const dgrod_operator *op, const char *text, const dgi_tag **tag) {
+  TRY(dgi_mesh_find_tag(op->mesh, DGROD_TAG_FACES, text, tag));
+  bool has_data = (*tag)->on_boundary || !(*tag)->inside;
+  for (int32_t label = 0; label < op->mesh->tags[DGROD_TAG_FACES].label_count; label++)
+    has_data |= op->settings[DGI_CONDITION][label].tag == (*tag)->number;
+  if (has_data) return DGROD_OK;
+  return FAIL(DGROD_ERROR_TAG, "'%s' lies inside the domain, where no direction is outward", text);
+}
+
+dgrod_status dgrod_operator_compute_flux(dgrod_operator *op, const dgrod_field *u, const char *tag,
+                                         double *flux) {
+  REQUIRE(op);
+  REQUIRE(u);
+  REQUIRE(flux);
+  TRY(dgi_check_field(op, u));
+  const dgi_tag *found = NULL;
+  if (tag) TRY(find_flux_tag(op, tag, &found));
+  const dgi_state state = {.time = u->time, .u = u->values, .stable = u->rate != NULL};
+  SCRATCH(scratch);
+  FORM(form);
+  TRY(dgi_get_form(op, state, &form));
+  double *product = dgi_pool_allocate(&scratch, u->count, sizeof *product), sum = 0;
+  TRY(dgi_agree(op->mesh->comm, product ? DGROD_OK : DGROD_ERROR_MEMORY));
+  dgi_form_apply_free(form, u->values, product);
+  TRY(dgi_agree(op->mesh->comm, sum_fluxes(form, state, u, found, product, &sum)));
+  *flux = dgi_sum(op->mesh->comm, sum);
+  return DGROD_OK;
+}

@@ -1,0 +1,325 @@
+/* The form of form.h on straight cells, a batch at a time. A cell reads its neighbours' values on
+ * its faces, and adds to their rows what its own flux gives them, so one pass is enough. */
+#include "operator/kernels/vectors.h"
+
+enum { PARTS = DGI_BATCH / WIDTH, MOST_ROWS = PARTS > 2 ? 3 : 6 };
+
+#define EACH(lane) for (int lane = 0; (lane) < DGI_BATCH; (lane)++)
+
+/* A matrix or its transpose. */
+typedef struct {
+  const double *data;
+  int rows, columns, down, across;
+} matrix;
+
+INLINE matrix plain(const double *data, int rows, int columns) {
+  return (matrix){data, rows, columns, columns, 1};
+}
+
+INLINE matrix transposed(matrix a) {
+  return (matrix){a.data, a.columns, a.rows, a.across, a.down};
+}
+
+typedef enum { SET, ADD, SUBTRACT } update;
+
+INLINE void put(double *to, update how, vector value) {
+  if (how == ADD) value = load(to) + value;
+  if (how == SUBTRACT) value = load(to) - value;
+  store(to, value);
+}
+
+/* The sums of `rows` rows stay in registers. */
+INLINE void multiply_rows(int rows, matrix a, const dgi_lanes *in, update how, dgi_lanes *out) {
+  vector sum[MOST_ROWS][PARTS];
+  for (int i = 0; i < rows; i++)
+    for (int p = 0; p < PARTS; p++) sum[i][p] = (vector){0};
+#pragma GCC unroll 1
+  for (int j = 0; j < a.columns; j++)
+    for (int i = 0; i < rows; i++)
+      for (int p = 0; p < PARTS; p++)
+        sum[i][p] += a.data[i * a.down + j * a.across] * load(in[j].of + p * WIDTH);
+  for (int i = 0; i < rows; i++)
+    for (int p = 0; p < PARTS; p++) put(out[i].of + p * WIDTH, how, sum[i][p]);
+}
+
+INLINE void multiply_groups(int groups, int rows, matrix a, const dgi_lanes *in, update how,
+                            dgi_lanes *out) {
+#pragma GCC unroll 1
+  for (int group = 0; group < groups; group++, a.data += rows * a.down, out += rows)
+    multiply_rows(rows, a, in, how, out);
+}
+
+static void multiply_any(const matrix *whole, const dgi_lanes *in, update how, dgi_lanes *out) {
+  matrix a = *whole;
+  for (int groups = (a.rows + MOST_ROWS - 1) / MOST_ROWS; groups > 0; groups--) {
+    const int rows = a.rows > (groups - 1) * MOST_ROWS + MOST_ROWS / 2 || groups == 1
+                         ? (a.rows < MOST_ROWS ? a.rows : MOST_ROWS)
+                         : MOST_ROWS - 1 - (MOST_ROWS > 3);
+#pragma GCC unroll 6
+    for (int size = 1; size <= MOST_ROWS; size++)
+      if (rows == size) multiply_rows(size, a, in, how, out);
+    a.data += rows * a.down;
+    a.rows -= rows;
+    out += rows;
+  }
+}
+
+INLINE void multiply(matrix a, const dgi_lanes *in, update how, dgi_lanes *out) {
+  if (!__builtin_constant_p(a.rows) || !__builtin_constant_p(a.columns)) {
+    const matrix copy = a; /* Keeps `a` in registers where it is constant. */
+    multiply_any(&copy, in, how, out);
+    return;
+  }
+  /* Groups of nearly equal size, since a short one cannot hide the latency of its sums. */
+  const int groups = (a.rows + MOST_ROWS - 1) / MOST_ROWS;
+  const int rows = a.rows / groups, longer = a.rows % groups;
+  if (longer > 0) multiply_groups(longer, rows + 1, a, in, how, out);
+  a.data += longer * (rows + 1) * a.down;
+  multiply_groups(groups - longer, rows, a, in, how, out + longer * (rows + 1));
+}
+
+typedef struct {
+  int dim, n, m, nf, mf; /* Nodes and low nodes, in the cell and on a face. */
+  int nq, fq;            /* Points, likewise. */
+  const dgi_tables *tables;
+  const dgi_record *record;
+  const dgi_lanes *terms;
+  dgi_lanes *u, *y;
+  dgi_lanes *slope; /* [dim][m]: the gradient of u. */
+  dgi_lanes *flux;  /* [dim][m]: what the gradient of v is multiplied by. */
+  dgi_lanes *spare;
+} batch;
+
+INLINE void gather_cells(const batch *b, const double *const rows[DGI_BATCH]) {
+  for (int i = 0; i < b->n; i++) EACH(l) b->u[i].of[l] = rows[l][i];
+}
+
+/* Without one of its values, so that a constant has no gradient even in rounded arithmetic: an
+ * error that all cells share would grow like 1 / h^2. */
+INLINE void differentiate(const batch *b) {
+  for (int i = 0; i < b->n; i++) EACH(l) b->spare[i].of[l] = b->u[i].of[l] - b->u[0].of[l];
+  multiply(plain(b->tables->gradient, b->dim * b->m, b->n), b->spare, SET, b->slope);
+}
+
+/* out[dim][count] = tensor in[dim][count]; the tensor has `points` = count, or 1. */
+INLINE void apply_tensor(const batch *b, int count, int points, const dgi_lanes *in,
+                         dgi_lanes *out) {
+  const dgi_lanes *tensor = b->terms + b->record->diffusion;
+  for (int q = 0; q < count; q++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+      vector sum[3] = {{0}};
+      for (int k = 0; k < b->dim; k++)
+        for (int j = 0; j < b->dim; j++)
+          sum[k] +=
+              load(tensor[dgi_tensor_index(b->dim, k, j) * points + (points > 1) * q].of + p) *
+              load(in[j * count + q].of + p);
+      for (int k = 0; k < b->dim; k++) store(out[k * count + q].of + p, sum[k]);
+    }
+}
+
+INLINE void diffuse(const batch *b) {
+  const matrix psi = plain(b->tables->psi, b->nq, b->m);
+  if (b->record->diffusion_points == 1) {
+    apply_tensor(b, b->m, 1, b->slope, b->spare);
+    for (int k = 0; k < b->dim; k++)
+      multiply(plain(b->tables->low->mass, b->m, b->m), b->spare + k * b->m, SET,
+               b->flux + k * b->m);
+    return;
+  }
+  for (int k = 0; k < b->dim; k++) multiply(psi, b->slope + k * b->m, SET, b->spare + k * b->nq);
+  apply_tensor(b, b->nq, b->nq, b->spare, b->spare);
+  for (int k = 0; k < b->dim; k++)
+    multiply(transposed(psi), b->spare + k * b->nq, SET, b->flux + k * b->m);
+}
+
+/* out[count] = or += factor in, where the factor has `step` 1, or 0 if it is constant. */
+INLINE void scale(int count, const dgi_lanes *factor, int step, const dgi_lanes *in, update how,
+                  dgi_lanes *out) {
+  for (int q = 0; q < count; q++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH)
+      put(out[q].of + p, how, load(factor[q * step].of + p) * load(in[q].of + p));
+}
+
+INLINE void transport_varying(const batch *b) {
+  const dgi_lanes *terms = b->terms + b->record->transport;
+  const matrix phi = plain(b->tables->volume.phi, b->nq, b->n);
+  dgi_lanes *u = b->spare, *weighted = b->spare + b->nq;
+  multiply(phi, b->u, SET, u);
+  for (int k = 0; k < b->dim && b->record->has_velocity; k++) {
+    scale(b->nq, terms + k * b->nq, 1, u, SET, weighted);
+    multiply(transposed(plain(b->tables->psi, b->nq, b->m)), weighted, SUBTRACT,
+             b->flux + k * b->m);
+  }
+  if (!b->record->has_reaction) return;
+  scale(b->nq, terms + b->dim * b->nq, 1, u, SET, weighted);
+  multiply(transposed(phi), weighted, ADD, b->y);
+}
+
+INLINE void transport(const batch *b, double shift) {
+  const dgi_record *record = b->record;
+  const dgi_lanes *terms = b->terms + record->transport;
+  const bool constant = record->transport_points == 1, reacts = constant && record->has_reaction;
+  if (record->transport_points > 1) transport_varying(b);
+  if (constant && record->has_velocity) {
+    multiply(plain(b->tables->mixed_mass, b->m, b->n), b->u, SET, b->spare);
+    for (int k = 0; k < b->dim; k++)
+      scale(b->m, terms + k, 0, b->spare, SUBTRACT, b->flux + k * b->m);
+  }
+  if (!reacts && shift == 0) return;
+  dgi_lanes reaction;
+  EACH(l) reaction.of[l] = shift * b->terms[record->jacobian].of[l];
+  if (reacts) EACH(l) reaction.of[l] += terms[b->dim].of[l];
+  scale(b->n, &reaction, 0, b->u, SET, b->spare);
+  multiply(plain(b->tables->element->mass, b->n, b->n), b->spare, ADD, b->y);
+}
+
+typedef struct {
+  int index;
+  dgi_lanes *u, *jump;
+  dgi_lanes *shared; /* What [v] is multiplied by, */
+  dgi_lanes *own;    /* and v alone. */
+  dgi_lanes *spare;
+} face;
+
+INLINE void diffuse_face_constant(const batch *b, const face *f) {
+  const int32_t *nodes = b->tables->low->face_nodes + f->index * b->mf;
+  const dgi_lanes *conormal = b->terms + b->record->conormal + f->index * b->dim;
+  const matrix mixed = plain(b->tables->face_mixed, b->nf, b->mf);
+  for (int i = 0; i < b->mf; i++)
+    for (int k = 0; k < b->dim; k++)
+      scale(1, conormal + k, 0, b->slope + k * b->m + nodes[i], k ? ADD : SET, f->spare + i);
+  multiply(mixed, f->spare, SUBTRACT, f->shared);
+  multiply(transposed(mixed), f->jump, SET, f->spare);
+  for (int i = 0; i < b->mf; i++)
+    for (int k = 0; k < b->dim; k++)
+      scale(1, conormal + k, 0, f->spare + i, SUBTRACT, b->flux + k * b->m + nodes[i]);
+}
+
+INLINE void diffuse_face_varying(const batch *b, const face *f) {
+  const int32_t *nodes = b->tables->low->face_nodes + f->index * b->mf;
+  const dgi_lanes *conormal = b->terms + b->record->conormal + f->index * b->dim * b->fq;
+  const matrix phi = plain(b->tables->face_phi, b->fq, b->nf);
+  const matrix psi = plain(b->tables->face_psi, b->fq, b->mf);
+  dgi_lanes *jump = f->spare, *flux = jump + b->fq, *part = flux + b->fq, *nodal = part + b->fq;
+  multiply(phi, f->jump, SET, jump);
+  for (int k = 0; k < b->dim; k++) {
+    for (int i = 0; i < b->mf; i++) nodal[i] = b->slope[k * b->m + nodes[i]];
+    multiply(psi, nodal, SET, part);
+    scale(b->fq, conormal + k * b->fq, 1, part, k ? ADD : SET, flux);
+    scale(b->fq, conormal + k * b->fq, 1, jump, SET, part);
+    multiply(transposed(psi), part, SET, nodal);
+    for (int i = 0; i < b->mf; i++) EACH(l) b->flux[k * b->m + nodes[i]].of[l] -= nodal[i].of[l];
+  }
+  multiply(transposed(phi), flux, SUBTRACT, f->shared);
+}
+
+/* Sets `shared` and `own` to the terms of the penalty and the convection. */
+INLINE void convect_face(const batch *b, const face *f) {
+  const int points = b->record->flow_points;
+  const dgi_lanes *flow = b->terms + b->record->flow + f->index * 2 * points;
+  const matrix mass = plain(b->tables->face_mass, b->nf, b->nf);
+  const matrix phi = plain(b->tables->face_phi, b->fq, b->nf);
+  dgi_lanes penalty = b->terms[b->record->penalty + f->index];
+  if (points == 1) EACH(l) penalty.of[l] += flow[1].of[l];
+  scale(b->nf, &penalty, 0, f->jump, SET, f->spare);
+  multiply(mass, f->spare, SET, f->own);
+  if (points == 0) {
+    for (int i = 0; i < b->nf; i++) f->shared[i] = (dgi_lanes){{0}};
+  } else if (points == 1) {
+    scale(b->nf, flow, 0, f->u, SET, f->spare);
+    multiply(mass, f->spare, SET, f->shared);
+  } else {
+    multiply(phi, f->u, SET, f->spare);
+    scale(b->fq, flow, 1, f->spare, SET, f->spare);
+    multiply(transposed(phi), f->spare, SET, f->shared);
+    multiply(phi, f->jump, SET, f->spare);
+    scale(b->fq, flow + b->fq, 1, f->spare, SET, f->spare);
+    multiply(transposed(phi), f->spare, ADD, f->own);
+  }
+}
+
+INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *links, int index) {
+  const int nf = b->nf;
+  const int32_t *nodes = b->tables->element->face_nodes + index * nf;
+  const face f = {
+      index, b->spare, b->spare + nf, b->spare + 2 * nf, b->spare + 3 * nf, b->spare + 4 * nf};
+  const uint8_t *behind[DGI_BATCH];
+  double *rows[DGI_BATCH];
+  EACH(l) {
+    const int64_t cell = links->neighbour[index][l], ghost = cell - a->cell_count;
+    const double *u = ghost < 0 ? a->u + cell * b->n : a->ghost_u + ghost * b->n;
+    rows[l] = ghost < 0 ? a->y + cell * b->n : a->ghost_y + ghost * b->n;
+    behind[l] = b->tables->behind + links->orientation[index][l] * nf;
+    for (int i = 0; i < nf; i++) f.jump[i].of[l] = u[behind[l][i]];
+  }
+  for (int i = 0; i < nf; i++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+      const vector u = load(b->u[nodes[i]].of + p);
+      store(f.u[i].of + p, u);
+      store(f.jump[i].of + p, u - load(f.jump[i].of + p));
+    }
+  convect_face(b, &f);
+  if (b->record->conormal_points == 1)
+    diffuse_face_constant(b, &f);
+  else
+    diffuse_face_varying(b, &f);
+  for (int i = 0; i < nf; i++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+      double *y = b->y[nodes[i]].of + p;
+      store(y, load(y) + load(f.own[i].of + p) + load(f.shared[i].of + p));
+    }
+  EACH(l) for (int i = 0; i < nf; i++) rows[l][behind[l][i]] -= f.shared[i].of[l];
+}
+
+INLINE int nodes_of(int dim, int degree) {
+  return (degree + 1) * (dim > 1 ? degree + 2 : 2) * (dim > 2 ? degree + 3 : 3) / 6;
+}
+
+INLINE void apply_batches(const dgi_application *a, int dim, int degree) {
+  const int n = nodes_of(dim, degree), m = nodes_of(dim, degree - 1);
+  batch b = {dim,
+             n,
+             m,
+             nodes_of(dim - 1, degree),
+             nodes_of(dim - 1, degree - 1),
+             a->tables->element->rule.count,
+             a->tables->face_rule.count,
+             a->tables,
+             a->record,
+             a->coefficients,
+             a->work,
+             a->work + n,
+             a->work + 2 * n,
+             a->work + 2 * n + dim * m,
+             a->work + 2 * n + 2 * dim * m};
+  for (int64_t first = 0; first < a->cell_count; first += DGI_BATCH, b.terms += a->record->size) {
+    const int used = a->cell_count - first < DGI_BATCH ? (int)(a->cell_count - first) : DGI_BATCH;
+    const double *rows[DGI_BATCH];
+    EACH(l) rows[l] = a->u + (first + (l < used ? l : used - 1)) * n;
+    gather_cells(&b, rows);
+    for (int i = 0; i < n; i++) b.y[i] = (dgi_lanes){{0}};
+    differentiate(&b);
+    diffuse(&b);
+    transport(&b, a->shift);
+#pragma GCC unroll 1
+    for (int index = 0; index <= dim; index++) couple(&b, a, a->links + first / DGI_BATCH, index);
+    multiply(transposed(plain(a->tables->gradient, dim * m, n)), b.flux, ADD, b.y);
+    for (int l = 0; l < used; l++)
+      for (int i = 0; i < n; i++) a->y[(first + l) * n + i] += b.y[i].of[l];
+  }
+}
+
+/* At low degrees the loops are so short that it pays to know their lengths. */
+void FOR_ISA(dgi_apply_batches)(const dgi_application *application) {
+  const int dim = application->tables->element->dim, degree = application->tables->element->degree;
+  if (dim == 3)
+    apply_batches(application, 3, degree);
+  else if (degree == 2)
+    apply_batches(application, 2, 2);
+  else if (degree == 3)
+    apply_batches(application, 2, 3);
+  else if (degree == 4)
+    apply_batches(application, 2, 4);
+  else
+    apply_batches(application, 2, degree);
+}

@@ -1,0 +1,28 @@
+/* The vector type of the instruction set that this copy of the kernels is compiled for. The build
+ * gives DGI_ISA, its name, and DGI_WIDTH, the doubles in one of its registers. */
+#ifndef DGI_VECTORS_H
+#define DGI_VECTORS_H
+
+#include "operator/kernels.h"
+
+#define JOIN_(a, b) a##_##b
+#define JOIN(a, b) JOIN_(a, b)
+#define FOR_ISA(name) JOIN(name, DGI_ISA)
+
+/* For functions whose sizes become constants in their callers. */
+#define INLINE static inline __attribute__((always_inline))
+
+enum { WIDTH = DGI_WIDTH };
+typedef double vector __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
+
+INLINE vector load(const double *from) {
+  return *(const vector *)from;
+}
+
+INLINE void store(double *to, vector value) {
+  *(vector *)to = value;
+}
+
+void FOR_ISA(dgi_apply_batches)(const dgi_application *application);
+
+#endif

@@ -1,0 +1,60 @@
+/* How each cell and face is treated. It follows from the kinds of boundary condition and the
+ * method, and not from the values of any term. */
+#ifndef DGI_LAYOUT_H
+#define DGI_LAYOUT_H
+
+#include "operator/kernels.h"
+#include "operator/operator.h"
+
+typedef enum {
+  DGI_INNER,       /* Interior penalty and upwinding, against the neighbour. */
+  DGI_CONSTRAINED, /* No term: the rows of its nodes are replaced. */
+  DGI_NITSCHE,     /* Dirichlet data, weakly. */
+  DGI_FLUX,        /* Neumann or Robin data. */
+} dgi_role;
+
+typedef struct {
+  uint8_t role[4];
+  uint8_t constrained; /* These three are sets of faces. */
+  uint8_t
+      true_faces; /* If there is one, the cell is a "fan": it is integrated over its true shape. */
+  uint8_t dense;  /* Those whose terms the kernels leave to a dense matrix. */
+} dgi_cell_plan;
+
+typedef struct {
+  dgi_pool pool;
+  int references;
+  dgrod_operator *op;
+  dgrod_method method;
+  bool stable;
+  uint8_t *conditions;      /* By face label: what this was built for. */
+  dgi_cell_plan *plans;     /* [owned cells] */
+  const dgi_block **blocks; /* [owned cells]: for the constrained faces, or NULL. */
+  uint8_t *constrained;     /* The plans' member, for the ghosts too. */
+  int32_t constrained_count, *constrained_cells;
+  struct dgi_sites **sites; /* [owned cells]: kept where they are costly to make, else NULL. */
+  int32_t batch_count;
+  dgi_links *links; /* [batch_count] */
+} dgi_layout;
+
+/* `weakly` puts Nitsche's form in place of the cell's constraints. */
+dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, int32_t cell, bool weakly);
+
+/* With `stable`, no block is left that has modes which grow in time. Collective. */
+dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, dgi_layout **layout);
+void dgi_layout_release(dgi_layout **layout);
+bool dgi_layout_is_current(const dgi_layout *layout);
+
+/* Whether the constraints are B^T u = g(P), rather than u = g(P) at the nodes themselves. */
+static inline bool dgi_reconstructs(const dgi_layout *layout, int32_t cell) {
+  return layout->method == DGROD_METHOD_ROD &&
+         layout->op->space->geometry->curved[cell] & layout->plans[cell].constrained;
+}
+
+/* The neighbour's node at each node of a straight inner face. */
+static inline const uint8_t *dgi_nodes_behind(const dgi_layout *layout, int32_t cell, int face) {
+  const int orientation = layout->links[cell / DGI_BATCH].orientation[face][cell % DGI_BATCH];
+  return layout->op->tables->behind + orientation * layout->op->element->face_node_count;
+}
+
+#endif

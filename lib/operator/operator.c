@@ -1,0 +1,159 @@
+/* The handle and its plain options. */
+#include "operator/form.h"
+
+#include <ctype.h>
+#include <string.h>
+
+static dgrod_status build(dgi_pool *pool, dgrod_constraints *space, dgrod_operator **made) {
+  dgrod_operator *op = NULL;
+  ALLOCATE(pool, op, 1);
+  *op = (dgrod_operator){.space = space,
+                         .mesh = space->geometry->mesh,
+                         .element = space->element,
+                         .kernels = dgi_choose_kernels(0),
+                         .tolerance = 1e-12,
+                         .prefix = "dgrod_"};
+  const dgrod_status status = dgi_settings_create(op);
+  dgi_pool_move(&op->pool, pool);
+  TRY(status);
+  TRY(dgi_tables_create(pool, op->element, &op->tables));
+  *made = op;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_create_from_constraints(dgrod_constraints *constraints,
+                                                    dgrod_operator **op) {
+  REQUIRE(constraints);
+  REQUIRE(op);
+  SCRATCH(pool);
+  dgrod_operator *made = NULL;
+  TRY(dgi_agree(constraints->geometry->mesh->comm, build(&pool, constraints, &made)));
+  dgi_pool_move(&pool, &made->pool);
+  constraints->references++;
+  *op = made;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
+                                   int32_t degree, dgrod_operator **op) {
+  REQUIRE(mesh);
+  REQUIRE(op);
+  dgrod_element *element = NULL;
+  dgrod_constraints *constraints = NULL;
+  dgrod_status status = dgi_agree(mesh->comm, dgrod_element_create(mesh->dim, degree, &element));
+  if (status == DGROD_OK)
+    status = dgrod_constraints_create(mesh, boundary, element, 0, &constraints);
+  if (status == DGROD_OK) status = dgrod_operator_create_from_constraints(constraints, op);
+  dgrod_constraints_destroy(&constraints);
+  dgrod_element_destroy(&element);
+  return status;
+}
+
+static void drop_solvers(dgrod_operator *op) {
+  for (int i = 0; i < DGI_ATTACHMENT_COUNT; i++) {
+    if (op->solvers[i].state) op->solvers[i].destroy(op->solvers[i].state);
+    op->solvers[i].state = NULL;
+  }
+}
+
+void dgrod_operator_destroy(dgrod_operator **op) {
+  if (!op || !*op) return;
+  drop_solvers(*op);
+  dgi_form_release(&(*op)->forms[0]);
+  dgi_form_release(&(*op)->forms[1]);
+  dgrod_constraints_destroy(&(*op)->space);
+  dgi_pool_clear(&(*op)->pool);
+  *op = NULL;
+}
+
+dgrod_status dgrod_operator_set_method(dgrod_operator *op, dgrod_method method) {
+  REQUIRE(op);
+  if ((unsigned)method > DGROD_METHOD_WEAK)
+    return FAIL(DGROD_ERROR_ARGUMENT, "%d is not a dgrod_method", (int)method);
+  op->method = method;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_require_one_step(const dgrod_operator *op, const char *purpose) {
+  if (op->method != DGROD_METHOD_ITERATIVE) return DGROD_OK;
+  return FAIL(DGROD_ERROR_UNSUPPORTED,
+              "the method 'iterative' cannot serve %s: use 'rod', which has the same solution",
+              purpose);
+}
+
+dgrod_status dgrod_operator_set_penalty(dgrod_operator *op, double c_eta) {
+  REQUIRE(op);
+  if (!(c_eta >= 0 && isfinite(c_eta)))
+    return FAIL(DGROD_ERROR_ARGUMENT,
+                "the penalty is %g, but must be positive, or 0 for the default", c_eta);
+  op->revision += c_eta != op->c_eta;
+  op->c_eta = c_eta;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_set_tolerance(dgrod_operator *op, double tolerance) {
+  REQUIRE(op);
+  if (!(tolerance > 0 && tolerance < 1))
+    return FAIL(DGROD_ERROR_ARGUMENT, "the tolerance is %g, but must lie between 0 and 1",
+                tolerance);
+  op->tolerance = tolerance;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_set_options_prefix(dgrod_operator *op, const char *prefix) {
+  REQUIRE(op);
+  REQUIRE(prefix);
+  enum { LONGEST = 64 };
+  bool valid = strlen(prefix) <= LONGEST;
+  for (const char *c = prefix; *c; c++) valid &= isalnum((unsigned char)*c) || *c == '_';
+  if (!valid)
+    return FAIL(DGROD_ERROR_ARGUMENT,
+                "the prefix '%.80s' must be at most %d letters, digits and underscores", prefix,
+                LONGEST);
+  TRY(dgi_agree(op->mesh->comm, dgi_pool_copy_string(&op->pool, prefix, &op->prefix)));
+  drop_solvers(op);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_set_progress_callback(dgrod_operator *op,
+                                                  dgrod_progress_function function, void *user) {
+  REQUIRE(op);
+  op->progress = function;
+  op->progress_user = user;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_report_progress(const dgrod_operator *op, const char *stage, double fraction) {
+  const bool stop =
+      op->progress && op->progress(stage, fmin(fmax(fraction, 0), 1), op->progress_user) != 0;
+  if (!dgi_any(op->mesh->comm, stop)) return DGROD_OK;
+  return FAIL(DGROD_ERROR_CANCELLED, "the progress callback cancelled the stage '%s'", stage);
+}
+
+dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *iterations) {
+  REQUIRE(op);
+  REQUIRE(iterations);
+  *iterations = op->iterations;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_check_field(const dgrod_operator *op, const dgrod_field *field) {
+  if (field->space == op->space) return DGROD_OK;
+  return FAIL(DGROD_ERROR_ARGUMENT, "the field belongs to another operator: make one for this "
+                                    "one with dgrod_operator_create_field");
+}
+
+dgrod_status dgrod_operator_create_field(dgrod_operator *op, dgrod_field **field) {
+  REQUIRE(op);
+  REQUIRE(field);
+  dgrod_field *made = NULL;
+  const dgrod_status status = dgi_agree(op->mesh->comm, dgi_field_create(op->space, &made));
+  if (status != DGROD_OK) {
+    dgrod_field_destroy(&made);
+    return status;
+  }
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
+    made->true_faces[cell] = dgi_plan_cell(op, cell, false).true_faces;
+  *field = made;
+  return DGROD_OK;
+}

@@ -1,0 +1,164 @@
+/* The coefficients and the data, by label. */
+#include "operator/operator.h"
+
+#include <string.h>
+
+static const struct {
+  dgi_slot slot;
+  const char *name;
+} terms[] = {
+    [DGROD_DIFFUSION] = {DGI_DIFFUSION, "the diffusion"},
+    [DGROD_DIFFUSION_TENSOR] = {DGI_DIFFUSION, "the diffusion tensor"},
+    [DGROD_VELOCITY] = {DGI_VELOCITY, "the velocity"},
+    [DGROD_REACTION] = {DGI_REACTION, "the reaction"},
+    [DGROD_SOURCE] = {DGI_SOURCE, "the source"},
+    [DGROD_DIRICHLET] = {DGI_CONDITION, "the Dirichlet datum"},
+    [DGROD_NEUMANN] = {DGI_CONDITION, "the Neumann datum"},
+    [DGROD_ROBIN] = {DGI_CONDITION, "the Robin datum"},
+    [DGROD_ROBIN_ALPHA] = {DGI_ALPHA, "the Robin coefficient"},
+    [DGROD_SOURCE_DERIVATIVE] = {DGI_SOURCE_SLOPE, "the source's derivative"},
+    [DGROD_DIFFUSION_DERIVATIVE] = {DGI_DIFFUSION_SLOPE, "the diffusion's derivative"},
+};
+enum { TERM_COUNT = sizeof terms / sizeof *terms };
+
+static dgrod_tag_kind kind_of(dgi_slot slot) {
+  return slot >= DGI_CONDITION ? DGROD_TAG_FACES : DGROD_TAG_CELLS;
+}
+
+static int32_t label_count(const dgrod_operator *op, dgi_slot slot) {
+  return op->mesh->tags[kind_of(slot)].label_count;
+}
+
+static bool is_in_matrix(dgi_slot slot) {
+  return slot <= DGI_REACTION || slot == DGI_ALPHA;
+}
+
+static dgi_setting zero_setting(int dim, dgrod_term term) {
+  const int components = term == DGROD_VELOCITY           ? dim
+                         : term == DGROD_DIFFUSION_TENSOR ? dim * (dim + 1) / 2
+                                                          : 1;
+  return (dgi_setting){.term = term,
+                       .callback = {.components = components, .name = terms[term].name}};
+}
+
+dgrod_status dgi_settings_create(dgrod_operator *op) {
+  for (int term = 0; term < TERM_COUNT; term++) {
+    const dgi_slot slot = terms[term].slot;
+    if (op->settings[slot]) continue; /* A slot's first term is its default. */
+    dgi_setting setting = zero_setting(op->mesh->dim, term);
+    setting.constant[0] = slot == DGI_DIFFUSION;
+    ALLOCATE(&op->pool, op->settings[slot], label_count(op, slot));
+    for (int32_t label = 0; label < label_count(op, slot); label++)
+      op->settings[slot][label] = setting;
+  }
+  return DGROD_OK;
+}
+
+dgi_slot_summary dgi_summarise(const dgrod_operator *op, dgi_slot slot) {
+  dgi_slot_summary summary = {0};
+  for (int32_t label = 0; label < label_count(op, slot); label++) {
+    const dgi_setting *setting = &op->settings[slot][label];
+    summary.varies |= setting->callback.function != NULL;
+    summary.flags |= setting->flags;
+    for (int k = 0; k < setting->callback.components; k++)
+      summary.nonzero |= summary.varies || setting->constant[k] != 0;
+  }
+  return summary;
+}
+
+uint32_t dgi_matrix_flags(const dgrod_operator *op) {
+  uint32_t flags = 0;
+  for (int slot = 0; slot < DGI_SLOT_COUNT; slot++)
+    if (is_in_matrix(slot)) flags |= dgi_summarise(op, slot).flags;
+  return flags;
+}
+
+uint32_t dgi_problem_flags(const dgrod_operator *op) {
+  return dgi_matrix_flags(op) | dgi_summarise(op, DGI_SOURCE).flags |
+         dgi_summarise(op, DGI_CONDITION).flags;
+}
+
+const char *dgi_diffusion_fault(int components, const double *kappa, int64_t stride) {
+  if (components == 1) return kappa[0] >= 0 ? NULL : "is negative";
+  double k[6] = {0};
+  for (int i = 0; i < components; i++) k[i] = kappa[i * stride] / kappa[0];
+  /* The pivots of its Cholesky factor. */
+  const double second = k[components == 3 ? 2 : 3] - k[1] * k[1], coupling = k[4] - k[1] * k[2];
+  const double third = components == 3 ? 1 : k[5] - k[2] * k[2] - coupling * coupling / second;
+  return kappa[0] > 0 && second > 0 && third > 0 ? NULL : "is not positive definite";
+}
+
+static dgrod_status start_setting(const dgrod_operator *op, dgrod_term term, const char *tag,
+                                  dgi_setting *setting) {
+  if ((unsigned)term >= TERM_COUNT)
+    return FAIL(DGROD_ERROR_ARGUMENT, "%d is not a dgrod_term", (int)term);
+  *setting = zero_setting(op->mesh->dim, term);
+  setting->given = true;
+  if (!tag) return DGROD_OK;
+  const dgi_tag *found = NULL;
+  TRY(dgi_mesh_find_tag(op->mesh, kind_of(terms[term].slot), tag, &found));
+  if (kind_of(terms[term].slot) == DGROD_TAG_FACES && term != DGROD_DIRICHLET && found->inside)
+    return FAIL(DGROD_ERROR_TAG,
+                "%s cannot be set on '%s', which has faces inside the domain: only Dirichlet "
+                "data can",
+                terms[term].name, tag);
+  setting->tag = found->number;
+  return DGROD_OK;
+}
+
+static void store(dgrod_operator *op, const dgi_setting *setting) {
+  const dgi_slot slot = terms[setting->term].slot;
+  for (int32_t label = 0; label < label_count(op, slot); label++) {
+    dgi_setting *old = &op->settings[slot][label];
+    if (setting->tag ? dgi_label_has_tag(op->mesh, kind_of(slot), label, setting->tag) : !old->tag)
+      *old = *setting;
+  }
+  op->revision += is_in_matrix(slot);
+}
+
+dgrod_status dgrod_operator_set_constants(dgrod_operator *op, dgrod_term term, const char *tag,
+                                          int32_t count, const double *values) {
+  REQUIRE(op);
+  REQUIRE(values);
+  dgi_setting setting;
+  TRY(start_setting(op, term, tag, &setting));
+  const char *name = setting.callback.name;
+  if (count != setting.callback.components)
+    return FAIL(DGROD_ERROR_ARGUMENT, "%s has %d components in %dD, but %d were given", name,
+                setting.callback.components, op->mesh->dim, count);
+  for (int k = 0; k < count; k++)
+    if (!isfinite(values[k])) return FAIL(DGROD_ERROR_ARGUMENT, "%s is not finite", name);
+  const char *fault =
+      terms[term].slot == DGI_DIFFUSION ? dgi_diffusion_fault(count, values, 1) : NULL;
+  if (fault && tag) return FAIL(DGROD_ERROR_PROBLEM, "%s %s in the region '%s'", name, fault, tag);
+  if (fault) return FAIL(DGROD_ERROR_PROBLEM, "%s %s in the whole domain", name, fault);
+  memcpy(setting.constant, values, count * sizeof *values);
+  store(op, &setting);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_set_constant(dgrod_operator *op, dgrod_term term, const char *tag,
+                                         double value) {
+  REQUIRE(op);
+  return dgrod_operator_set_constants(op, term, tag, 1, &value);
+}
+
+dgrod_status dgrod_operator_set_function(dgrod_operator *op, dgrod_term term, const char *tag,
+                                         uint32_t flags, dgrod_function function, void *user) {
+  REQUIRE(op);
+  REQUIRE(function);
+  dgi_setting setting;
+  TRY(start_setting(op, term, tag, &setting));
+  if (flags & ~(uint32_t)(DGROD_USES_TIME | DGROD_USES_SOLUTION))
+    return FAIL(DGROD_ERROR_ARGUMENT, "%u is not a set of dgrod_function_flags", flags);
+  const dgi_slot slot = terms[term].slot;
+  if (flags & DGROD_USES_SOLUTION &&
+      (slot == DGI_VELOCITY || slot == DGI_REACTION || slot >= DGI_CONDITION))
+    return FAIL(DGROD_ERROR_UNSUPPORTED,
+                "%s cannot depend on u: only the source and the diffusion can", terms[term].name);
+  setting.flags = flags;
+  setting.callback.function = function;
+  setting.callback.user = user;
+  store(op, &setting);
+  return DGROD_OK;
+}

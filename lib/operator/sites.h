@@ -1,0 +1,103 @@
+/* The points of a cell at which the weak form is integrated, and the values of terms there. */
+#ifndef DGI_SITES_H
+#define DGI_SITES_H
+
+#include "operator/layout.h"
+#include "rod/sampling.h"
+
+/* What the terms are evaluated for. */
+typedef struct {
+  double time;
+  const double *u; /* [owned cells][nodes], or NULL if no term needs it. */
+  bool stable;     /* For time steps and eigenvalues: see dgi_layout_create. */
+  bool linearised; /* The Jacobian at u, rather than the operator with u frozen in its terms. */
+  double scale;    /* A typical size of u, for differences. dgi_get_form sets it. */
+} dgi_state;
+
+typedef struct {
+  dgi_rule rule; /* In space. */
+  dgi_table table;
+  const double *behind;  /* On a curved interface, the neighbour's basis. */
+  dgi_pool *pool;        /* For the plans, which are made when first needed: */
+  dgi_sampling plans[2]; /* as they lie, and as limits from inside the cell. */
+} dgi_site;
+
+/* Sites 0 to 3 are the faces, true where the plan says so. DGI_IMAGE + f has the weights and the
+ * number of points of the straight face f, but lies on the true surface. */
+enum { DGI_IMAGE = 4, DGI_VOLUME = 8, DGI_SITE_COUNT };
+
+/* Where a face's weak boundary data are taken. */
+static inline int dgi_data_site(const dgi_layout *layout, int32_t cell, int face) {
+  const dgi_geometry *geometry = layout->op->space->geometry;
+  return geometry->mesh->dim == 3 && geometry->curved[cell] >> face & 1 ? DGI_IMAGE + face : face;
+}
+
+typedef struct dgi_sites {
+  dgi_site site[DGI_SITE_COUNT];
+} dgi_sites;
+
+enum { DGI_BUFFER_COUNT = 4 };
+
+/* Goes from cell to cell, reusing its memory. Declare it with VISIT. */
+typedef struct {
+  dgi_layout *layout;
+  const dgrod_operator *op;
+  dgi_state state;
+  int32_t cell;
+  dgi_affine map;
+  dgi_pool pool, cell_pool;
+  dgi_sites sites;
+  dgi_rule storage[DGI_SITE_COUNT];
+  double *buffers[DGI_BUFFER_COUNT], *samples, *u;
+} dgi_visit;
+
+void dgi_visit_end(dgi_visit *visit);
+#define VISIT(name, on, at)                                                                        \
+  __attribute__((cleanup(dgi_visit_end)))                                                          \
+  dgi_visit name = {.layout = (on), .op = (on)->op, .state = (at)}
+
+void dgi_visit_cell(dgi_visit *visit, int32_t cell);
+dgrod_status dgi_get_site(dgi_visit *visit, int which, dgi_site **site);
+/* The rule of a straight face or cell. It allocates only if `rule` has no arrays yet. */
+dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *pool, dgi_rule *rule);
+/* A site for any rule in space, which lasts until the next cell. */
+dgrod_status dgi_make_site(dgi_visit *visit, const dgi_rule *rule, dgi_site *site);
+
+typedef enum {
+  DGI_AS_PLACED, /* Inside the true region. */
+  DGI_ONE_SIDED  /* On a face, as the limit from this cell. */
+} dgi_placement;
+
+/* *values = [components][count], in buffer `buffer` of the visit. With `site` NULL, a constant's
+ * one point. */
+dgrod_status dgi_evaluate(dgi_visit *visit, const dgi_setting *setting, dgi_site *site,
+                          dgi_placement placement, int buffer, double **values);
+
+/* The derivative by u of the cell's source or diffusion, likewise. It also uses the last buffer. */
+dgrod_status dgi_evaluate_slope(dgi_visit *visit, dgi_slot slot, dgi_site *site,
+                                dgi_placement placement, int buffer, double **values);
+
+/* Boundary data at points of their own. */
+dgrod_status dgi_evaluate_data(const dgi_visit *visit, const dgi_setting *setting, int face,
+                               const dgi_rule *points, double *values);
+
+/* The state's u, and its gradient in space, at point q of a site. */
+double dgi_state_value(const dgi_visit *visit, const dgi_site *site, int q);
+dgi_vec dgi_state_gradient(const dgi_visit *visit, const dgi_site *site, int q);
+
+/* Point q of a vector with `count` points; and kappa v for a scalar or a tensor kappa. */
+static inline dgi_vec dgi_vector_at(int dim, const double *values, int count, int q) {
+  return (dgi_vec){{values[q], values[count + q], dim == 3 ? values[2 * count + q] : 0}};
+}
+
+static inline dgi_vec dgi_diffuse(int dim, int components, const double *kappa, int count, int q,
+                                  dgi_vec v) {
+  if (components == 1) return dgi_scale(kappa[q], v);
+  dgi_vec product = {{0}};
+  for (int k = 0; k < dim; k++)
+    for (int l = 0; l < dim; l++)
+      product.x[k] += kappa[dgi_tensor_index(dim, k, l) * count + q] * v.x[l];
+  return product;
+}
+
+#endif

@@ -1,0 +1,141 @@
+#include "operator/tables.h"
+
+#include "core/dense.h"
+
+#include <string.h>
+
+dgrod_status dgi_table_create(dgi_pool *pool, const dgrod_element *element, int count,
+                              const dgi_vec *r, dgi_table *table) {
+  const int64_t size = (int64_t)count * element->node_count;
+  double *values = NULL;
+  ALLOCATE(pool, values, size * (1 + element->dim));
+  *table = (dgi_table){values, values + size};
+  return dgi_basis(element, count, r, values, values + size);
+}
+
+/* integrals[m][n] of the products of the columns of a[points][m] and b[points][n]. */
+static dgrod_status integrate(dgi_pool *pool, const dgi_rule *rule, int m, const double *a, int n,
+                              const double *b, double **integrals) {
+  SCRATCH(scratch);
+  double *weighted = NULL;
+  ALLOCATE(&scratch, weighted, rule->count * m);
+  ALLOCATE(pool, *integrals, m * n);
+  for (int q = 0; q < rule->count; q++)
+    for (int i = 0; i < m; i++) weighted[q * m + i] = rule->weight[q] * a[q * m + i];
+  dgi_gemm("TN", m, n, rule->count, 1, weighted, b, 0, *integrals);
+  return DGROD_OK;
+}
+
+static dgrod_status build_volume(dgi_pool *pool, dgi_tables *t) {
+  SCRATCH(scratch);
+  const dgrod_element *element = t->element;
+  const dgi_rule *rule = &element->rule;
+  const int n = element->node_count, m = t->low->node_count;
+  double *raise = NULL; /* The low basis at the nodes. */
+  TRY(dgi_table_create(pool, element, rule->count, rule->x, &t->volume));
+  ALLOCATE(&scratch, raise, n * m);
+  ALLOCATE(pool, t->gradient, element->dim * m * n);
+  ALLOCATE(pool, t->mixed_mass, m * n);
+  ALLOCATE(pool, t->psi, rule->count * m);
+  ALLOCATE(pool, t->integrals, n);
+  TRY(dgi_basis(element, m, t->low->nodes, NULL, t->gradient));
+  TRY(dgi_basis(t->low, n, element->nodes, raise, NULL));
+  dgi_gemm("TN", m, n, n, 1, raise, element->mass, 0, t->mixed_mass);
+  dgi_gemm("NN", rule->count, m, n, 1, t->volume.phi, raise, 0, t->psi);
+  dgi_gemm("NN", 1, n, rule->count, 1, rule->weight, t->volume.phi, 0, t->integrals);
+  return DGROD_OK;
+}
+
+static dgrod_status build_terms(dgi_pool *pool, dgi_tables *t) {
+  SCRATCH(scratch);
+  const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
+  const int tensor = dgi_tensor_size(dim);
+  double *weighted = NULL;
+  ALLOCATE(&scratch, weighted, m * n);
+  ALLOCATE(pool, t->terms, (tensor + dim + 1) * n * n);
+  for (int k = 0; k < dim; k++) {
+    const double *slope = t->gradient + k * m * n;
+    dgi_gemm("NN", m, n, m, 1, t->low->mass, slope, 0, weighted);
+    for (int l = 0; l < dim; l++)
+      dgi_gemm("TN", n, n, m, 1, t->gradient + l * m * n, weighted, 1,
+               t->terms + dgi_tensor_index(dim, k, l) * n * n);
+    dgi_gemm("TN", n, n, m, -1, slope, t->mixed_mass, 0, t->terms + (tensor + k) * n * n);
+  }
+  memcpy(t->terms + (tensor + dim) * n * n, t->element->mass, sizeof(double) * n * n);
+  return DGROD_OK;
+}
+
+/* The columns of values[count][nodes] that belong to the nodes of face 0. */
+static dgrod_status keep_face_nodes(dgi_pool *pool, const dgrod_element *element, int count,
+                                    const double *values, double **kept) {
+  const int width = element->face_node_count;
+  ALLOCATE(pool, *kept, count * width);
+  for (int q = 0; q < count; q++)
+    for (int i = 0; i < width; i++)
+      (*kept)[q * width + i] = values[q * element->node_count + element->face_nodes[i]];
+  return DGROD_OK;
+}
+
+static dgrod_status tabulate_faces(dgi_pool *pool, dgi_tables *t) {
+  SCRATCH(scratch);
+  const int dim = t->element->dim;
+  /* In 2D one point more is cheap, and makes quadratic velocities exact, as they are inside. */
+  TRY(dgi_simplex_rule(pool, dim - 1, t->element->degree + (dim == 2 ? 2 : 1), &t->face_rule));
+  const int count = t->face_rule.count;
+  dgi_vec *r = NULL;
+  double *low = NULL;
+  ALLOCATE(&scratch, r, count);
+  ALLOCATE(&scratch, low, count * t->low->node_count);
+  for (int face = dim; face >= 0; face--) {
+    for (int q = 0; q < count; q++) r[q] = dgi_face_to_cell(dim, face, t->face_rule.x[q]);
+    TRY(dgi_table_create(pool, t->element, count, r, &t->face[face]));
+  }
+  TRY(dgi_basis(t->low, count, r, low, NULL));
+  TRY(keep_face_nodes(pool, t->element, count, t->face[0].phi, &t->face_phi));
+  return keep_face_nodes(pool, t->low, count, low, &t->face_psi);
+}
+
+static dgrod_status integrate_faces(dgi_pool *pool, dgi_tables *t) {
+  const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
+  const int nf = t->element->face_node_count, mf = t->low->face_node_count;
+  TRY(integrate(pool, &t->face_rule, nf, t->face_phi, nf, t->face_phi, &t->face_mass));
+  TRY(integrate(pool, &t->face_rule, nf, t->face_phi, mf, t->face_psi, &t->face_mixed));
+  ALLOCATE(pool, t->face_slope, (dim + 1) * dim * nf * n);
+  double *row = t->face_slope;
+  for (int face = 0; face <= dim; face++)
+    for (int k = 0; k < dim; k++)
+      for (int i = 0; i < nf; i++, row += n)
+        for (int a = 0; a < mf; a++) {
+          const double *slope = t->gradient + (k * m + t->low->face_nodes[face * mf + a]) * n;
+          for (int j = 0; j < n; j++) row[j] += t->face_mixed[i * mf + a] * slope[j];
+        }
+  return DGROD_OK;
+}
+
+static dgrod_status match_face_nodes(dgi_pool *pool, dgi_tables *t) {
+  const dgrod_element *element = t->element;
+  const int dim = element->dim, nf = element->face_node_count;
+  ALLOCATE(pool, t->behind, DGI_ORIENTATION_COUNT * nf);
+  for (int orientation = 0; orientation < 1 << 2 * dim; orientation++)
+    for (int i = 0; i < nf; i++) {
+      const dgi_lattice_point mine = element->lattice[element->face_nodes[i]];
+      dgi_lattice_point theirs = {{0}};
+      for (int k = 0; k < dim; k++) theirs.of[orientation >> 2 * k & 3] = mine.of[k + 1];
+      t->behind[orientation * nf + i] = (uint8_t)dgi_node_index(dim, element->degree, theirs);
+    }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi_tables **tables) {
+  dgi_tables *t = NULL;
+  ALLOCATE(pool, t, 1);
+  t->element = element;
+  TRY(dgi_element_create(pool, element->dim, element->degree - 1, &t->low));
+  TRY(build_volume(pool, t));
+  TRY(build_terms(pool, t));
+  TRY(tabulate_faces(pool, t));
+  TRY(integrate_faces(pool, t));
+  TRY(match_face_nodes(pool, t));
+  *tables = t;
+  return DGROD_OK;
+}
