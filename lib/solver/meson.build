@@ -1,1 +1,15 @@
-lib_sources += files()
+lib_sources += files(
+  'condensed.c',
+  'continuous.c',
+  'floating.c',
+  'iterative.c',
+  'levels.c',
+  'multigrid.c',
+  'nonlinear.c',
+  'preconditioner.c',
+  'smoother.c',
+  'sparsity.c',
+  'steady.c',
+  'stock.c',
+  'system.c',
+)

@@ -1,4 +1,5 @@
 support_sources = files(
   'check.c',
+  'problems.c',
   'meshes.c',
 )

@@ -1,0 +1,40 @@
+/* The problem on the continuous functions of the full degree, with each cell's inner nodes
+ * eliminated.
+ *
+ * On a curved face, a continuous function's unknowns are its values on the true face. So it meets
+ * the ROD constraints when its fixed unknowns are the data, and has no jump across a curved
+ * interface. */
+#ifndef DGI_CONDENSED_H
+#define DGI_CONDENSED_H
+
+#include "operator/matrices.h"
+#include "solver/continuous.h"
+
+typedef struct {
+  const dgi_layout *layout;
+  dgi_continuous space;
+  Mat matrix;
+  /* [owned cells][2], or NULL for the identity: the maps T from unknowns to nodal values, for the
+   * true faces and then for the constrained ones. Test functions take the first only. */
+  const dgi_block *(*maps)[2];
+  /* For each cell: [inner][nodes], which gives the inner values from the trace values and the inner
+   * residuals; then [inner][trace], what the inner residuals add to the trace's. */
+  double *eliminations;
+  double *work;
+} dgi_condensed;
+
+/* Collective. Whether or not it succeeds, dgi_condensed_destroy must follow. */
+dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c);
+void dgi_condensed_destroy(dgi_condensed *c);
+
+/* Adds a cell's dgi_continuous_matrix, which is left as it is. */
+dgrod_status dgi_condensed_add_cell(dgi_condensed *c, int32_t cell, const double *matrix);
+
+/* From a DG residual to the right-hand side, in the space's vector. Its constrained rows are taken
+ * as data if `with_data`, and otherwise as met. Collective. */
+dgrod_status dgi_condensed_restrict(const dgi_condensed *c, const double *residual, bool with_data);
+
+/* Adds to u the function whose trace is in the space's vector. Collective. */
+dgrod_status dgi_condensed_prolong(const dgi_condensed *c, const double *residual, double *u);
+
+#endif

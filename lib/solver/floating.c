@@ -1,0 +1,136 @@
+#include "solver/floating.h"
+
+#include <string.h>
+
+/* Of the data's whole magnitude. Less than this is put down to quadrature, or to the
+ * discretisation. */
+static const double refused_imbalance = 1e-2, reported_imbalance = 1e-6;
+
+static bool has_free_level(const dgi_form *form) {
+  const dgrod_mesh *mesh = form->layout->op->mesh;
+  bool found = false;
+  for (int32_t i = 0; i < form->dense_count; i++)
+    for (int face = 0; face <= mesh->dim; face++)
+      found |= form->layout->plans[form->dense[i].cell].role[face] == DGI_FLUX &&
+               !form->anchored[form->dense[i].cell];
+  return dgi_any(mesh->comm, found);
+}
+
+typedef struct {
+  int32_t count;
+  double *ones, *product;
+  double *marks; /* [count][3]: anchored; the largest of A 1; and the largest flow. */
+  int32_t *number;
+} survey;
+
+static dgrod_status allocate(dgi_pool *pool, const dgi_form *form, dgi_floating *f, survey *s) {
+  const int64_t size = (int64_t)f->op->mesh->cell_count * f->op->element->node_count;
+  ALLOCATE(pool, s->ones, size);
+  ALLOCATE(pool, s->product, size);
+  ALLOCATE(pool, s->marks, 3 * (int64_t)s->count);
+  ALLOCATE(pool, s->number, s->count);
+  ALLOCATE(&f->pool, f->m, size);
+  ALLOCATE(&f->pool, f->measure, s->count);
+  ALLOCATE(&f->pool, f->sums, s->count);
+  for (int64_t i = 0; i < size; i++) s->ones[i] = 1;
+  dgi_form_add_mass(form, 1, s->ones, f->m);
+  return DGROD_OK;
+}
+
+/* A velocity with a divergence acts on constants like a reaction. */
+static void mark_parts(const dgi_form *form, const dgi_floating *f, const survey *s) {
+  const dgrod_mesh *mesh = f->op->mesh;
+  const int n = f->op->element->node_count;
+  if (form->record.has_velocity) dgi_form_apply(form, 0, s->ones, s->product);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    double *marks = s->marks + 3 * (int64_t)f->part[cell];
+    marks[0] = fmax(marks[0], form->anchored[cell]);
+    for (int i = 0; form->record.has_velocity && i < n; i++)
+      marks[1] = fmax(marks[1], fabs(s->product[(int64_t)cell * n + i]));
+    marks[2] = fmax(marks[2], form->fastest * pow(dgi_cell_diameter(mesh, cell), mesh->dim - 1));
+  }
+  dgi_reduce(mesh->comm, s->marks, 3 * s->count, MPI_DOUBLE, MPI_MAX);
+}
+
+/* sums[part] = the sum over the part of a u, or of a alone. */
+static void sum_parts(const dgi_floating *f, const double *a, const double *u, double *sums) {
+  const int n = f->op->element->node_count;
+  memset(sums, 0, sizeof(double) * f->count);
+  for (int64_t cell = 0; cell < f->op->mesh->cell_count; cell++)
+    for (int i = 0; f->part[cell] >= 0 && i < n; i++)
+      sums[f->part[cell]] += u ? a[cell * n + i] * u[cell * n + i] : a[cell * n + i];
+  dgi_reduce(f->op->mesh->comm, sums, f->count, MPI_DOUBLE, MPI_SUM);
+}
+
+dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating) {
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = form->layout->op->mesh;
+  dgi_floating *f = floating;
+  survey s = {0};
+  dgi_pool_clear(&f->pool);
+  *f = (dgi_floating){.op = form->layout->op};
+  if (!has_free_level(form)) return DGROD_OK;
+  f->part = dgi_pool_allocate(&f->pool, mesh->cell_count, sizeof *f->part);
+  TRY(dgi_agree(mesh->comm, f->part ? DGROD_OK : DGROD_ERROR_MEMORY));
+  TRY(dgi_mesh_find_components(mesh, f->part, &s.count));
+  TRY(dgi_agree(mesh->comm, allocate(&scratch, form, f, &s)));
+  mark_parts(form, f, &s);
+  for (int64_t k = 0; k < s.count; k++)
+    s.number[k] =
+        s.marks[3 * k] == 0 && s.marks[3 * k + 1] <= 1e-7 * s.marks[3 * k + 2] ? f->count++ : -1;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) f->part[cell] = s.number[f->part[cell]];
+  if (f->count == 0) {
+    dgi_pool_clear(&f->pool);
+    return DGROD_OK;
+  }
+  const double length = dgi_distance(mesh->box.low, mesh->box.high);
+  f->is_all = s.count == 1;
+  f->shift = 0.1 * (fmax(form->least_diffusion, 0) / length + 1e-6 * form->fastest) / length;
+  sum_parts(f, f->m, NULL, f->measure);
+  return DGROD_OK;
+}
+
+void dgi_floating_add(const dgi_floating *floating, const double *u, double *y) {
+  const dgi_floating *f = floating;
+  if (f->count == 0) return;
+  const int n = f->op->element->node_count;
+  sum_parts(f, f->m, u, f->sums);
+  for (int64_t cell = 0; cell < f->op->mesh->cell_count; cell++)
+    for (int i = 0; f->part[cell] >= 0 && i < n; i++)
+      y[cell * n + i] +=
+          f->shift * f->sums[f->part[cell]] / f->measure[f->part[cell]] * f->m[cell * n + i];
+}
+
+static dgrod_status check_balance(const dgi_floating *f, const double *rhs) {
+  const int64_t size = (int64_t)f->op->mesh->cell_count * f->op->element->node_count;
+  double magnitude = 0, worst = 0;
+  for (int64_t i = 0; i < size; i++)
+    if (f->part[i / f->op->element->node_count] >= 0) magnitude += fabs(rhs[i]);
+  magnitude = dgi_sum(f->op->mesh->comm, magnitude);
+  for (int32_t k = 0; k < f->count; k++)
+    if (fabs(f->shift * f->sums[k]) > fabs(worst)) worst = f->shift * f->sums[k];
+  if (fabs(worst) > refused_imbalance * magnitude)
+    return FAIL(DGROD_ERROR_PROBLEM,
+                "the data are incompatible: where only fluxes are given, the integrals of the "
+                "source and of the Neumann data must cancel, but they leave %.6g; balance them, or "
+                "set a Dirichlet or Robin condition",
+                worst);
+  if (fabs(worst) > reported_imbalance * magnitude)
+    dgi_log(DGROD_LOG_WARNING,
+            "the source and the Neumann data are slightly incompatible: they leave %.3g, which was "
+            "taken evenly from the source",
+            worst);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_floating_settle(const dgi_floating *floating, const double *rhs, double *u) {
+  const dgi_floating *f = floating;
+  if (f->count == 0) return DGROD_OK;
+  const int n = f->op->element->node_count;
+  sum_parts(f, f->m, u, f->sums);
+  TRY(check_balance(f, rhs));
+  for (int64_t cell = 0; cell < f->op->mesh->cell_count; cell++)
+    for (int i = 0; f->part[cell] >= 0 && i < n; i++)
+      u[cell * n + i] -= f->sums[f->part[cell]] / f->measure[f->part[cell]];
+  return DGROD_OK;
+}

@@ -1,0 +1,148 @@
+#include "solver/multigrid.h"
+
+#include "solver/levels.h"
+#include "solver/smoother.h"
+
+#include <string.h>
+
+struct dgi_multigrid {
+  dgi_pool pool;
+  dgi_layout *layout;
+  const dgi_form *form;
+  double shift;
+  int64_t size;
+  double *remainder;
+  dgi_smoother smoother;
+  dgi_condensed condensed;
+  KSP cycle, start; /* On the condensed problem: one cycle, and a whole solve. */
+  Vec trace;
+  bool is_direct;
+};
+
+void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
+  dgi_multigrid *m = *multigrid;
+  if (!m) return;
+  if (dgi_petsc_is_alive()) {
+    (void)KSPDestroy(&m->cycle);
+    (void)KSPDestroy(&m->start);
+    (void)VecDestroy(&m->trace);
+    dgi_condensed_destroy(&m->condensed);
+  }
+  dgi_layout_release(&m->layout);
+  dgi_pool_clear(&m->pool);
+  *multigrid = NULL;
+}
+
+static dgrod_status allocate(dgi_layout *layout, dgi_multigrid **multigrid) {
+  dgi_pool pool = {NULL};
+  ALLOCATE(&pool, *multigrid, 1);
+  dgi_multigrid *m = *multigrid;
+  m->pool = pool;
+  m->layout = layout;
+  layout->references++;
+  m->size = (int64_t)layout->op->mesh->cell_count * layout->op->element->node_count;
+  ALLOCATE(&m->pool, m->remainder, m->size);
+  return dgi_smoother_create(&m->pool, layout, &m->smoother);
+}
+
+static dgrod_status create(dgi_layout *layout, dgi_multigrid **multigrid) {
+  TRY(dgi_agree(layout->op->mesh->comm, allocate(layout, multigrid)));
+  dgi_multigrid *m = *multigrid;
+  TRY(dgi_condensed_create(&m->pool, layout, &m->condensed));
+  PETSC(MatCreateVecs(m->condensed.matrix, &m->trace, NULL));
+  return dgi_levels_create(&m->condensed, &m->cycle, &m->is_direct);
+}
+
+static dgrod_status fill_cells(dgi_multigrid *m) {
+  const dgrod_operator *op = m->layout->op;
+  MATRIX_WORK(work, op);
+  double *matrix = NULL;
+  ALLOCATE(&work.pool, matrix, op->element->node_count * op->element->node_count);
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
+    TRY(dgi_continuous_matrix(&work, m->form, cell, m->shift, matrix));
+    TRY(dgi_condensed_add_cell(&m->condensed, cell, matrix));
+    dgi_complete_diagonal(m->form, cell, matrix);
+    TRY(dgi_smoother_set_cell(&m->smoother, cell, matrix));
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {
+  const dgrod_operator *op = form->layout->op;
+  if (*multigrid)
+    PETSC(MatZeroEntries((*multigrid)->condensed.matrix));
+  else
+    TRY(create(form->layout, multigrid));
+  dgi_multigrid *m = *multigrid;
+  m->form = form;
+  m->shift = shift;
+  const dgrod_status status = dgi_agree(op->mesh->comm, fill_cells(m));
+  PETSC(MatAssemblyBegin(m->condensed.matrix, MAT_FINAL_ASSEMBLY));
+  PETSC(MatAssemblyEnd(m->condensed.matrix, MAT_FINAL_ASSEMBLY));
+  TRY(status);
+  return dgi_inner_solver_set_up(op, m->cycle);
+}
+
+dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {
+  if (*multigrid && (*multigrid)->layout != form->layout) dgi_multigrid_destroy(multigrid);
+  const dgrod_status status = set_up(form, shift, multigrid);
+  if (status != DGROD_OK) dgi_multigrid_destroy(multigrid);
+  return status;
+}
+
+static dgrod_status correct(const dgi_multigrid *m, KSP ksp, const double *residual, bool with_data,
+                            double *u) {
+  TRY(dgi_condensed_restrict(&m->condensed, residual, with_data));
+  PETSC(KSPSolve(ksp, m->condensed.space.vector, m->trace));
+  PETSC(VecCopy(m->trace, m->condensed.space.vector));
+  return dgi_condensed_prolong(&m->condensed, residual, u);
+}
+
+static void find_remainder(const dgi_multigrid *m, const double *residual, const double *u) {
+  dgi_form_apply(m->form, m->shift, u, m->remainder);
+  for (int64_t i = 0; i < m->size; i++) m->remainder[i] = residual[i] - m->remainder[i];
+}
+
+dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual,
+                                 double *u) {
+  for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
+  dgi_smooth(&multigrid->smoother, residual, u);
+  find_remainder(multigrid, residual, u);
+  TRY(correct(multigrid, multigrid->cycle, multigrid->remainder, false, u));
+  find_remainder(multigrid, residual, u);
+  dgi_smooth(&multigrid->smoother, multigrid->remainder, u);
+  return DGROD_OK;
+}
+
+static dgrod_status prepare_start(dgi_multigrid *m, double tolerance) {
+  if (!m->start) {
+    PC pc = NULL;
+    PETSC(KSPGetPC(m->cycle, &pc));
+    PETSC(KSPCreate(PetscObjectComm((PetscObject)pc), &m->start));
+    PETSC(KSPSetOptionsPrefix(m->start, m->layout->op->prefix));
+    PETSC(KSPAppendOptionsPrefix(m->start, "start_"));
+    PETSC(KSPSetPC(m->start, pc));
+    PETSC(KSPSetSkipPCSetFromOptions(m->start, PETSC_TRUE));
+  }
+  PETSC(KSPSetTolerances(m->start, tolerance, PETSC_CURRENT, PETSC_CURRENT, 30));
+  return dgi_from_petsc(KSPSetFromOptions(m->start));
+}
+
+dgrod_status dgi_multigrid_guess(dgi_multigrid *multigrid, double tolerance, const double *rhs,
+                                 double *u, bool *found) {
+  dgrod_operator *op = multigrid->layout->op;
+  *found = multigrid->is_direct || op->element->degree >= 3;
+  if (!*found) return DGROD_OK;
+  if (!multigrid->is_direct) TRY(prepare_start(multigrid, 0.5 * tolerance));
+  KSP ksp = multigrid->is_direct ? multigrid->cycle : multigrid->start;
+  PetscInt iterations = 0;
+  for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
+  TRY(correct(multigrid, ksp, rhs, true, u));
+  PETSC(KSPGetIterationNumber(ksp, &iterations));
+  op->iterations += iterations;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_multigrid_view(const dgi_multigrid *multigrid, PetscViewer viewer) {
+  return dgi_from_petsc(KSPView(multigrid->cycle, viewer));
+}

@@ -1,0 +1,61 @@
+/* A KSP for (A + shift M) u = rhs, with the matrix-free operator and the library's preconditioner.
+ * The steady solver, Newton's method, the time stepper and the eigensolver each have one. Every
+ * call is collective, and within USE_PETSC. */
+#ifndef DGI_SYSTEM_H
+#define DGI_SYSTEM_H
+
+#include "solver/floating.h"
+#include "solver/multigrid.h"
+
+typedef enum {
+  DGI_BY_MULTIGRID,
+  DGI_BY_INCOMPLETE, /* Block ILU: convection dominates, and the problem is large. */
+  DGI_BY_FACTORS,    /* LU: convection dominates, or the others have failed. */
+  DGI_BY_CHOICE      /* The options or the host chose a preconditioner, for the assembled matrix. */
+} dgi_strategy;
+
+typedef struct {
+  dgi_pool pool;
+  dgrod_operator *op;
+  KSP ksp;
+  Mat shell;
+  Mat basis; /* What the KSP builds its preconditioner from: `shell`, or `assembled` by choice. */
+  bool pins_levels; /* Set it before the first update to have `floating` found, when the shift is 0.
+                     */
+
+  dgi_form *form;
+  double shift;
+  dgi_floating floating;
+  bool is_ready;
+
+  dgi_strategy strategy;
+  bool has_fallen_back;
+  dgi_multigrid *multigrid;
+  Mat assembled;
+  KSP factors;
+
+  double tolerance; /* The one that was last given to the KSP. */
+  double reference; /* The tolerance is relative to this, or to the first residual if that is
+                       larger. */
+  double first_residual;
+  bool is_silent; /* No progress is reported from iterations, for a caller that reports its own. */
+} dgi_system;
+
+/* Takes over `ksp`, which has its prefix, as that of a SNES or a TS; or with NULL makes one. It
+ * sets defaults and then reads the options. All iterations are added to the operator's count.
+ * Whether or not it succeeds, dgi_system_destroy must follow. */
+dgrod_status dgi_system_create(dgrod_operator *op, KSP ksp, double tolerance, dgi_system **system);
+void dgi_system_destroy(dgi_system **system);
+
+/* Points the system at a form, and sets up its preconditioner unless nothing has changed. */
+dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift);
+
+/* After a failure, goes over to LU for as long as the form stays, if that is a change and can be
+ * afforded. */
+dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed);
+
+/* Solves from no guess, falling back if need be. Not converging is DGROD_ERROR_SOLVER. `reference`
+ * is the norm of what u will be added to, or 0. */
+dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec u);
+
+#endif
