@@ -76,7 +76,7 @@ bool dgi_file_has_extension(const char *path, const char *extension) {
   return dot && strcasecmp(dot + 1, extension) == 0;
 }
 
-dgrod_status dgi_format(dgi_pool *pool, const char **text, const char *format, ...) {
+dgrod_status dgi_printf(dgi_pool *pool, const char **text, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   const int length = vsnprintf(NULL, 0, format, arguments);
@@ -93,7 +93,7 @@ dgrod_status dgi_format(dgi_pool *pool, const char **text, const char *format, .
 static dgrod_status make_folder(dgi_folder *folder) {
   const char *parent = getenv("TMPDIR"), *pattern = NULL;
   if (!parent || parent[0] != '/') parent = "/tmp";
-  TRY(dgi_format(&folder->pool, &pattern, "%s/dgrod-XXXXXX", parent));
+  TRY(dgi_printf(&folder->pool, &pattern, "%s/dgrod-XXXXXX", parent));
   folder->path = mkdtemp((char *)pattern);
   if (!folder->path)
     return FAIL(DGROD_ERROR_FILE,
@@ -104,7 +104,7 @@ static dgrod_status make_folder(dgi_folder *folder) {
 
 dgrod_status dgi_folder_name(dgi_folder *folder, const char *extension, const char **path) {
   if (!folder->path) TRY(make_folder(folder));
-  return dgi_format(&folder->pool, path, "%s/%d.%s", folder->path, folder->file_count++, extension);
+  return dgi_printf(&folder->pool, path, "%s/%d.%s", folder->path, folder->file_count++, extension);
 }
 
 static dgrod_status cannot_write(const dgi_folder *folder) {

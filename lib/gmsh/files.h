@@ -18,7 +18,7 @@ dgrod_status dgi_file_check(const char *path);
 dgrod_status dgi_file_load(dgi_pool *pool, const char *path, dgi_contents *contents);
 bool dgi_file_has_extension(const char *path, const char *extension);
 
-dgrod_status dgi_format(dgi_pool *pool, const char **text, const char *format, ...)
+dgrod_status dgi_printf(dgi_pool *pool, const char **text, const char *format, ...)
     DGI_PRINTF(3, 4);
 
 /* Zero-initialise it. The folder is made when the first name is asked for. */

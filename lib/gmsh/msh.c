@@ -53,7 +53,7 @@ static dgrod_status read_names(parser *p) {
     TRY(dgi_scan_int(&p->in, "a dimension", 0, 3, &dim));
     TRY(scan_any_int(&p->in, "the number of a group", &number));
     TRY(dgi_scan_quoted(&p->in, &name, &length));
-    TRY(dgi_format(&scratch, &name, "%.*s", length, name));
+    TRY(dgi_printf(&scratch, &name, "%.*s", length, name));
     if (length > 0) TRY(dgi_model_add_name(p->model, dim, abs(number), name));
   }
   return DGROD_OK;

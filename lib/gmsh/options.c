@@ -68,7 +68,7 @@ static dgrod_status keep_listed(dgi_options *options, char *line) {
   TRY(keep_option(options, line, kind));
   if (strncmp(line, "View[", 5) != 0) return DGROD_OK;
   const char *for_new_views = NULL;
-  TRY(dgi_format(&options->pool, &for_new_views, "View%s", dot));
+  TRY(dgi_printf(&options->pool, &for_new_views, "View%s", dot));
   return keep_option(options, for_new_views, kind);
 }
 
@@ -78,7 +78,7 @@ static dgrod_status keep_colour_tables(dgi_options *options, dgi_folder *folder,
   for (const char *at = strstr(text, "].ColorTable"); at; at = strstr(at + 1, "].ColorTable")) {
     const char *start = at;
     while (start > text && start[-1] != '\n') start--;
-    TRY(dgi_format(&options->pool, &script, "%s%.*s;\n", script, (int)strcspn(start, ";"), start));
+    TRY(dgi_printf(&options->pool, &script, "%s%.*s;\n", script, (int)strcspn(start, ";"), start));
   }
   return *script ? dgi_folder_write(folder, "geo", script, &options->colour_script) : DGROD_OK;
 }

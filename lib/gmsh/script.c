@@ -88,7 +88,7 @@ static dgrod_status replace_token(editor *e, const char *text) {
 static dgrod_status edit_file_name(editor *e, bool is_run) {
   const size_t length = token_length(e->at);
   const char *name = e->at + 1, *path = NULL;
-  TRY(dgi_format(e->all->pool, &path, "%s%.*s", *name == '/' ? "" : e->directory, (int)length - 2,
+  TRY(dgi_printf(e->all->pool, &path, "%s%.*s", *name == '/' ? "" : e->directory, (int)length - 2,
                  name));
   const char *runnable = path;
   if (is_run && dgi_file_has_extension(path, "geo") && dgi_file_check(path) == DGROD_OK)
@@ -107,7 +107,7 @@ static dgrod_status edit_computed_name(editor *e) {
     if (is_word(token, "CurrentDirectory") || is_word(token, "CurrentDir")) return DGROD_OK;
   if (memchr(e->at, '\n', length)) return DGROD_OK;
   const char *before = NULL;
-  TRY(dgi_format(e->all->pool, &before, "StrCat(StrChoice(StrCmp(StrSub(%.*s, 0, 1), \"/\"), ",
+  TRY(dgi_printf(e->all->pool, &before, "StrCat(StrChoice(StrCmp(StrSub(%.*s, 0, 1), \"/\"), ",
                  (int)length, e->at));
   TRY(put(e, before, strlen(before)));
   TRY(put_quoted(e, e->directory));
@@ -160,7 +160,7 @@ static dgrod_status prepare(preparation *all, const char *path, int depth, const
   for (char *c = strchr(contents.bytes, '\r'); c; c = strchr(c + 1, '\r'))
     if (c[1] != '\n') *c = '\n', e.needs_copy = true; /* Else a comment would never end. */
   if (contents.size == 0 || contents.bytes[contents.size - 1] != '\n') e.needs_copy = true;
-  TRY(dgi_format(all->pool, &e.directory, "%.*s", (int)(strrchr(path, '/') + 1 - path), path));
+  TRY(dgi_printf(all->pool, &e.directory, "%.*s", (int)(strrchr(path, '/') + 1 - path), path));
   while (*e.at) TRY(edit_token(&e));
   TRY(put(&e, "\n", 1));
   *runnable = path;
@@ -177,14 +177,14 @@ static dgrod_status make_absolute(dgi_pool *pool, const char *path, const char *
   char directory[LONGEST_PATH] = "";
   if (path[0] != '/' && !getcwd(directory, sizeof directory))
     return FAIL(DGROD_ERROR_FILE, "cannot find the working directory, in which %s lies", path);
-  return dgi_format(pool, absolute, "%s%s%s", directory, path[0] == '/' ? "" : "/", path);
+  return dgi_printf(pool, absolute, "%s%s%s", directory, path[0] == '/' ? "" : "/", path);
 }
 
 static dgrod_status report(const preparation *all, const char *path, const char *complaint) {
   for (const copy_record *record = all->copies; record; record = record->next) {
     const char *found = strstr(complaint, record->copy);
     if (found)
-      TRY(dgi_format(all->pool, &complaint, "%.*s%s%s", (int)(found - complaint), complaint,
+      TRY(dgi_printf(all->pool, &complaint, "%.*s%s%s", (int)(found - complaint), complaint,
                      record->original, found + strlen(record->copy)));
   }
   return FAIL(DGROD_ERROR_FILE, "Gmsh cannot run %s: %s", path, complaint);
