@@ -5,38 +5,54 @@ static bool is_bare(const dgi_binding *binding, int32_t face) {
   return !binding->faces[face].shape && !binding->skin.faces[face].inside;
 }
 
-/* The face without a shape that follows across the side opposite vertex k, if the boundary turns
- * there by more than rounding but by less than 40 degrees; else -1. */
-static int32_t gentle_neighbour(const dgi_binding *binding, int32_t index, int k) {
+typedef enum { SHARP, GENTLE, LEVEL } turn;
+
+/* How the boundary turns across the side opposite vertex k, onto the face *next. A gentle turn is
+ * above rounding but below 40 degrees; one onto a face with a shape counts as sharp. */
+static turn find_turn(const dgi_binding *binding, int32_t index, int k, int32_t *next) {
   const int dim = binding->dim;
   const dgi_skin_face *face = &binding->skin.faces[index];
   const int64_t a = face->key.vertex[(k + 1) % dim], b = face->key.vertex[(k + dim - 1) % dim];
   int cursor = 0;
-  for (int32_t other; (other = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0;) {
-    const dgi_skin_face *next = &binding->skin.faces[other];
-    if (other == index || !is_bare(binding, other)) continue;
-    const double rise = fabs(dgi_dot(next->normal, dgi_sub(face->points[k], next->points[0])));
-    if (dgi_dot(face->normal, next->normal) < 0.766) continue;
-    if (rise <= 1e-9 * binding->extent + 16 * binding->rounding) continue;
-    if (rise > 4e-5 * binding->reach || !dgi_looks_rounded(face->points[k])) return other;
+  while ((*next = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0) {
+    const dgi_skin_face *other = &binding->skin.faces[*next];
+    if (*next == index || !is_bare(binding, *next)) continue;
+    if (dgi_dot(face->normal, other->normal) < 0.766) continue;
+    const double rise = fabs(dgi_dot(other->normal, dgi_sub(face->points[k], other->points[0])));
+    if (rise <= 1e-9 * binding->extent + 16 * binding->rounding) return LEVEL;
+    return rise > 4e-5 * binding->reach || !dgi_looks_rounded(face->points[k]) ? GENTLE : LEVEL;
   }
-  return -1;
+  return SHARP;
+}
+
+/* Whether the face has two gentle turns. In 3D it may be half of a plane quadrilateral that has. */
+static bool is_facet(const dgi_binding *binding, int32_t face, const uint8_t *turns) {
+  bool found = turns[face] >= 2;
+  for (int k = 0; k < 3 && binding->dim == 3 && turns[face] == 1; k++) {
+    int32_t next = -1;
+    found |= find_turn(binding, face, k, &next) == LEVEL && turns[next] > 0;
+  }
+  return found;
+}
+
+static bool is_among_facets(const dgi_binding *binding, int32_t face, const uint8_t *turns) {
+  int facets = 0;
+  for (int k = 0; k < binding->dim && is_facet(binding, face, turns); k++) {
+    int32_t next = -1;
+    facets += find_turn(binding, face, k, &next) == GENTLE && is_facet(binding, next, turns);
+  }
+  return facets >= (binding->dim == 2 ? 2 : 1);
 }
 
 dgrod_status dgi_warn_of_facets(const dgi_binding *binding) {
   SCRATCH(scratch);
   uint8_t *turns = NULL;
   ALLOCATE(&scratch, turns, binding->skin.count);
-  for (int32_t i = 0; i < binding->skin.count; i++)
+  for (int32_t i = 0, next = -1; i < binding->skin.count; i++)
     for (int k = 0; k < binding->dim && is_bare(binding, i); k++)
-      turns[i] += gentle_neighbour(binding, i, k) >= 0;
+      turns[i] += find_turn(binding, i, k, &next) == GENTLE;
   for (int32_t i = 0; i < binding->skin.count; i++) {
-    int in_a_row = 0;
-    for (int k = 0; k < binding->dim && turns[i] >= 2; k++) {
-      const int32_t other = gentle_neighbour(binding, i, k);
-      in_a_row += other >= 0 && turns[other] >= 2;
-    }
-    if (in_a_row < 2) continue;
+    if (!is_among_facets(binding, i, turns)) continue;
     const bool plane = binding->dim == 2;
     dgi_log(
         DGROD_LOG_WARNING,

@@ -1,5 +1,6 @@
 #include "rod/sampling.h"
 
+#include "core/dense.h"
 #include "rod/binding.h"
 
 #include <float.h>
@@ -194,10 +195,13 @@ static dgrod_status prepare_series(dgi_pool *pool, surroundings *s, int count,
   ALLOCATE(pool, e->place, count);
   ALLOCATE(pool, e->transform, (int64_t)n * n);
   for (int i = 0; i < n; i++) {
-    const double angle = DGI_PI * (i + 0.5) / n;
-    s->abscissa[i] = cos(angle);
-    for (int k = 0; k < n; k++) e->transform[k * n + i] = (k ? 2.0 : 1.0) / n * cos(k * angle);
+    /* Off the Chebyshev points by a little, or a pattern of jumps could pass for a polynomial. */
+    const double z = s->abscissa[i] = cos(DGI_PI * (i + 0.5 + 0.15 * sin(2 * i + 1)) / n);
+    double *terms = e->transform + i * n;
+    for (int k = 0; k < n; k++)
+      terms[k] = k < 2 ? (k ? z : 1) : 2 * z * terms[k - 1] - terms[k - 2];
   }
+  (void)dgi_invert(n, e->transform); /* The points are distinct. */
   choose_anchors(s);
   return DGROD_OK;
 }
@@ -262,11 +266,17 @@ static double extrapolate(const struct dgi_extrapolation *e, const double *sampl
     rest[k] = fmax(rest[k + 1], fabs(series[k]));
   }
   const double noise = DBL_EPSILON * (fabs(sampled[0]) + rest[0]);
+  const double mean = sampled[0] + series[0];
+  double spread = 0;
+  for (int i = 0; i < n; i++) spread = fmax(spread, fabs(sampled[i] - mean));
   double sum = sampled[0], best = sum, least = INFINITY, now = 1, next = z;
   for (int k = 0; k < n - 2; k++) {
     sum += series[k] * now;
     const double error = (rest[k + 1] + noise) * next, after = 2 * z * next - now;
-    if (error < least) least = error, best = sum;
+    /* The last terms of rough data can be small by chance, but hardly tiny. */
+    const bool credible =
+        fabs(sum - mean) <= 2 * z * spread || rest[k + 1] <= 1e-5 * rest[1] + 16 * noise;
+    if (error < least && credible) least = error, best = sum;
     now = next;
     next = after;
   }
