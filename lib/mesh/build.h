@@ -11,6 +11,7 @@
 enum { DGI_MOST_CELLS = INT32_MAX / 8 };
 
 /* A mesh that is destroyed when its scope ends, unless it is handed over. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a name. */
 #define DRAFT(name) __attribute__((cleanup(dgrod_mesh_destroy))) dgrod_mesh *name = NULL
 
 static inline dgrod_status dgi_hand_over(dgrod_mesh **draft, dgrod_mesh **mesh) {

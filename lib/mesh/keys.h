@@ -38,7 +38,11 @@ static inline unsigned dgi_face_vertices(int dim, int face) {
 }
 
 static inline dgi_key dgi_face_key(const dgrod_mesh *mesh, int32_t cell, int face) {
-  return dgi_cell_key(mesh, cell, dgi_face_vertices(mesh->dim, face));
+  const int32_t *vertex = mesh->cells[cell].vertex;
+  const int64_t numbers[] = {mesh->vertex_numbers[vertex[face <= 0]],
+                             mesh->vertex_numbers[vertex[1 + (face <= 1)]],
+                             mesh->dim == 3 ? mesh->vertex_numbers[vertex[2 + (face <= 2)]] : -1};
+  return dgi_make_key(mesh->dim, numbers);
 }
 
 /* Numbers keys from 0, in the order in which they are added. */
@@ -52,11 +56,18 @@ typedef struct {
 /* It never grows: at most `capacity` different keys may be added. */
 dgrod_status dgi_key_table_create(dgi_pool *pool, int64_t capacity, dgi_key_table *table);
 
+/* The first few probes lie in a block that follows the key's lowest vertex, so a sweep over a mesh
+ * stays in the cache. Later ones are scattered, which keeps a crowded block from costing more. */
 static inline int32_t *dgi_key_slot(const dgi_key_table *table, dgi_key key) {
-  uint64_t at = dgi_key_hash(key) & table->mask;
-  while (table->slots[at] && !dgi_keys_equal(table->keys[table->slots[at] - 1], key))
-    at = (at + 1) & table->mask;
-  return &table->slots[at];
+  enum { NEAR_PROBES = 4 };
+  const uint64_t hash = dgi_key_hash(key);
+  const uint64_t block = key.vertex[2] >= 0 ? 32 : key.vertex[1] >= 0 ? 16 : 2;
+  uint64_t at = (uint64_t)key.vertex[0] * block + (hash & (block - 1));
+  for (int probe = 1;; probe++) {
+    int32_t *slot = &table->slots[at & table->mask];
+    if (!*slot || dgi_keys_equal(table->keys[*slot - 1], key)) return slot;
+    at = probe < NEAR_PROBES ? at + 1 : probe == NEAR_PROBES ? hash : at + (hash >> 32 | 1);
+  }
 }
 
 /* The key's number, or -1. */
