@@ -117,23 +117,13 @@ static int64_t join_pieces(int64_t count, piece *pieces) {
   return kept;
 }
 
-static dgrod_status pick_ranks(dgi_pool *pool, MPI_Comm comm, int64_t count, const piece *pieces,
-                               int **ranks) {
-  const uint64_t rank_count = dgi_rank_count(comm);
-  ALLOCATE(pool, *ranks, count);
-  for (int64_t i = 0; i < count; i++) (*ranks)[i] = (int)((uint64_t)pieces[i].number % rank_count);
-  return DGROD_OK;
-}
-
-static dgrod_status send_by_number(dgi_pool *pool, MPI_Comm comm, int64_t count, piece **pieces,
+static dgrod_status send_by_number(dgi_pool *pool, MPI_Comm comm, int64_t count, piece *pieces,
                                    dgi_route *route) {
+  const uint64_t rank_count = dgi_rank_count(comm);
   int *ranks = NULL;
-  void *arrived = NULL;
-  TRY(dgi_agree(comm, pick_ranks(pool, comm, count, *pieces, &ranks)));
-  TRY(dgi_route_create(pool, comm, count, ranks, route));
-  TRY(dgi_route_send(pool, route, sizeof **pieces, *pieces, &arrived));
-  *pieces = arrived;
-  return DGROD_OK;
+  ALLOCATE_TOGETHER(comm, pool, ranks, count);
+  for (int64_t i = 0; i < count; i++) ranks[i] = (int)((uint64_t)pieces[i].number % rank_count);
+  return dgi_route_send(pool, comm, sizeof *pieces, count, pieces, ranks, route);
 }
 
 static dgrod_status prepare_means(dgi_pool *pool, const dgrod_field *field, int64_t count,
@@ -176,11 +166,11 @@ dgrod_status dgrod_field_compute_cell_means(const dgrod_field *field, int64_t co
   dgi_route gathered, asked;
   void *returned = NULL;
   TRY(dgi_agree(mesh->comm, prepare_means(&scratch, field, count, numbers, &pieces, &questions)));
-  TRY(send_by_number(&scratch, mesh->comm, mesh->cell_count, &pieces, &gathered));
-  TRY(send_by_number(&scratch, mesh->comm, count, &questions, &asked));
-  const int64_t known = join_pieces(gathered.received, pieces);
-  TRY(dgi_agree(mesh->comm, answer(known, pieces, asked.received, questions)));
-  TRY(dgi_route_reply(&scratch, &asked, sizeof *questions, questions, &returned));
+  TRY(send_by_number(&scratch, mesh->comm, mesh->cell_count, pieces, &gathered));
+  TRY(send_by_number(&scratch, mesh->comm, count, questions, &asked));
+  const int64_t known = join_pieces(gathered.received, gathered.arrived);
+  TRY(dgi_agree(mesh->comm, answer(known, gathered.arrived, asked.received, asked.arrived)));
+  TRY(dgi_route_reply(&scratch, &asked, sizeof *questions, asked.arrived, &returned));
   const piece *cells = returned;
   for (int64_t i = 0; i < count; i++) means[i] = cells[i].integral / cells[i].measure;
   return DGROD_OK;

@@ -34,7 +34,7 @@ void dgi_lagrange_order(int dim, int degree, dgi_lattice_point *lattice) {
 }
 
 bool dgi_cell_is_warped(const dgi_geometry *geometry, int32_t cell) {
-  return geometry->curved[cell];
+  return geometry->curved[cell] || (geometry->mesh->dim == 3 && geometry->curved_edges[cell]);
 }
 
 /* The blending of Szabo and Babuska. The shift of an edge or a face, which vanishes on its rim, is
@@ -75,17 +75,34 @@ static void shift(const blend *b, const dgi_vec *images, const dgi_vec *from, dg
     x[b->point[i]] = dgi_step(x[b->point[i]], b->weight[i], dgi_sub(images[i], from[i]));
 }
 
+/* Follows the curved edges of a tetrahedron, but not yet its faces. */
+static dgrod_status follow_edges(const dgi_geometry *geometry, int32_t cell, const dgi_affine *map,
+                                 int count, const dgi_vec *r, dgi_vec *x) {
+  for (int i = 0; i < count; i++) x[i] = dgi_to_space(map, r[i]);
+  for (int e = 0; map->dim == 3 && e < 6; e++) {
+    const int a = EDGES[e][e == 2], b = EDGES[e][e != 2]; /* a < b */
+    if (!(geometry->curved_edges[cell] >> (4 * a + b) & 1)) continue;
+    blend edge;
+    dgi_vec images[DGI_MOST_NODES];
+    project(map, 1U << a | 1U << b, count, r, &edge);
+    TRY(dgi_edge_images(geometry, cell, a, b, edge.count, edge.x, images));
+    shift(&edge, images, edge.x, x);
+  }
+  return DGROD_OK;
+}
+
 dgrod_status dgi_warp_points(const dgi_geometry *geometry, int32_t cell, int count,
                              const dgi_vec *r, dgi_vec *x) {
   const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
-  for (int i = 0; i < count; i++) x[i] = dgi_to_space(&map, r[i]);
+  TRY(follow_edges(geometry, cell, &map, count, r, x));
   for (int f = 0; f <= map.dim; f++) {
     if (!(geometry->curved[cell] >> f & 1)) continue;
     blend face;
-    dgi_vec images[DGI_MOST_NODES];
+    dgi_vec images[DGI_MOST_NODES], so_far[DGI_MOST_NODES];
     project(&map, ((2U << map.dim) - 1) ^ 1U << f, count, r, &face);
     TRY(dgi_face_images(geometry, cell, f, false, face.count, face.x, images, NULL));
-    shift(&face, images, face.x, x);
+    TRY(follow_edges(geometry, cell, &map, face.count, face.r, so_far));
+    shift(&face, images, so_far, x);
   }
   return DGROD_OK;
 }

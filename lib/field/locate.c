@@ -56,18 +56,52 @@ static double find_depths(const dgi_affine *map, dgi_vec x, double depth[4]) {
   return least;
 }
 
+/* A point of a straight face that is near x. */
+static dgi_vec clamp_to_face(const dgi_affine *map, int face, dgi_vec x) {
+  const dgi_vec normal = dgi_unit(dgi_face_normal(map, face));
+  const dgi_vec corner = face > 0 ? map->origin : dgi_add(map->origin, map->axis[0]);
+  const dgi_vec r = dgi_to_reference(map, dgi_step(x, dgi_dot(dgi_sub(corner, x), normal), normal));
+  double lambda[4] = {1 - r.x[0] - r.x[1] - r.x[2], r.x[0], r.x[1], r.x[2]}, sum = 0;
+  for (int v = 0; v < 4; v++) {
+    lambda[v] = v == face ? 0 : fmax(lambda[v], 0);
+    sum += lambda[v];
+  }
+  return dgi_to_space(map, dgi_scale(1 / sum, dgi_load(3, lambda + 1)));
+}
+
+/* Whether x lies on a normal of the true face itself. In 3D dgi_face_excess also answers a little
+ * beyond the face, where its surface may run on into the domain, as below a blind hole. */
+static dgrod_status faces_point(const dgi_geometry *geometry, int32_t cell, int face, dgi_vec x,
+                                bool *faces) {
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  const double slack = 1e3 * tolerance(geometry->mesh, cell);
+  dgi_vec straight = x;
+  *faces = map.dim == 2;
+  for (int step = 0; step < 40 && !*faces; step++) {
+    dgi_vec image, normal;
+    straight = clamp_to_face(&map, face, straight);
+    TRY(dgi_face_images(geometry, cell, face, false, 1, &straight, &image, &normal));
+    const dgi_vec offset = dgi_sub(x, image);
+    const dgi_vec sideways = dgi_step(offset, -dgi_dot(offset, normal), normal);
+    *faces = dgi_norm(sideways) <= slack;
+    straight = dgi_step(straight, 0.7, sideways); /* Damped, for strongly curved faces. */
+  }
+  return DGROD_OK;
+}
+
 /* Lets a cell's true faces overrule the verdict of its straight shape. */
 static dgrod_status judge_true_faces(const dgi_geometry *geometry, int32_t cell, dgi_vec x,
                                      const double depth[4], dgi_verdict *verdict) {
   const double slack = tolerance(geometry->mesh, cell), farthest = reach(geometry, cell);
-  for (int face = 0; face <= geometry->mesh->dim; face++) {
+  for (int face = 0; face <= geometry->mesh->dim && *verdict != DGI_IN_GAP; face++) {
     if (!(geometry->curved[cell] >> face & 1) || fabs(depth[face]) > farthest) continue;
     double excess = INFINITY;
+    bool cut_off = false;
     TRY(dgi_face_excess(geometry, cell, face, x, &excess));
-    if (fabs(excess) > 2 * farthest) continue;
-    dgi_verdict found = depth[face] > 0 ? DGI_CUT_OFF : DGI_UNCLAIMED;
-    if (excess <= slack) found = depth[face] <= slack ? DGI_IN_GAP : DGI_BESIDE_GAP;
-    if (found > *verdict) *verdict = found;
+    if (excess > slack && isfinite(excess) && depth[face] >= -slack)
+      TRY(faces_point(geometry, cell, face, x, &cut_off));
+    if (cut_off) *verdict = DGI_CUT_OFF;
+    if (excess <= slack && depth[face] <= slack) *verdict = DGI_IN_GAP;
   }
   return DGROD_OK;
 }

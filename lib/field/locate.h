@@ -7,7 +7,6 @@
 /* What a cell says about a point. The highest verdict holds. */
 typedef enum {
   DGI_UNCLAIMED,
-  DGI_BESIDE_GAP, /* Under one of its true faces, though not beyond the straight one. */
   DGI_IN_CELL,
   DGI_CUT_OFF, /* In the sliver that a true face takes away, which may reach into other cells. */
   DGI_IN_GAP,  /* In the sliver that a true face adds. */
@@ -24,7 +23,7 @@ typedef struct {
 bool dgi_claim_wins(const dgi_claim *claim, const dgi_claim *other);
 
 static inline bool dgi_claim_is_inside(const dgi_claim *claim) {
-  return claim->verdict != DGI_UNCLAIMED && claim->verdict != DGI_CUT_OFF;
+  return claim->verdict == DGI_IN_CELL || claim->verdict == DGI_IN_GAP;
 }
 
 typedef struct dgi_locator {

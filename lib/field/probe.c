@@ -139,12 +139,12 @@ dgrod_status dgrod_field_probe(const dgrod_field *field, int64_t count, const do
   TRY(dgi_agree(comm, address(&job)));
 
   dgi_route route;
-  void *arrived = NULL, *returned = NULL;
+  void *returned = NULL;
   answer *answers = NULL;
   const bool with_gradients = dgi_any(comm, gradients != NULL);
-  TRY(dgi_route_create(&scratch, comm, job.asked.count, job.asked.ranks, &route));
-  TRY(dgi_route_send(&scratch, &route, sizeof(dgi_vec), job.asked.x, &arrived));
-  TRY(dgi_agree(comm, answer_all(&job, route.received, arrived, with_gradients, &answers)));
+  TRY(dgi_route_send(&scratch, comm, sizeof(dgi_vec), job.asked.count, job.asked.x, job.asked.ranks,
+                     &route));
+  TRY(dgi_agree(comm, answer_all(&job, route.received, route.arrived, with_gradients, &answers)));
   TRY(dgi_route_reply(&scratch, &route, sizeof *answers, answers, &returned));
   answers = returned;
   TRY(dgi_agree(comm, choose(&job, answers)));
