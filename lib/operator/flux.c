@@ -1,8 +1,7 @@
 /* The flux through a tag. The gradient alone is one order short, so each kind of face uses what the
  * discrete equations balance. */
+#include "core/dense.h"
 #include "operator/form.h"
-
-#include <string.h>
 
 /* The integral of kappa grad u . n over a site on a face, less that of (b . n) u if `total`. */
 static dgrod_status direct_flux(dgi_visit *visit, dgi_site *site, bool total, double *flux) {
@@ -56,33 +55,83 @@ static dgrod_status nitsche_flux(const dgi_form *form, dgi_visit *visit, int fac
   TRY(dgi_get_site(visit, face, &site));
   TRY(direct_flux(visit, site, false, flux));
   TRY(dgi_nitsche_data(visit, terms, face, site, &g));
-  for (int q = 0; q < site->rule.count; q++)
-    *flux -= dgi_jump_weight(terms, q) * (dgi_state_value(visit, site, q) - g[q]);
+  /* The form carries u out through an outflow, where the truth is g. The difference is the
+   * diffusive flux of a layer, even of one that the mesh does not resolve. */
+  for (int q = 0; q < site->rule.count; q++) {
+    const double penalty = terms->penalty.data[q], out = fmax(*dgi_sample(&terms->flow, 0, q), 0);
+    if (penalty > 0) *flux -= (penalty + out) * (dgi_state_value(visit, site, q) - g[q]);
+  }
   return DGROD_OK;
 }
 
-/* The residual of the constrained rows is the total flux through the straight faces. What it adds
- * to the gradient's flux there corrects the gradient's flux through the true face. */
-static dgrod_status constrained_flux(const dgi_form *form, dgi_visit *visit, int face,
-                                     const double *residual, double *flux) {
+/* The integral of u_t + c u - f over a site in the cell. */
+static dgrod_status sink(dgi_visit *visit, dgi_site *site, const double *rate, double *integral) {
+  const int n = visit->op->element->node_count;
+  double *c = NULL, *f = NULL;
+  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_REACTION, visit->cell), site,
+                   DGI_AS_PLACED, 0, &c));
+  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell), site, DGI_AS_PLACED,
+                   1, &f));
+  *integral = 0;
+  for (int q = 0; q < site->rule.count; q++) {
+    const double change = rate ? dgi_inner(n, site->table.phi + q * n, rate) : 0;
+    *integral += site->rule.weight[q] * (change + c[q] * dgi_state_value(visit, site, q) - f[q]);
+  }
+  return DGROD_OK;
+}
+
+/* The same over the gaps between the cell's constrained faces and the curve. */
+static dgrod_status sink_in_gaps(dgi_visit *visit, const double *rate, double *integral) {
+  const dgi_geometry *geometry = visit->op->space->geometry;
+  dgi_site *used = NULL, whole;
+  dgi_rule rule;
+  double without = 0;
+  TRY(dgi_get_site(visit, DGI_VOLUME, &used));
+  TRY(sink(visit, used, rate, &without));
+  TRY(dgi_true_cell_rule(&visit->cell_pool, geometry, visit->cell, geometry->curved[visit->cell],
+                         2 * visit->op->element->degree + 2, &rule));
+  TRY(dgi_make_site(visit, &rule, &whole));
+  TRY(sink(visit, &whole, rate, integral));
+  *integral -= without;
+  return DGROD_OK;
+}
+
+/* The total flux through the cell's straight constrained faces: the residual of their rows. */
+static dgrod_status balanced_flux(const dgi_form *form, dgi_visit *visit, const double *product,
+                                  const double *rate, double *flux) {
   const dgi_block *block = form->layout->blocks[visit->cell];
-  double load[DGI_MOST_NODES], correction = 0, area = 0;
+  double load[DGI_MOST_NODES];
   TRY(dgi_cell_load(form, visit, load));
-  for (int r = 0; r < block->count; r++)
-    correction += residual[block->nodes[r]] - load[block->nodes[r]];
+  if (rate) dgi_cell_add_mass(form, visit->cell, -1, rate, load);
+  *flux = 0;
+  for (int r = 0; r < block->count; r++) *flux += product[block->nodes[r]] - load[block->nodes[r]];
+  return DGROD_OK;
+}
+
+/* The gradient's flux through the true face, corrected by what the balance adds to the gradient's.
+ * In 2D the balance is carried across the gap first; in 3D, where gaps have walls, it stays
+ * straight. */
+static dgrod_status constrained_flux(const dgi_form *form, dgi_visit *visit, int face,
+                                     const double *product, const double *rate, double *flux) {
+  const unsigned faces = form->layout->plans[visit->cell].constrained;
+  const bool crosses =
+      visit->map.dim == 2 && visit->op->space->geometry->curved[visit->cell] & faces;
+  double correction = 0, in_gaps = 0, area = 0;
+  dgi_site site;
+  TRY(balanced_flux(form, visit, product, rate, &correction));
+  if (crosses) TRY(sink_in_gaps(visit, rate, &in_gaps));
   for (int other = 0; other <= visit->map.dim; other++) {
-    if (!(block->faces >> other & 1)) continue;
-    dgi_site *straight = NULL;
+    if (!(faces >> other & 1)) continue;
+    dgi_site *balanced = &site;
     double through = 0;
-    TRY(dgi_get_site(visit, other, &straight));
-    TRY(direct_flux(visit, straight, true, &through));
+    TRY(crosses ? true_site(visit, other, &site) : dgi_get_site(visit, other, &balanced));
+    TRY(direct_flux(visit, balanced, true, &through));
     correction -= through;
     area += dgi_norm(dgi_face_normal(&visit->map, other));
   }
-  dgi_site site;
   TRY(true_site(visit, face, &site));
   TRY(direct_flux(visit, &site, false, flux));
-  *flux += correction * dgi_norm(dgi_face_normal(&visit->map, face)) / area;
+  *flux += (correction + in_gaps) * dgi_norm(dgi_face_normal(&visit->map, face)) / area;
   return DGROD_OK;
 }
 
@@ -91,11 +140,9 @@ static dgrod_status face_flux(const dgi_form *form, dgi_visit *visit, const dgro
   const dgi_role role = form->layout->plans[visit->cell].role[face];
   if (role == DGI_FLUX) return given_flux(visit, face, flux);
   if (role == DGI_NITSCHE) return nitsche_flux(form, visit, face, flux);
-  const int64_t n = visit->op->element->node_count;
-  double residual[DGI_MOST_NODES];
-  memcpy(residual, product + visit->cell * n, sizeof(double) * n);
-  if (u->rate) dgi_cell_add_mass(form, visit->cell, 1, u->rate + visit->cell * n, residual);
-  return constrained_flux(form, visit, face, residual, flux);
+  const int64_t first = (int64_t)visit->cell * visit->op->element->node_count;
+  return constrained_flux(form, visit, face, product + first, u->rate ? u->rate + first : NULL,
+                          flux);
 }
 
 static dgrod_status sum_fluxes(const dgi_form *form, dgi_state state, const dgrod_field *u,

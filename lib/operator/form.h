@@ -37,11 +37,6 @@ typedef struct {
   dgi_samples penalty;
 } dgi_face_terms;
 
-/* The factor of [u] v at a point of a dense face. */
-static inline double dgi_jump_weight(const dgi_face_terms *terms, int q) {
-  return terms->penalty.data[q] + *dgi_sample(&terms->flow, 1, q);
-}
-
 /* What the kernels cannot do: all of a fan, and the weak boundary terms of any other cell. Matrices
  * are [test node][trial node], and NULL if there is none. */
 typedef struct {

@@ -37,6 +37,11 @@ static dgrod_status load_flux(dgi_visit *visit, int face, double *rhs) {
   return DGROD_OK;
 }
 
+/* The factor of [u] v at a point of a dense face. */
+static double jump_weight(const dgi_face_terms *terms, int q) {
+  return terms->penalty.data[q] + *dgi_sample(&terms->flow, 1, q);
+}
+
 dgrod_status dgi_nitsche_data(dgi_visit *visit, const dgi_face_terms *terms, int face,
                               const dgi_site *site, double **g) {
   const int count = site->rule.count;
@@ -47,13 +52,13 @@ dgrod_status dgi_nitsche_data(dgi_visit *visit, const dgi_face_terms *terms, int
   ALLOCATE(&visit->cell_pool, values, count);
   ALLOCATE(&visit->cell_pool, *g, count);
   for (int q = 0; q < count; q++) {
-    if (dgi_jump_weight(terms, q) == 0) continue; /* An outflow with no diffusion. */
+    if (jump_weight(terms, q) == 0) continue; /* An outflow with no diffusion. */
     used.x[used.count] = site->rule.x[q];
     used.normal[used.count++] = site->rule.normal[q];
   }
   TRY(dgi_evaluate_data(visit, condition(visit, face), face, &used, values));
   for (int q = 0, next = 0; q < count; q++)
-    if (dgi_jump_weight(terms, q) != 0) (*g)[q] = values[next++];
+    if (jump_weight(terms, q) != 0) (*g)[q] = values[next++];
   return DGROD_OK;
 }
 
@@ -67,7 +72,7 @@ static dgrod_status load_nitsche(dgi_visit *visit, const dgi_face_terms *terms, 
   const int count = site->rule.count;
   ALLOCATE(&visit->cell_pool, weights, (dim + 1) * count);
   for (int q = 0; q < count; q++) {
-    weights[q] = dgi_jump_weight(terms, q) * g[q];
+    weights[q] = jump_weight(terms, q) * g[q];
     for (int k = 0; k < dim; k++)
       weights[(k + 1) * count + q] = -*dgi_sample(&terms->conormal, k, q) * g[q];
   }

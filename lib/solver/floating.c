@@ -23,7 +23,26 @@ typedef struct {
   int32_t *number;
 } survey;
 
-static dgrod_status allocate(dgi_pool *pool, const dgi_form *form, dgi_floating *f, survey *s) {
+/* In 3D the form stays on the straight cells, but the mean is over the true domain. */
+static dgrod_status add_gaps(const dgi_form *form, double *m) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  VISIT(visit, form->layout, (dgi_state){0});
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
+    const unsigned curved = op->space->geometry->curved[cell];
+    if (!curved) continue;
+    dgi_rule rule;
+    dgi_site site;
+    dgi_visit_cell(&visit, cell);
+    TRY(dgi_true_cell_rule(&visit.cell_pool, op->space->geometry, cell, curved,
+                           2 * op->element->degree + 2, &rule));
+    TRY(dgi_make_site(&visit, &rule, &site));
+    op->kernels->combine(n, rule.count, rule.weight, site.table.phi, n, m + (int64_t)cell * n);
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status allocate(dgi_pool *pool, dgi_floating *f, survey *s) {
   const int64_t size = (int64_t)f->op->mesh->cell_count * f->op->element->node_count;
   ALLOCATE(pool, s->ones, size);
   ALLOCATE(pool, s->product, size);
@@ -33,7 +52,6 @@ static dgrod_status allocate(dgi_pool *pool, const dgi_form *form, dgi_floating 
   ALLOCATE(&f->pool, f->measure, s->count);
   ALLOCATE(&f->pool, f->sums, s->count);
   for (int64_t i = 0; i < size; i++) s->ones[i] = 1;
-  dgi_form_add_mass(form, 1, s->ones, f->m);
   return DGROD_OK;
 }
 
@@ -73,7 +91,7 @@ dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating) {
   f->part = dgi_pool_allocate(&f->pool, mesh->cell_count, sizeof *f->part);
   TRY(dgi_agree(mesh->comm, f->part ? DGROD_OK : DGROD_ERROR_MEMORY));
   TRY(dgi_mesh_find_components(mesh, f->part, &s.count));
-  TRY(dgi_agree(mesh->comm, allocate(&scratch, form, f, &s)));
+  TRY(dgi_agree(mesh->comm, allocate(&scratch, f, &s)));
   mark_parts(form, f, &s);
   for (int64_t k = 0; k < s.count; k++)
     s.number[k] =
@@ -83,6 +101,8 @@ dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating) {
     dgi_pool_clear(&f->pool);
     return DGROD_OK;
   }
+  dgi_form_add_mass(form, 1, s.ones, f->m);
+  if (mesh->dim == 3) TRY(dgi_agree(mesh->comm, add_gaps(form, f->m)));
   const double length = dgi_distance(mesh->box.low, mesh->box.high);
   f->is_all = s.count == 1;
   f->shift = 0.1 * (fmax(form->least_diffusion, 0) / length + 1e-6 * form->fastest) / length;

@@ -1,1 +1,6 @@
-programs += []
+programs += [
+  {'source': 'solver/iterations.c'},
+  {'source': 'solver/floating.c'},
+  {'source': 'solver/host.c'},
+  {'source': 'solver/parallel.c', 'ranks': [1, 2, 3, 7]},
+]

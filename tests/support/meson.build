@@ -1,5 +1,6 @@
 support_sources = files(
   'check.c',
+  'layers.c',
   'problems.c',
   'meshes.c',
 )

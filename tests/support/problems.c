@@ -227,7 +227,7 @@ static void set_terms(problem *p) {
   set_function(p, DGROD_ROBIN_ALPHA, NULL, robin_alpha);
   if (p->first != DIRICHLET)
     set_function(p, p->first == ROBIN ? DGROD_ROBIN : DGROD_NEUMANN, "1", boundary_data);
-  if (p->second != DIRICHLET)
+  if (p->second != DIRICHLET && p->domain != DISK && p->domain != BALL)
     set_function(p, p->second == ROBIN ? DGROD_ROBIN : DGROD_NEUMANN, "2", boundary_data);
 }
 
