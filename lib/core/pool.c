@@ -1,8 +1,10 @@
+#define _DEFAULT_SOURCE /* For madvise. */
 #include "core/pool.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -19,6 +21,18 @@ static struct dgi_chunk *chunk_of(void *data) {
   return (struct dgi_chunk *)data - 1;
 }
 
+/* Touching a large array for the first time costs more than filling it, unless its pages are large.
+ */
+static void ask_for_large_pages(char *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = 2 << 20, skipped = page - (uintptr_t)block % page;
+  if (bytes >= skipped + page)
+    (void)madvise(block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+  (void)block, (void)bytes;
+#endif
+}
+
 void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size) {
   const size_t overhead = sizeof(struct dgi_chunk) + ALIGNMENT;
   const bool fits = count >= 0 && (size == 0 || (uint64_t)count <= (SIZE_MAX / 2) / size);
@@ -28,6 +42,7 @@ void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size) {
                     1e-9 * (double)count * (double)size);
     return NULL;
   }
+  ask_for_large_pages(block, (size_t)count * size);
   char *data = block + overhead - (uintptr_t)(block + overhead) % ALIGNMENT;
   *chunk_of(data) = (struct dgi_chunk){pool->last, block, (size_t)count * size};
   pool->last = chunk_of(data);
