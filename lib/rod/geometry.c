@@ -23,8 +23,10 @@ static dgrod_status start_binding(dgi_binding *binding, const dgrod_mesh *mesh,
   binding->boundary = dgi_boundary_retain(boundary);
   binding->shape_count = boundary ? boundary->count : 0;
   ALLOCATE(&binding->pool, binding->shapes, binding->shape_count);
-  for (int32_t s = 0; boundary && s < boundary->count; s++)
+  for (int32_t s = 0; boundary && s < boundary->count; s++) {
     binding->shapes[s] = boundary->shapes[s];
+    if (binding->shapes[s].dim == 0) binding->shapes[s].dim = mesh->dim;
+  }
   ALLOCATE(&binding->pool, binding->faces, binding->skin.count);
   for (int32_t i = 0; i < binding->skin.count; i++) {
     const dgi_vec *points = binding->skin.faces[i].points;
