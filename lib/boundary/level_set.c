@@ -102,10 +102,6 @@ static dgrod_status expand_with_step(const dgi_shape *shape, dgi_vec x, double h
     gradient.x[k] = central_difference(reach, values + 1 + 2 * k * reach) / h;
     rougher.x[k] = central_difference(reach - 1, values + 1 + 2 * k * reach) / h;
   }
-  if (shape->gradient) {
-    const dgi_callback callback = {shape->gradient, shape->user, dim, "the level set's gradient"};
-    TRY(dgi_call(&callback, &(dgi_batch){.dim = dim, .count = 1, .x = &x}, gradient.x));
-  }
   const double largest = dgi_magnitude(gradient);
   if (!(largest > DBL_MIN && largest < INFINITY)) return DGROD_OK;
   const double inverse = 1 / (largest * dgi_norm(dgi_scale(1 / largest, gradient)));
@@ -117,8 +113,28 @@ static dgrod_status expand_with_step(const dgi_shape *shape, dgi_vec x, double h
   return DGROD_OK;
 }
 
+/* Only the direction of a caller's gradient is used. Near the zero set it must agree with the
+ * differences, unless they straddle a corner. */
+static dgrod_status take_gradient(const dgi_shape *shape, dgi_vec x, double h, expansion *e) {
+  const int dim = dimension_of(shape);
+  const dgi_callback callback = {shape->gradient, shape->user, dim, "the level set's gradient"};
+  dgi_vec given = {{0}};
+  TRY(dgi_call(&callback, &(dgi_batch){.dim = dim, .count = 1, .x = &x}, given.x));
+  given = dgi_unit(dgi_scale(copysign(1 / dgi_magnitude(given), dgi_dot(given, e->normal)), given));
+  if (dgi_distance(given, e->normal) < 0.02 + e->doubt) {
+    e->normal = given;
+    return DGROD_OK;
+  }
+  const double bend = dgi_norm(e->hessian[0]) + dgi_norm(e->hessian[1]) + dgi_norm(e->hessian[2]);
+  if (fabs(e->value) > h || h * bend > 0.2 * dgi_distance(given, e->normal)) return DGROD_OK;
+  return FAIL(DGROD_ERROR_CALLBACK,
+              "the level set's gradient does not agree with its values at %s; correct it, or pass "
+              "NULL",
+              dgi_place(dim, x.x).text);
+}
+
 /* Shortens the step for as long as that helps. It is a power of two, so that the stencil is exact.
- * Without `exact` the normal has about six digits. A caller's gradient is checked against them. */
+ * Without `exact` the normal has about six digits. */
 static dgrod_status expand(const dgi_shape *shape, dgi_vec x, double scale, bool exact,
                            expansion *best) {
   const int reach = exact && !shape->gradient ? REACH : 2;
@@ -129,12 +145,12 @@ static dgrod_status expand(const dgi_shape *shape, dgi_vec x, double scale, bool
     const double enough = reach == REACH ? 3e-12 : 0.02;
     if (best->defined && (!best->regular || best->doubt <= enough + rounding / h)) break;
     expansion finer;
-    h /= 4;
-    TRY(expand_with_step(shape, x, h, reach, &finer));
+    TRY(expand_with_step(shape, x, h / 4, reach, &finer));
     if (best->defined && !(finer.doubt < best->doubt / 2)) break;
     *best = finer;
+    h /= 4;
   }
-  return DGROD_OK;
+  return shape->gradient && best->regular ? take_gradient(shape, x, h, best) : DGROD_OK;
 }
 
 static dgi_vec times_hessian(const expansion *e, dgi_vec v) {
@@ -157,15 +173,6 @@ static dgi_vec newton_step(const expansion *e, dgi_vec offset) {
     along_t = (ss * dgi_dot(pull, t) - st * dgi_dot(pull, s)) / determinant;
   }
   return dgi_step(dgi_step(across, along_s, s), along_t, t);
-}
-
-static dgrod_status check_gradient(const dgi_shape *shape, dgi_vec x, const expansion *e) {
-  /* Differences across a corner of the zero set are off by less than this. */
-  if (!shape->gradient || !e->regular || e->doubt < 1.2) return DGROD_OK;
-  return FAIL(DGROD_ERROR_CALLBACK,
-              "the level set's gradient does not agree with its values at %s; correct it, or pass "
-              "NULL",
-              dgi_place(dimension_of(shape), x.x).text);
 }
 
 static dgrod_status find_closest(const dgi_shape *shape, dgi_vec x, double scale,
@@ -192,7 +199,7 @@ static dgrod_status find_closest(const dgi_shape *shape, dgi_vec x, double scale
     const bool stalled = length < 1e-8 * scale + 16 * rounding && length > previous / 2;
     if (exact && (length <= 1e-13 * scale + rounding || stalled)) {
       *closest = (dgi_shape_point){dgi_add(y, step), e.normal, .found = e.changes_sign};
-      return closest->found ? check_gradient(shape, y, &e) : DGROD_OK;
+      return DGROD_OK;
     }
     if (length > longest) step = dgi_scale(longest / length, step);
     /* Long steps that do not shrink have lost their way. */
@@ -302,7 +309,7 @@ static dgrod_status find_hit(const dgi_shape *shape, const dgi_shape_point ends[
   if (!e.defined) return refuse_undefined(shape, hit->x);
   hit->normal = e.normal;
   hit->found = e.regular && fabs(e.value) < line.h; /* Not a pole or a jump. */
-  return check_gradient(shape, hit->x, &e);
+  return DGROD_OK;
 }
 
 static dgi_text describe(const dgi_shape *shape) {

@@ -54,14 +54,15 @@ static int count_above(const double sizes[DIFFERENCES], double bound) {
   return count;
 }
 
-/* On a stretch so short that nothing else shows. The median is blind to a knot in it. */
-static dgrod_status measure_noise(dgi_tracer *tracer, double first, double last) {
+/* On a stretch so short that nothing else shows. The median is blind to a knot in it. What
+ * the `slip` of parameters explains holds only here, and is not kept. */
+static dgrod_status measure_noise(dgi_tracer *tracer, double first, double last, double slip) {
   const double start = first + 0.381966 * (last - first), gain = 20;
   double sizes[DIFFERENCES], median = 0;
   TRY(take_differences(tracer, start, start + 1.2345e-3 * (last - first), sizes));
   for (int i = 0; i < DIFFERENCES; i++)
     if (count_above(sizes, sizes[i]) >= DIFFERENCES / 2) median = dgi_greater(median, sizes[i]);
-  if (median < gain * 1e-6 * extent_of(tracer))
+  if (median > gain * 8 * slip && median < gain * 1e-6 * extent_of(tracer))
     tracer->noise = dgi_greater(tracer->noise, median / gain);
   return DGROD_OK;
 }
@@ -128,9 +129,12 @@ static dgrod_status try_piece(dgi_pool *pool, dgi_tracer *tracer, double first, 
   const double tail = dgi_series_largest(piece.series, KEPT + 1, DEGREE);
   const bool slow = tail > 1e-4 * dgi_series_largest(piece.series, 9, 16);
   if (tail > dgi_tracer_rounding(tracer) + slip && slow && tail < 1e-6 * extent)
-    TRY(measure_noise(tracer, first, last));
+    TRY(measure_noise(tracer, first, last, slip));
   const double rounding = dgi_tracer_rounding(tracer) + slip;
-  if (tail <= rounding) return keep(pool, tracer, &piece, dgi_greater(2 * tail, rounding / 4));
+  /* A cut just beside a knot spoils the last sample, and lifts all terms alike. */
+  const bool level = 2 * tail > dgi_series_largest(piece.series, 9, KEPT);
+  if (tail <= (level ? 4 : 1) * rounding)
+    return keep(pool, tracer, &piece, dgi_greater(2 * tail, rounding / 4));
   if (shortest || blur > 0.05) {
     if (dgi_distance(start, end) > 1e-6 * extent + 64 * rounding)
       return FAIL(DGROD_ERROR_GEOMETRY,

@@ -1,1 +1,5 @@
-programs += [{'source': 'boundary/curves.c'}, {'source': 'boundary/surfaces.c'}]
+programs += [
+  {'source': 'boundary/curves.c'},
+  {'source': 'boundary/fit.c'},
+  {'source': 'boundary/surfaces.c'},
+]
