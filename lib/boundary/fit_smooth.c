@@ -100,6 +100,15 @@ static double disagreement(const graph *a, const graph *b) {
   return dgi_distance(x, dgi_add(a->base.origin, y));
 }
 
+/* The least of several estimates is too hopeful by itself, so the runner-up is heard too: in
+ * full where the vertices are too far apart for the best series to have converged. */
+static double estimate_error(const graph best[2]) {
+  if (!isfinite(best[1].error)) return 2 * best[0].error;
+  const double gap = disagreement(best, best + 1);
+  const bool converged = best[0].error < 1e-4 * best[0].unit;
+  return 2 * best[0].error + (converged ? dgi_lesser(gap, 3 * best[0].error) : 2 * gap);
+}
+
 static void enter(const neighbourhood *n, dgi_circle base, graph best[2]) {
   const graph g = graph_over(n, base);
   if (g.error < best[0].error)
@@ -180,9 +189,6 @@ void dgi_interpolate_run(const dgi_chain *chain, const dgi_run *run, dgi_piece *
     to_piece(best, pieces + i);
     pieces[i].first = i;
     pieces[i].last = i + 1;
-    /* The least of several estimates is too hopeful by itself. */
-    errors[i] = dgi_lesser(2 * best[0].error, dgi_chain_edge(chain, edge) / 4);
-    if (isfinite(best[1].error))
-      errors[i] += dgi_lesser(disagreement(best, best + 1), 100 * best[0].error);
+    errors[i] = dgi_lesser(estimate_error(best), dgi_chain_edge(chain, edge) / 4);
   }
 }

@@ -1,5 +1,6 @@
 programs += [
   {'source': 'boundary/curves.c'},
   {'source': 'boundary/fit.c'},
+  {'source': 'boundary/parallel.c', 'ranks': [3]},
   {'source': 'boundary/surfaces.c'},
 ]

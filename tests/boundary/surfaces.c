@@ -17,8 +17,8 @@ typedef struct {
 
 /* Off the axes and off the origin. */
 static dgi_vec turned(double x, double y, double z, double shift) {
-  return (dgi_vec){{(2 * x + 2 * y - z) / 3 + shift, (2 * y + 2 * z - x) / 3 - shift,
-                    (2 * z + 2 * x - y) / 3}};
+  return (dgi_vec){
+      {(2 * x + 2 * y - z) / 3 + shift, (2 * y + 2 * z - x) / 3 - shift, (2 * z + 2 * x - y) / 3}};
 }
 
 static dgi_vec position(const surface *s, double u, double v) {
@@ -79,7 +79,8 @@ static number ramp_cubed(number t) {
 static void spline(number u, number v, number x[3]) {
   number ridge = 0;
   const double weights[] = {1, -4, 6, -4, 1};
-  for (int i = 0; i < 5 && creal(v) < 0.87; i++) ridge += weights[i] * ramp_cubed(v - 0.55 - 0.08 * i);
+  for (int i = 0; i < 5 && creal(v) < 0.87; i++)
+    ridge += weights[i] * ramp_cubed(v - 0.55 - 0.08 * i);
   x[0] = u, x[1] = v;
   x[2] = ramp_cubed(u - 0.3) * v - ramp_cubed(v - 0.2) + 10 * ridge * ramp_cubed(u - 0.61);
 }
@@ -248,7 +249,8 @@ TEST(high_order_faces_reproduce_polynomials) {
       const dgi_vec on_edge = position(&curved, fabs(u), 1 - fabs(u));
       check_point(b->shapes, position(&curved, u, v), normal(&curved, u, v),
                   position(&curved, v, u), 0.02, 1e-15 * pow(2, order));
-      if (u < 1) assert_below(dgi_distance(closest(b->shapes + 2, on_edge, NULL).x, on_edge), 3e-14);
+      if (u < 1)
+        assert_below(dgi_distance(closest(b->shapes + 2, on_edge, NULL).x, on_edge), 3e-14);
     }
     const dgi_vec beyond = position(&curved, 0.8, 0.8), rim = closest(b->shapes, beyond, NULL).x;
     assert_below(dgi_distance(rim, closest(b->shapes + 2, rim, NULL).x), 0.04);
