@@ -99,7 +99,7 @@ static dgrod_status find_lift(dgi_pool *pool, const dgrod_constraints *constrain
 static dgrod_status create(dgi_pool *pool, const dgrod_constraints *constraints, int32_t cell,
                            unsigned faces, unsigned edges, bool on_rays, dgi_block *block) {
   const dgrod_element *element = constraints->element;
-  int carriers[DGI_MOST_NODES];
+  int carriers[DGI_MOST_NODES] = {0};
   int32_t nodes[DGI_MOST_NODES], count = 0;
   bool moved[DGI_MOST_NODES] = {false}, any_moved = false;
   for (int node = 0; node < element->node_count; node++) {

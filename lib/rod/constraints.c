@@ -5,8 +5,9 @@
 
 enum { MOST_ROUNDS = 5 };
 
-/* Beyond this growth a block costs a solution most of its digits. */
-static const double most_growth = 1e7;
+/* A block loses about log10 of its growth in digits. Usable meshes stay under the first bound even
+ * at degree 12, and faces are split to get there; where they cannot be, the second one holds. */
+static const double good_growth = 1e6, most_growth = 1e10;
 
 static unsigned boundary_faces(const dgrod_mesh *mesh, int32_t cell) {
   unsigned faces = 0;
@@ -17,7 +18,7 @@ static unsigned boundary_faces(const dgrod_mesh *mesh, int32_t cell) {
 /* Fails with DGROD_ERROR_GEOMETRY if the cell cannot stay as it is, and gives the faces to blame.
  */
 static dgrod_status treat_cell(dgi_pool *pool, dgrod_constraints *constraints, int32_t cell,
-                               uint8_t *blamed) {
+                               double growth_limit, uint8_t *blamed) {
   const dgi_geometry *geometry = constraints->geometry;
   const unsigned faces = boundary_faces(geometry->mesh, cell), curved = geometry->curved[cell];
   int32_t culprit = -1;
@@ -32,9 +33,11 @@ static dgrod_status treat_cell(dgi_pool *pool, dgrod_constraints *constraints, i
   if (!faces) return DGROD_OK;
   dgi_block *block = &constraints->blocks[constraints->block_count++];
   const bool on_rays = !(constraints->flags & DGROD_POINTS_NORMAL);
+  /* Splitting an ear leaves a smaller ear of the same shape, with the same growth. */
+  if (faces & curved & ((faces & curved) - 1)) growth_limit = most_growth;
   dgrod_status status = dgi_block_create(pool, constraints, cell, faces, on_rays, block);
   if (status == DGROD_OK && culprit >= 0 &&
-      dgi_block_growth(constraints->element, block) > most_growth)
+      dgi_block_growth(constraints->element, block) > growth_limit)
     status = FAIL_COARSE(geometry->binding, culprit,
                          "its constraint block is too badly conditioned at this degree");
   if (status == DGROD_ERROR_GEOMETRY) *blamed = (uint8_t)(faces & curved);
@@ -42,8 +45,8 @@ static dgrod_status treat_cell(dgi_pool *pool, dgrod_constraints *constraints, i
 }
 
 /* Builds what it can. `*coarse` is the outcome of the last cell to fail, whose message stands. */
-static dgrod_status build_blocks(dgi_pool *pool, dgrod_constraints *constraints, uint8_t **blamed,
-                                 dgrod_status *coarse) {
+static dgrod_status build_blocks(dgi_pool *pool, dgrod_constraints *constraints,
+                                 double growth_limit, uint8_t **blamed, dgrod_status *coarse) {
   const dgrod_mesh *mesh = constraints->geometry->mesh;
   int32_t count = 0;
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) count += boundary_faces(mesh, cell) != 0;
@@ -51,7 +54,7 @@ static dgrod_status build_blocks(dgi_pool *pool, dgrod_constraints *constraints,
   ALLOCATE(pool, *blamed, mesh->cell_count);
   constraints->block_count = 0;
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    const dgrod_status status = treat_cell(pool, constraints, cell, *blamed + cell);
+    const dgrod_status status = treat_cell(pool, constraints, cell, growth_limit, *blamed + cell);
     if (status == DGROD_ERROR_GEOMETRY)
       *coarse = status;
     else
@@ -60,35 +63,41 @@ static dgrod_status build_blocks(dgi_pool *pool, dgrod_constraints *constraints,
   return DGROD_OK;
 }
 
+/* Leaves everything as it is, and clears `*possible`, if a cell would be turned over. */
 static dgrod_status split(dgrod_constraints *constraints, const dgrod_boundary *boundary,
-                          const uint8_t *blamed) {
+                          const uint8_t *blamed, bool *possible) {
   dgi_geometry *geometry = constraints->geometry;
   dgrod_mesh *finer = NULL;
-  TRY(dgi_mesh_split_faces(geometry->mesh, blamed, dgi_place_on_shape, geometry->binding, &finer));
+  dgrod_status status =
+      dgi_mesh_split_faces(geometry->mesh, blamed, dgi_place_on_shape, geometry->binding, &finer);
+  *possible = status != DGROD_ERROR_GEOMETRY;
+  if (status != DGROD_OK) return *possible ? status : DGROD_OK;
   dgi_geometry_destroy(&constraints->geometry);
-  const dgrod_status status = dgi_geometry_create(finer, boundary, &constraints->geometry);
+  status = dgi_geometry_create(finer, boundary, &constraints->geometry);
   dgrod_mesh_destroy(&finer);
   return status;
 }
 
 static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh,
                           const dgrod_boundary *boundary) {
-  const bool may_split = mesh->dim == 2 && !(constraints->flags & DGROD_KEEP_CELLS);
+  bool may_split = mesh->dim == 2 && !(constraints->flags & DGROD_KEEP_CELLS);
   TRY(dgi_geometry_create(mesh, boundary, &constraints->geometry));
   TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry->binding)));
   for (int round = 0;; round++) {
     SCRATCH(pool);
     uint8_t *blamed = NULL;
     dgrod_status coarse = DGROD_OK;
-    TRY(dgi_agree(mesh->comm, build_blocks(&pool, constraints, &blamed, &coarse)));
+    may_split = may_split && round < MOST_ROUNDS;
+    const double limit = may_split ? good_growth : most_growth;
+    TRY(dgi_agree(mesh->comm, build_blocks(&pool, constraints, limit, &blamed, &coarse)));
     coarse = dgi_agree(mesh->comm, coarse);
     if (coarse == DGROD_OK) {
       dgi_pool_release(&pool, blamed);
       dgi_pool_move(&pool, &constraints->pool);
       break;
     }
-    if (!may_split || round == MOST_ROUNDS) return coarse;
-    TRY(split(constraints, boundary, blamed));
+    if (!may_split) return coarse;
+    TRY(split(constraints, boundary, blamed, &may_split));
   }
   const int64_t count = constraints->geometry->mesh->global_cell_count;
   if (count > mesh->global_cell_count)

@@ -109,7 +109,7 @@ dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double
   const dgi_skin_face *straight = &binding->skin.faces[face];
   const dgi_bound_face *bound = &binding->faces[face];
   *normal = straight->normal;
-  for (int k = 0; k < binding->dim; k++) {
+  for (int k = 0; k < 3; k++) {
     if (lambda[k] != 1) continue;
     *image = straight->points[k];
     dgi_shape_point end = bound->corner[k];

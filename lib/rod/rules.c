@@ -98,8 +98,9 @@ static double find_clearance(const fan *outline, dgi_vec apex, int apex_vertex) 
  */
 static void improve_apex(fan *outline, const dgi_affine *map) {
   dgi_vec best = {{1.0 / 3, 1.0 / 3, 0}};
-  double clearance = -INFINITY, step = 0.125;
-  for (int level = 0; level < 5; level++, step /= 2) {
+  double clearance = -INFINITY;
+  for (int level = 0; level < 5; level++) {
+    const double step = 0.125 / (1 << level);
     const dgi_vec centre = best;
     for (int i = -5; i <= 5; i++)
       for (int j = -5; j <= 5; j++) {

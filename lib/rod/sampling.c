@@ -174,8 +174,8 @@ static dgrod_status find_line(const surroundings *s, dgi_vec x, const verdict *v
     if (is_nearer(&line, best)) *best = line;
   }
   /* Little or nothing of a sliver may be inside, so the line has to leave it. */
-  double far = 0.5 * dgi_cell_diameter(s->geometry->mesh, s->cell);
-  for (int trial = 0; trial < 6 && best->near > 0.4 * best->far; trial++, far /= 2) {
+  for (int trial = 0; trial < 6 && best->near > 0.4 * best->far; trial++) {
+    const double far = dgi_cell_diameter(s->geometry->mesh, s->cell) / (2 << trial);
     segment line = {dgi_scale(-1, v->normal), 0, far};
     if (crosses_skin(s, x, dgi_step(x, far, line.direction))) continue;
     TRY(enter_region(s, x, *v, &line));

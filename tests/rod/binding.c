@@ -97,6 +97,25 @@ TEST(high_order_faces_bend_only_themselves) {
   assert_near(measure_of(bound(square_mesh(1), boundary)), 1.1, 1e-14);
 }
 
+TEST(a_plane_face_follows_its_curved_edge) {
+  const double corners[] = {0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1};
+  const dgi_vec nodes[] = {{{0, 0, 0}},   {{0.5, 0, -0.09}}, {{1, 0, 0}},
+                           {{0, 0.5, 0}}, {{0.5, 0.5, 0}},   {{0, 1, 0}}};
+  dgrod_mesh *mesh = NULL;
+  dgrod_boundary *boundary = no_shapes();
+  assert_ok(dgrod_mesh_create(3, 4, corners, 1, (int64_t[]){0, 1, 2, 3}, &mesh));
+  assert_ok(dgi_boundary_add_mesh_face(boundary, 3, 2, nodes));
+  dgi_geometry *geometry = bound(mesh, boundary);
+  assert_int_equal(geometry->curved[0], 1U << 2 | 1U << 3);
+  assert_int_equal(geometry->curved_edges[0], 1U << 1);
+  SCRATCH(pool);
+  dgi_rule rule;
+  assert_ok(dgi_true_face_rule(&pool, geometry, 0, 2, 16, &rule));
+  assert_near(apply_rule(&rule, NULL), 0.5 + 0.06, 1e-12);
+  assert_near(cell_integral(geometry, 0, 16, NULL), 1.09 / 6, 1e-12);
+  dgi_geometry_destroy(&geometry);
+}
+
 static dgi_vec six_digits(dgi_vec x) {
   for (int k = 0; k < 3; k++) {
     char text[32];
@@ -228,6 +247,7 @@ int main(void) {
       cmocka_unit_test(tagged_shapes_come_first),
       cmocka_unit_test(a_diameter_is_not_an_arc),
       cmocka_unit_test(high_order_faces_bend_only_themselves),
+      cmocka_unit_test(a_plane_face_follows_its_curved_edge),
       cmocka_unit_test(rounded_vertices_are_snapped_with_one_warning),
       cmocka_unit_test(corners_are_snapped_to_both_shapes),
       cmocka_unit_test(sampled_shapes_are_noticed),

@@ -25,7 +25,9 @@ static void check_matrices(const dgrod_constraints *constraints, const dgi_block
     u[j] = mixed[j] = polynomial(dgi_to_space(&map, element->nodes[j]), element->degree);
   for (int r = 0; r < block->count; r++) {
     mixed[block->nodes[r]] = polynomial(block->points[r], element->degree);
-    assert_near(dgi_inner(n, block->basis + r * n, u), mixed[block->nodes[r]], 1e-11);
+    double size = 0; /* Of the basis, which is large outside the cell. */
+    for (int j = 0; j < n; j++) size += fabs(block->basis[r * n + j]);
+    assert_near(dgi_inner(n, block->basis + r * n, u), mixed[block->nodes[r]], 1e-14 * size);
   }
   const double growth = dgi_block_growth(element, block);
   assert_below(growth, pow(3.2, element->degree));
@@ -199,6 +201,14 @@ TEST(coarse_faces_are_split_or_refused) {
   assert_null(constraints);
 }
 
+TEST(a_singular_block_is_split) {
+  /* One cell has 3 N points on a conic, where polynomials have only 2 N + 1 values to give. */
+  dgrod_mesh *mesh = NULL;
+  const double s = sqrt(0.75), points[] = {1, 0, -0.5, s, -0.5, -s};
+  assert_ok(dgrod_mesh_create(2, 3, points, 1, (int64_t[]){0, 1, 2}, &mesh));
+  check_ring(blocks_of(mesh, unit_shape(2), 4, 0), 4);
+}
+
 TEST(bad_arguments_are_refused) {
   const dgrod_status bad = DGROD_ERROR_ARGUMENT;
   dgrod_constraints *good = blocks_of(disk_mesh(1), unit_shape(2), 1, 0), *made = NULL;
@@ -234,6 +244,7 @@ int main(void) {
       cmocka_unit_test(the_margin_has_its_closed_form),
       cmocka_unit_test(reconstruction_is_the_nearest_fit),
       cmocka_unit_test(coarse_faces_are_split_or_refused),
+      cmocka_unit_test(a_singular_block_is_split),
       cmocka_unit_test(bad_arguments_are_refused),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -17,9 +17,9 @@ static double x_to_the_24th(dgi_vec x) {
 TEST(disks_have_their_moments) {
   double on_circle = 2 * DGI_PI;
   for (int k = 2; k <= 24; k += 2) on_circle *= (k - 1.0) / k;
-  dgrod_mesh *meshes[] = {pie_mesh(3, 2 * DGI_PI), pie_mesh(4, 2 * DGI_PI), disk_mesh(5),
-                          warped(square_mesh(4), square_to_disk)};
-  for (int i = 0; i < COUNT(meshes); i++) {
+  dgrod_mesh *meshes[4] = {pie_mesh(3, 2 * DGI_PI), pie_mesh(4, 2 * DGI_PI), disk_mesh(5),
+                           warped(square_mesh(4), square_to_disk)};
+  for (int i = 0; i < 4; i++) {
     dgi_geometry *geometry = bound(meshes[i], unit_shape(2));
     assert_near(boundary_integral(geometry, 24, x_to_the_24th, false), on_circle, 1e-14);
     assert_near(domain_integral(geometry, 24, x_to_the_24th), on_circle / 26, 1e-15);
