@@ -113,7 +113,15 @@ static dgi_claim make_claim(const dgrod_mesh *mesh, int32_t cell, dgi_verdict ve
   return claim;
 }
 
+static double least_coordinate(const dgi_affine *map, dgi_vec x) {
+  const dgi_vec r = dgi_to_reference(map, x);
+  double least = 1 - r.x[0] - r.x[1] - r.x[2];
+  for (int k = 0; k < map->dim; k++) least = r.x[k] < least ? r.x[k] : least;
+  return least;
+}
+
 dgrod_status dgi_locate(const dgi_locator *locator, dgi_vec x, dgi_claim *claim) {
+  const double clearly = 1e-3; /* A barycentric coordinate that no tolerance reaches. */
   const dgi_geometry *geometry = locator->geometry;
   const dgrod_mesh *mesh = geometry->mesh;
   dgi_box_search search = {.tree = locator->tree, .point = x};
@@ -121,18 +129,48 @@ dgrod_status dgi_locate(const dgi_locator *locator, dgi_vec x, dgi_claim *claim)
   for (int32_t cell = dgi_box_search_next(&search); cell >= 0;
        cell = dgi_box_search_next(&search)) {
     const dgi_affine map = dgi_cell_affine(mesh, cell);
-    double depth[4] = {0};
-    const double least = find_depths(&map, x, depth), slack = tolerance(mesh, cell);
-    dgi_verdict verdict = least >= -slack ? DGI_IN_CELL : DGI_UNCLAIMED;
-    /* Beyond the tolerance of any neighbour, so that no other cell has a say. */
-    if (least > 1e3 * slack && !geometry->may_stick_out[cell]) {
-      *claim = make_claim(mesh, cell, verdict);
+    const double least = least_coordinate(&map, x);
+    if (least < -clearly && !geometry->curved[cell]) continue;
+    if (least > clearly && !geometry->may_stick_out[cell]) {
+      *claim = make_claim(mesh, cell, DGI_IN_CELL);
       break;
     }
+    double depth[4] = {0};
+    dgi_verdict verdict =
+        find_depths(&map, x, depth) >= -tolerance(mesh, cell) ? DGI_IN_CELL : DGI_UNCLAIMED;
     if (geometry->curved[cell]) TRY(judge_true_faces(geometry, cell, x, depth, &verdict));
     if (verdict == DGI_UNCLAIMED) continue;
     const dgi_claim candidate = make_claim(mesh, cell, verdict);
     if (dgi_claim_wins(&candidate, claim)) *claim = candidate;
   }
+  return DGROD_OK;
+}
+
+/* The number of the point's bin, along a Z-order curve through 2^bits bins of the box. */
+static int find_bin(const dgi_box *box, int dim, int bits, dgi_vec x) {
+  int bin = 0;
+  for (int k = 0; k < dim; k++) {
+    const double place = (x.x[k] - box->low.x[k]) / (box->high.x[k] - box->low.x[k]);
+    const int index = place > 0 && place < 1 ? (int)(place * (1 << bits / dim)) : 0;
+    for (int b = 0; b < bits / dim; b++) bin |= (index >> b & 1) << (b * dim + k);
+  }
+  return bin;
+}
+
+dgrod_status dgi_locator_order(dgi_pool *pool, const dgi_locator *locator, int64_t count,
+                               const dgi_vec *x, int64_t **order) {
+  SCRATCH(scratch);
+  const int bits = count > 4096 ? 12 : 0;
+  int64_t *start = NULL;
+  int *bins = NULL;
+  ALLOCATE(pool, *order, count);
+  ALLOCATE(&scratch, bins, count);
+  ALLOCATE(&scratch, start, (1 << bits) + 1);
+  for (int64_t i = 0; i < count; i++) {
+    bins[i] = find_bin(&locator->box, locator->geometry->mesh->dim, bits, x[i]);
+    start[bins[i] + 1]++;
+  }
+  for (int bin = 0; bin < 1 << bits; bin++) start[bin + 1] += start[bin];
+  for (int64_t i = 0; i < count; i++) (*order)[start[bins[i]]++] = i;
   return DGROD_OK;
 }

@@ -38,4 +38,8 @@ dgrod_status dgi_locator_create(dgi_pool *pool, const dgi_geometry *geometry,
 /* The winning claim among this rank's cells. */
 dgrod_status dgi_locate(const dgi_locator *locator, dgi_vec x, dgi_claim *claim);
 
+/* An order in which consecutive points are near each other, so that searches stay in the cache. */
+dgrod_status dgi_locator_order(dgi_pool *pool, const dgi_locator *locator, int64_t count,
+                               const dgi_vec *x, int64_t **order);
+
 #endif

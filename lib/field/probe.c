@@ -106,9 +106,16 @@ static dgrod_status answer_all(const probe *job, int64_t count, const dgi_vec *x
   double *table = NULL;
   ALLOCATE(job->pool, table, 4 * CHUNK * job->field->space->element->node_count);
   ALLOCATE(job->pool, *answers, count);
-  for (int64_t first = 0; first < count; first += CHUNK)
-    TRY(answer_chunk(job->field, count - first < CHUNK ? (int)(count - first) : CHUNK, x + first,
-                     with_gradients, table, *answers + first));
+  int64_t *order = NULL;
+  TRY(dgi_locator_order(job->pool, job->field->locator, count, x, &order));
+  for (int64_t first = 0; first < count; first += CHUNK) {
+    const int used = count - first < CHUNK ? (int)(count - first) : CHUNK;
+    dgi_vec near[CHUNK];
+    answer found[CHUNK] = {0};
+    for (int i = 0; i < used; i++) near[i] = x[order[first + i]];
+    TRY(answer_chunk(job->field, used, near, with_gradients, table, found));
+    for (int i = 0; i < used; i++) (*answers)[order[first + i]] = found[i];
+  }
   return DGROD_OK;
 }
 
