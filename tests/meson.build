@@ -1,3 +1,5 @@
+subdir('bench')
+
 cmocka_dep = dependency('cmocka', required: tests_option)
 if not cmocka_dep.found()
   subdir_done()

@@ -1,0 +1,64 @@
+"""What the benchmark asks of a program, and the loop in which a peer answers.
+
+A program reads one job a line, as `-name value` pairs, and prints one line of JSON for each. It
+stays alive between jobs, so that imports and compilation are paid once.
+"""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Job:
+    domain: str
+    coefficients: str
+    mesh: str
+    degree: int
+    solver: str
+    tolerance: float = 1e-12
+    repeats: int = 1  # The best time counts. Repeating stops early after PATIENCE seconds.
+    clock: str = "wall"  # Or "cpu".
+
+    def words(self) -> list[str]:
+        return [word for key, value in asdict(self).items() for word in (f"-{key}", str(value))]
+
+
+PATIENCE = 3.0
+
+
+def parse(line: str) -> Job:
+    words = line.split()
+    types: dict[str, Any] = {"-degree": int, "-tolerance": float, "-repeats": int}
+    pairs = zip(words[::2], words[1::2], strict=True)
+    return Job(**{key[1:]: types.get(key, str)(value) for key, value in pairs})
+
+
+def best_time(job: Job, work: Callable[[], T]) -> tuple[float, T]:
+    clock = time.process_time if job.clock == "cpu" else time.perf_counter
+    times: list[float] = []
+    while True:
+        start = clock()
+        outcome = work()
+        times.append(clock() - start)
+        if len(times) >= job.repeats or sum(times) > PATIENCE:
+            return min(times), outcome
+        del outcome
+
+
+def serve(run: Callable[[Job], dict[str, float]]) -> None:
+    # Whatever the peer prints must not mix with the answers.
+    with os.fdopen(os.dup(1), "w") as answers:
+        os.dup2(2, 1)
+        for line in sys.stdin:
+            try:
+                answer: dict[str, Any] = run(parse(line))
+            except Exception as error:  # One setting that fails must not end the search.
+                answer = {"failure": f"{type(error).__name__}: {error}"}
+            print(json.dumps(answer), file=answers, flush=True)

@@ -1,0 +1,172 @@
+"""The parts of the benchmark. Each prints its own tables, and can run alone."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import meshes
+from job import Job
+from programs import Program, Result
+from report import Report, at_least, at_most, duration, plot
+from search import REPEATS, Search, fastest, loosen
+
+CASES = [(domain, kind) for domain in ("annulus", "rose") for kind in ("constant", "polynomial")]
+
+
+@dataclass
+class Bench:
+    ours: Program
+    peers: list[Program]
+    report: Report
+    quick: bool
+    clock: str
+
+    @property
+    def cases(self) -> list[tuple[str, str]]:
+        return [CASES[0], CASES[-1]] if self.quick else CASES
+
+    @property
+    def target(self) -> float:
+        """The error that the runs at degree 4 must reach."""
+        return 1e-6 if self.quick else 1e-10
+
+    def job(self, case: tuple[str, str], cells: int, refinements: int = 0) -> Job:
+        """At degree 4, on about this many cells; a quick run has far fewer."""
+        size = meshes.size_for(case[0], cells // (30 if self.quick else 1) // 4**refinements)
+        mesh = meshes.provide(self.ours.folder, case[0], size, refinements)
+        return Job(*case, mesh, 4, "reordered", repeats=REPEATS, clock=self.clock)
+
+
+def race(bench: Bench, name: str, cases: Sequence[tuple[str, str]], targets: list[float]) -> None:
+    report, programs = bench.report, [bench.ours, *bench.peers]
+    columns = ["Program", "Degree", "Cells", "Solver", "L2 error", "Time", "Against libdgrod"]
+    report.table(f"Time to accuracy: {name}", "Problem", "Target", *columns)
+    for case in cases:
+        for target in targets:
+            base = Job(*case, mesh="", degree=0, solver="", clock=bench.clock)
+            ours = math.nan
+            for program in programs:
+                best = Search(program, base, target, thorough=not bench.quick).best()
+                best = best or Result(base, failure=f"no setting reaches {target:g}")
+                seconds = report.check(program.name, best, target)
+                ours = seconds if program is bench.ours else ours
+                setting = [best.job.degree, best.cells, best.job.solver, f"{best.error:.1e}"]
+                ratio = "" if program is bench.ours else at_least(seconds / ours, 2)
+                report.row(
+                    ", ".join(case), target, program.name, *setting, duration(seconds), ratio
+                )
+    plot(programs, cases, bench.ours.folder / f"{name}.svg")
+
+
+def accuracy(bench: Bench) -> None:
+    race(bench, "2D", bench.cases, [1e-6] if bench.quick else [1e-6, 1e-10])
+
+
+def shell(bench: Bench) -> None:
+    race(bench, "3D", [("shell", "constant")], [1e-4 if bench.quick else 1e-7])
+
+
+def tune_large(bench: Bench, program: Program, job: Job) -> Job:
+    """Solvers compete on a tenth of the cells, and the two best on all if they are close."""
+    small = replace(bench.job((job.domain, job.coefficients), 9000), tolerance=bench.target)
+    heats = [program.run(replace(small, solver=s, repeats=1)) for s in program.large_solvers]
+    heats.sort(key=lambda r: r.seconds if r.error <= 1e4 * bench.target else math.inf)
+    close = [r.job.solver for r in heats[:2] if r.seconds <= 1.3 * heats[0].seconds]
+    finals = [loosen(program, replace(job, solver=s), bench.target, [1, 0.1, 0.01]) for s in close]
+    return (fastest(finals, bench.target) or heats[0]).job
+
+
+def same_mesh(bench: Bench) -> None:
+    report, goals = bench.report, {"NGSolve": 1, "DOLFINx": 3}
+    columns = ["Cells", "Program", "Solver", "Iterations", "L2 error", "Time", "Against libdgrod"]
+    report.table("Same mesh, degree 4", "Problem", *columns)
+    tuned: dict[str, Job] = {}
+    for case in bench.cases:
+        job = bench.job(case, 90_000)
+        rows = []
+        for program in [bench.ours, *bench.peers]:
+            if program.name not in tuned:
+                tuned[program.name] = tune_large(bench, program, job)
+            best = tuned[program.name]
+            factors = [best.tolerance / bench.target * f for f in (1, 0.1, 0.01)]
+            result = loosen(program, replace(job, solver=best.solver), bench.target, factors)
+            rows.append((program.name, result, goals.get(program.name)))
+        # The coefficients do not change the cost of a factorisation: once for each domain.
+        if case in (CASES[0], CASES[-1]):
+            rows.append(("libdgrod", bench.ours.run_afresh(replace(job, solver="mumps"))[0], 5))
+        times = [report.check(name, result, bench.target) for name, result, _ in rows]
+        for (name, result, goal), seconds in zip(rows, times, strict=True):
+            setting = [result.cells, name, result.job.solver, result.iterations]
+            ratio = at_least(seconds / times[0], goal) if goal else ""
+            report.row(", ".join(case), *setting, f"{result.error:.1e}", duration(seconds), ratio)
+
+
+def operator(bench: Bench) -> None:
+    report = bench.report
+    columns = ["Matrix-free", "Assembled", "Ratio", "GFlop/s", "Peak of the core", "Share"]
+    report.table("One product at degree 4, constant coefficients", "Domain", "Unknowns", *columns)
+    for domain in ("annulus", "rose"):
+        r = bench.ours.run(replace(bench.job((domain, "constant"), 90_000), solver="products"))
+        seconds = report.check("The two products differ:", r, 1e-13)
+        rate = r.operations / seconds or math.nan
+        times = [duration(seconds), duration(r.assembled_seconds)]
+        rates = [f"{rate / 1e9:.1f}", f"{r.peak / 1e9:.1f}", f"{rate / (r.peak or math.nan):.0%}"]
+        report.row(domain, r.unknowns, *times, at_least(r.assembled_seconds / seconds, 5), *rates)
+
+
+def scaling(bench: Bench) -> None:
+    report = bench.report
+    columns = ["Unknowns", "Iterations", "L2 error", "Time", "Memory, GB"]
+    growth = ["Time for ten times the cells", "Memory likewise, less that at the start"]
+    report.table("Growth with the mesh at degree 4", "Problem", "Cells", *columns, *growth)
+    for case in (CASES[0], CASES[-1]):
+        before = None
+        for cells in (68_000, 680_000):
+            job = replace(bench.job(case, cells, refinements=2), repeats=1)
+            r = bench.ours.run_afresh(job)[0]
+            seconds = report.check("libdgrod", r, bench.target)
+            ratios = ["", ""]
+            if before and before.cells and r.cells:
+                to_ten = 10 * before.cells / r.cells
+                memory = (r.bytes - r.bytes_before) / max(before.bytes - before.bytes_before, 1)
+                ratios = [
+                    at_most(to_ten * seconds / before.seconds, 13),
+                    at_most(to_ten * memory, 11),
+                ]
+            figures = [r.unknowns, r.iterations, f"{r.error:.1e}", duration(seconds)]
+            report.row(", ".join(case), r.cells, *figures, at_most(r.bytes / 1e9, 5), *ratios)
+            before = r
+
+
+def parallel(bench: Bench) -> None:
+    report = bench.report
+    columns = ["Two runs at once", "One run on two ranks", "Throughput"]
+    report.table("Two ranks, annulus, degree 4", "Timed from", "Cells", *columns)
+    job = bench.job(CASES[0], 360_000, refinements=1)
+    apart = max(bench.ours.run_afresh(job, copies=2), key=lambda r: r.seconds)
+    together = bench.ours.run_afresh(job, ranks=2)[0]
+    for start, share in (("arrays on rank 0", 0), ("the distributed mesh", 1)):
+        times = [
+            report.check("libdgrod", r, bench.target) - share * r.mesh_seconds
+            for r in (apart, together)
+        ]
+        throughput = at_least(times[0] / (2 * times[1]), 0.85)
+        report.row(start, together.cells, *map(duration, times), throughput)
+
+    report.table("Iterations on more ranks", "Ranks", "Cells", "L2 error", "Iterations", "Growth")
+    job = replace(bench.job(CASES[0], 90_000), repeats=1)
+    results = {n: bench.ours.run_afresh(job, ranks=n)[0] for n in (1, 2, 4, 16)[: 4 - bench.quick]}
+    for ranks, r in results.items():
+        report.check(f"libdgrod on {ranks} ranks", r, bench.target)
+        growth = at_most(math.nan if r.failure else r.iterations - results[1].iterations, 3)
+        report.row(ranks, r.cells, f"{r.error:.1e}", r.iterations, growth)
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {
+    "accuracy": accuracy,
+    "shell": shell,
+    "same-mesh": same_mesh,
+    "operator": operator,
+    "scaling": scaling,
+    "parallel": parallel,
+}
