@@ -130,19 +130,26 @@ static dgrod_status keep_variable(dgi_options *options, const char *name) {
 }
 #endif
 
-static dgrod_status keep_variables(dgi_options *options) {
+dgrod_status dgi_options_keep_parameters(dgi_options *options) {
   FROM_GMSH char *parameters = NULL;
   int error = 0;
   gmshOnelabGet(&parameters, "", "json", &error); /* A build may lack ONELAB. */
-  dgrod_status status = dgi_pool_copy_string(&options->pool, parameters, &options->parameters);
+  return dgi_pool_copy_string(&options->pool, parameters, &options->parameters);
+}
+
+static dgrod_status keep_variables(dgi_options *options) {
+  dgrod_status status = DGROD_OK;
 #if DGI_GMSH_HAS_PARSER_VARIABLES
   FROM_GMSH char **names = NULL;
   size_t count = 0;
+  int error = 0;
   gmshParserGetNames(&names, &count, "", &error);
   for (size_t i = 0; i < count; i++) {
     if (status == DGROD_OK) status = keep_variable(options, names[i]);
     gmshFree(names[i]);
   }
+#else
+  (void)options;
 #endif
   return status;
 }
@@ -157,6 +164,10 @@ static void reset(const dgi_options *options) {
 
 dgrod_status dgi_options_reset(dgi_options *options, dgi_folder *folder, bool keep) {
   if (keep) {
+    /* The script leaves these away from their defaults. */
+    TRY(keep_option(options, "General.Terminal", NUMBER));
+    TRY(keep_option(options, "General.NoPopup", NUMBER));
+    TRY(keep_option(options, "General.NumThreads", NUMBER));
     TRY(keep_all_options(options, folder));
     TRY(keep_variables(options));
   }
@@ -193,13 +204,13 @@ void dgi_options_restore(dgi_options *options) {
   /* Backwards, so that the oldest value of each option wins; Gmsh stays silent to the end. */
   for (int i = options->count - 1; i >= 0; i--)
     if (!controls_output(&options->items[i])) put_back(&options->items[i]);
-  if (options->reset_script) {
-    if (options->colour_script) gmshMerge(options->colour_script, &error);
-    gmshOnelabClear("", &error);
-    if (options->parameters) gmshOnelabSet(options->parameters, "json", &error);
-  }
+  if (options->reset_script && options->colour_script) gmshMerge(options->colour_script, &error);
   for (int i = options->count - 1; i >= 0; i--)
     if (controls_output(&options->items[i])) put_back(&options->items[i]);
+  if (options->parameters) {
+    gmshOnelabClear("", &error);
+    gmshOnelabSet(options->parameters, "json", &error);
+  }
   dgi_pool_clear(&options->pool);
   *options = (dgi_options){0};
 }

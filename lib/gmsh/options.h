@@ -16,6 +16,8 @@ typedef struct {
 
 /* Sets a number until dgi_options_restore. An option that this version lacks is skipped. */
 dgrod_status dgi_options_override(dgi_options *options, const char *name, double value);
+/* Those of ONELAB, which reading any file changes. */
+dgrod_status dgi_options_keep_parameters(dgi_options *options);
 /* Puts aside all options and all variables of scripts, and leaves Gmsh with its defaults, silent.
  * Without `keep` there is no host whose values matter. */
 dgrod_status dgi_options_reset(dgi_options *options, dgi_folder *folder, bool keep);

@@ -1,49 +1,70 @@
-/* Running a .geo file. It is run where it lies, unless Gmsh could not parse its encoding or one of
- * its statements would harm the host. Then Gmsh gets an edited copy with the same line numbers. */
+/* Running a .geo file. Gmsh gets an edited copy: in an encoding that it can parse, without the
+ * statements that would harm the host, away from any options file, and with the text of included
+ * files in place, since Gmsh crashes when it gives up inside one. */
 #include "gmsh/geometry.h"
 #include "gmsh/sdk.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 enum { DEEPEST_INCLUDE = 16, MOST_FILES = 1000, LONGEST_PATH = 4096 };
 
-typedef struct copy_record {
-  const char *copy, *original;
-  struct copy_record *next;
-} copy_record;
+/* From its line `start` on, the copy follows the file `path` from `line` on. */
+typedef struct {
+  long start, line;
+  const char *path;
+} stretch;
 
 typedef struct {
   dgi_pool *pool;
-  dgi_folder *folder;
-  int file_count;
-  copy_record *copies;
-} preparation;
-
-typedef struct {
-  preparation *all;
-  int depth;
-  const char *directory; /* Of the original, with its last slash. */
-  const char *at;
-  bool needs_copy;
   char *text;
   int64_t length;
+  long line;
+  int stretch_count;
+  stretch *stretches;
+  bool writes_files; /* From here on, a file may not yet be what the script will find. */
+} script_copy;
+
+typedef struct {
+  script_copy *copy;
+  int depth;
+  const char *path, *directory; /* Absolute, and the second with its last slash. */
+  const char *start, *at;
 } editor;
 
-static dgrod_status prepare(preparation *all, const char *path, int depth, const char **runnable);
+static dgrod_status append_file(script_copy *copy, const char *path, int depth);
 
-static dgrod_status put(editor *e, const char *text, size_t length) {
-  RESERVE(e->all->pool, e->text, e->length + (int64_t)length + 1);
-  memcpy(e->text + e->length, text, length);
-  e->length += (int64_t)length;
+static dgrod_status put_bytes(script_copy *copy, const char *text, size_t length) {
+  RESERVE(copy->pool, copy->text, copy->length + (int64_t)length + 1);
+  memcpy(copy->text + copy->length, text, length);
+  copy->length += (int64_t)length;
+  for (size_t i = 0; i < length; i++) copy->line += text[i] == '\n';
   return DGROD_OK;
 }
 
-static dgrod_status put_quoted(editor *e, const char *text) {
+static dgrod_status put(script_copy *copy, const char *text) {
+  return put_bytes(copy, text, strlen(text));
+}
+
+static dgrod_status put_quoted(script_copy *copy, const char *text) {
   const char *quote = strchr(text, '"') ? "'" : "\"";
-  TRY(put(e, quote, 1));
-  TRY(put(e, text, strlen(text)));
-  return put(e, quote, 1);
+  TRY(put(copy, quote));
+  TRY(put(copy, text));
+  return put(copy, quote);
+}
+
+static dgrod_status start_stretch(const editor *e) {
+  script_copy *copy = e->copy;
+  long line = 1;
+  for (const char *c = e->start; c < e->at; c++) line += *c == '\n';
+  RESERVE(copy->pool, copy->stretches, copy->stretch_count + 1);
+  copy->stretches[copy->stretch_count++] = (stretch){copy->line, line, e->path};
+  return DGROD_OK;
+}
+
+static bool is_string(const char *at) {
+  return (*at == '"' || *at == '\'') && strchr(at + 1, *at);
 }
 
 /* A comment, a string, a word, or else one character. */
@@ -53,17 +74,29 @@ static size_t token_length(const char *at) {
     const char *end = strstr(at + 2, "*/");
     return end ? (size_t)(end + 2 - at) : strlen(at);
   }
-  if (*at == '"' || *at == '\'') {
-    const char *end = strchr(at + 1, *at);
-    return end ? (size_t)(end + 1 - at) : strlen(at);
-  }
+  if (is_string(at)) return (size_t)(strchr(at + 1, *at) + 1 - at);
   size_t length = 0;
   while (isalnum((unsigned char)at[length]) || at[length] == '_') length++;
   return length > 0 ? length : *at != '\0';
 }
 
 static bool is_word(const char *at, const char *word) {
-  return token_length(at) == strlen(word) && strncmp(at, word, strlen(word)) == 0;
+  return strncmp(at, word, strlen(word)) == 0 && token_length(at) == strlen(word);
+}
+
+static bool is_any_word(const char *at, const char *const *words) {
+  while (*words && !is_word(at, *words)) words++;
+  return *words != NULL;
+}
+
+/* The length of a word that stands for the script's own place, and its value; or 0. */
+static size_t own_place(const editor *e, const char *at, const char **value) {
+  const bool is_option = strncmp(at, "General.", 8) == 0 && is_word(at + 8, "FileName");
+  *value = is_word(at, "CurrentDirectory") || is_word(at, "CurrentDir") ? e->directory
+           : is_word(at, "CurrentFileName") ? e->path + strlen(e->directory)
+           : is_option                      ? e->copy->stretches[0].path
+                                            : NULL;
+  return !*value ? 0 : is_option ? strlen("General.FileName") : token_length(at);
 }
 
 static const char *next_token(const char *at) {
@@ -73,52 +106,68 @@ static const char *next_token(const char *at) {
 }
 
 static dgrod_status copy_up_to(editor *e, const char *end) {
-  TRY(put(e, e->at, (size_t)(end - e->at)));
+  TRY(put_bytes(e->copy, e->at, (size_t)(end - e->at)));
   e->at = end;
   return DGROD_OK;
 }
 
 static dgrod_status replace_token(editor *e, const char *text) {
   e->at += token_length(e->at);
-  e->needs_copy = true;
-  return put(e, text, strlen(text));
+  return put(e->copy, text);
 }
 
 /* Gmsh looks for files beside the script that names them, so a copy names them in full. */
-static dgrod_status edit_file_name(editor *e, bool is_run) {
-  const size_t length = token_length(e->at);
-  const char *name = e->at + 1, *path = NULL;
-  TRY(dgi_printf(e->all->pool, &path, "%s%.*s", *name == '/' ? "" : e->directory, (int)length - 2,
-                 name));
-  const char *runnable = path;
-  if (is_run && dgi_file_has_extension(path, "geo") && dgi_file_check(path) == DGROD_OK)
-    TRY(prepare(e->all, path, e->depth + 1, &runnable));
-  if (runnable != path) e->needs_copy = true;
-  e->at += length;
-  return put_quoted(e, runnable);
+static dgrod_status resolve(const editor *e, const char *string, const char **path) {
+  return dgi_printf(e->copy->pool, path, "%s%.*s", string[1] == '/' ? "" : e->directory,
+                    (int)token_length(string) - 2, string + 1);
 }
 
-/* The same for a name that the script computes, up to the end of the statement. */
-static dgrod_status edit_computed_name(editor *e) {
-  const char *end = e->at;
-  while (*end && *end != ';') end = next_token(end);
-  const size_t length = (size_t)(end - e->at);
-  for (const char *token = e->at; token < end; token = next_token(token))
-    if (is_word(token, "CurrentDirectory") || is_word(token, "CurrentDir")) return DGROD_OK;
-  if (memchr(e->at, '\n', length)) return DGROD_OK;
-  const char *before = NULL;
-  TRY(dgi_printf(e->all->pool, &before, "StrCat(StrChoice(StrCmp(StrSub(%.*s, 0, 1), \"/\"), ",
-                 (int)length, e->at));
-  TRY(put(e, before, strlen(before)));
-  TRY(put_quoted(e, e->directory));
-  TRY(put(e, ", \"\"), ", 7));
+/* A name that the script computes runs to the end of its statement or of its parentheses. */
+static dgrod_status edit_file_name(editor *e) {
+  const char *end = e->at, *text = NULL;
+  if (is_string(e->at)) {
+    TRY(resolve(e, e->at, &text));
+    e->at += token_length(e->at);
+    return put_quoted(e->copy, text);
+  }
+  for (int depth = 0; *end && *end != ';' && (*end != ')' || depth > 0); end = next_token(end)) {
+    depth += (*end == '(') - (*end == ')');
+    if (own_place(e, end, &text) && text[0] == '/') return DGROD_OK;
+  }
+  TRY(dgi_printf(e->copy->pool, &text, "StrCat(StrChoice(StrCmp(StrSub(%.*s, 0, 1), \"/\"), ",
+                 (int)(end - e->at), e->at));
+  TRY(put(e->copy, text));
+  TRY(put_quoted(e->copy, e->directory));
+  TRY(put(e->copy, ", \"\"), "));
+  TRY(start_stretch(e));
   TRY(copy_up_to(e, end));
-  return put(e, ")", 1);
+  return put(e->copy, ")");
+}
+
+/* At Include or Merge, followed by `name`. */
+static dgrod_status include(editor *e, const char *name) {
+  const char *path = NULL, *end = next_token(name);
+  if (is_string(name) && *end == ';' && !e->copy->writes_files) TRY(resolve(e, name, &path));
+  if (!path || !(*e->at == 'I' || dgi_file_has_extension(path, "geo")) ||
+      dgi_file_check(path) != DGROD_OK) {
+    TRY(copy_up_to(e, name));
+    return edit_file_name(e);
+  }
+  TRY(put(e->copy, "\n"));
+  TRY(append_file(e->copy, path, e->depth + 1));
+  e->at = end + 1;
+  return start_stretch(e);
 }
 
 static dgrod_status edit_token(editor *e) {
+  static const char *const functions_of_files[] = {"ShapeFromFile", "ListFromFile", "FileExists",
+                                                   "FixRelativePath", NULL};
+  static const char *const commands[] = {"System", "SystemCall", NULL};
   const char *at = e->at;
-  if (!isupper((unsigned char)*at)) return copy_up_to(e, at + token_length(at));
+  /* But for syntax errors, Gmsh names the line before, unless the statement ends its line. A
+   * blank makes that uniform. */
+  if (*at == '\n') return replace_token(e, " \n");
+  if (!isupper((unsigned char)*at) && *at != '>') return copy_up_to(e, at + token_length(at));
   const char *next = next_token(at);
   /* Exit would end the host, and Delete All would delete its models. */
   if (is_word(at, "Exit")) {
@@ -130,47 +179,35 @@ static dgrod_status edit_token(editor *e) {
     TRY(copy_up_to(e, next));
     return replace_token(e, "Model; Delete Variables");
   }
-  if (is_word(at, "CurrentDirectory") || is_word(at, "CurrentDir")) {
-    e->at += token_length(at);
-    return put_quoted(e, e->directory);
-  }
-  const bool is_run = is_word(at, "Include") || is_word(at, "Merge");
-  const bool is_statement = is_run || is_word(at, "Save");
-  const bool is_function =
-      *next == '(' &&
-      (is_word(at, "ShapeFromFile") || is_word(at, "ListFromFile") || is_word(at, "FileExists"));
-  if (!is_statement && !is_function) return copy_up_to(e, at + token_length(at));
-  TRY(copy_up_to(e, is_function ? next_token(next) : next));
-  if ((*e->at == '"' || *e->at == '\'') && *next_token(e->at)) return edit_file_name(e, is_run);
-  return is_run ? edit_computed_name(e) : DGROD_OK;
+  const char *place = NULL;
+  e->at += own_place(e, at, &place);
+  if (place) return put_quoted(e->copy, place);
+  if (is_word(at, "Include") || is_word(at, "Merge") || is_word(at, "MergeWithBoundingBox"))
+    return include(e, next);
+  const bool writes =
+      is_word(at, "Save") || ((*at == '>' || is_word(at, "Print")) && is_string(next));
+  const bool reads = *next == '(' && is_any_word(at, functions_of_files);
+  if (writes || is_any_word(at, commands)) e->copy->writes_files = true;
+  if (!writes && !reads) return copy_up_to(e, at + token_length(at));
+  TRY(copy_up_to(e, reads ? next_token(next) : next));
+  return edit_file_name(e);
 }
 
-/* `path` is absolute. */
-static dgrod_status prepare(preparation *all, const char *path, int depth, const char **runnable) {
-  if (depth > DEEPEST_INCLUDE || ++all->file_count > MOST_FILES)
+static dgrod_status append_file(script_copy *copy, const char *path, int depth) {
+  if (depth > DEEPEST_INCLUDE || copy->stretch_count > 2 * MOST_FILES)
     return FAIL(DGROD_ERROR_FILE, "%s includes itself, or includes are nested too deeply", path);
   dgi_contents contents;
-  TRY(dgi_file_load(all->pool, path, &contents));
+  TRY(dgi_file_load(copy->pool, path, &contents));
   if (strlen(contents.bytes) != (size_t)contents.size)
     return FAIL(DGROD_ERROR_FILE,
-                "%s is not text, or is UTF-16 without a byte-order mark; save it "
-                "as UTF-8",
-                path);
-  editor e = {.all = all, .depth = depth, .at = contents.bytes, .needs_copy = contents.was_decoded};
+                "%s is not text, or is UTF-16 without a byte-order mark; save it as UTF-8", path);
   for (char *c = strchr(contents.bytes, '\r'); c; c = strchr(c + 1, '\r'))
-    if (c[1] != '\n') *c = '\n', e.needs_copy = true; /* Else a comment would never end. */
-  if (contents.size == 0 || contents.bytes[contents.size - 1] != '\n') e.needs_copy = true;
-  TRY(dgi_printf(all->pool, &e.directory, "%.*s", (int)(strrchr(path, '/') + 1 - path), path));
+    if (c[1] != '\n') *c = '\n'; /* Else a comment would never end. */
+  editor e = {copy, depth, path, NULL, contents.bytes, contents.bytes};
+  TRY(dgi_printf(copy->pool, &e.directory, "%.*s", (int)(strrchr(path, '/') + 1 - path), path));
+  TRY(start_stretch(&e));
   while (*e.at) TRY(edit_token(&e));
-  TRY(put(&e, "\n", 1));
-  *runnable = path;
-  if (!e.needs_copy) return DGROD_OK;
-  TRY(dgi_folder_write(all->folder, "geo", e.text, runnable));
-  copy_record *record = NULL;
-  ALLOCATE(all->pool, record, 1);
-  *record = (copy_record){*runnable, path, all->copies};
-  all->copies = record;
-  return DGROD_OK;
+  return put(copy, " \n");
 }
 
 static dgrod_status make_absolute(dgi_pool *pool, const char *path, const char **absolute) {
@@ -180,38 +217,39 @@ static dgrod_status make_absolute(dgi_pool *pool, const char *path, const char *
   return dgi_printf(pool, absolute, "%s%s%s", directory, path[0] == '/' ? "" : "/", path);
 }
 
-static dgrod_status report(const preparation *all, const char *path, const char *complaint) {
-  for (const copy_record *record = all->copies; record; record = record->next) {
-    const char *found = strstr(complaint, record->copy);
-    if (found)
-      TRY(dgi_printf(all->pool, &complaint, "%.*s%s%s", (int)(found - complaint), complaint,
-                     record->original, found + strlen(record->copy)));
-  }
-  return FAIL(DGROD_ERROR_FILE, "Gmsh cannot run %s: %s", path, complaint);
+/* Turns Gmsh's "'file', line n" into the place in the user's own files. */
+static dgrod_status report(const script_copy *copy, const char *run, const char *complaint) {
+  const char *place = NULL;
+  TRY(dgi_printf(copy->pool, &place, "'%s', line ", run));
+  const char *found = strstr(complaint, place);
+  if (!found) return FAIL(DGROD_ERROR_FILE, "the script has an error: %s", complaint);
+  char *rest = NULL;
+  long line = strtol(found + strlen(place), &rest, 10);
+  rest += strspn(rest, " :");
+  if (strncmp(rest, "syntax error", 12) != 0) line++;
+  const stretch *source = copy->stretches;
+  while (source + 1 < copy->stretches + copy->stretch_count && source[1].start <= line) source++;
+  return FAIL(DGROD_ERROR_FILE, "%s, line %ld: %.*s%s", source->path,
+              line - source->start + source->line, (int)(found - complaint), complaint, rest);
 }
 
 dgrod_status dgi_gmsh_run_script(dgi_gmsh_session *session, const char *path) {
   SCRATCH(scratch);
-  preparation all = {.pool = &scratch, .folder = dgi_gmsh_folder(session)};
-  const char *absolute = NULL, *runnable = NULL, *launcher = NULL;
+  script_copy copy = {.pool = &scratch, .line = 1};
+  const char *absolute = NULL, *run = NULL;
   TRY(make_absolute(&scratch, path, &absolute));
-  TRY(prepare(&all, absolute, 0, &runnable));
-  /* Included, since Gmsh would run an options file that lies beside a file that it opens. */
-  editor e = {.all = &all};
-  TRY(put(&e, "Include ", 8));
-  TRY(put_quoted(&e, runnable));
-  TRY(put(&e, ";\n", 2));
-  TRY(dgi_folder_write(all.folder, "geo", e.text, &launcher));
+  TRY(append_file(&copy, absolute, 0));
+  TRY(dgi_folder_write(dgi_gmsh_folder(session), "geo", copy.text, &run));
   /* Only opening a file beside a model that is not empty makes Gmsh forget earlier macros. */
   GMSH(gmshModelAddDiscreteEntity, 0, -1, NULL, 0);
   int error = 0;
   char complaint[DGI_MESSAGE_SIZE];
   dgi_gmsh_watch(session);
-  gmshOpen(launcher, &error);
-  if (dgi_gmsh_complained(session, complaint)) return report(&all, path, complaint);
+  gmshOpen(run, &error);
+  if (dgi_gmsh_complained(session, complaint)) return report(&copy, run, complaint);
   FROM_GMSH char *last_error = NULL; /* The script may have silenced Gmsh. */
   GMSH(gmshLoggerGetLastError, &last_error);
-  if (error || *last_error) return report(&all, path, last_error);
+  if (error || *last_error) return report(&copy, run, last_error);
   GMSH(gmshModelSetFileName, absolute); /* Size fields look for their files beside it. */
   return DGROD_OK;
 }

@@ -200,13 +200,13 @@ static void finish(dgi_gmsh_session *session) {
     remove_our_views(session);
     remove_our_models(session);
     gmshModelAdd("libdgrod", &error);
+    restore_box(session);
   }
   dgi_options_restore(&session->options);
   if (session->has_model) {
     double verbosity = 0;
     gmshOptionGetNumber("General.Verbosity", &verbosity, &error);
     gmshOptionSetNumber("General.Verbosity", 0, &error);
-    restore_box(session);
     remove_our_models(session);
     gmshModelSetCurrent(session->host_model, &error);
     gmshOptionSetNumber("General.Verbosity", verbosity, &error);
@@ -220,7 +220,9 @@ static void finish(dgi_gmsh_session *session) {
 static dgrod_status work(dgi_gmsh_session *session, dgi_gmsh_purpose purpose, dgi_gmsh_job job,
                          void *context) {
   TRY(start(session, purpose));
-  if (purpose != DGI_GMSH_LOOK) TRY(add_model(session));
+  if (purpose == DGI_GMSH_LOOK) return job(session, context);
+  if (!session->is_ours) TRY(dgi_options_keep_parameters(&session->options));
+  TRY(add_model(session));
   if (purpose == DGI_GMSH_READ)
     TRY(dgi_options_override(&session->options, "Geometry.MatchGeomAndMesh", 0));
   if (purpose == DGI_GMSH_MESH)

@@ -137,6 +137,20 @@ static dgrod_status mesh_curves(dgi_gmsh_session *session, int dim, double measu
   return is_stale ? dgi_gmsh_generate(session, 1) : DGROD_OK;
 }
 
+/* Far from the origin the built-in kernel's derivatives are noisy, and measuring a curve to the
+ * default precision would take minutes. */
+static dgrod_status allow_for_offset(void) {
+  dgi_vec low, high;
+  double precision = 0;
+  GMSH(gmshModelGetBoundingBox, -1, -1, &low.x[0], &low.x[1], &low.x[2], &high.x[0], &high.x[1],
+       &high.x[2]);
+  GMSH(gmshOptionGetNumber, "Mesh.LcIntegrationPrecision", &precision);
+  const double offset = dgi_norm(low) / dgi_distance(low, high);
+  if (offset > 10)
+    GMSH(gmshOptionSetNumber, "Mesh.LcIntegrationPrecision", fmax(precision, 1e-9 * offset));
+  return DGROD_OK;
+}
+
 /* Whether a script has meshed all of the domain by itself. */
 static dgrod_status find_mesh(int dim, bool *is_meshed) {
   SCRATCH(scratch);
@@ -167,6 +181,7 @@ dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, double s
   }
   double measure = 0;
   TRY(estimate_measure(dim, &measure));
+  TRY(allow_for_offset());
   TRY(mesh_curves(session, dim, measure));
   TRY(dgi_gmsh_generate(session, dim));
   TRY(find_mesh(dim, &is_meshed));
