@@ -7,6 +7,12 @@ enum { CHUNK = 256, MOST_COMPONENTS = 10 };
 
 typedef double column[CHUNK];
 
+static _Thread_local int64_t refusals;
+
+int64_t dgi_refusal_count(void) {
+  return refusals;
+}
+
 /* Spreads vectors over three columns, or points all three at `absent`. */
 static void split(const dgi_vec *vectors, int64_t first, int count, column *storage,
                   const double *absent, const double *columns[3]) {
@@ -44,6 +50,7 @@ static dgrod_status call_chunk(const dgi_callback *callback, const dgi_batch *ba
   const dgrod_points at = {count, batch->dim, batch->tag, batch->time, x[0], x[1], x[2],
                            n[0],  n[1],       n[2],       u,           g[0], g[1], g[2]};
   const int code = callback->function(&at, results, callback->user);
+  refusals += code != 0;
   if (code != 0)
     return FAIL(DGROD_ERROR_CALLBACK, "the callback for %s returned %d on the points from %s on",
                 callback->name, code, dgi_place(batch->dim, batch->x[first].x).text);

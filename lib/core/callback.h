@@ -26,4 +26,8 @@ typedef struct {
  * place. */
 dgrod_status dgi_call(const dgi_callback *callback, const dgi_batch *batch, double *values);
 
+/* How often a callback of this thread has returned a failure, as against a value that is not
+ * finite, which a solver may step back from. */
+int64_t dgi_refusal_count(void);
+
 #endif

@@ -77,6 +77,17 @@ dgrod_status dgi_eigenvalues(int n, double *a, double *real, double *imaginary) 
   return outcome("dgeev", info);
 }
 
+dgrod_status dgi_left_eigenvectors(int n, double *a, double *real, double *imaginary,
+                                   double *vectors) {
+  SCRATCH(scratch);
+  const int size = 64 * (n + 1);
+  double *work = NULL;
+  int info = 0;
+  ALLOCATE(&scratch, work, size);
+  dgeev_("N", "V", &n, a, &n, real, imaginary, NULL, &one, vectors, &n, work, &size, &info, 1, 1);
+  return outcome("dgeev", info);
+}
+
 dgrod_status dgi_least_squares(int m, int n, double *a, double *b) {
   SCRATCH(scratch);
   const int size = 8 * (m + n);

@@ -24,6 +24,11 @@ dgrod_status dgi_singular_values(int m, int n, double *a, double *values);
 /* The eigenvalues of A[n][n]. Destroys A. */
 dgrod_status dgi_eigenvalues(int n, double *a, double *real, double *imaginary);
 
+/* Those, and vectors[n][n] with y^T A = lambda y^T in its rows. A complex pair has the real and the
+ * imaginary part of the vector of its first value, whose imaginary part is positive. */
+dgrod_status dgi_left_eigenvectors(int n, double *a, double *real, double *imaginary,
+                                   double *vectors);
+
 /* Minimises |A x - b| for A[m][n] of full rank, m >= n. Destroys A, and leaves x in b[0..n). */
 dgrod_status dgi_least_squares(int m, int n, double *a, double *b);
 

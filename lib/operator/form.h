@@ -101,6 +101,8 @@ void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const d
 
 /* The right-hand side for the state's time and u, with g(P) in the constrained rows. Collective. */
 dgrod_status dgi_form_load(const dgi_form *form, dgi_state state, double *rhs);
+/* Its constrained rows alone: the others stay as they are. Collective. */
+dgrod_status dgi_form_load_data(const dgi_form *form, double time, double *rhs);
 /* That of the visit's cell, rhs[nodes], with no row replaced. */
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs);
 /* g[count] at the points of a Nitsche face, wherever the form uses it, and 0 elsewhere. */

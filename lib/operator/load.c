@@ -148,3 +148,16 @@ static dgrod_status load_cells(const dgi_form *form, dgi_state state, double *rh
 dgrod_status dgi_form_load(const dgi_form *form, dgi_state state, double *rhs) {
   return dgi_agree(form->layout->op->mesh->comm, load_cells(form, state, rhs));
 }
+
+dgrod_status dgi_form_load_data(const dgi_form *form, double time, double *rhs) {
+  dgi_layout *layout = form->layout;
+  const int64_t n = layout->op->element->node_count;
+  dgrod_status status = DGROD_OK;
+  VISIT(visit, layout, (dgi_state){.time = time});
+  for (int32_t i = 0; i < layout->constrained_count && status == DGROD_OK; i++) {
+    const int32_t cell = layout->constrained_cells[i];
+    dgi_visit_cell(&visit, cell);
+    status = load_constraints(&visit, layout->blocks[cell], rhs + cell * n);
+  }
+  return dgi_agree(layout->op->mesh->comm, status);
+}

@@ -97,6 +97,7 @@ dgrod_status dgrod_operator_set_tolerance(dgrod_operator *op, double tolerance) 
     return FAIL(DGROD_ERROR_ARGUMENT, "the tolerance is %g, but must lie between 0 and 1",
                 tolerance);
   op->tolerance = tolerance;
+  op->has_tolerance = true;
   return DGROD_OK;
 }
 

@@ -47,7 +47,9 @@ struct dgrod_operator {
   dgi_setting *settings[DGI_SLOT_COUNT]; /* By label. */
   dgrod_method method;
   double c_eta, tolerance;
-  int64_t revision; /* Counts changes to the matrix's terms. */
+  bool has_tolerance;    /* The caller has set one. */
+  int64_t revision;      /* Counts changes to the matrix's terms. */
+  int64_t data_revision; /* Counts changes to any term. */
   const char *prefix;
   dgrod_progress_function progress;
   void *progress_user;

@@ -114,6 +114,7 @@ static void store(dgrod_operator *op, const dgi_setting *setting) {
       *old = *setting;
   }
   op->revision += is_in_matrix(slot);
+  op->data_revision++;
 }
 
 dgrod_status dgrod_operator_set_constants(dgrod_operator *op, dgrod_term term, const char *tag,

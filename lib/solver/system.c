@@ -94,6 +94,7 @@ void dgi_system_destroy(dgi_system **system) {
     (void)MatDestroy(&s->shell);
   }
   dgi_form_release(&s->form);
+  dgi_form_release(&s->lagged);
   dgi_pool_clear(&s->floating.pool);
   dgi_pool_clear(&s->pool);
   *system = NULL;
@@ -117,7 +118,8 @@ dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
 }
 
 dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift) {
-  if (form != system->form || shift != system->shift || !system->is_ready) {
+  if (form != system->form || shift != system->shift || !system->is_ready || system->lagged) {
+    dgi_form_release(&system->lagged);
     if (system->form && system->form->layout != form->layout) dgi_preconditioner_clear(system);
     if (system->form && system->form->revision != form->revision) system->has_fallen_back = false;
     form->references++;
@@ -133,6 +135,17 @@ dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift)
   bool changed = false;
   if (status == DGROD_ERROR_SOLVER) TRY(dgi_system_fall_back(system, &changed));
   return changed ? DGROD_OK : status;
+}
+
+void dgi_system_follow(dgi_system *system, dgi_form *form, double shift) {
+  if (form == system->form && shift == system->shift) return;
+  form->references++;
+  if (system->lagged)
+    dgi_form_release(&system->form);
+  else
+    system->lagged = system->form;
+  system->form = form;
+  system->shift = shift;
 }
 
 static dgrod_status guess(dgi_system *system, Vec rhs, Vec u, bool *found) {

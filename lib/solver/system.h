@@ -25,6 +25,7 @@ typedef struct {
 
   dgi_form *form;
   double shift;
+  dgi_form *lagged; /* What the preconditioner was built from, once the operator has moved on. */
   dgi_floating floating;
   bool is_ready;
 
@@ -49,6 +50,10 @@ void dgi_system_destroy(dgi_system **system);
 
 /* Points the system at a form, and sets up its preconditioner unless nothing has changed. */
 dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift);
+
+/* Changes the operator and keeps the preconditioner, which must be ready, and for the same layout.
+ */
+void dgi_system_follow(dgi_system *system, dgi_form *form, double shift);
 
 /* After a failure, goes over to LU for as long as the form stays, if that is a change and can be
  * afforded. */
