@@ -1,0 +1,92 @@
+#include "solver/mass.h"
+
+#include "core/dense.h"
+#include "operator/matrices.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static bool is_plain(const dgi_layout *layout, int32_t cell) {
+  return !layout->blocks[cell] && !layout->plans[cell].true_faces;
+}
+
+/* Blocks are kept divided by their cell's Jacobian, so that all rows have one scale. */
+static double jacobian(const dgi_form *form, int32_t cell) {
+  return form->layout->plans[cell].true_faces
+             ? dgi_cell_affine(form->layout->op->mesh, cell).jacobian
+             : *dgi_batch_jacobian(form, cell);
+}
+
+static dgrod_status invert_block(dgi_mass *mass, const dgi_form *form, int32_t cell) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  const bool is_fan = form->layout->plans[cell].true_faces;
+  const double *given = is_fan ? dgi_dense_part(form, cell)->mass : op->element->mass;
+  const double scale = is_fan ? 1 / jacobian(form, cell) : 1;
+  double *block = NULL;
+  ALLOCATE(&mass->pool, block, n * n);
+  for (int i = 0; i < n * n; i++) block[i] = scale * given[i];
+  dgi_constrain_rows(form->layout, cell, true, block);
+  mass->inverses[cell] = block;
+  if (dgi_invert(n, block)) return DGROD_OK;
+  return FAIL(DGROD_ERROR_GEOMETRY,
+              "the mass matrix of cell %" PRId64 " is singular: refine the mesh there",
+              op->mesh->cells[cell].number);
+}
+
+static dgrod_status invert_blocks(dgi_mass *mass, const dgi_form *form) {
+  const int32_t count = form->layout->op->mesh->cell_count;
+  double *shared = NULL;
+  ALLOCATE(&mass->pool, mass->inverses, count);
+  for (int32_t cell = 0; cell < count; cell++) {
+    if (is_plain(form->layout, cell)) mass->inverses[cell] = shared;
+    if (!mass->inverses[cell]) TRY(invert_block(mass, form, cell));
+    if (is_plain(form->layout, cell)) shared = mass->inverses[cell];
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_mass_update(dgi_mass *mass, const dgi_form *form) {
+  if (mass->layout == form->layout) return DGROD_OK;
+  dgi_mass_clear(mass);
+  TRY(dgi_agree(form->layout->op->mesh->comm, invert_blocks(mass, form)));
+  mass->layout = form->layout;
+  mass->layout->references++;
+  return DGROD_OK;
+}
+
+void dgi_mass_clear(dgi_mass *mass) {
+  dgi_layout_release(&mass->layout);
+  dgi_pool_clear(&mass->pool);
+}
+
+void dgi_mass_solve(const dgi_mass *mass, const dgi_form *form, double *y) {
+  const int n = mass->layout->op->element->node_count;
+  for (int32_t cell = 0; cell < mass->layout->op->mesh->cell_count; cell++) {
+    const dgi_block *block = mass->layout->blocks[cell];
+    const double scale = 1 / jacobian(form, cell);
+    double scaled[DGI_MOST_NODES], *rows = y + (int64_t)cell * n;
+    for (int i = 0; i < n; i++) scaled[i] = scale * rows[i];
+    for (int r = 0; block && r < block->count; r++) scaled[block->nodes[r]] = rows[block->nodes[r]];
+    dgi_multiply(n, n, mass->inverses[cell], scaled, rows);
+  }
+}
+
+void dgi_mass_constrain(const dgi_mass *mass, const double *data, double *u) {
+  const dgi_layout *layout = mass->layout;
+  const int n = layout->op->element->node_count;
+  for (int32_t k = 0; k < layout->constrained_count; k++) {
+    const dgi_block *block = layout->blocks[layout->constrained_cells[k]];
+    const int64_t first = (int64_t)block->cell * n;
+    double misses[DGI_MOST_NODES], change[DGI_MOST_NODES];
+    memset(misses, 0, sizeof(double) * n);
+    for (int r = 0; r < block->count; r++) {
+      const int node = block->nodes[r];
+      misses[node] = data[first + node] - (dgi_reconstructs(layout, block->cell)
+                                               ? dgi_inner(n, block->basis + r * n, u + first)
+                                               : u[first + node]);
+    }
+    dgi_multiply(n, n, mass->inverses[block->cell], misses, change);
+    for (int i = 0; i < n; i++) u[first + i] += change[i];
+  }
+}
