@@ -48,6 +48,14 @@ static inline bool dgi_node_is_on_face(const dgrod_element *element, int node, i
   return element->lattice[node].of[face] == 0;
 }
 
+/* The faces that a node is on, as a set of bits. */
+static inline unsigned dgi_faces_of_node(const dgrod_element *element, int node) {
+  unsigned faces = 0;
+  for (int face = 0; face <= element->dim; face++)
+    faces |= (unsigned)dgi_node_is_on_face(element, node, face) << face;
+  return faces;
+}
+
 /* The cell's vertex that is vertex k of a face. */
 static inline int dgi_face_vertex(int face, int k) {
   return k < face ? k : k + 1;

@@ -117,15 +117,13 @@ static dgrod_status add_block(const assembly *a, int32_t row_cell, int32_t colum
   const dgi_layout *layout = a->form->layout;
   const PetscInt row = global_cell(layout->op->mesh, row_cell);
   const PetscInt column = global_cell(layout->op->mesh, column_cell);
-  dgi_constrain_rows(layout, row_cell, row_cell == column_cell, block);
+  dgi_constrain_rows(layout, row_cell, row_cell == column_cell, 1, block);
   PETSC(MatSetValuesBlocked(a->matrix, 1, &row, 1, &column, block, ADD_VALUES));
   return DGROD_OK;
 }
 
-static dgrod_status add_cell(const assembly *a, int32_t cell, double shift) {
+static dgrod_status add_cell(const assembly *a, int32_t cell) {
   const dgrod_mesh *mesh = a->form->layout->op->mesh;
-  TRY(dgi_continuous_matrix(a->work, a->form, cell, shift, a->own));
-  dgi_add_dense_faces(a->form, cell, a->own);
   for (int face = 0; face <= mesh->dim; face++) {
     if (a->form->layout->plans[cell].role[face] != DGI_INNER) continue;
     TRY(dgi_inner_face_matrices(a->work, a->form, cell, face, a->own, a->to, a->from));
@@ -140,10 +138,19 @@ static dgrod_status add_cells(const dgi_form *form, double shift, Mat matrix) {
   const int size = op->element->node_count * op->element->node_count;
   MATRIX_WORK(work, op);
   assembly a = {.form = form, .work = &work, .matrix = matrix};
+  dgi_lanes *matrices = NULL;
   ALLOCATE(&work.pool, a.own, size);
   ALLOCATE(&work.pool, a.to, size);
   ALLOCATE(&work.pool, a.from, size);
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) TRY(add_cell(&a, cell, shift));
+  ALLOCATE(&work.pool, matrices, size);
+  for (int32_t batch = 0; batch < form->layout->batch_count; batch++) {
+    dgi_continuous_matrices(form, batch, shift, matrices);
+    dgi_add_dense_faces(form, batch, matrices);
+    for (int lane = 0; lane < dgi_lanes_used(op->mesh->cell_count, batch); lane++) {
+      dgi_get_lane(size, matrices, lane, a.own);
+      TRY(add_cell(&a, batch * DGI_BATCH + lane));
+    }
+  }
   return DGROD_OK;
 }
 

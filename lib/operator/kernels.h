@@ -46,25 +46,53 @@ static inline int dgi_work_size(const dgi_tables *tables) {
          6 * element->face_node_count;
 }
 
-/* Rows of floats are padded to whole vectors. */
-enum { DGI_PADDING = 4 };
-static inline int dgi_padded(int n) {
-  return (n + DGI_PADDING - 1) / DGI_PADDING * DGI_PADDING;
-}
+/* One batch, for the kernels that form its matrices. */
+typedef struct {
+  const dgi_tables *tables;
+  const dgi_record *record;
+  const dgi_lanes *terms;
+  dgi_lanes *work; /* [dgi_work_size] */
+} dgi_batch_form;
 
 typedef struct dgi_kernels {
   const char *name;
   void (*apply)(const dgi_application *application);
-  /* sum[size] = weights[count] . terms[count][size], whose rows lie `stride` apart. */
+
+  /* matrices[test node][trial node] = the volume terms of A + shift M; and += the terms of the
+   * faces within each cell, with the means of their coefficients. */
+  void (*set_volumes)(const dgi_batch_form *form, double shift, dgi_lanes *matrices);
+  void (*add_faces)(const dgi_batch_form *form, dgi_lanes *matrices);
+
+  /* Eliminates the first `count` unknowns of a[n][n], stored by columns, without pivoting. That
+   * leaves L and U with the pivots inverted, and the Schur complement. False if a pivot vanishes.
+   */
+  bool (*factor)(int n, int count, dgi_lanes *a);
+  /* x = L^-1 x; and x[0..count) = U^-1 (x - the rest of x times its columns). `factors` is the
+   * first `count` columns, and then the first `count` entries of each other one. */
+  void (*forward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
+  void (*backward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
+  /* Both, with count = n, for factors[n][n][DGI_BATCH] in single precision. */
+  void (*solve_single)(int n, const float *factors, dgi_lanes *x);
+
+  /* These two are for one cell. sum[size] = weights[count] . terms[count][size], whose rows lie
+   * `stride` apart; and c[m][n] += a[k][m]^T b[k][n]. */
   void (*combine)(int size, int count, const double *weights, const double *terms, int stride,
                   double *sum);
-  /* c[m][n] += a[k][m]^T b[k][n] */
   void (*add_products)(int m, int n, int k, const double *a, const double *b, double *c);
-  /* In place, for n <= DGI_MOST_NODES, with work[n * (n + DGI_BATCH)]. False if it is singular. */
-  bool (*invert)(int n, double *a, double *work);
-  /* y[cells][n] += x[cells][n] blocks[cells][n][dgi_padded(n)] */
-  void (*add_blocks)(int32_t cells, int n, const float *blocks, const double *x, double *y);
 } dgi_kernels;
+
+/* How many of a batch's lanes hold a cell. */
+static inline int dgi_lanes_used(int32_t cell_count, int32_t batch) {
+  return cell_count - batch * DGI_BATCH < DGI_BATCH ? cell_count - batch * DGI_BATCH : DGI_BATCH;
+}
+
+static inline void dgi_get_lane(int count, const dgi_lanes *from, int lane, double *to) {
+  for (int i = 0; i < count; i++) to[i] = from[i].of[lane];
+}
+
+static inline void dgi_set_lane(int count, const double *from, int lane, dgi_lanes *to) {
+  for (int i = 0; i < count; i++) to[i].of[lane] = from[i];
+}
 
 /* Those that this processor can run, fastest first; NULL after the last. */
 const dgi_kernels *dgi_choose_kernels(int rank);

@@ -92,13 +92,6 @@ dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs) 
   return DGROD_OK;
 }
 
-static unsigned faces_of(const dgrod_element *element, int node) {
-  unsigned faces = 0;
-  for (int face = 0; face <= element->dim; face++)
-    faces |= (unsigned)dgi_node_is_on_face(element, node, face) << face;
-  return faces;
-}
-
 static dgrod_status normal_at_node(const dgi_visit *visit, int face, int node, dgi_vec *normal) {
   const dgi_vec x = dgi_to_space(&visit->map, visit->op->element->nodes[node]);
   dgi_vec image;
@@ -124,11 +117,12 @@ static dgrod_status load_constraints(const dgi_visit *visit, const dgi_block *bl
     }
     const int count = points.count;
     for (int i = 0; i < count; i++)
-      if (faces_of(element, nodes[i]) & block->faces & ((1U << face) - 1))
+      if (dgi_faces_of_node(element, nodes[i]) & block->faces & ((1U << face) - 1))
         TRY(normal_at_node(visit, face, nodes[i], &normal[i])); /* The block has another face's. */
     TRY(dgi_evaluate_data(visit, condition(visit, face), face, &points, g));
     for (int i = 0; i < count; i++)
-      rhs[nodes[i]] += g[i] / __builtin_popcount(faces_of(element, nodes[i]) & block->faces);
+      rhs[nodes[i]] +=
+          g[i] / __builtin_popcount(dgi_faces_of_node(element, nodes[i]) & block->faces);
   }
   return DGROD_OK;
 }

@@ -2,16 +2,12 @@
 
 #include <string.h>
 
-static void add_scaled(int n, double scale, const double *restrict x, double *restrict y) {
-  for (int i = 0; i < n; i++) y[i] += scale * x[i];
-}
-
 dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
                             const dgi_volume_terms *terms, double *own) {
   const int dim = work->op->mesh->dim, n = work->op->element->node_count;
   const dgi_kernels *kernels = work->op->kernels;
   int count = terms->diffusion.count;
-  if (count > 1) {
+  if (count > 0) {
     RESERVE(&work->pool, work->trial, dim * count * n);
     for (int k = 0; k < dim; k++)
       for (int q = 0; q < count; q++) {
@@ -24,7 +20,7 @@ dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
     kernels->add_products(n, n, dim * count, table->dphi, work->trial, own);
   }
   count = terms->transport.count;
-  if (count > 1) {
+  if (count > 0) {
     RESERVE(&work->pool, work->test, count * n);
     for (int q = 0; q < count; q++) {
       double weights[4] = {*dgi_sample(&terms->transport, dim, q)};
@@ -81,69 +77,49 @@ dgrod_status dgi_basis_behind(dgi_matrix_work *work, const dgi_layout *layout, i
   return DGROD_OK;
 }
 
-dgrod_status dgi_continuous_matrix(dgi_matrix_work *work, const dgi_form *form, int32_t cell,
-                                   double shift, double *matrix) {
-  const dgi_tables *tables = work->op->tables;
-  const int dim = tables->element->dim, n = tables->element->node_count;
-  const int tensor = dgi_tensor_size(dim);
-  const dgi_volume_terms terms = dgi_batch_volume(form, cell);
-  const dgi_dense_cell *dense = dgi_dense_part(form, cell);
-  double weights[10] = {0};
-  for (int k = 0; k < tensor && terms.diffusion.count == 1; k++)
-    weights[k] = *dgi_sample(&terms.diffusion, k, 0);
-  for (int k = 0; k <= dim && terms.transport.count == 1; k++)
-    weights[tensor + k] = *dgi_sample(&terms.transport, k, 0);
-  weights[tensor + dim] += shift * *dgi_batch_jacobian(form, cell);
-  work->op->kernels->combine(n * n, tensor + dim + 1, weights, tables->terms, n * n, matrix);
-  if (dense) add_scaled(n * n, 1, dense->continuous, matrix);
-  if (dense && dense->mass) {
-    add_scaled(n * n, shift, dense->mass, matrix);
-    return DGROD_OK;
+static dgi_batch_form batch_form(const dgi_form *form, int32_t batch) {
+  return (dgi_batch_form){form->layout->op->tables, &form->record,
+                          form->coefficients + (int64_t)batch * form->record.size, form->work};
+}
+
+static void add_to_lane(int count, double scale, const double *from, int lane, dgi_lanes *to) {
+  for (int i = 0; i < count; i++) to[i].of[lane] += scale * from[i];
+}
+
+void dgi_continuous_matrices(const dgi_form *form, int32_t batch, double shift,
+                             dgi_lanes *matrices) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count, used = dgi_lanes_used(op->mesh->cell_count, batch);
+  const dgi_batch_form terms = batch_form(form, batch);
+  op->kernels->set_volumes(&terms, shift, matrices);
+  for (int lane = 0; lane < used; lane++) {
+    const dgi_dense_cell *dense = dgi_dense_part(form, batch * DGI_BATCH + lane);
+    if (dense) add_to_lane(n * n, 1, dense->continuous, lane, matrices);
+    if (dense && dense->mass) add_to_lane(n * n, shift, dense->mass, lane, matrices);
   }
-  return dgi_add_volume(work, &tables->volume, &terms, matrix);
+  for (int lane = used; lane < DGI_BATCH; lane++)
+    for (int i = 0; i < n; i++) matrices[i * n + i].of[lane] = 1;
 }
 
-/* The constant with the same integral; a reference face has the measure 1 / (dim - 1). */
-static double as_constant(const dgi_samples *samples, int dim, int k) {
-  double sum = 0;
-  for (int q = 0; q < samples->count; q++) sum += *dgi_sample(samples, k, q);
-  return samples->count > 1 ? sum * (dim - 1) : sum;
-}
-
-static void add_mean_face(const dgi_form *form, int32_t cell, int face, double *matrix) {
-  const dgi_tables *tables = form->layout->op->tables;
-  const int dim = tables->element->dim, n = tables->element->node_count;
-  const int nf = tables->element->face_node_count;
-  const int32_t *nodes = tables->element->face_nodes + face * nf;
-  const dgi_face_terms terms = dgi_batch_face(form, cell, face);
-  const double jump =
-      *terms.penalty.data + as_constant(&terms.flow, dim, 0) + as_constant(&terms.flow, dim, 1);
-  double conormal[3], rows[DGI_MOST_FACE_NODES * DGI_MOST_NODES];
-  for (int k = 0; k < dim; k++) conormal[k] = as_constant(&terms.conormal, dim, k);
-  form->layout->op->kernels->combine(nf * n, dim, conormal,
-                                     tables->face_slope + face * dim * nf * n, nf * n, rows);
-  for (int i = 0; i < nf; i++) {
-    double *row = matrix + nodes[i] * n;
-    add_scaled(n, -1, rows + i * n, row);
-    for (int j = 0; j < nf; j++) row[nodes[j]] += jump * tables->face_mass[i * nf + j];
+void dgi_add_dense_faces(const dgi_form *form, int32_t batch, dgi_lanes *matrices) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  for (int lane = 0; lane < dgi_lanes_used(op->mesh->cell_count, batch); lane++) {
+    const dgi_dense_cell *dense = dgi_dense_part(form, batch * DGI_BATCH + lane);
+    if (!dense || dense->own == dense->continuous) continue;
+    add_to_lane(n * n, -1, dense->continuous, lane, matrices);
+    add_to_lane(n * n, 1, dense->own, lane, matrices);
   }
-  for (int j = 0; j < n; j++)
-    for (int i = 0; i < nf; i++) matrix[j * n + nodes[i]] -= rows[i * n + j];
 }
 
-void dgi_add_dense_faces(const dgi_form *form, int32_t cell, double *own) {
-  const dgi_dense_cell *dense = dgi_dense_part(form, cell);
-  const int n = form->layout->op->element->node_count;
-  if (!dense || dense->own == dense->continuous) return;
-  for (int i = 0; i < n * n; i++) own[i] += dense->own[i] - dense->continuous[i];
-}
-
-void dgi_complete_diagonal(const dgi_form *form, int32_t cell, double *matrix) {
-  const dgi_cell_plan *plan = &form->layout->plans[cell];
-  for (int face = 0; face <= form->layout->op->mesh->dim; face++)
-    if (plan->role[face] == DGI_INNER && !plan->true_faces) add_mean_face(form, cell, face, matrix);
-  dgi_add_dense_faces(form, cell, matrix);
-  dgi_constrain_rows(form->layout, cell, true, matrix);
+void dgi_complete_diagonals(const dgi_form *form, int32_t batch, dgi_lanes *matrices) {
+  const dgrod_operator *op = form->layout->op;
+  const dgi_batch_form terms = batch_form(form, batch);
+  op->kernels->add_faces(&terms, matrices);
+  dgi_add_dense_faces(form, batch, matrices);
+  for (int lane = 0; lane < dgi_lanes_used(op->mesh->cell_count, batch); lane++)
+    dgi_constrain_rows(form->layout, batch * DGI_BATCH + lane, true, DGI_BATCH,
+                       (double *)matrices + lane);
 }
 
 dgrod_status dgi_inner_face_matrices(dgi_matrix_work *work, const dgi_form *form, int32_t cell,
@@ -166,18 +142,15 @@ dgrod_status dgi_inner_face_matrices(dgi_matrix_work *work, const dgi_form *form
   return dgi_add_face(work, &basis, &terms, own, to, from);
 }
 
-void dgi_constrain_rows(const dgi_layout *layout, int32_t cell, bool diagonal, double *matrix) {
+void dgi_constrain_rows(const dgi_layout *layout, int32_t cell, bool diagonal, int stride,
+                        double *matrix) {
+  if (!layout->constrained[cell]) return;
   const dgrod_element *element = layout->op->element;
-  const int n = element->node_count, nf = element->face_node_count;
-  for (int face = 0; face <= element->dim; face++)
-    for (int i = 0; layout->constrained[cell] >> face & 1 && i < nf; i++)
-      memset(matrix + element->face_nodes[face * nf + i] * n, 0, sizeof(double) * n);
-  const dgi_block *block = diagonal ? layout->blocks[cell] : NULL;
-  for (int r = 0; block && r < block->count; r++) {
-    double *row = matrix + block->nodes[r] * n;
-    if (dgi_reconstructs(layout, cell))
-      memcpy(row, block->basis + r * n, sizeof(double) * n);
-    else
-      row[block->nodes[r]] = 1;
+  const int n = element->node_count;
+  for (int i = 0, r = 0; i < n; i++) {
+    if (!(dgi_faces_of_node(element, i) & layout->constrained[cell])) continue;
+    const double *row =
+        diagonal && dgi_reconstructs(layout, cell) ? layout->blocks[cell]->basis + n * r++ : NULL;
+    for (int j = 0; j < n; j++) matrix[(i * n + j) * stride] = row ? row[j] : diagonal && i == j;
   }
 }

@@ -38,23 +38,24 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
 dgrod_status dgi_basis_behind(dgi_matrix_work *work, const dgi_layout *layout, int32_t cell,
                               int face, const double **behind);
 
-/* Sets matrix[nodes][nodes] to the cell's part of A + shift M without its inner faces. */
-dgrod_status dgi_continuous_matrix(dgi_matrix_work *work, const dgi_form *form, int32_t cell,
-                                   double shift, double *matrix);
+/* Sets matrices[nodes][nodes] to each cell's part of A + shift M without its inner faces; and to
+ * the identity in a lane with no cell. */
+void dgi_continuous_matrices(const dgi_form *form, int32_t batch, double shift,
+                             dgi_lanes *matrices);
 
-/* Turns that into the cell's diagonal block, constraints included. It is exact where the
- * coefficients are constant on each face, and otherwise uses their means. */
-void dgi_complete_diagonal(const dgi_form *form, int32_t cell, double *matrix);
+/* Turns those into the diagonal blocks, constraints included. They are exact where the coefficients
+ * are constant on each face, and otherwise use their means. */
+void dgi_complete_diagonals(const dgi_form *form, int32_t batch, dgi_lanes *matrices);
 
-/* Adds the exact terms of an inner face to that matrix, and sets `to` and `from` as in
- * dgi_dense_cell. */
+/* The exact way, in two steps: add the inner faces of fans; then, face by face, those of other
+ * cells. The second also sets `to` and `from`, as in dgi_dense_cell, for any cell. */
+void dgi_add_dense_faces(const dgi_form *form, int32_t batch, dgi_lanes *matrices);
 dgrod_status dgi_inner_face_matrices(dgi_matrix_work *work, const dgi_form *form, int32_t cell,
                                      int face, double *own, double *to, double *from);
 
-/* Adds the rest of the terms of inner faces to it: those that the dense cell holds. */
-void dgi_add_dense_faces(const dgi_form *form, int32_t cell, double *own);
-
-/* Replaces the cell's constrained rows by those of B^T; or by zeros, and then it may be a ghost. */
-void dgi_constrain_rows(const dgi_layout *layout, int32_t cell, bool diagonal, double *matrix);
+/* Replaces the cell's constrained rows by those of B^T; or by zeros, and then it may be a ghost.
+ * The entries lie `stride` apart. */
+void dgi_constrain_rows(const dgi_layout *layout, int32_t cell, bool diagonal, int stride,
+                        double *matrix);
 
 #endif

@@ -30,7 +30,7 @@ kernel_libs = []
 foreach name, flags : instruction_sets
   kernel_libs += static_library(
     'kernels-' + name,
-    files('kernels/batches.c', 'kernels/blocks.c'),
+    files('kernels/batches.c', 'kernels/blocks.c', 'kernels/cells.c', 'kernels/factors.c'),
     include_directories: [public_includes, private_includes],
     c_args: flags + ['-DDGI_ISA=' + name, '-ffp-contract=fast'] + (is_tuned ? ['-O3', '-g1'] : []),
     gnu_symbol_visibility: 'hidden',

@@ -38,7 +38,7 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   return dgi_block_create(pool, layout->op->space, cell, plan->true_faces, false, block);
 }
 
-static int64_t elimination_size(const dgi_continuous *space) {
+static int64_t factor_size(const dgi_continuous *space) {
   const int n = space->element->node_count;
   return (int64_t)(n - space->trace_count) * (n + space->trace_count);
 }
@@ -47,8 +47,10 @@ static dgrod_status prepare_cells(dgi_pool *pool, dgi_condensed *c) {
   const int32_t cells = c->layout->op->mesh->cell_count;
   const int n = c->space.element->node_count;
   ALLOCATE(pool, c->maps, cells);
-  ALLOCATE(pool, c->eliminations, cells * elimination_size(&c->space));
-  ALLOCATE(pool, c->work, 4 * n * (n + DGI_BATCH));
+  ALLOCATE(pool, c->factors, c->layout->batch_count * factor_size(&c->space));
+  ALLOCATE(pool, c->work, n * n);
+  ALLOCATE(pool, c->cell_work, 2 * n * n);
+  for (int i = 0; i < n; i++) c->order[i] = c->space.order[(i + c->space.trace_count) % n];
   for (int32_t cell = 0; cell < cells; cell++) TRY(find_maps(pool, c, cell));
   return DGROD_OK;
 }
@@ -58,11 +60,11 @@ dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_
   c->layout = layout;
   TRY(dgi_continuous_create(pool, layout, layout->op->element->degree, &c->space));
   TRY(dgi_agree(mesh->comm, prepare_cells(pool, c)));
-  return dgi_continuous_matrix_create(&c->space, mesh, &c->matrix);
+  return dgi_sparse_create(pool, &c->space, mesh, &c->sparse);
 }
 
 void dgi_condensed_destroy(dgi_condensed *c) {
-  (void)MatDestroy(&c->matrix);
+  (void)MatDestroy(&c->sparse.matrix);
   (void)VecDestroy(&c->space.vector);
 }
 
@@ -81,139 +83,124 @@ static void map_matrix(const dgi_condensed *c, const dgi_block *map, bool on_lef
                                        on_left ? taken : map->lift, matrix);
 }
 
-static const double *mapped_matrix(const dgi_condensed *c, int32_t cell, const double *matrix) {
-  const dgi_block *const *maps = c->maps[cell];
-  if (!maps[TRUE_MAP] && !maps[CONSTRAINT_MAP]) return matrix;
+/* Puts the matrices in the work space by columns, in the order of elimination, and through their
+ * maps. */
+static void arrange(const dgi_condensed *c, int32_t batch, const dgi_lanes *matrices) {
   const int n = c->space.element->node_count;
-  double *mapped = c->work, *taken = c->work + n * n;
-  memcpy(mapped, matrix, sizeof(double) * n * n);
-  map_matrix(c, maps[CONSTRAINT_MAP], false, mapped, taken);
-  map_matrix(c, maps[TRUE_MAP], false, mapped, taken);
-  map_matrix(c, maps[TRUE_MAP], true, mapped, taken);
-  return mapped;
-}
-
-static void extract(const double *matrix, int down, int across, int rows, const int *row,
-                    int columns, const int *column, double *part) {
-  for (int i = 0; i < rows; i++)
-    for (int j = 0; j < columns; j++)
-      part[i * columns + j] = matrix[row[i] * down + column[j] * across];
-}
-
-/* With t the trace nodes and i the inner ones, schur = A_tt - A_ti A_ii^-1 A_it. */
-static bool eliminate(const dgi_condensed *c, const double *matrix, double *kept, double *schur) {
-  const dgi_kernels *kernels = c->layout->op->kernels;
-  const int n = c->space.element->node_count, t = c->space.trace_count, inner = n - t;
-  const int *trace = c->space.order, *inside = trace + t;
-  double *inverse = schur + t * t, *it = inverse + inner * inner, *ti = it + inner * t;
-  double *extension = ti + inner * t, *spare = extension + inner * t;
-  extract(matrix, n, 1, t, trace, t, trace, schur);
-  if (inner == 0) return true;
-  extract(matrix, 1, n, inner, inside, inner, inside, inverse); /* These two are transposed. */
-  extract(matrix, 1, n, inner, inside, t, trace, ti);
-  extract(matrix, n, 1, inner, inside, t, trace, it);
-  if (!kernels->invert(inner, inverse, spare)) return false;
-  for (int k = 0; k < inner * inner; k++) inverse[k] = -inverse[k];
-  memset(extension, 0, sizeof(double) * inner * t);
-  kernels->add_products(inner, t, inner, inverse, it, extension);
-  kernels->add_products(t, t, inner, ti, extension, schur);
-  for (int i = 0; i < inner; i++) {
-    memcpy(kept + i * n, extension + i * t, sizeof(double) * t);
-    for (int j = 0; j < inner; j++) kept[i * n + t + j] = -inverse[j * inner + i];
-    kernels->combine(t, inner, inverse + i * inner, ti, t, kept + inner * n + i * t);
+  double *mapped = c->cell_work, *taken = mapped + n * n;
+  for (int j = 0; j < n; j++)
+    for (int i = 0; i < n; i++) c->work[j * n + i] = matrices[c->order[i] * n + c->order[j]];
+  for (int lane = 0; lane < dgi_lanes_used(c->layout->op->mesh->cell_count, batch); lane++) {
+    const dgi_block *const *maps = c->maps[batch * DGI_BATCH + lane];
+    if (!maps[TRUE_MAP] && !maps[CONSTRAINT_MAP]) continue;
+    dgi_get_lane(n * n, matrices, lane, mapped);
+    map_matrix(c, maps[CONSTRAINT_MAP], false, mapped, taken);
+    map_matrix(c, maps[TRUE_MAP], false, mapped, taken);
+    map_matrix(c, maps[TRUE_MAP], true, mapped, taken);
+    for (int j = 0; j < n; j++)
+      for (int i = 0; i < n; i++)
+        c->work[j * n + i].of[lane] = mapped[c->order[i] * n + c->order[j]];
   }
-  return true;
 }
 
-static bool constrains(const dgi_condensed *c, int32_t cell, int node) {
-  for (int face = 0; face <= c->space.element->dim; face++)
-    if (c->layout->constrained[cell] >> face & 1 &&
-        dgi_node_is_on_face(c->space.element, node, face))
-      return true;
-  return false;
+static bool constrains(const dgi_condensed *c, int32_t cell, int trace_node) {
+  return c->layout->constrained[cell] &
+         dgi_faces_of_node(c->space.element, c->space.order[trace_node]);
 }
 
-dgrod_status dgi_condensed_add_cell(dgi_condensed *c, int32_t cell, const double *matrix) {
+dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
+                                     const dgi_lanes *matrices) {
   const dgi_continuous *space = &c->space;
-  const int n = space->element->node_count, t = space->trace_count;
-  double *schur = c->work + n * n;
-  if (!eliminate(c, mapped_matrix(c, cell, matrix),
-                 c->eliminations + cell * elimination_size(space), schur))
+  const int n = space->element->node_count, t = space->trace_count, inner = n - t;
+  dgi_lanes *kept = c->factors + batch * factor_size(space), *schur = c->work + inner * n + inner;
+  arrange(c, batch, matrices);
+  if (!c->layout->op->kernels->factor(n, inner, c->work))
     return FAIL(DGROD_ERROR_SOLVER, "a cell's inner matrix is singular");
-  PetscInt rows[DGI_MOST_NODES];
-  for (int i = 0; i < t; i++) {
-    const PetscInt unknown = space->unknowns[(int64_t)cell * t + i];
-    rows[i] = space->global[unknown];
-    if (!space->fixed[unknown]) continue;
-    /* Its row comes to say that it is the mean of the data of the cells that constrain it. */
-    memset(schur + i * t, 0, sizeof(double) * t);
-    schur[i * t + i] = constrains(c, cell, space->order[i]);
+  memcpy(kept, c->work, sizeof *kept * inner * n);
+  for (int j = 0; j < t; j++)
+    memcpy(kept + inner * (n + j), c->work + (inner + j) * n, sizeof *kept * inner);
+  for (int lane = 0; lane < dgi_lanes_used(c->layout->op->mesh->cell_count, batch); lane++) {
+    const int32_t cell = batch * DGI_BATCH + lane;
+    /* A fixed row comes to say that its unknown is the mean of the data of the cells that constrain
+     * it. */
+    for (int i = 0; i < t; i++)
+      if (space->fixed[space->unknowns[(int64_t)cell * t + i]])
+        for (int j = 0; j < t; j++) schur[j * n + i].of[lane] = i == j && constrains(c, cell, i);
+    dgi_sparse_add(&c->sparse, cell, (double *)schur + lane, DGI_BATCH, n * DGI_BATCH);
   }
-  return dgi_from_petsc(MatSetValues(c->matrix, t, rows, t, rows, schur, ADD_VALUES));
+  return DGROD_OK;
 }
 
-/* The cell's residual against the continuous test functions, in the space's order of nodes. */
-static void test_residual(const dgi_condensed *c, int32_t cell, const double *residual, int first,
-                          double *ordered) {
-  const int n = c->space.element->node_count;
-  const dgi_block *map = c->maps[cell][TRUE_MAP];
-  double mapped[DGI_MOST_NODES];
-  residual += (int64_t)cell * n;
-  if (map) {
-    memcpy(mapped, residual, sizeof(double) * n);
-    for (int r = 0; r < map->count; r++) mapped[map->nodes[r]] = 0;
-    for (int r = 0; r < map->count; r++)
-      for (int j = 0; j < n; j++) mapped[j] += residual[map->nodes[r]] * map->lift[r * n + j];
-    residual = mapped;
+/* Puts the batch's residuals against the continuous test functions in the work space, and
+ * eliminates the inner ones. Returns the number of its cells. */
+static int reduce(const dgi_condensed *c, int32_t batch, const double *residual) {
+  const int n = c->space.element->node_count,
+            used = dgi_lanes_used(c->layout->op->mesh->cell_count, batch);
+  for (int lane = 0; lane < used; lane++) {
+    const int64_t cell = batch * DGI_BATCH + lane;
+    const dgi_block *map = c->maps[cell][TRUE_MAP];
+    const double *rows = residual + cell * n;
+    double *mapped = c->cell_work;
+    if (map) {
+      memcpy(mapped, rows, sizeof(double) * n);
+      for (int r = 0; r < map->count; r++) mapped[map->nodes[r]] = 0;
+      for (int r = 0; r < map->count; r++)
+        for (int j = 0; j < n; j++) mapped[j] += rows[map->nodes[r]] * map->lift[r * n + j];
+      rows = mapped;
+    }
+    for (int i = 0; i < n; i++) c->work[i].of[lane] = rows[c->order[i]];
   }
-  for (int i = first; i < n; i++) ordered[i] = residual[c->space.order[i]];
+  c->layout->op->kernels->forward(n, n - c->space.trace_count,
+                                  c->factors + batch * factor_size(&c->space), c->work);
+  return used;
 }
 
 dgrod_status dgi_condensed_restrict(const dgi_condensed *c, const double *residual,
                                     bool with_data) {
   const dgi_continuous *space = &c->space;
   const int n = space->element->node_count, t = space->trace_count;
-  double *rhs = NULL, ordered[DGI_MOST_NODES], passed_on[DGI_MOST_NODES];
-  TRY(dgi_continuous_open(space, &rhs));
+  const PetscInt *unknowns = space->unknowns;
+  double *rhs = NULL;
+  PETSC(VecGetArray(space->vector, &rhs));
   for (PetscInt i = 0; i < space->local_count; i++) rhs[i] = 0;
-  for (int32_t cell = 0; cell < c->layout->op->mesh->cell_count; cell++) {
-    const PetscInt *unknowns = space->unknowns + (int64_t)cell * t;
-    test_residual(c, cell, residual, 0, ordered);
-    c->layout->op->kernels->combine(t, n - t, ordered + t,
-                                    c->eliminations + cell * elimination_size(space) + (n - t) * n,
-                                    t, passed_on);
-    for (int i = 0; i < t; i++)
-      if (!space->fixed[unknowns[i]])
-        rhs[unknowns[i]] += ordered[i] + passed_on[i];
-      else if (with_data && constrains(c, cell, space->order[i]))
-        rhs[unknowns[i]] += residual[(int64_t)cell * n + space->order[i]];
-  }
-  TRY(dgi_continuous_close(space, &rhs));
+  for (int32_t batch = 0, cell = 0; batch < c->layout->batch_count; batch++)
+    for (int lane = 0, used = reduce(c, batch, residual); lane < used;
+         lane++, cell++, unknowns += t)
+      for (int i = 0; i < t; i++)
+        if (!space->fixed[unknowns[i]])
+          rhs[unknowns[i]] += c->work[n - t + i].of[lane];
+        else if (with_data && constrains(c, cell, i))
+          rhs[unknowns[i]] += residual[(int64_t)cell * n + space->order[i]];
+  PETSC(VecRestoreArray(space->vector, &rhs));
   return dgi_continuous_gather(space);
 }
 
-static void map_values(const dgi_block *map, int n, double *values) {
-  double lifted[DGI_MOST_NODES];
-  dgi_multiply(map->count, n, map->lift, values, lifted);
-  for (int r = 0; r < map->count; r++) values[map->nodes[r]] = lifted[r];
+static void add_lane(const dgi_condensed *c, int32_t cell, double *u) {
+  const int n = c->space.element->node_count;
+  double *values = c->cell_work, *lifted = values + n;
+  for (int i = 0; i < n; i++) values[c->order[i]] = c->work[i].of[cell % DGI_BATCH];
+  for (int k = TRUE_MAP; k <= CONSTRAINT_MAP; k++) {
+    const dgi_block *map = c->maps[cell][k];
+    if (!map) continue;
+    dgi_multiply(map->count, n, map->lift, values, lifted);
+    for (int r = 0; r < map->count; r++) values[map->nodes[r]] = lifted[r];
+  }
+  for (int i = 0; i < n; i++) u[(int64_t)cell * n + i] += values[i];
 }
 
 dgrod_status dgi_condensed_prolong(const dgi_condensed *c, const double *residual, double *u) {
   const dgi_continuous *space = &c->space;
   const int n = space->element->node_count, t = space->trace_count;
-  double *trace = NULL, known[DGI_MOST_NODES], values[DGI_MOST_NODES];
+  const PetscInt *unknowns = space->unknowns;
+  const double *trace = NULL;
   TRY(dgi_continuous_spread(space));
-  TRY(dgi_continuous_open(space, &trace));
-  for (int32_t cell = 0; cell < c->layout->op->mesh->cell_count; cell++) {
-    const double *extension = c->eliminations + cell * elimination_size(space);
-    test_residual(c, cell, residual, t, known);
-    for (int i = 0; i < t; i++)
-      values[space->order[i]] = known[i] = trace[space->unknowns[(int64_t)cell * t + i]];
-    for (int i = t; i < n; i++)
-      values[space->order[i]] = dgi_inner(n, extension + (i - t) * n, known);
-    for (int k = TRUE_MAP; k <= CONSTRAINT_MAP; k++)
-      if (c->maps[cell][k]) map_values(c->maps[cell][k], n, values);
-    for (int i = 0; i < n; i++) u[(int64_t)cell * n + i] += values[i];
+  PETSC(VecGetArrayRead(space->vector, &trace));
+  for (int32_t batch = 0; batch < c->layout->batch_count; batch++) {
+    const int used = reduce(c, batch, residual);
+    for (int lane = 0; lane < used; lane++, unknowns += t)
+      for (int i = 0; i < t; i++) c->work[n - t + i].of[lane] = trace[unknowns[i]];
+    c->layout->op->kernels->backward(n, n - t, c->factors + batch * factor_size(space), c->work);
+    for (int lane = 0; lane < used; lane++) add_lane(c, batch * DGI_BATCH + lane, u);
   }
-  return dgi_continuous_close(space, &trace);
+  return dgi_from_petsc(VecRestoreArrayRead(space->vector, &trace));
 }

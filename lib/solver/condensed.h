@@ -7,28 +7,29 @@
 #ifndef DGI_CONDENSED_H
 #define DGI_CONDENSED_H
 
-#include "operator/matrices.h"
-#include "solver/continuous.h"
+#include "solver/sparse.h"
 
 typedef struct {
   const dgi_layout *layout;
   dgi_continuous space;
-  Mat matrix;
+  dgi_sparse sparse;
   /* [owned cells][2], or NULL for the identity: the maps T from unknowns to nodal values, for the
    * true faces and then for the constrained ones. Test functions take the first only. */
   const dgi_block *(*maps)[2];
-  /* For each cell: [inner][nodes], which gives the inner values from the trace values and the inner
-   * residuals; then [inner][trace], what the inner residuals add to the trace's. */
-  double *eliminations;
-  double *work;
+  int order[DGI_MOST_NODES]; /* The inner nodes, and then the space's trace nodes. */
+  dgi_lanes
+      *factors; /* For each batch, what eliminating its inner nodes leaves: see dgi_kernels. */
+  dgi_lanes *work;
+  double *cell_work;
 } dgi_condensed;
 
 /* Collective. Whether or not it succeeds, dgi_condensed_destroy must follow. */
 dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c);
 void dgi_condensed_destroy(dgi_condensed *c);
 
-/* Adds a cell's dgi_continuous_matrix, which is left as it is. */
-dgrod_status dgi_condensed_add_cell(dgi_condensed *c, int32_t cell, const double *matrix);
+/* Adds the result of dgi_continuous_matrices to the sparse matrix. */
+dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
+                                     const dgi_lanes *matrices);
 
 /* From a DG residual to the right-hand side, in the space's vector. Its constrained rows are taken
  * as data if `with_data`, and otherwise as met. Collective. */

@@ -3,10 +3,7 @@
 #include <string.h>
 
 static unsigned vertices_of(const dgrod_element *element, int node) {
-  unsigned vertices = 0;
-  for (int v = 0; v <= element->dim; v++)
-    vertices |= (unsigned)(element->lattice[node].of[v] > 0) << v;
-  return vertices;
+  return ((2U << element->dim) - 1) & ~dgi_faces_of_node(element, node);
 }
 
 static dgrod_status order_nodes(dgi_pool *pool, const dgrod_operator *op, int degree,
@@ -97,15 +94,6 @@ static bool is_distributed(const dgi_continuous *space) {
   return dgi_rank_count(PetscObjectComm((PetscObject)space->vector)) > 1;
 }
 
-dgrod_status dgi_continuous_open(const dgi_continuous *space, double **values) {
-  /* A ghosted vector's array holds its ghosts after its own values. */
-  return dgi_from_petsc(VecGetArray(space->vector, values));
-}
-
-dgrod_status dgi_continuous_close(const dgi_continuous *space, double **values) {
-  return dgi_from_petsc(VecRestoreArray(space->vector, values));
-}
-
 dgrod_status dgi_continuous_gather(const dgi_continuous *space) {
   if (!is_distributed(space)) return DGROD_OK;
   PETSC(VecGhostUpdateBegin(space->vector, ADD_VALUES, SCATTER_REVERSE));
@@ -120,20 +108,20 @@ dgrod_status dgi_continuous_spread(const dgi_continuous *space) {
 
 static dgrod_status find_fixed(const dgi_layout *layout, dgi_continuous *space) {
   double *marks = NULL;
-  TRY(dgi_continuous_open(space, &marks));
+  PETSC(VecGetArray(space->vector, &marks));
   for (PetscInt i = 0; i < space->local_count; i++) marks[i] = 0;
   for (int32_t k = 0; k < layout->constrained_count; k++) {
     const int64_t cell = layout->constrained_cells[k];
     for (int i = 0; i < space->trace_count; i++)
-      if (~vertices_of(space->element, space->order[i]) & layout->constrained[cell])
+      if (dgi_faces_of_node(space->element, space->order[i]) & layout->constrained[cell])
         marks[space->unknowns[cell * space->trace_count + i]] = 1;
   }
-  TRY(dgi_continuous_close(space, &marks));
+  PETSC(VecRestoreArray(space->vector, &marks));
   TRY(dgi_continuous_gather(space));
   TRY(dgi_continuous_spread(space));
-  TRY(dgi_continuous_open(space, &marks));
+  PETSC(VecGetArray(space->vector, &marks));
   for (PetscInt i = 0; i < space->local_count; i++) space->fixed[i] = marks[i] != 0;
-  return dgi_continuous_close(space, &marks);
+  return dgi_from_petsc(VecRestoreArray(space->vector, &marks));
 }
 
 dgrod_status dgi_continuous_create(dgi_pool *pool, const dgi_layout *layout, int degree,

@@ -18,24 +18,16 @@ typedef struct {
   PetscInt owned_count, local_count, global_count;
   PetscInt *global; /* [local_count] */
   bool *fixed;      /* [local_count]: on a constrained face of any cell. */
-  Vec vector;
+  Vec vector;       /* Its array goes on past the owned values, with the ghosts'. */
 } dgi_continuous;
 
 /* Collective. Whether or not it succeeds, `vector` is the caller's to destroy. */
 dgrod_status dgi_continuous_create(dgi_pool *pool, const dgi_layout *layout, int degree,
                                    dgi_continuous *space);
 
-/* The local form of the space's vector, open for writing, with every rank's part made whole by the
- * calls that follow. */
-dgrod_status dgi_continuous_open(const dgi_continuous *space, double **values);
-dgrod_status dgi_continuous_close(const dgi_continuous *space, double **values);
 /* Adds the ghosts' values to their owners'; and copies the owners' values to the ghosts. */
 dgrod_status dgi_continuous_gather(const dgi_continuous *space);
 dgrod_status dgi_continuous_spread(const dgi_continuous *space);
-
-/* An empty matrix with room for the couplings within each cell. Collective. */
-dgrod_status dgi_continuous_matrix_create(const dgi_continuous *space, const dgrod_mesh *mesh,
-                                          Mat *matrix);
 
 /* From a lower degree. Fixed unknowns only feed fixed ones. Collective. */
 dgrod_status dgi_continuous_interpolation(const dgi_continuous *coarse, const dgi_continuous *fine,

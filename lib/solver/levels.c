@@ -64,7 +64,7 @@ static dgrod_status set_cycle(PC cycle, const dgi_condensed *condensed) {
 dgrod_status dgi_levels_create(const dgi_condensed *condensed, KSP *ksp, bool *is_direct) {
   const dgrod_operator *op = condensed->layout->op;
   PC pc = NULL;
-  TRY(dgi_inner_solver_create(op, "continuous_", condensed->matrix, ksp));
+  TRY(dgi_inner_solver_create(op, "continuous_", condensed->sparse.matrix, ksp));
   PETSC(KSPGetPC(*ksp, &pc));
   if (is_small(&condensed->space, op->mesh) || op->element->degree == 1)
     TRY(set_coarsest(pc, &condensed->space, op->mesh));

@@ -1,5 +1,6 @@
 #include "solver/multigrid.h"
 
+#include "operator/matrices.h"
 #include "solver/levels.h"
 #include "solver/smoother.h"
 
@@ -49,20 +50,20 @@ static dgrod_status create(dgi_layout *layout, dgi_multigrid **multigrid) {
   TRY(dgi_agree(layout->op->mesh->comm, allocate(layout, multigrid)));
   dgi_multigrid *m = *multigrid;
   TRY(dgi_condensed_create(&m->pool, layout, &m->condensed));
-  PETSC(MatCreateVecs(m->condensed.matrix, &m->trace, NULL));
+  PETSC(MatCreateVecs(m->condensed.sparse.matrix, &m->trace, NULL));
   return dgi_levels_create(&m->condensed, &m->cycle, &m->is_direct);
 }
 
 static dgrod_status fill_cells(dgi_multigrid *m) {
   const dgrod_operator *op = m->layout->op;
-  MATRIX_WORK(work, op);
-  double *matrix = NULL;
-  ALLOCATE(&work.pool, matrix, op->element->node_count * op->element->node_count);
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
-    TRY(dgi_continuous_matrix(&work, m->form, cell, m->shift, matrix));
-    TRY(dgi_condensed_add_cell(&m->condensed, cell, matrix));
-    dgi_complete_diagonal(m->form, cell, matrix);
-    TRY(dgi_smoother_set_cell(&m->smoother, cell, matrix));
+  SCRATCH(scratch);
+  dgi_lanes *matrices = NULL;
+  ALLOCATE(&scratch, matrices, op->element->node_count * op->element->node_count);
+  for (int32_t batch = 0; batch < m->layout->batch_count; batch++) {
+    dgi_continuous_matrices(m->form, batch, m->shift, matrices);
+    TRY(dgi_condensed_add_batch(&m->condensed, batch, matrices));
+    dgi_complete_diagonals(m->form, batch, matrices);
+    TRY(dgi_smoother_set_batch(&m->smoother, batch, matrices));
   }
   return DGROD_OK;
 }
@@ -70,16 +71,14 @@ static dgrod_status fill_cells(dgi_multigrid *m) {
 static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {
   const dgrod_operator *op = form->layout->op;
   if (*multigrid)
-    PETSC(MatZeroEntries((*multigrid)->condensed.matrix));
+    dgi_sparse_clear(&(*multigrid)->condensed.sparse);
   else
     TRY(create(form->layout, multigrid));
   dgi_multigrid *m = *multigrid;
   m->form = form;
   m->shift = shift;
-  const dgrod_status status = dgi_agree(op->mesh->comm, fill_cells(m));
-  PETSC(MatAssemblyBegin(m->condensed.matrix, MAT_FINAL_ASSEMBLY));
-  PETSC(MatAssemblyEnd(m->condensed.matrix, MAT_FINAL_ASSEMBLY));
-  TRY(status);
+  TRY(dgi_agree(op->mesh->comm, fill_cells(m)));
+  TRY(dgi_sparse_finish(&m->condensed.sparse));
   return dgi_inner_solver_set_up(op, m->cycle);
 }
 

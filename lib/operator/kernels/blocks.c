@@ -1,9 +1,7 @@
-/* Products and inverses of one cell's matrices. At these sizes a call into BLAS or LAPACK costs
+/* Products of one cell's matrices. At these sizes a call into BLAS costs
  * more than the arithmetic. A row that is no whole number of vectors ends with one that overlaps
  * the one before it. */
 #include "operator/kernels/vectors.h"
-
-#include <string.h>
 
 enum { SPAN = 4, TILE_ROWS = 6, TILE_SPAN = 2 };
 
@@ -69,84 +67,17 @@ static void add_products(int m, int n, int k, const double *a, const double *b, 
   for (; row < m; row++) add_rows(1, m, n, k, a + row, b, c + row * n);
 }
 
-static int find_pivot(int n, int stride, const double *work, int column) {
-  int best = column;
-  double largest = 0;
-  for (int i = column; i < n; i++)
-    if (fabs(work[i * stride + column]) > largest) {
-      largest = fabs(work[i * stride + column]);
-      best = i;
-    }
-  return largest > 0 && isfinite(largest) ? best : -1;
-}
-
-static void swap_rows(int length, double *a, double *b) {
-  for (int j = 0; j < length; j += WIDTH) {
-    const vector kept = load(a + j);
-    store(a + j, load(b + j));
-    store(b + j, kept);
-  }
-}
-
-/* One step of Gauss-Jordan elimination, which puts a column of the inverse in place of its own. */
-static void eliminate(int n, int stride, double *work, int k) {
-  double *pivot = work + k * stride;
-  const double inverse = 1 / pivot[k];
-  for (int j = 0; j < stride; j += WIDTH) store(pivot + j, inverse * load(pivot + j));
-  for (int i = 0; i < n; i++) {
-    if (i == k) continue;
-    double *row = work + i * stride;
-    const double factor = row[k];
-    for (int j = 0; j < stride; j += WIDTH)
-      store(row + j, load(row + j) - factor * load(pivot + j));
-    row[k] = -factor * inverse;
-  }
-  pivot[k] = inverse;
-}
-
-static bool invert(int n, double *a, double *work) {
-  const int stride = (n + WIDTH - 1) / WIDTH * WIDTH;
-  int source[DGI_MOST_NODES]; /* The row of `a` that each row of the work space began as. */
-  for (int i = 0; i < n; i++) {
-    source[i] = i;
-    store(work + (i + 1) * stride - WIDTH, (vector){0});
-    memcpy(work + i * stride, a + i * n, sizeof(double) * n);
-  }
-  for (int k = 0; k < n; k++) {
-    const int best = find_pivot(n, stride, work, k);
-    if (best < 0) return false;
-    if (best != k) swap_rows(stride, work + k * stride, work + best * stride);
-    const int kept = source[k];
-    source[k] = source[best];
-    source[best] = kept;
-    eliminate(n, stride, work, k);
-  }
-  for (int i = 0; i < n; i++)
-    for (int j = 0; j < n; j++) a[i * n + source[j]] = work[i * stride + j];
-  return true;
-}
-
-static void add_blocks(int32_t cells, int n, const float *blocks, const double *x, double *y) {
-  enum { CHUNK = 4 * DGI_PADDING };
-  const int stride = dgi_padded(n);
-  for (int32_t cell = 0; cell < cells; cell++, blocks += n * stride, x += n, y += n)
-    for (int first = 0; first < n; first += CHUNK) {
-      double sum[CHUNK] = {0};
-      if (stride - first >= CHUNK)
-        for (int j = 0; j < n; j++)
-          for (int i = 0; i < CHUNK; i++) sum[i] += x[j] * blocks[j * stride + first + i];
-      else
-        for (int part = 0; first + part < stride; part += DGI_PADDING)
-          for (int j = 0; j < n; j++)
-            for (int i = part; i < part + DGI_PADDING; i++)
-              sum[i] += x[j] * blocks[j * stride + first + i];
-      for (int i = 0; i < least(CHUNK, n - first); i++) y[first + i] += sum[i];
-    }
-}
-
 #define QUOTE_(word) #word
 #define QUOTE(word) QUOTE_(word)
 
 extern const dgi_kernels FOR_ISA(dgi_kernels);
-const dgi_kernels FOR_ISA(dgi_kernels) = {
-    QUOTE(DGI_ISA), FOR_ISA(dgi_apply_batches), combine, add_products, invert, add_blocks};
+const dgi_kernels FOR_ISA(dgi_kernels) = {.name = QUOTE(DGI_ISA),
+                                          .apply = FOR_ISA(dgi_apply_batches),
+                                          .set_volumes = FOR_ISA(dgi_set_volumes),
+                                          .add_faces = FOR_ISA(dgi_add_faces),
+                                          .factor = FOR_ISA(dgi_factor),
+                                          .forward = FOR_ISA(dgi_forward),
+                                          .backward = FOR_ISA(dgi_backward),
+                                          .solve_single = FOR_ISA(dgi_solve_single),
+                                          .combine = combine,
+                                          .add_products = add_products};

@@ -23,6 +23,13 @@ INLINE void store(double *to, vector value) {
   *(vector *)to = value;
 }
 
+/* The members of dgi_kernels. */
 void FOR_ISA(dgi_apply_batches)(const dgi_application *application);
+void FOR_ISA(dgi_set_volumes)(const dgi_batch_form *form, double shift, dgi_lanes *matrices);
+void FOR_ISA(dgi_add_faces)(const dgi_batch_form *form, dgi_lanes *matrices);
+bool FOR_ISA(dgi_factor)(int n, int count, dgi_lanes *a);
+void FOR_ISA(dgi_forward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
+void FOR_ISA(dgi_backward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
+void FOR_ISA(dgi_solve_single)(int n, const float *factors, dgi_lanes *x);
 
 #endif
