@@ -61,10 +61,7 @@ def polygon(domain: str, tag: str, size: float) -> Reals:
 def script(domain: str, size: float) -> str:
     lines = [f"Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};"]
     if domain == "shell":
-        lines += [
-            'SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Sphere(2) = {0, 0, 0, 0.5};',
-            "BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;};",
-        ]
+        lines += ['SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1};']
         return "\n".join(lines) + "\n"
     first = 1
     for loop, tag in enumerate(problems.RADII, 1):
@@ -78,11 +75,23 @@ def script(domain: str, size: float) -> str:
     return "\n".join(lines) + "\n"
 
 
+def extrude(sphere: Reals, triangles: Indices, size: float) -> Mesh:
+    """The shell, in layers of prisms that are cut in three. Gmsh's own tetrahedra include slivers
+    that fold when they are curved, which would rob the peers of their order."""
+    layers, n = int(np.ceil(np.log(2) / size)), len(sphere)
+    points = np.vstack([radius * sphere for radius in np.geomspace(1, 0.5, layers + 1)])
+    rising = np.sort(triangles, axis=1)  # So that neighbours cut their common side alike.
+    prisms = np.hstack([rising, rising + n])
+    layer = np.hstack([prisms[:, k : k + 4] for k in range(3)]).reshape(-1, 4)
+    cells = np.vstack([layer + k * n for k in range(layers)])
+    return Mesh(points, cells, {"outer": triangles, "inner": triangles + layers * n})
+
+
 def generate(domain: str, size: float) -> Mesh:
     dim = problems.DIMENSION[domain]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.geo").write_text(script(domain, size))
-        command = ["gmsh", "a.geo", f"-{dim}", "-format", "msh22", "-v", "1"]
+        command = ["gmsh", "a.geo", "-2", "-format", "msh22", "-v", "1"]
         subprocess.run(command, cwd=folder, check=True)
         lines = Path(folder, "a.msh").read_text().splitlines()
 
@@ -92,14 +101,16 @@ def generate(domain: str, size: float) -> Mesh:
         ]
 
     def simplices(vertices: int) -> Indices:
-        kind = {2: "1", 3: "2", 4: "4"}[vertices]
+        kind = str(vertices - 1)
         return np.array([row[-vertices:] for row in elements if row[1] == kind], np.int64) - 1
 
     points = np.array([row[1 : 1 + dim] for row in section("Nodes")], np.float64)
     elements = section("Elements")
-    faces = simplices(dim)
+    if domain == "shell":
+        return extrude(points, simplices(3), size)
+    faces = simplices(2)
     is_outer = np.linalg.norm(points[faces[:, 0]], axis=1) > 0.65
-    return Mesh(points, simplices(dim + 1), {"outer": faces[is_outer], "inner": faces[~is_outer]})
+    return Mesh(points, simplices(3), {"outer": faces[is_outer], "inner": faces[~is_outer]})
 
 
 def refine(domain: str, mesh: Mesh) -> Mesh:

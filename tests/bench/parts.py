@@ -108,7 +108,7 @@ def operator(bench: Bench) -> None:
     for domain in ("annulus", "rose"):
         r = bench.ours.run(replace(bench.job((domain, "constant"), 90_000), solver="products"))
         seconds = report.check("The two products differ:", r, 1e-13)
-        rate = r.operations / seconds or math.nan
+        rate = r.operations / seconds or math.nan  # Unknown if the matrix logs no operations.
         times = [duration(seconds), duration(r.assembled_seconds)]
         rates = [f"{rate / 1e9:.1f}", f"{r.peak / 1e9:.1f}", f"{rate / (r.peak or math.nan):.0%}"]
         report.row(domain, r.unknowns, *times, at_least(r.assembled_seconds / seconds, 5), *rates)

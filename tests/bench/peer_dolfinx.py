@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import logging
 import types
 from pathlib import Path
 from typing import Any
@@ -184,6 +185,7 @@ def run(job: Job) -> dict[str, float]:
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)
     for solver, options in SOLVERS.items():
         for key, value in options.items():
             PETSc.Options(solver)[key] = value

@@ -1,9 +1,9 @@
 """Times libdgrod, NGSolve and DOLFINx on the same problems, each on one thread and at its best.
 
-libdgrod is timed from arrays of points and cells to the solution. A peer is timed from its own mesh,
-already built and curved, and without imports or compilation. The tables (results.md), the plots
-and a line for every job (jobs.log) go to BUILD/bench, where meshes and compiled forms are kept for
-the next run. The exit status is 1 if an answer was wrong or missing.
+libdgrod is timed from arrays of points and cells to the solution. A peer is timed from its own
+mesh, already built and curved, and without imports or compilation. The tables (results.md), the
+plots and a line for every job (jobs.log) go to BUILD/bench, where meshes and compiled forms are
+kept for the next run. The exit status is 1 if an answer was wrong or missing.
 """
 
 import argparse

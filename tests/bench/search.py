@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import meshes
 import problems
-from job import Job
+from job import PATIENCE, Job
 from programs import DIRECT_SOLVERS, Program, Result
 
 # The ladder of meshes that every program chooses from: level k has the size COARSEST / STEP^k.
 COARSEST = 0.7
 STEP = {2: 1.15, 3: 1.1}
 LEVELS = {2: 26, 3: 20}
-FIRST_LEVEL = {"annulus": 0, "rose": 9, "shell": 4}  # Coarser ones fold when curved.
+FIRST_LEVEL = {"annulus": 0, "rose": 9, "shell": 0}  # Coarser ones fold when curved.
 REPEATS = 5
 SLOWER = 1.6  # What is this much slower than the best so far is not pursued.
 
@@ -52,7 +52,7 @@ class Search:
     def climb(self, degree: int, level: int, limit: float) -> tuple[int, Result | None]:
         """The first level from this one on that meets the target, unless it would take longer than
         `limit`. It skips levels that even an order of N + 3 would rule out, then looks back."""
-        untried = level
+        untried, wasted = level, 0.0
         while level < LEVELS[self.dim]:
             result = self.trial(degree, level)
             if result.error <= self.target:
@@ -63,7 +63,11 @@ class Search:
             if result.error < 1e-2:
                 gap = math.log(result.error / self.target) / math.log(STEP[self.dim])
                 steps = max(1, int(gap / (degree + 3)))
+            elif not result.failure:
+                wasted += result.seconds
             level += steps
+            if wasted > PATIENCE:
+                break
             if not result.failure and result.seconds * STEP[self.dim] ** (steps * self.dim) > limit:
                 break
         return level, None
