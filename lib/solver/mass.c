@@ -26,7 +26,7 @@ static dgrod_status invert_block(dgi_mass *mass, const dgi_form *form, int32_t c
   double *block = NULL;
   ALLOCATE(&mass->pool, block, n * n);
   for (int i = 0; i < n * n; i++) block[i] = scale * given[i];
-  dgi_constrain_rows(form->layout, cell, true, block);
+  dgi_constrain_rows(form->layout, cell, true, 1, block);
   mass->inverses[cell] = block;
   if (dgi_invert(n, block)) return DGROD_OK;
   return FAIL(DGROD_ERROR_GEOMETRY,
