@@ -53,6 +53,24 @@ static dgrod_status decode_utf16(dgi_pool *pool, dgi_contents *contents) {
   return DGROD_OK;
 }
 
+bool dgi_is_utf8(const char *text) {
+  for (const unsigned char *c = (const unsigned char *)text; *c;) {
+    const int lead = *c++;
+    if (lead >= 0x80 && (lead < 0xC2 || lead > 0xF4)) return false;
+    for (int tail = (lead >= 0xC0) + (lead >= 0xE0) + (lead >= 0xF0); tail > 0; tail--)
+      if (*c++ >> 6 != 2) return false;
+  }
+  return true;
+}
+
+dgrod_status dgi_decode_latin1(dgi_pool *pool, const char *text, const char **decoded) {
+  char *to = NULL;
+  ALLOCATE(pool, to, 2 * (int64_t)strlen(text) + 1);
+  *decoded = to;
+  for (; *text; text++) to = put_utf8(to, (unsigned char)*text);
+  return DGROD_OK;
+}
+
 dgrod_status dgi_file_load(dgi_pool *pool, const char *path, dgi_contents *contents) {
   int64_t size = 0;
   char *bytes = NULL;

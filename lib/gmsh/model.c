@@ -1,6 +1,7 @@
 /* Copying a mesh out of Gmsh. */
 #include "gmsh/model.h"
 
+#include "gmsh/files.h"
 #include "gmsh/sdk.h"
 
 #include <stdlib.h>
@@ -26,7 +27,12 @@ int32_t dgi_find_node(int32_t count, const dgi_node *nodes, int64_t number) {
 }
 
 dgrod_status dgi_model_add_name(dgi_model *model, int dim, int number, const char *name) {
-  TRY(dgi_pool_copy_string(&model->pool, name, &name));
+  if (dgi_is_utf8(name)) {
+    TRY(dgi_pool_copy_string(&model->pool, name, &name));
+  } else {
+    TRY(dgi_decode_latin1(&model->pool, name, &name));
+    model->guessed_name = name;
+  }
   RESERVE(&model->pool, model->names, model->name_count + 1);
   model->names[model->name_count++] = (dgi_group_name){dim, number, name};
   return DGROD_OK;

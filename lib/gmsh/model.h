@@ -50,6 +50,7 @@ typedef struct {
   int block_count, name_count;
   dgi_block *blocks; /* Of cells and of faces. */
   dgi_group_name *names;
+  const char *guessed_name; /* One that was not UTF-8, and was taken for Latin-1; or NULL. */
   int left_out; /* The entities whose cells were not copied, because they are in no group. */
 } dgi_model;
 

@@ -63,8 +63,10 @@ static dgrod_status keep_listed(dgi_options *options, char *line) {
   const char first = line[length + 3];
   const option_kind kind = first == '{' ? COLOUR : first == '"' || first == 'S' ? STRING : NUMBER;
   line[length] = '\0';
-  const char *dot = strchr(line, '.');
+  char *dot = strchr(line, '.');
   if (!dot || strstr(dot, "ColorTable")) return DGROD_OK;
+  /* The file says Mesh.Color.Lines, where Gmsh 4.8 is asked for Mesh.Lines. */
+  if (strncmp(dot, ".Color.", 7) == 0) memmove(dot, dot + 6, strlen(dot + 6) + 1);
   TRY(keep_option(options, line, kind));
   if (strncmp(line, "View[", 5) != 0) return DGROD_OK;
   const char *for_new_views = NULL;

@@ -52,6 +52,11 @@ static void log_surprises(const char *source, const dgi_model *model) {
   if (model->left_out > 0)
     dgi_log(DGROD_LOG_INFO, "%s: %d of its %s are in no physical group, and are left out", source,
             model->left_out, model->dim == 2 ? "surfaces" : "volumes");
+  if (model->guessed_name)
+    dgi_log(DGROD_LOG_WARNING,
+            "%s is not UTF-8, so a name was read as Latin-1: \"%s\"; if that is wrong, save the "
+            "file as UTF-8",
+            source, model->guessed_name);
   bool has_groups = false, has_names = false;
   for (int b = 0; b < model->block_count; b++)
     has_groups |= model->blocks[b].entity.group_count > 0;

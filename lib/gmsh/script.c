@@ -164,9 +164,6 @@ static dgrod_status edit_token(editor *e) {
                                                    "FixRelativePath", NULL};
   static const char *const commands[] = {"System", "SystemCall", NULL};
   const char *at = e->at;
-  /* But for syntax errors, Gmsh names the line before, unless the statement ends its line. A
-   * blank makes that uniform. */
-  if (*at == '\n') return replace_token(e, " \n");
   if (!isupper((unsigned char)*at) && *at != '>') return copy_up_to(e, at + token_length(at));
   const char *next = next_token(at);
   /* Exit would end the host, and Delete All would delete its models. */
@@ -202,12 +199,12 @@ static dgrod_status append_file(script_copy *copy, const char *path, int depth) 
     return FAIL(DGROD_ERROR_FILE,
                 "%s is not text, or is UTF-16 without a byte-order mark; save it as UTF-8", path);
   for (char *c = strchr(contents.bytes, '\r'); c; c = strchr(c + 1, '\r'))
-    if (c[1] != '\n') *c = '\n'; /* Else a comment would never end. */
+    *c = c[1] == '\n' ? ' ' : '\n'; /* Gmsh would miscount the lines. */
   editor e = {copy, depth, path, NULL, contents.bytes, contents.bytes};
   TRY(dgi_printf(copy->pool, &e.directory, "%.*s", (int)(strrchr(path, '/') + 1 - path), path));
   TRY(start_stretch(&e));
   while (*e.at) TRY(edit_token(&e));
-  return put(copy, " \n");
+  return put(copy, "\n");
 }
 
 static dgrod_status make_absolute(dgi_pool *pool, const char *path, const char **absolute) {
@@ -224,9 +221,8 @@ static dgrod_status report(const script_copy *copy, const char *run, const char 
   const char *found = strstr(complaint, place);
   if (!found) return FAIL(DGROD_ERROR_FILE, "the script has an error: %s", complaint);
   char *rest = NULL;
-  long line = strtol(found + strlen(place), &rest, 10);
+  const long line = strtol(found + strlen(place), &rest, 10);
   rest += strspn(rest, " :");
-  if (strncmp(rest, "syntax error", 12) != 0) line++;
   const stretch *source = copy->stretches;
   while (source + 1 < copy->stretches + copy->stretch_count && source[1].start <= line) source++;
   return FAIL(DGROD_ERROR_FILE, "%s, line %ld: %.*s%s", source->path,

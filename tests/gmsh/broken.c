@@ -138,7 +138,7 @@ TEST(broken_geometry_names_the_cause) {
       {"General.Terminal = 0;\nb = unknown;\n", DGROD_ERROR_FILE, "line 2"},
       {PLATE "Include \"missing.geo\";\n", DGROD_ERROR_FILE, "missing.geo"},
       {"Include \"bad.geo\";\n", DGROD_ERROR_FILE, "includes itself"},
-      {"Include \"good.geo\";\nCurve Loop(9) = {1, 99};\n", DGROD_ERROR_FILE, "bad.geo, line 2"},
+      {"Include \"good.geo\";\nLine(1) = {1, 3};\n", DGROD_ERROR_FILE, "bad.geo, line 2"},
       {"\n\n\nInclude \"errors.geo\";\n", DGROD_ERROR_FILE, "errors.geo, line 2"},
       {"a = 1;\n", DGROD_ERROR_FILE, "no geometry"},
       {OCC "Circle(1) = {0, 0, 0, 1};\n", DGROD_ERROR_FILE, "no surface"},

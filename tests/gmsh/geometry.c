@@ -96,6 +96,9 @@ TEST(scripts_are_read_as_editors_save_them) {
     release(&d);
   }
   release(&clean);
+  domain latin = run(PLATE "Physical Curve(\"c\xF4t\xE9\") = {6};\n", 0);
+  assert_near(face_measure(latin.mesh, "c\xC3\xB4t\xC3\xA9"), 1, 1e-12);
+  release(&latin);
 }
 
 TEST(one_script_leaves_nothing_to_the_next) {

@@ -177,11 +177,17 @@ static const char *describe_gmsh(dgi_pool *pool) {
   gmshOptionGetNumber("Mesh.MeshSizeMax", &size, &error);
   for (size_t i = 0; i < count; i++) gmshFree(names[i]);
   assert_ok(dgi_file_load(pool, "state.opt", &options));
+  /* Statistics of the latest meshing, by anyone, which cannot be set. */
+  static const char *const statistics[] = {"Mesh.CpuTime", "Mesh.AvgQuality", "Mesh.MinQuality"};
+  for (int i = 0; i < COUNT(statistics); i++) {
+    char *line = strstr(options.bytes, statistics[i]), *end = line ? strchr(line, '\n') : NULL;
+    if (end) memmove(line, end + 1, strlen(end));
+  }
   assert_ok(dgi_file_load(pool, "state.msh", &mesh));
   const char *text = NULL;
   assert_ok(dgi_printf(pool, &text, "%s, %zu models, %zu views, %a %a %a\n%s\n%s\n%s", current,
-                       count, views.length, box, for_new_views, size, parameters, options.bytes,
-                       mesh.bytes));
+                       count, views.length, box, for_new_views, size,
+                       strstr(parameters, "\"parameters\""), options.bytes, mesh.bytes));
   return text;
 }
 
