@@ -29,7 +29,18 @@ test_env = environment(
     'OMPI_MCA_mpi_yield_when_idle': '1',
   },
 )
-mpiexec = find_program('mpiexec', required: false)
+if get_option('b_sanitize') != 'none'
+  test_env.set('UBSAN_OPTIONS', 'halt_on_error=1:print_stacktrace=1:exitcode=99')
+  test_env.set('ASAN_OPTIONS', 'allocator_may_return_null=1:exitcode=99')
+  test_env.set('LSAN_OPTIONS', 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp')
+endif
+mpiexec = not_found
+if have_mpi
+  mpiexec = find_program(
+    'mpi' in prefixed ? get_option('mpi_dir') / 'bin' / 'mpiexec' : 'mpiexec',
+    required: false,
+  )
+endif
 
 # Each folder adds programs, as {'source': 'folder/name.c'}. One with 'ranks' runs under mpiexec, once
 # for each count in that list.
@@ -61,3 +72,14 @@ foreach program : programs
     endforeach
   endif
 endforeach
+
+python = find_program('python3', required: tests_option)
+if python.found()
+  subdir('abi')
+  if examples_option.allowed()
+    subdir('examples')
+    subdir('cli')
+    subdir('paper')
+    subdir('install')
+  endif
+endif
