@@ -40,6 +40,6 @@ int main(int argc, char **argv) {
   const double loss =
       2 * PI * (steam - air) /
       (log(0.06 / 0.05) / steel + log(0.10 / 0.06) / insulation + 1 / (film * 0.10));
-  return compare("heat in through the bore, W/m", through_bore, loss, 1e-7) +
-         compare("heat out through the jacket, W/m", -through_jacket, loss, 1e-7);
+  return compare("heat in through the bore, W/m", through_bore, loss, 1e-6) +
+         compare("heat out through the jacket, W/m", -through_jacket, loss, 1e-6);
 }

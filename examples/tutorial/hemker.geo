@@ -15,9 +15,9 @@ Physical Surface("fluid") = {1};
 // Two layers leave the circle at (0, 1) and (0, -1), and widen as they run downstream. Cells follow
 // that width on the layers, and grow with the distance from them.
 Field[1] = MathEval;
-Field[1].F = "0.008 + 0.035 * Sqrt(Abs(x)) + 0.7 * Sqrt(((Abs(x) - x) / 2)^2 + (Abs(y) - 1)^2)";
+Field[1].F = "0.003 + 0.03 * Sqrt(Abs(x)) + 0.7 * Sqrt(((Abs(x) - x) / 2)^2 + (Abs(y) - 1)^2)";
 Field[2] = MathEval;
-Field[2].F = "0.15 + 0.7 * Abs(Sqrt(x^2 + y^2) - 1)";
+Field[2].F = "0.06 + 0.7 * Abs(Sqrt(x^2 + y^2) - 1)";
 Field[3] = Min;
 Field[3].FieldsList = {1, 2};
 Background Field = 3;

@@ -13,9 +13,9 @@ SQUARE = "square.geo --size 0.5"
 
 class Results(Case):
     def test_keys(self):
-        r = self.solve(f"{RING} {HEATED} --degree=8 --probe 0.6,0 --probe=0,-0.9")
+        r = self.solve(f"{RING} {HEATED} --degree=10 --probe 0.6,0 --probe=0,-0.9")
         self.assertGreaterEqual(r["cells"], 96)
-        self.assertEqual((r["degree"], r["unknowns"], r["warnings"]), (8, 45 * r["cells"], []))
+        self.assertEqual((r["degree"], r["unknowns"], r["warnings"]), (10, 66 * r["cells"], []))
         self.assertTrue(0.25 < r["h"] < 0.34)
         self.assertIsInstance(r["iterations"], int)
         self.assertCountEqual(r["seconds"], ["mesh", "setup", "solve"])
@@ -149,7 +149,7 @@ class Equation(Case):
     def test_materials(self):
         flux = 2 * math.pi / (math.log(1.5) / 10 + math.log(4 / 3))
         for kappa in ["core=10", "1=10 --diffusion 1", "'x^2+y^2<0.5625?10:1'"]:
-            line = f"{RING} --curve middle=circle:0,0,0.75 --dirichlet 1=1 --degree 6"
+            line = f"{RING} --curve middle=circle:0,0,0.75 --dirichlet 1=1 --degree 10"
             self.assert_close(
                 self.solve(f"{line} --diffusion {kappa}")["flux"]["inner"], flux, 1e-8
             )
