@@ -65,6 +65,7 @@ lint:
 sanitize:
 	@.ci/need build test
 	$(call setup,build-sanitize,-Dtests=enabled -Db_sanitize=address$(comma)undefined -Doptimization=1)
+	meson compile -C build-sanitize
 	$(call variant_tests,build-sanitize,--timeout-multiplier 4)
 
 test-minimal:

@@ -22,7 +22,7 @@ if have_cpp
   example_sources += {'from-cpp': files('from-cpp.cpp')}
 endif
 foreach name, sources : example_sources
-  examples += {name: executable(name, sources, dependencies: dgrod_dep, build_by_default: false)}
+  examples += {name: executable(name, sources, dependencies: dgrod_dep)}
 endforeach
 
 tools = {
@@ -60,7 +60,6 @@ foreach name, tool : tools
       dependencies: [dgrod_dep, tool['dependencies']],
       install: true,
       install_rpath: ':'.join((in_system_prefix ? [] : [installed_libdir]) + prefixed_libdirs),
-      build_by_default: false,
     ),
   }
 endforeach

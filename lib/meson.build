@@ -45,8 +45,6 @@ dgrod_lib = library(
   link_depends: version_script,
   install: true,
   install_rpath: ':'.join(prefixed_libdirs),
-  override_options: ['b_lundef=false'],
-  build_by_default: false,
 )
 dgrod_dep = declare_dependency(
   link_with: dgrod_lib,

@@ -29,9 +29,11 @@ test_env = environment(
     'OMPI_MCA_mpi_yield_when_idle': '1',
   },
 )
+keep_modules = shared_module('keep-modules', 'support/keep_modules.c', override_options: ['b_sanitize=none'])
 if get_option('b_sanitize') != 'none'
+  test_env.set('LD_PRELOAD', keep_modules.full_path())
   test_env.set('UBSAN_OPTIONS', 'halt_on_error=1:print_stacktrace=1:exitcode=99')
-  test_env.set('ASAN_OPTIONS', 'allocator_may_return_null=1:exitcode=99')
+  test_env.set('ASAN_OPTIONS', 'allocator_may_return_null=1:verify_asan_link_order=0:exitcode=99')
   test_env.set('LSAN_OPTIONS', 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp')
 endif
 mpiexec = not_found
