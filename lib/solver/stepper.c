@@ -3,7 +3,7 @@
 #include "solver/stepper.h"
 
 #include <dgrod/petsc.h>
-#include <petscdm.h>
+#include <petscdmshell.h>
 #include <string.h>
 
 enum { MOST_REJECTIONS = 60, MOST_SHORT_STEPS = 100 };
@@ -220,12 +220,22 @@ static void destroy(void *state) {
   dgi_pool_clear(&s->pool);
 }
 
+/* The start of a Runge-Kutta scheme resets the SNES, which then asks its DM for the matrix. */
+static PetscErrorCode lend_matrix(DM dm, Mat *matrix) {
+  dgi_stepper *s = NULL;
+  const PetscErrorCode code = DMGetApplicationContext(dm, (void *)&s);
+  if (code) return code;
+  *matrix = s->equations.system->shell;
+  return PetscObjectReference((PetscObject)*matrix);
+}
+
 static dgrod_status set_defaults(dgi_stepper *s) {
   TS ts = s->ts;
   TSAdapt adapt = NULL;
   DM dm = NULL;
   PETSC(TSGetDM(ts, &dm));
   PETSC(DMSetApplicationContext(dm, s));
+  PETSC(DMShellSetCreateMatrix(dm, lend_matrix));
   PETSC(TSSetEquationType(ts, TS_EQ_DAE_IMPLICIT_INDEX1));
   PETSC(TSSetType(ts, TSARKIMEX));
   PETSC(TSARKIMEXSetType(ts, TSARKIMEX4));
