@@ -10,8 +10,9 @@ static int rank, rank_count;
 static void fill(dgrod_field *u) {
   int degree = u->space->element->degree;
   assert_ok(dgrod_field_project(u, power, &degree));
-  for (int64_t i = 0; i < u->count; i++)
-    u->values[i] += (double)dgi_field_mesh(u)->cells[i / u->space->element->node_count].number;
+  const int64_t n = u->space->element->node_count;
+  for (int32_t c = 0; c < dgi_field_mesh(u)->cell_count; c++)
+    for (int j = 0; j < n; j++) u->values[c * n + j] += (double)dgi_field_mesh(u)->cells[c].number;
 }
 
 enum { ANNULUS, SHELL, TWO_CELLS, CASES };
@@ -95,9 +96,10 @@ TEST(one_file_holds_all_cells) {
     const int64_t *numbers = read_array(&pool, text, "cell", 8 * cells);
     int64_t sum = 0;
     for (int64_t i = 0; i < n * cells; i++) {
-      assert_near(values[i] - (double)numbers[i / n], power_at(x[i], element->degree), 1e-11);
+      const int64_t number = numbers[i / n];
+      assert_near(values[i] - (double)number, power_at(x[i], element->degree), 1e-11);
       assert_int_equal(links[i], i);
-      sum += numbers[i / n];
+      sum += number;
     }
     assert_int_equal(sum, n * cells * (cells - 1) / 2);
   }
