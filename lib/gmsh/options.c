@@ -16,13 +16,15 @@ struct dgi_option {
   const char *string, **strings;
 };
 
-/* The options that silence Gmsh come straight after the defaults, which would let it talk. */
+/* The options that silence Gmsh come straight after the defaults, which would let it talk.
+ * Where curves cross, each retry splits edges again, and the default of ten takes minutes. */
 static const char reset_script[] = "Delete Options;\n"
                                    "General.Verbosity = 0;\n"
                                    "General.Terminal = 0;\n"
                                    "General.NoPopup = 1;\n"
                                    "General.AbortOnError = 1;\n"
                                    "General.NumThreads = 1;\n"
+                                   "Mesh.MaxRetries = 3;\n"
                                    "Delete Variables;\n"
                                    "SetFactory(\"Built-in\");\n"
                                    "BoundingBox;\n";
@@ -170,6 +172,7 @@ dgrod_status dgi_options_reset(dgi_options *options, dgi_folder *folder, bool ke
     TRY(keep_option(options, "General.Terminal", NUMBER));
     TRY(keep_option(options, "General.NoPopup", NUMBER));
     TRY(keep_option(options, "General.NumThreads", NUMBER));
+    TRY(keep_option(options, "Mesh.MaxRetries", NUMBER));
     TRY(keep_all_options(options, folder));
     TRY(keep_variables(options));
   }
