@@ -314,7 +314,9 @@ static dgrod_status read_section(parser *p) {
 
 dgrod_status dgi_msh_check(dgi_contents contents, dgi_msh *file, dgi_model *model) {
   const char *bytes = contents.bytes;
-  parser p = {.in = {bytes, bytes, bytes + contents.size}, .file = file, .model = model};
+  parser p = {.in = {.start = bytes, .at = bytes, .end = bytes + contents.size},
+              .file = file,
+              .model = model};
   if (!dgi_scan_has_more(&p.in)) return FAIL(DGROD_ERROR_FILE, "the file is empty");
   if (strncmp(bytes, "\x1F\x8B", 2) == 0 || strncmp(bytes, "PK\3\4", 4) == 0)
     return FAIL(DGROD_ERROR_FILE, "the file is compressed; unpack it first");
