@@ -55,10 +55,16 @@ subdir('field')
 subdir('gmsh')
 subdir('operator')
 subdir('solver')
+subdir('embedding')
 
 foreach program : programs
   name = program['source'].replace('/', '-').replace('.c', '')
-  binary = executable(name, program['source'], dependencies: test_dep)
+  binary = executable(
+    name,
+    program['source'],
+    dependencies: test_dep,
+    link_args: program.get('link_args', []),
+  )
   if 'ranks' not in program
     test(name, binary, env: test_env, timeout: 600)
   elif mpiexec.found()

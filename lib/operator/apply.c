@@ -47,6 +47,21 @@ static void apply_all_rows(const dgi_form *form, double shift, const double *u, 
   dgi_mesh_add_ghosts(mesh, n, form->ghost_y, y);
 }
 
+double dgi_form_flops(const dgi_form *form, double shift) {
+  const dgi_tables *t = form->layout->op->tables;
+  const dgi_record *r = &form->record;
+  const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
+  const int nf = t->element->face_node_count, mf = t->low->face_node_count;
+  const int nq = t->element->rule.count, fq = t->face_rule.count;
+  int cell = 2 * dim * m * n + dim * m * (r->diffusion_points == 1 ? m : 2 * nq);
+  int face = nf * nf + (r->conormal_points == 1 ? 2 * nf * mf : 2 * fq * (nf + dim * mf));
+  if (r->transport_points > 1) cell += nq * (n + r->has_velocity * dim * m + r->has_reaction * n);
+  if (r->transport_points == 1) cell += r->has_velocity * m * n;
+  if (shift != 0 || (r->transport_points == 1 && r->has_reaction)) cell += n * n;
+  face += r->flow_points > 1 ? 4 * fq * nf : r->flow_points * nf * nf;
+  return 2.0 * form->layout->op->mesh->cell_count * (cell + (dim + 1) * face);
+}
+
 void dgi_form_apply_free(const dgi_form *form, const double *u, double *y) {
   apply_all_rows(form, 0, u, y);
 }

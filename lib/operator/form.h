@@ -91,6 +91,8 @@ static inline const dgi_dense_cell *dgi_dense_part(const dgi_form *form, int32_t
 
 /* y = (A + shift M) u, with B^T u in the constrained rows. Collective. */
 void dgi_form_apply(const dgi_form *form, double shift, const double *u, double *y);
+/* The operations of that on this rank, counting only the kernels' matrix products. */
+double dgi_form_flops(const dgi_form *form, double shift);
 /* y = A u with no row replaced. Collective. */
 void dgi_form_apply_free(const dgi_form *form, const double *u, double *y);
 /* y += scale M u, but for the constrained rows. */

@@ -70,6 +70,7 @@ static dgrod_status check_distribution(MPI_Comm comm, bool has_boundary, bool ha
 
 dgrod_status dgrod_mesh_distribute(MPI_Comm comm, const dgrod_mesh *mesh, dgrod_boundary *boundary,
                                    dgrod_mesh **distributed) {
+  if (comm == MPI_COMM_NULL) return FAIL(DGROD_ERROR_ARGUMENT, "the communicator is null");
   TRY(check_distribution(comm, boundary, distributed));
   REQUIRE(distributed);
   dgrod_mesh *made = NULL;

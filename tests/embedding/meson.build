@@ -1,0 +1,6 @@
+programs += [
+  {'source': 'embedding/arguments.c'},
+  {'source': 'embedding/guest.c'},
+  {'source': 'embedding/communicators.c', 'ranks': [4]},
+  {'source': 'embedding/allocations.c', 'link_args': ['-Wl,--wrap=calloc,--wrap=free']},
+]
