@@ -34,7 +34,8 @@ typedef struct {
   int64_t node;
 } dgi_box_search;
 
-/* The index of the next box within the margin of the point, or -1. */
+/* The index of the next box within the margin of the point, or -1. With an infinite margin that
+ * lists them all, the first count / 2 on one side of a plane, and so on in each half. */
 int32_t dgi_box_search_next(dgi_box_search *search);
 
 #endif

@@ -55,11 +55,19 @@ static dgrod_status prepare_cells(dgi_pool *pool, dgi_condensed *c) {
   return DGROD_OK;
 }
 
+bool dgi_condensed_is_small(const dgi_condensed *c) {
+  return c->space.global_count <= (c->space.element->dim == 2 ? 30000 : 4000);
+}
+
 dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c) {
   const dgrod_mesh *mesh = layout->op->mesh;
   c->layout = layout;
   TRY(dgi_continuous_create(pool, layout, layout->op->element->degree, &c->space));
   TRY(dgi_agree(mesh->comm, prepare_cells(pool, c)));
+  PetscBool is_chosen = PETSC_FALSE;
+  PETSC(PetscOptionsHasName(NULL, layout->op->prefix, "-continuous_pc_type", &is_chosen));
+  if (!is_chosen && dgi_condensed_is_small(c) && dgi_rank_count(mesh->comm) == 1)
+    return dgi_fronts_create(pool, &c->space, mesh, &c->fronts);
   return dgi_sparse_create(pool, &c->space, mesh, &c->sparse);
 }
 
@@ -121,12 +129,17 @@ dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
     memcpy(kept + inner * (n + j), c->work + (inner + j) * n, sizeof *kept * inner);
   for (int lane = 0; lane < dgi_lanes_used(c->layout->op->mesh->cell_count, batch); lane++) {
     const int32_t cell = batch * DGI_BATCH + lane;
+    double *matrix = c->fronts ? dgi_fronts_cell(c->fronts, cell) : c->cell_work;
     /* A fixed row comes to say that its unknown is the mean of the data of the cells that constrain
      * it. */
     for (int i = 0; i < t; i++)
-      if (space->fixed[space->unknowns[(int64_t)cell * t + i]])
-        for (int j = 0; j < t; j++) schur[j * n + i].of[lane] = i == j && constrains(c, cell, i);
-    dgi_sparse_add(&c->sparse, cell, (double *)schur + lane, DGI_BATCH, n * DGI_BATCH);
+      if (space->fixed[space->unknowns[(int64_t)cell * t + i]]) {
+        memset(matrix + i * t, 0, sizeof(double) * t);
+        matrix[i * t + i] = constrains(c, cell, i);
+      } else {
+        for (int j = 0; j < t; j++) matrix[i * t + j] = schur[j * n + i].of[lane];
+      }
+    if (!c->fronts) dgi_sparse_add(&c->sparse, cell, matrix);
   }
   return DGROD_OK;
 }

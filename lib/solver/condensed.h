@@ -7,11 +7,13 @@
 #ifndef DGI_CONDENSED_H
 #define DGI_CONDENSED_H
 
+#include "solver/fronts.h"
 #include "solver/sparse.h"
 
 typedef struct {
   const dgi_layout *layout;
   dgi_continuous space;
+  dgi_fronts *fronts; /* Takes the cells' matrices; or if it is NULL, `sparse` does. */
   dgi_sparse sparse;
   /* [owned cells][2], or NULL for the identity: the maps T from unknowns to nodal values, for the
    * true faces and then for the constrained ones. Test functions take the first only. */
@@ -25,9 +27,11 @@ typedef struct {
 
 /* Collective. Whether or not it succeeds, dgi_condensed_destroy must follow. */
 dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c);
+/* Whether a direct solver is the fastest. It does not depend on the number of ranks. */
+bool dgi_condensed_is_small(const dgi_condensed *c);
 void dgi_condensed_destroy(dgi_condensed *c);
 
-/* Adds the result of dgi_continuous_matrices to the sparse matrix. */
+/* Takes the result of dgi_continuous_matrices. */
 dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
                                      const dgi_lanes *matrices);
 

@@ -66,7 +66,9 @@ dgrod_status dgi_levels_create(const dgi_condensed *condensed, KSP *ksp, bool *i
   PC pc = NULL;
   TRY(dgi_inner_solver_create(op, "continuous_", condensed->sparse.matrix, ksp));
   PETSC(KSPGetPC(*ksp, &pc));
-  if (is_small(&condensed->space, op->mesh) || op->element->degree == 1)
+  if (dgi_condensed_is_small(condensed))
+    TRY(dgi_use_direct(pc, !is_small(&condensed->space, op->mesh)));
+  else if (op->element->degree == 1)
     TRY(set_coarsest(pc, &condensed->space, op->mesh));
   else
     TRY(set_cycle(pc, condensed));

@@ -5,6 +5,7 @@ lib_sources += files(
   'equations.c',
   'evolve.c',
   'floating.c',
+  'fronts.c',
   'iterative.c',
   'levels.c',
   'lower_bound.c',

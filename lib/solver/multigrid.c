@@ -50,6 +50,8 @@ static dgrod_status create(dgi_layout *layout, dgi_multigrid **multigrid) {
   TRY(dgi_agree(layout->op->mesh->comm, allocate(layout, multigrid)));
   dgi_multigrid *m = *multigrid;
   TRY(dgi_condensed_create(&m->pool, layout, &m->condensed));
+  m->is_direct = m->condensed.fronts;
+  if (m->condensed.fronts) return DGROD_OK;
   PETSC(MatCreateVecs(m->condensed.sparse.matrix, &m->trace, NULL));
   return dgi_levels_create(&m->condensed, &m->cycle, &m->is_direct);
 }
@@ -70,14 +72,15 @@ static dgrod_status fill_cells(dgi_multigrid *m) {
 
 static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {
   const dgrod_operator *op = form->layout->op;
-  if (*multigrid)
-    dgi_sparse_clear(&(*multigrid)->condensed.sparse);
-  else
+  if (!*multigrid)
     TRY(create(form->layout, multigrid));
+  else if (!(*multigrid)->condensed.fronts)
+    dgi_sparse_clear(&(*multigrid)->condensed.sparse);
   dgi_multigrid *m = *multigrid;
   m->form = form;
   m->shift = shift;
   TRY(dgi_agree(op->mesh->comm, fill_cells(m)));
+  if (m->condensed.fronts) return dgi_fronts_factor(m->condensed.fronts);
   TRY(dgi_sparse_finish(&m->condensed.sparse));
   return dgi_inner_solver_set_up(op, m->cycle);
 }
@@ -89,11 +92,23 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
   return status;
 }
 
+/* In place, in the continuous space's vector. */
+static dgrod_status solve_condensed(const dgi_multigrid *m, KSP ksp) {
+  Vec vector = m->condensed.space.vector;
+  PetscScalar *values = NULL;
+  if (!m->condensed.fronts) {
+    PETSC(KSPSolve(ksp, vector, m->trace));
+    return dgi_from_petsc(VecCopy(m->trace, vector));
+  }
+  PETSC(VecGetArray(vector, &values));
+  dgi_fronts_solve(m->condensed.fronts, values);
+  return dgi_from_petsc(VecRestoreArray(vector, &values));
+}
+
 static dgrod_status correct(const dgi_multigrid *m, KSP ksp, const double *residual, bool with_data,
                             double *u) {
   TRY(dgi_condensed_restrict(&m->condensed, residual, with_data));
-  PETSC(KSPSolve(ksp, m->condensed.space.vector, m->trace));
-  PETSC(VecCopy(m->trace, m->condensed.space.vector));
+  TRY(solve_condensed(m, ksp));
   return dgi_condensed_prolong(&m->condensed, residual, u);
 }
 
@@ -134,14 +149,17 @@ dgrod_status dgi_multigrid_guess(dgi_multigrid *multigrid, double tolerance, con
   if (!*found) return DGROD_OK;
   if (!multigrid->is_direct) TRY(prepare_start(multigrid, 0.5 * tolerance));
   KSP ksp = multigrid->is_direct ? multigrid->cycle : multigrid->start;
-  PetscInt iterations = 0;
+  PetscInt iterations = 1;
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
   TRY(correct(multigrid, ksp, rhs, true, u));
-  PETSC(KSPGetIterationNumber(ksp, &iterations));
+  if (!multigrid->is_direct) PETSC(KSPGetIterationNumber(ksp, &iterations));
   op->iterations += iterations;
   return DGROD_OK;
 }
 
 dgrod_status dgi_multigrid_view(const dgi_multigrid *multigrid, PetscViewer viewer) {
+  if (multigrid->condensed.fronts)
+    return dgi_from_petsc(
+        PetscViewerASCIIPrintf(viewer, "the continuous problem is solved by nested dissection\n"));
   return dgi_from_petsc(KSPView(multigrid->cycle, viewer));
 }

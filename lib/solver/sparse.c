@@ -178,8 +178,7 @@ void dgi_sparse_clear(const dgi_sparse *sparse) {
   memset(sparse->values, 0, sizeof(double) * sparse->start[sparse->space->local_count]);
 }
 
-void dgi_sparse_add(const dgi_sparse *sparse, int32_t cell, const double *matrix, int down,
-                    int across) {
+void dgi_sparse_add(const dgi_sparse *sparse, int32_t cell, const double *matrix) {
   const int count = sparse->space->trace_count, entities = sparse->entity_count;
   const PetscInt *unknowns = sparse->space->unknowns + (int64_t)cell * count;
   for (int i = 0; i < count; i++) {
@@ -187,7 +186,7 @@ void dgi_sparse_add(const dgi_sparse *sparse, int32_t cell, const double *matrix
         sparse->shifts + ((int64_t)cell * entities + sparse->entity[i]) * entities;
     double *row = sparse->values + sparse->start[unknowns[i]];
     for (int j = 0; j < count; j++)
-      row[unknowns[j] + shifts[sparse->entity[j]]] += matrix[i * down + j * across];
+      row[unknowns[j] + shifts[sparse->entity[j]]] += matrix[i * count + j];
   }
 }
 

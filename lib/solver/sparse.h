@@ -23,9 +23,8 @@ dgrod_status dgi_sparse_create(dgi_pool *pool, const dgi_continuous *space, cons
 
 void dgi_sparse_clear(const dgi_sparse *sparse);
 
-/* Adds a cell's matrix, whose entry (i, j) is at matrix[i * down + j * across]. */
-void dgi_sparse_add(const dgi_sparse *sparse, int32_t cell, const double *matrix, int down,
-                    int across);
+/* Adds a cell's matrix, [trace nodes][trace nodes]. */
+void dgi_sparse_add(const dgi_sparse *sparse, int32_t cell, const double *matrix);
 
 /* Brings `matrix` up to date with the sums. Collective. */
 dgrod_status dgi_sparse_finish(const dgi_sparse *sparse);
