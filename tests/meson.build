@@ -55,6 +55,7 @@ subdir('field')
 subdir('gmsh')
 subdir('operator')
 subdir('solver')
+subdir('dynamics')
 subdir('embedding')
 
 foreach program : programs

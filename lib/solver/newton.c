@@ -7,7 +7,7 @@
 enum { MOST_ITERATIONS = 60, MOST_SHORT_STEPS = 4 };
 
 /* A relative correction below this that does not contract is rounding. */
-static const double rounding_floor = 1e-9;
+static const double rounding_floor = 1e-7;
 /* Fractions of a correction. */
 static const double short_step = 1e-2, shortest_step = 1e-12;
 
@@ -86,7 +86,7 @@ static dgrod_status start(dgi_newton *newton, double residual) {
 static double judge_step(dgi_newton *newton, double size, double step, double tolerance) {
   const double scale = fmax(size, PETSC_MACHINE_EPSILON * newton->first_size);
   const double error = newton->contraction * step;
-  const bool stalls = step <= rounding_floor * scale && step > 0.5 * newton->step;
+  const bool stalls = step <= rounding_floor * scale && step > 0.9 * newton->step;
   newton->step = step;
   newton->contraction = 1;
   if (error <= tolerance * scale || stalls) return 1;

@@ -1,0 +1,85 @@
+/* What the tests of time, Newton's method and eigenvalues share. */
+#ifndef TEST_CASES_H
+#define TEST_CASES_H
+
+#include "core/vector.h"
+#include "support/problems.h"
+
+/* Defines a callback by an expression in x, y, z, t, u and the number k that `user` points to. */
+#define FORMULA(name, expression)                                                                  \
+  static inline int name(const dgrod_points *at, double *values, void *user) {                     \
+    const double k = user ? *(const double *)user : 1, t = at->time;                               \
+    for (int64_t i = 0; i < at->count; i++) {                                                      \
+      const double x = at->x[i], y = at->y[i], z = at->z[i], u = at->u[i];                         \
+      (void)x, (void)y, (void)z, (void)t, (void)u, (void)k;                                        \
+      values[i] = (expression);                                                                    \
+    }                                                                                              \
+    return 0;                                                                                      \
+  }
+
+enum { TIME = DGROD_USES_TIME, SOLUTION = DGROD_USES_SOLUTION };
+
+/* Of the unit disk: the squares of the first zeros of J0, J1, J2 and J1'; and Bratu's u(0). */
+static const double disk_first = 5.783185962946785, disk_second = 14.681970642123893,
+                    disk_third = 26.374616427163391, disk_neumann = 3.389957716671889,
+                    bratu_centre = 0.31669436764075;
+
+FORMULA(exponential, (k * exp(u)))
+FORMULA(constant, k)
+/* A solution of the heat equation; and data that match it only on the circles of the annulus. */
+FORMULA(cooling, (k * exp(-2 * t) * cos(x) * cos(y)))
+FORMULA(cooling_wall,
+        (k * (exp(-2 * t) * cos(x) * cos(y) + (x * x + y * y - 1) * (x * x + y * y - 0.25))))
+
+/* A problem with no terms set. */
+static inline problem open_blank(domain d, int size, int degree) {
+  problem p = {.domain = d, .size = size, .degree = degree};
+  dgrod_mesh *mesh = NULL;
+  dgrod_boundary *boundary = NULL;
+  domain_create(d, size, &mesh, &boundary);
+  assert_ok(dgrod_operator_create(mesh, boundary, degree, &p.op));
+  assert_ok(dgrod_operator_create_field(p.op, &p.u));
+  dgrod_mesh_destroy(&mesh);
+  dgrod_boundary_destroy(&boundary);
+  return p;
+}
+
+static inline void set_term(const problem *p, dgrod_term term, uint32_t flags,
+                            dgrod_function function, void *user) {
+  assert_ok(dgrod_operator_set_function(p->op, term, NULL, flags, function, user));
+}
+
+static inline void set_number(const problem *p, dgrod_term term, double value) {
+  assert_ok(dgrod_operator_set_constant(p->op, term, NULL, value));
+}
+
+static inline void start_from(const problem *p, dgrod_function function, void *user) {
+  assert_ok(dgrod_field_set_time(p->u, 0));
+  assert_ok(dgrod_field_project(p->u, function, user));
+}
+
+static inline double distance_to(const dgrod_field *u, dgrod_function exact, void *user) {
+  double error = NAN;
+  assert_ok(dgrod_field_compute_error(u, DGROD_NORM_L2, exact, user, &error));
+  return error;
+}
+
+static inline double norm_of(const dgrod_field *u) {
+  double zero = 0;
+  return distance_to(u, constant, &zero);
+}
+
+static inline double at_centre(const dgrod_field *u) {
+  const double centre[3] = {0};
+  double value = NAN;
+  assert_ok(dgrod_field_probe(u, 1, centre, &value, NULL));
+  return value;
+}
+
+static inline double time_of(const dgrod_field *u) {
+  double time = NAN;
+  assert_ok(dgrod_field_get_time(u, &time));
+  return time;
+}
+
+#endif

@@ -1,0 +1,8 @@
+programs += [
+  {'source': 'dynamics/time.c'},
+  {'source': 'dynamics/nonlinear.c'},
+  {'source': 'dynamics/stability.c'},
+  {'source': 'dynamics/host.c'},
+  {'source': 'dynamics/parallel.c', 'ranks': [1, 2, 3]},
+  {'source': 'dynamics/eigenvalues.c'},
+]

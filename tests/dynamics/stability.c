@@ -1,0 +1,135 @@
+/* The operator that time steps use has no mode that grows, however deep the curve cuts. */
+#include "core/dense.h"
+#include "dynamics/cases.h"
+#include "solver/mass.h"
+#include "support/meshes.h"
+
+/* The least real part in the dense spectrum of M^-1 A. Each constraint adds the eigenvalue 1, and
+ * all others should lie above that. */
+static double lowest_rate(dgrod_operator *op, bool stable) {
+  SCRATCH(scratch);
+  FORM(form);
+  dgi_mass mass = {0};
+  const int n = op->mesh->cell_count * op->element->node_count;
+  double *matrix = dgi_pool_allocate(&scratch, (int64_t)n * (n + 2), sizeof *matrix);
+  assert_non_null(matrix);
+  double *real = matrix + (int64_t)n * n, *imaginary = real + n, lowest = INFINITY;
+  assert_ok(dgi_get_form(op, (dgi_state){.stable = stable}, &form));
+  assert_ok(dgi_mass_update(&mass, form));
+  for (int64_t j = 0; j < n; j++) {
+    real[j] = 1;
+    dgi_form_apply(form, 0, real, matrix + j * n);
+    dgi_mass_solve(&mass, form, matrix + j * n);
+    real[j] = 0;
+  }
+  dgi_mass_clear(&mass);
+  assert_ok(dgi_eigenvalues(n, matrix, real, imaginary));
+  for (int i = 0; i < n; i++) lowest = fmin(lowest, real[i]);
+  return lowest;
+}
+
+TEST(the_coarse_annulus_loses_its_growing_modes) {
+  for (int degree = 2; degree <= 4; degree++) {
+    problem p = open_blank(ANNULUS, 1, degree);
+    if (degree == 4) assert_below(lowest_rate(p.op, false), 0);
+    assert_above(lowest_rate(p.op, true), 0.999);
+    problem_close(&p);
+  }
+}
+
+static void make_rough(const problem *p) {
+  SCRATCH(scratch);
+  uint64_t seed = 1;
+  int64_t count = 0;
+  assert_ok(dgrod_field_get_values(p->u, &count, NULL));
+  double *values = dgi_pool_allocate(&scratch, count, sizeof *values);
+  assert_non_null(values);
+  for (int64_t i = 0; i < count; i++) values[i] = random_unit(&seed);
+  assert_ok(dgrod_field_set_values(p->u, count, values));
+}
+
+static int check_decay(int64_t step, const dgrod_field *u, void *last) {
+  const double norm = norm_of(u);
+  if (step > 0) assert_below(norm, 1.01 * *(double *)last); /* The modes are not orthogonal. */
+  *(double *)last = norm;
+  return 0;
+}
+
+/* Between them, these steps would set off a growing mode of any rate up to 1e8. */
+static void decay_from_rough_data(const problem *p) {
+  double last = 0;
+  make_rough(p);
+  for (int power = -7; power < 0; power++) {
+    const double step = pow(10, power);
+    assert_ok(
+        dgrod_operator_evolve(p->op, time_of(p->u) + 2 * step, step, check_decay, &last, p->u));
+  }
+  assert_below(last, 0.05);
+}
+
+TEST(heat_decays_on_the_coarse_annulus_at_every_degree) {
+  for (int degree = 2; degree <= 8; degree++) {
+    problem p = open_blank(ANNULUS, 1, degree);
+    decay_from_rough_data(&p);
+    problem_close(&p);
+  }
+}
+
+static dgrod_status open_rose(int around, int layers, int degree, problem *p) {
+  dgrod_mesh *mesh = NULL;
+  dgrod_boundary *boundary = NULL;
+  domain_create(ROSE, 1, &mesh, &boundary);
+  dgrod_mesh_destroy(&mesh);
+  mesh = rose_mesh(around, layers);
+  dgrod_status status = dgrod_operator_create(mesh, boundary, degree, &p->op);
+  dgrod_mesh_destroy(&mesh);
+  dgrod_boundary_destroy(&boundary);
+  if (status == DGROD_OK) status = dgrod_operator_create_field(p->op, &p->u);
+  return status == DGROD_OK ? dgrod_operator_evolve(p->op, 0, 0, NULL, NULL, p->u) : status;
+}
+
+TEST(heat_decays_on_a_rose) {
+  problem p = {0};
+  assert_ok(open_rose(48, 2, 5, &p));
+  decay_from_rough_data(&p);
+  problem_close(&p);
+}
+
+TEST(a_rose_of_76_triangles_is_stable_or_refused) {
+  for (int degree = 2; degree <= 3; degree++) {
+    problem p = {0};
+    const dgrod_status status = open_rose(19, 2, degree, &p);
+    if (status == DGROD_OK)
+      assert_above(lowest_rate(p.op, true), 0.999);
+    else
+      assert_fails(status, DGROD_ERROR_GEOMETRY, "refine");
+    problem_close(&p);
+  }
+}
+
+TEST(rough_data_take_a_long_step_or_adaptive_ones) {
+  problem p = open_blank(ANNULUS, 1, 3);
+  double norms[2];
+  assert_ok(dgrod_operator_set_tolerance(p.op, 1e-5));
+  for (int i = 0; i < 2; i++) {
+    start_from(&p, constant, NULL);
+    assert_ok(dgrod_operator_evolve(p.op, 0.1, i ? 0.02 : 0, NULL, NULL, p.u));
+    norms[i] = norm_of(p.u);
+  }
+  assert_near(norms[0] / norms[1], 1, 5e-3);
+  start_from(&p, constant, NULL);
+  assert_ok(dgrod_operator_evolve(p.op, 1, 0.1, NULL, NULL, p.u));
+  assert_below(norm_of(p.u), pow(0.2, 10)); /* What the scheme leaves of a stiff mode at most. */
+  problem_close(&p);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(the_coarse_annulus_loses_its_growing_modes),
+      cmocka_unit_test(heat_decays_on_the_coarse_annulus_at_every_degree),
+      cmocka_unit_test(heat_decays_on_a_rose),
+      cmocka_unit_test(a_rose_of_76_triangles_is_stable_or_refused),
+      cmocka_unit_test(rough_data_take_a_long_step_or_adaptive_ones),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
