@@ -36,6 +36,7 @@ typedef struct {
   Vec rhs;
   PetscRandom random;
   int64_t solves;
+  dgrod_status failure; /* Of a solve. It waits here while SLEPc ends in order. */
 
   int count; /* Of orthonormal vectors, which span an invariant subspace. */
   Vec *basis;
@@ -85,7 +86,9 @@ static dgrod_status apply_deflated(search *s, Vec u, Vec y) {
 static PetscErrorCode multiply(Mat shell, Vec u, Vec y) {
   search *s = NULL;
   const PetscErrorCode code = MatShellGetContext(shell, &s);
-  return code ? code : dgi_to_petsc(apply_deflated(s, u, y));
+  if (code) return code;
+  if (s->failure == DGROD_OK) s->failure = apply_deflated(s, u, y);
+  return s->failure == DGROD_OK ? PETSC_SUCCESS : VecCopy(u, y); /* That converges at once. */
 }
 
 static void end_solver(EPS *eps) {
@@ -109,6 +112,7 @@ static dgrod_status run_krylov(search *s, int count, double tolerance, EPS *eps)
   PETSC(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_MAGNITUDE));
   PETSC(EPSSetInitialSpace(*eps, 1, &start));
   PETSC(EPSSolve(*eps));
+  TRY(s->failure);
   PETSC(EPSGetConverged(*eps, &converged));
   if (converged > 0) return DGROD_OK;
   return FAIL(DGROD_ERROR_SOLVER,
@@ -126,7 +130,12 @@ static dgrod_status find_distance(const search *s, EPS eps, double *distance) {
 
 static dgrod_status estimate_distance(search *s, double *distance) {
   SOLVER(eps);
+  PetscReal usual = 0;
+  KSP ksp = s->system->ksp;
+  PETSC(KSPGetTolerances(ksp, &usual, NULL, NULL, NULL));
+  PETSC(KSPSetTolerances(ksp, fmax(usual, 1e-2 * rough_tolerance), PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
   TRY(run_krylov(s, 1, rough_tolerance, &eps));
+  PETSC(KSPSetTolerances(ksp, usual, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
   return find_distance(s, eps, distance);
 }
 

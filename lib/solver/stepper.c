@@ -8,7 +8,7 @@
 
 enum { MOST_REJECTIONS = 60, MOST_SHORT_STEPS = 100 };
 
-static const double default_tolerance = 1e-7;
+static const double default_tolerance = 1e-8;
 /* A solution that has decayed below this share of its peak is followed no closer. */
 static const double least_share = 1e-4;
 

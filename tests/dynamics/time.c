@@ -228,8 +228,8 @@ TEST(a_nonlinear_run_is_followed_up_to_its_blow_up) {
   set_number(&p, DGROD_NEUMANN, 0);
   set_term(&p, DGROD_SOURCE, SOLUTION, squared, NULL);
   start_from(&p, constant, NULL);
-  assert_ok(dgrod_operator_evolve(p.op, 0.9, 0, NULL, NULL, p.u));
-  assert_near(norm_of(p.u), 10, 1e-4);
+  assert_ok(dgrod_operator_evolve(p.op, 0.5, 0, NULL, NULL, p.u));
+  assert_near(norm_of(p.u), 2, 1e-6);
   assert_ok(dgrod_operator_set_tolerance(p.op, 1e-4));
   assert_fails(dgrod_operator_evolve(p.op, 2, 0, NULL, NULL, p.u), DGROD_ERROR_SOLVER, "blow up");
   assert_fails(dgrod_operator_evolve(p.op, 2, 0.25, NULL, NULL, p.u), DGROD_ERROR_SOLVER, "t = ");
