@@ -183,7 +183,22 @@ static dgrod_status check_solution(const dgi_system *system, Vec rhs, Vec u, Vec
   return DGROD_OK;
 }
 
-static dgrod_status conclude(dgi_system *system, Vec rhs, Vec u, bool is_plain) {
+/* A cycle that diverges makes the first residual so large that any fraction of it means nothing. */
+static dgrod_status check_cycles(const dgi_system *system, double residual, double reference,
+                                 Vec u) {
+  PetscReal size = 0, relative = 0, absolute = 0;
+  KSPNormType norm = KSP_NORM_DEFAULT;
+  PETSC(KSPGetNormType(system->ksp, &norm));
+  if (norm != KSP_NORM_PRECONDITIONED) return DGROD_OK;
+  PETSC(KSPGetTolerances(system->ksp, &relative, &absolute, NULL, NULL));
+  PETSC(VecNorm(u, NORM_2, &size));
+  if (residual <= fmax(absolute, 100 * relative * fmax(size, reference))) return DGROD_OK;
+  return FAIL(DGROD_ERROR_SOLVER,
+              "the linear solver did not converge: multigrid diverges, as it can where a boundary "
+              "cuts deep into cells; refine the mesh there, or lower the degree");
+}
+
+static dgrod_status conclude(dgi_system *system, Vec rhs, double reference, Vec u, bool is_plain) {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt iterations = 0;
   PetscReal residual = 0;
@@ -197,7 +212,8 @@ static dgrod_status conclude(dgi_system *system, Vec rhs, Vec u, bool is_plain) 
                 "solution, or choose another solver by PETSc's options",
                 KSPConvergedReasons[reason], (int64_t)iterations,
                 residual / fmax(system->first_residual, system->reference));
-  if (system->strategy == DGI_BY_MULTIGRID && !is_plain) return DGROD_OK;
+  if (system->strategy == DGI_BY_MULTIGRID && !is_plain)
+    return check_cycles(system, residual, reference, u);
   Vec *work = NULL;
   bool good = false;
   PETSC(VecDuplicateVecs(u, 2, &work));
@@ -224,7 +240,7 @@ static dgrod_status attempt(dgi_system *system, Vec rhs, double reference, Vec u
   PETSC(KSPSetInitialGuessNonzero(system->ksp, found ? PETSC_TRUE : PETSC_FALSE));
   PETSC(KSPSolve(system->ksp, rhs, u));
   system->op->iterations += is_plain;
-  return conclude(system, rhs, u, is_plain);
+  return conclude(system, rhs, reference, u, is_plain);
 }
 
 dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec u) {
