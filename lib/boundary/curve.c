@@ -45,6 +45,13 @@ static double limit_of(const dgi_curve *curve, int32_t span, int end) {
   return curve->spans[span].s[end] + (outermost ? (2 * end - 1) * curve->overrun[end] : 0);
 }
 
+static cursor cursor_in(const dgi_curve *curve, int32_t index, double t) {
+  const dgi_span *span = curve->spans + index;
+  const double s = ((t - span->first) + (t - span->last)) / (span->last - span->first);
+  return (cursor){curve, index,
+                  .s = dgi_clamp(s, limit_of(curve, index, 0), limit_of(curve, index, 1))};
+}
+
 static cursor locate(const dgi_curve *curve, double t) {
   int32_t low = 0, high = count_of(curve);
   while (high - low > 1) {
@@ -54,9 +61,17 @@ static cursor locate(const dgi_curve *curve, double t) {
     else
       low = middle;
   }
-  const dgi_span *span = curve->spans + low;
-  const double s = ((t - span->first) + (t - span->last)) / (span->last - span->first);
-  return (cursor){curve, low, .s = dgi_clamp(s, limit_of(curve, low, 0), limit_of(curve, low, 1))};
+  return cursor_in(curve, low, t);
+}
+
+/* A point that was found on the curve has its span for a second parameter, which saves the search.
+ */
+static inline cursor cursor_at(const dgi_curve *curve, const dgi_shape_point *point) {
+  const double t = point->parameter[0], hint = point->parameter[1];
+  const dgi_span *span = curve->spans + (hint > 0 && hint < curve->span_count ? (int32_t)hint : 0);
+  if (t >= parameter_at(span, span->s[0]) && t < parameter_at(span, span->s[1]))
+    return cursor_in(curve, (int32_t)(span - curve->spans), t);
+  return locate(curve, t);
 }
 
 static void move_to(cursor *c, double s) {
@@ -83,7 +98,7 @@ static void move_to(cursor *c, double s) {
 static dgi_shape_point point_of(const dgi_shape *shape, const cursor *c) {
   return (dgi_shape_point){.x = c->x,
                            .normal = shape->is_edge ? c->tangent : dgi_turn_left(c->tangent),
-                           .parameter = {parameter_at(c->curve->spans + c->span, c->s)},
+                           .parameter = {parameter_at(c->curve->spans + c->span, c->s), c->span},
                            .found = true};
 }
 
@@ -156,7 +171,7 @@ static dgrod_status find_closest(const dgi_shape *shape, dgi_vec x, double scale
                                  const dgi_shape_point *near, dgi_shape_point *closest) {
   (void)scale;
   const dgi_curve *curve = curve_of(shape);
-  cursor c = near ? locate(curve, near->parameter[0]) : (cursor){.curve = curve};
+  cursor c = near ? cursor_at(curve, near) : (cursor){.curve = curve};
   double distance = INFINITY;
   c.target = x;
   if (near)
@@ -183,7 +198,7 @@ static double length_up_to(const cursor *c, dgi_vec x) {
 
 static arc arc_between(const dgi_curve *curve, const dgi_shape_point *from,
                        const dgi_shape_point *to) {
-  arc a = {locate(curve, from->parameter[0]), locate(curve, to->parameter[0]),
+  arc a = {cursor_at(curve, from), cursor_at(curve, to),
            .way = to->parameter[0] >= from->parameter[0] ? 1 : -1};
   const double direct = fabs(length_up_to(&a.to, to->x) - length_up_to(&a.from, from->x));
   a.count = a.way * (a.to.span - a.from.span) + 1;
@@ -208,6 +223,28 @@ static double side_of_line(void *context, double s, double *slope) {
   return fabs(side) > DBL_EPSILON / 2 * dgi_magnitude(c->x) ? side : 0;
 }
 
+/* Halley's method, which from a fair guess needs two evaluations where Newton's needs four: its
+ * last step is short enough to be taken along the parabola. False if it strays or is slow. */
+static bool cross_quickly(cursor *c, double low, double high, double s) {
+  const dgi_span *span = c->curve->spans + c->span;
+  for (int i = 0; i < 3 && s >= low && s <= high; i++) {
+    move_to(c, s);
+    const double side = dgi_cross_2d(c->direction, dgi_sub(c->x, c->target));
+    const double slope = c->speed * dgi_cross_2d(c->direction, c->tangent);
+    const double turn = dgi_cross_2d(c->direction, c->bend) * side;
+    if (!(slope > 0.01 * c->speed && fabs(turn) < 0.2 * slope * slope)) return false;
+    const double step = -side * slope / (slope * slope - turn / 2);
+    s += step;
+    if (fabs(step) > 3e-8 * (span->s[1] - span->s[0])) continue;
+    const dgi_vec velocity = dgi_scale(c->speed, c->tangent);
+    c->s = s;
+    c->x = dgi_step(c->x, step, dgi_step(velocity, step / 2, c->bend));
+    c->tangent = dgi_unit(dgi_step(velocity, step, c->bend));
+    return true;
+  }
+  return false;
+}
+
 static dgrod_status find_hit(const dgi_shape *shape, const dgi_shape_point ends[2], dgi_vec through,
                              dgi_vec direction, dgi_shape_point *hit) {
   const dgi_curve *curve = curve_of(shape);
@@ -227,9 +264,10 @@ static dgrod_status find_hit(const dgi_shape *shape, const dgi_shape_point ends[
       const double room = 1e-6 * (high - low);
       cursor c = {curve, span, .target = through,
                   .direction = dgi_scale(before < 0 ? a.way : -a.way, direction)};
-      dgi_find_root(side_of_line, &c, dgi_greater(dgi_lesser(entry, leave) - room, low),
-                    dgi_lesser(dgi_greater(entry, leave) + room, high),
-                    entry + (leave - entry) * before / (before - after));
+      const double first = dgi_greater(dgi_lesser(entry, leave) - room, low);
+      const double end = dgi_lesser(dgi_greater(entry, leave) + room, high);
+      const double guess = entry + (leave - entry) * before / (before - after);
+      if (!cross_quickly(&c, first, end, guess)) dgi_find_root(side_of_line, &c, first, end, guess);
       const double distance = dgi_distance(c.x, through);
       if (distance < nearest) nearest = distance, *hit = point_of(shape, &c);
     }

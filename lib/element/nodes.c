@@ -5,8 +5,10 @@
 typedef double lobatto_table[DGI_MOST_DEGREE + 1][DGI_MOST_DEGREE + 1];
 
 int dgi_node_count(int dim, int degree) {
-  int count = 1;
-  for (int k = 1; k <= dim; k++) count = count * (degree + k) / k;
+  int count = 1; /* Constant divisors, since this is called for every value of a basis. */
+  if (dim >= 1) count = degree + 1;
+  if (dim >= 2) count = count * (degree + 2) / 2;
+  if (dim >= 3) count = count * (degree + 3) / 3;
   return count;
 }
 
