@@ -56,7 +56,8 @@ DGROD_API dgrod_status dgrod_mesh_generate(const dgrod_boundary *boundary, doubl
                                            dgrod_mesh **mesh);
 
 /** Refines uniformly, `levels` times, into a new mesh. New vertices go on the true shapes of
- * `boundary`, unless that is NULL. Collective. */
+ * `boundary`, unless that is NULL. Tetrahedra that lie wholly outside those may be left out.
+ * Collective. */
 DGROD_API dgrod_status dgrod_mesh_refine(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                          int32_t levels, dgrod_mesh **refined);
 

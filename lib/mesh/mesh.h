@@ -137,4 +137,13 @@ dgrod_status dgi_mesh_refine(const dgrod_mesh *mesh, dgi_edge_placer place, void
 dgrod_status dgi_mesh_split_faces(const dgrod_mesh *mesh, const uint8_t *faces,
                                   dgi_edge_placer place, void *context, dgrod_mesh **split);
 
+/* In 3D, cuts each marked cell, which must have a boundary face, into four at its centroid. The
+ * children are placed likewise. Collective. */
+dgrod_status dgi_mesh_split_cells(const dgrod_mesh *mesh, const uint8_t *marked,
+                                  dgrod_mesh **split);
+
+/* The mesh without its marked cells, each of which has a boundary face. The faces that this lays
+ * bare take the label of that one. Collective. */
+dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const bool *marked, dgrod_mesh **peeled);
+
 #endif

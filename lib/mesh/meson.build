@@ -10,6 +10,7 @@ lib_sources += files(
   'mesh.c',
   'midpoints.c',
   'numbering.c',
+  'peel.c',
   'plex.c',
   'refine.c',
   'skin.c',

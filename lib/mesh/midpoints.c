@@ -6,6 +6,16 @@
 
 const uint8_t dgi_edge_vertices[6] = {6, 5, 3, 9, 10, 12};
 
+/* It goes by the key of a boundary face, which no other cell has. */
+static int32_t add_centroid(const dgrod_mesh *mesh, int32_t c, dgi_key_table *table,
+                            dgi_vec *points) {
+  int face = 0;
+  while (face < 3 && mesh->cells[c].neighbour[face] >= 0) face++;
+  const int32_t index = dgi_key_add(table, dgi_cell_key(mesh, c, 15U & ~(1U << face)));
+  points[index] = dgi_cell_centre(mesh, c, 15);
+  return index;
+}
+
 static dgrod_status list_edges(dgi_pool *pool, const dgrod_mesh *mesh, const uint8_t *edges,
                                dgi_key_table *table, dgi_midpoints *midpoints) {
   const int edge_count = mesh->dim == 2 ? 3 : 6;
@@ -17,6 +27,8 @@ static dgrod_status list_edges(dgi_pool *pool, const dgrod_mesh *mesh, const uin
   for (int32_t c = 0; c < mesh->cell_count; c++)
     for (int e = 0; e < edge_count; e++) {
       midpoints->of_cell[c][e] = -1;
+      if (edges && edges[c] == DGI_CENTROID && e == 0)
+        midpoints->of_cell[c][e] = add_centroid(mesh, c, table, midpoints->points);
       if (edges && !(edges[c] >> e & 1)) continue;
       const int32_t known = table->count;
       const int32_t edge = dgi_key_add(table, dgi_cell_key(mesh, c, dgi_edge_vertices[e]));

@@ -7,6 +7,10 @@
 /* The ends of a cell's edges, as sets of bits. In 2D edge f is face f, and there are three. */
 extern const uint8_t dgi_edge_vertices[6];
 
+/* In place of a set of edges: the centroid of a tetrahedron that has a face on the boundary. It is
+ * kept as the midpoint of edge 0. */
+enum { DGI_CENTROID = 1 << 6 };
+
 typedef struct {
   int32_t count;
   int32_t (*of_cell)[6]; /* For each edge of each owned cell: its midpoint, or -1. */

@@ -1,4 +1,4 @@
-/* Cuts cells into children at the midpoints of their edges. */
+/* Cuts cells into children at the midpoints of their edges, or at their centroids. */
 #include "mesh/build.h"
 #include "mesh/exchange.h"
 #include "mesh/halo.h"
@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-/* A corner of a child is a set of bits: one vertex of the parent, or the two ends of an edge. Every
- * pattern here keeps the parent's orientation. */
+/* A corner of a child is a set of bits: one vertex of the parent, the two ends of an edge, or all
+ * four. Every pattern here keeps the parent's orientation. */
 typedef struct {
   uint8_t corner[4];
 } child;
@@ -60,6 +60,14 @@ static void cut_uniformly(family *f) {
     f->children[f->count++] = (child){{6, 5, 3}};
   else
     cut_octahedron(f);
+}
+
+static void cut_at_centroid(family *f) {
+  f->vertex[15] = f->vertex[dgi_edge_vertices[0]];
+  for (; f->count < 4; f->count++) {
+    f->children[f->count] = (child){{1, 2, 4, 8}};
+    f->children[f->count].corner[f->count] = 15;
+  }
 }
 
 /* Halves the one triangle that has this whole edge of the parent. */
@@ -125,7 +133,7 @@ static dgrod_status start_fine_mesh(const dgrod_mesh *mesh, const uint8_t *edges
   const size_t old = (size_t)count_own_vertices(mesh), added = (size_t)midpoints->count;
   int64_t cell_count = (int64_t)mesh->cell_count << (edges ? 0 : mesh->dim);
   for (int32_t c = 0; edges && c < mesh->cell_count; c++)
-    cell_count += __builtin_popcount(edges[c]);
+    cell_count += edges[c] == DGI_CENTROID ? 3 : __builtin_popcount(edges[c]);
   TRY(dgi_mesh_start_like(mesh, draft));
   dgrod_mesh *fine = *draft;
   TRY(dgi_mesh_allocate(fine, (int64_t)(old + added), cell_count));
@@ -162,10 +170,12 @@ static dgrod_status make_children(const dgrod_mesh *mesh, const uint8_t *edges,
     family f = start_family(mesh, c, midpoints, fine);
     if (!edges || edges[c] == 7)
       cut_uniformly(&f);
+    else if (edges[c] == DGI_CENTROID)
+      cut_at_centroid(&f);
     else if (edges[c])
       cut_triangle(&f, edges[c]);
     else
-      f.children[f.count++] = (child){{1, 2, 4}};
+      f.children[f.count++] = (child){{1, 2, 4, 8}};
     if (!keep_orientation(&f, f.children, f.count))
       return FAIL(DGROD_ERROR_GEOMETRY,
                   "the mesh is too coarse for its true boundary near %s: a new vertex there turns "
@@ -223,4 +233,13 @@ dgrod_status dgi_mesh_split_faces(const dgrod_mesh *mesh, const uint8_t *faces,
   for (int32_t c = 0; c < mesh->cell_count; c++) edges[c] = faces[c] & 7;
   dgi_mesh_mirror_faces(mesh, edges);
   return subdivide(mesh, edges, place, context, split);
+}
+
+dgrod_status dgi_mesh_split_cells(const dgrod_mesh *mesh, const uint8_t *marked,
+                                  dgrod_mesh **split) {
+  SCRATCH(scratch);
+  uint8_t *cuts = NULL;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, cuts, mesh->cell_count);
+  for (int32_t c = 0; c < mesh->cell_count; c++) cuts[c] = marked[c] ? DGI_CENTROID : 0;
+  return subdivide(mesh, cuts, NULL, NULL, split);
 }

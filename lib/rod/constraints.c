@@ -28,13 +28,18 @@ static dgrod_status treat_cell(dgi_pool *pool, dgrod_constraints *constraints, i
     if (geometry->binding->faces[face].too_coarse) *blamed |= 1U << f;
     if (geometry->binding->faces[face].too_coarse || (!*blamed && faces >> f & 1U)) culprit = face;
   }
-  if (*blamed)
+  if (*blamed) {
+    if (geometry->mesh->dim == 3) *blamed = 0; /* Its face would stay as it is. */
     return FAIL_COARSE(geometry->binding, culprit, "the shape turns too far over one face");
+  }
   if (!faces) return DGROD_OK;
   dgi_block *block = &constraints->blocks[constraints->block_count++];
   const bool on_rays = !(constraints->flags & DGROD_POINTS_NORMAL);
-  /* Splitting an ear leaves a smaller ear of the same shape, with the same growth. */
-  if (faces & curved & ((faces & curved) - 1)) growth_limit = most_growth;
+  /* In 2D, splitting an ear leaves a smaller ear of the same shape, with the same growth. In 3D
+   * only ears are split, to part their faces: on a quadric, three have more points than P_N has
+   * values. */
+  const bool is_ear = __builtin_popcount(faces & curved) > 1;
+  if (is_ear == (geometry->mesh->dim == 2)) growth_limit = most_growth;
   dgrod_status status = dgi_block_create(pool, constraints, cell, faces, on_rays, block);
   if (status == DGROD_OK && culprit >= 0 &&
       dgi_block_growth(constraints->element, block) > growth_limit)
@@ -68,8 +73,10 @@ static dgrod_status split(dgrod_constraints *constraints, const dgrod_boundary *
                           const uint8_t *blamed, bool *possible) {
   dgi_geometry *geometry = constraints->geometry;
   dgrod_mesh *finer = NULL;
-  dgrod_status status =
-      dgi_mesh_split_faces(geometry->mesh, blamed, dgi_place_on_shape, geometry->binding, &finer);
+  dgrod_status status = geometry->mesh->dim == 3
+                            ? dgi_mesh_split_cells(geometry->mesh, blamed, &finer)
+                            : dgi_mesh_split_faces(geometry->mesh, blamed, dgi_place_on_shape,
+                                                   geometry->binding, &finer);
   *possible = status != DGROD_ERROR_GEOMETRY;
   if (status != DGROD_OK) return *possible ? status : DGROD_OK;
   dgi_geometry_destroy(&constraints->geometry);
@@ -80,14 +87,14 @@ static dgrod_status split(dgrod_constraints *constraints, const dgrod_boundary *
 
 static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh,
                           const dgrod_boundary *boundary) {
-  bool may_split = mesh->dim == 2 && !(constraints->flags & DGROD_KEEP_CELLS);
+  bool may_split = !(constraints->flags & DGROD_KEEP_CELLS);
   TRY(dgi_geometry_create(mesh, boundary, &constraints->geometry));
   TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry->binding)));
   for (int round = 0;; round++) {
     SCRATCH(pool);
     uint8_t *blamed = NULL;
     dgrod_status coarse = DGROD_OK;
-    may_split = may_split && round < MOST_ROUNDS;
+    may_split = may_split && round < (mesh->dim == 2 ? MOST_ROUNDS : 1);
     const double limit = may_split ? good_growth : most_growth;
     TRY(dgi_agree(mesh->comm, build_blocks(&pool, constraints, limit, &blamed, &coarse)));
     coarse = dgi_agree(mesh->comm, coarse);
@@ -102,7 +109,7 @@ static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh
   const int64_t count = constraints->geometry->mesh->global_cell_count;
   if (count > mesh->global_cell_count)
     dgi_log(DGROD_LOG_INFO,
-            "faces that were too coarse for their curves were split: %lld cells became %lld",
+            "the mesh was split where it was too coarse for its shapes: %lld cells became %lld",
             (long long)mesh->global_cell_count, (long long)count);
   return DGROD_OK;
 }

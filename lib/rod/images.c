@@ -200,16 +200,3 @@ dgrod_status dgi_edge_images(const dgi_geometry *geometry, int32_t cell, int a, 
   }
   return DGROD_OK;
 }
-
-dgrod_status dgi_place_on_shape(void *context, dgi_key edge, dgi_vec *point) {
-  const dgi_binding *binding = context;
-  if (binding->dim == 3) {
-    const dgi_bound_edge *curved = dgi_find_edge(binding, edge.vertex[0], edge.vertex[1]);
-    return curved ? dgi_map_edge(binding, curved, 0.5, point) : DGROD_OK;
-  }
-  const int32_t face = dgi_skin_find(&binding->skin, edge);
-  const double middle[3] = {0.5, 0.5, 0};
-  dgi_vec normal;
-  if (face < 0 || !binding->faces[face].curved) return DGROD_OK;
-  return dgi_map_face(binding, face, middle, point, &normal);
-}

@@ -1,23 +1,43 @@
 /* The public operations on a mesh that also concern its boundary. */
+#include "mesh/exchange.h"
 #include "rod/binding.h"
 
 #include <dgrod/petsc.h>
 
-/* The peak of a refinement: the new cells, their vertices and the tables that find neighbours. */
-static const double bytes_per_cell = 200;
+static dgrod_status mark_buried(const dgi_geometry *geometry, bool *buried, int64_t *count) {
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
+    TRY(dgi_is_buried(geometry, cell, &buried[cell]));
+    *count += buried[cell];
+  }
+  return DGROD_OK;
+}
 
-static dgrod_status check_refinement(const dgrod_mesh *mesh, int32_t levels, bool has_output) {
-  if (!has_output) return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_mesh_refine: refined is NULL");
-  if (levels < 0)
-    return FAIL(DGROD_ERROR_ARGUMENT, "the number of levels is %d, but must not be negative",
-                levels);
-  const double factor = pow(1 << mesh->dim, fmin(levels, 100)), cells = factor * mesh->cell_count;
-  if (cells <= INT32_MAX / 4 && cells * bytes_per_cell <= dgi_memory_limit()) return DGROD_OK;
-  return FAIL(DGROD_ERROR_MEMORY,
-              "%d levels of refinement would turn %lld cells into %s%.3g, too many for the memory; "
-              "use fewer levels",
-              levels, (long long)mesh->global_cell_count, levels > 100 ? "over " : "",
-              factor * (double)mesh->global_cell_count);
+/* A buried cell has no children that keep its orientation, and no part of the domain to lose. */
+static dgrod_status drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary,
+                                int64_t *count) {
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = (*geometry)->mesh;
+  dgrod_mesh *rest = NULL;
+  bool *buried = NULL;
+  *count = 0;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, buried, mesh->cell_count);
+  TRY(dgi_agree(mesh->comm, mark_buried(*geometry, buried, count)));
+  *count = dgi_total(mesh->comm, *count);
+  if (*count == 0) return DGROD_OK;
+  TRY(dgi_mesh_peel(mesh, buried, &rest));
+  dgi_log(DGROD_LOG_INFO, "%lld cells lie outside the true domain, and are left out in refining",
+          (long long)*count);
+  dgi_geometry_destroy(geometry);
+  const dgrod_status status = dgi_geometry_create(rest, boundary, geometry);
+  dgrod_mesh_destroy(&rest);
+  return status;
+}
+
+/* For a 3D mesh in which midpoints on a concave surface turn cells over. */
+static dgrod_status refine_beside_hollows(dgi_geometry **geometry, const dgrod_boundary *boundary,
+                                          dgrod_mesh **next) {
+  for (int64_t dropped = 1; dropped > 0;) TRY(drop_buried(geometry, boundary, &dropped));
+  return dgi_mesh_refine((*geometry)->mesh, dgi_place_inside, (*geometry)->binding, next);
 }
 
 /* Refines once, or only snaps. */
@@ -29,6 +49,8 @@ static dgrod_status next_mesh(const dgrod_mesh *mesh, const dgrod_boundary *boun
   TRY(dgi_geometry_create(mesh, boundary, &geometry));
   if (refine) {
     status = dgi_mesh_refine(geometry->mesh, dgi_place_on_shape, geometry->binding, next);
+    if (status == DGROD_ERROR_GEOMETRY && mesh->dim == 3)
+      status = refine_beside_hollows(&geometry, boundary, next);
   } else {
     *next = geometry->mesh;
     geometry->mesh = NULL;
@@ -40,7 +62,10 @@ static dgrod_status next_mesh(const dgrod_mesh *mesh, const dgrod_boundary *boun
 dgrod_status dgrod_mesh_refine(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                int32_t levels, dgrod_mesh **refined) {
   REQUIRE(mesh);
-  TRY(dgi_agree(mesh->comm, check_refinement(mesh, levels, refined)));
+  if (dgi_any(mesh->comm, !refined))
+    return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_mesh_refine: refined is NULL");
+  REQUIRE(refined);
+  TRY(dgi_mesh_check_refinement(mesh, levels));
   dgrod_mesh *latest = NULL;
   TRY(next_mesh(mesh, boundary, levels > 0, &latest));
   for (int32_t level = 1; level < levels; level++) {

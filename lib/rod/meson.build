@@ -10,6 +10,7 @@ lib_sources += files(
   'match.c',
   'meshing.c',
   'patches.c',
+  'placing.c',
   'rules.c',
   'sampling.c',
   'snap.c',

@@ -226,8 +226,8 @@ TEST(interfaces_bend_in_2d_only) {
 TEST(refinement_follows_the_shapes) {
   dgrod_mesh *mesh = extruded(annulus_mesh(12, 1), 1), *refined = NULL;
   dgrod_boundary *boundary = pipe_shapes();
-  assert_fails(dgrod_mesh_refine(mesh, boundary, 30, &refined), DGROD_ERROR_MEMORY, "fewer levels");
-  assert_fails(dgrod_mesh_refine(mesh, NULL, INT32_MAX, &refined), DGROD_ERROR_MEMORY, "levels");
+  assert_fails(dgrod_mesh_refine(mesh, boundary, 30, &refined), DGROD_ERROR_MEMORY, "fewer times");
+  assert_fails(dgrod_mesh_refine(mesh, NULL, INT32_MAX, &refined), DGROD_ERROR_MEMORY, "times");
   assert_fails(dgrod_mesh_refine(mesh, boundary, -1, &refined), DGROD_ERROR_ARGUMENT, "negative");
   assert_fails(dgrod_mesh_refine(NULL, boundary, 1, &refined), DGROD_ERROR_ARGUMENT, "mesh");
   assert_fails(dgrod_mesh_refine(mesh, boundary, 1, NULL), DGROD_ERROR_ARGUMENT, "refined");
