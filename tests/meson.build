@@ -57,6 +57,7 @@ subdir('operator')
 subdir('solver')
 subdir('dynamics')
 subdir('embedding')
+subdir('geometry')
 
 foreach program : programs
   name = program['source'].replace('/', '-').replace('.c', '')

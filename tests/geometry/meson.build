@@ -1,0 +1,8 @@
+if gmsh_dep.found()
+  programs += [
+    {'source': 'geometry/awkward.c'},
+    {'source': 'geometry/random.c'},
+    {'source': 'geometry/solids.c'},
+    {'source': 'geometry/sources.c'},
+  ]
+endif
