@@ -2,8 +2,9 @@
 
 #include <inttypes.h>
 
-/* Growing modes appear at margins near 0.1, and none was seen above 0.43. */
-static const double safe_margin = 0.5;
+/* The mass matrix gives growing modes at margins up to 0.07. A triangle is cheap to make safe,
+ * while a tetrahedron can only be refused. */
+static const double safe_margin_2d = 0.5, safe_margin_3d = 0.15;
 
 static dgi_role face_role(const dgrod_operator *op, int32_t cell, int face, bool weakly) {
   const dgi_setting *condition = dgi_face_setting(op, DGI_CONDITION, cell, face);
@@ -72,16 +73,28 @@ static dgrod_status find_block(dgi_layout *layout, int32_t cell, int32_t *next) 
                           block);
 }
 
+/* The stiffness can turn a mode's sign too, at any margin: as on a flat cell with two faces on a
+ * concave surface. */
+static dgrod_status may_grow(const dgi_layout *layout, int32_t cell, bool *grows) {
+  const dgrod_operator *op = layout->op;
+  const dgi_affine map = dgi_cell_affine(op->mesh, cell);
+  double margin = 1;
+  TRY(dgi_block_margin(op->element, layout->blocks[cell], &margin));
+  *grows = margin < (op->mesh->dim == 2 ? safe_margin_2d : safe_margin_3d);
+  if (!*grows) TRY(dgi_block_stiffness_margin(op->element, &map, layout->blocks[cell], &margin));
+  *grows |= margin <= 0;
+  return DGROD_OK;
+}
+
 /* Nitsche's form on the true shape is coercive however deep the curve cuts. */
 static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   const dgrod_operator *op = layout->op;
-  double margin = 1;
-  if (dgi_reconstructs(layout, cell))
-    TRY(dgi_block_margin(op->element, layout->blocks[cell], &margin));
-  if (margin >= safe_margin) return DGROD_OK;
+  bool grows = false;
+  if (dgi_reconstructs(layout, cell)) TRY(may_grow(layout, cell, &grows));
+  if (!grows) return DGROD_OK;
   if (op->mesh->dim == 3)
     return too_coarse(op->mesh, cell,
-                      "at this degree its constraints have modes that grow in time");
+                      "at this degree its constraints may have modes that grow in time");
   layout->plans[cell] = dgi_plan_cell(op, cell, true);
   layout->blocks[cell] = NULL;
   return DGROD_OK;

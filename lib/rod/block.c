@@ -176,8 +176,8 @@ static dgrod_status extract(dgi_pool *pool, const double *matrix, int n, int row
 
 /* M_tt^-1 (M T)_tt = I + X L, with X = M_tt^-1 M_tb and L the lift's columns t. The products X L
  * and L X differ only in eigenvalues that are zero, so the smaller one does. */
-dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *block,
-                              double *margin) {
+static dgrod_status find_margin(const dgrod_element *element, const double *matrix,
+                                const dgi_block *block, double *margin) {
   const int n = element->node_count, b = block->count, t = n - b, size = t < b ? t : b;
   if (size == 0 || block->lift == block->basis) {
     *margin = 1;
@@ -193,8 +193,8 @@ dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *blo
   }
   double *inverse = NULL, *coupling = NULL, *lift = NULL, *x = NULL, *product = NULL;
   double real[DGI_MOST_NODES], imaginary[DGI_MOST_NODES], least = t > b ? 0 : INFINITY;
-  TRY(extract(&scratch, element->mass, n, t, tests, t, tests, &inverse));
-  TRY(extract(&scratch, element->mass, n, t, tests, b, block->nodes, &coupling));
+  TRY(extract(&scratch, matrix, n, t, tests, t, tests, &inverse));
+  TRY(extract(&scratch, matrix, n, t, tests, b, block->nodes, &coupling));
   TRY(extract(&scratch, block->lift, n, b, NULL, t, tests, &lift));
   ALLOCATE(&scratch, x, (int64_t)t * b);
   ALLOCATE(&scratch, product, (int64_t)size * size);
@@ -205,6 +205,31 @@ dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *blo
   for (int i = 0; i < size; i++) least = fmin(least, real[i]);
   *margin = 1 + least;
   return DGROD_OK;
+}
+
+dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *block,
+                              double *margin) {
+  return find_margin(element, element->mass, block, margin);
+}
+
+dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
+                                        const dgi_block *block, double *margin) {
+  SCRATCH(scratch);
+  const int n = element->node_count;
+  double *slope = NULL, *weighted = NULL, *stiffness = NULL;
+  ALLOCATE(&scratch, slope, n * n);
+  ALLOCATE(&scratch, weighted, n * n);
+  ALLOCATE(&scratch, stiffness, n * n);
+  for (int k = 0; k < element->dim; k++) {
+    for (int i = 0; i < n * n; i++) {
+      slope[i] = 0;
+      for (int l = 0; l < element->dim; l++)
+        slope[i] += map->dual[l].x[k] * element->derivative[l * n * n + i];
+    }
+    dgi_gemm("NN", n, n, n, 1, element->mass, slope, 0, weighted);
+    dgi_gemm("TN", n, n, n, 1, slope, weighted, 1, stiffness);
+  }
+  return find_margin(element, stiffness, block, margin);
 }
 
 /* Kaczmarz's projections onto rows that Gram and Schmidt have made orthonormal: unlike B^T B, they

@@ -49,6 +49,9 @@ double dgi_block_growth(const dgrod_element *element, const dgi_block *block);
 dgrod_status dgi_block_condition(const dgrod_element *element, const dgi_block *block,
                                  double *condition);
 dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *block, double *margin);
+/* The margin with the cell's stiffness matrix in place of its mass matrix. */
+dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
+                                        const dgi_block *block, double *margin);
 
 /* As dgrod_constraints_reconstruct. */
 dgrod_status dgi_block_reconstruct(const dgrod_element *element, const dgi_block *block,
