@@ -133,7 +133,8 @@ static dgrod_status estimate_distance(search *s, double *distance) {
   PetscReal usual = 0;
   KSP ksp = s->system->ksp;
   PETSC(KSPGetTolerances(ksp, &usual, NULL, NULL, NULL));
-  PETSC(KSPSetTolerances(ksp, fmax(usual, 1e-2 * rough_tolerance), PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
+  PETSC(KSPSetTolerances(ksp, fmax(usual, 1e-2 * rough_tolerance), PETSC_CURRENT, PETSC_CURRENT,
+                         PETSC_CURRENT));
   TRY(run_krylov(s, 1, rough_tolerance, &eps));
   PETSC(KSPSetTolerances(ksp, usual, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
   return find_distance(s, eps, distance);

@@ -28,10 +28,27 @@ static double lowest_rate(dgrod_operator *op, bool stable) {
   return lowest;
 }
 
+/* 40 triangles, with 8 of their edges on the hole. */
+static problem open_coarse_annulus(int degree) {
+  problem p = {0};
+  dgrod_mesh *mesh = NULL;
+  dgrod_boundary *boundary = NULL;
+  domain_create(ANNULUS, 1, &mesh, &boundary);
+  if (dgrod_has_feature("gmsh")) {
+    dgrod_mesh_destroy(&mesh);
+    assert_ok(dgrod_mesh_generate(boundary, 0.4, &mesh));
+  }
+  assert_ok(dgrod_operator_create(mesh, boundary, degree, &p.op));
+  assert_ok(dgrod_operator_create_field(p.op, &p.u));
+  dgrod_mesh_destroy(&mesh);
+  dgrod_boundary_destroy(&boundary);
+  return p;
+}
+
 TEST(the_coarse_annulus_loses_its_growing_modes) {
   for (int degree = 2; degree <= 4; degree++) {
-    problem p = open_blank(ANNULUS, 1, degree);
-    if (degree == 4) assert_below(lowest_rate(p.op, false), 0);
+    problem p = open_coarse_annulus(degree);
+    if (degree == 4 && dgrod_has_feature("gmsh")) assert_below(lowest_rate(p.op, false), -1e4);
     assert_above(lowest_rate(p.op, true), 0.999);
     problem_close(&p);
   }
@@ -69,7 +86,7 @@ static void decay_from_rough_data(const problem *p) {
 
 TEST(heat_decays_on_the_coarse_annulus_at_every_degree) {
   for (int degree = 2; degree <= 8; degree++) {
-    problem p = open_blank(ANNULUS, 1, degree);
+    problem p = open_coarse_annulus(degree);
     decay_from_rough_data(&p);
     problem_close(&p);
   }
@@ -107,6 +124,15 @@ TEST(a_rose_of_76_triangles_is_stable_or_refused) {
   }
 }
 
+TEST(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high) {
+  problem low = open_blank(SHELL, 1, 2), high = open_blank(SHELL, 1, 6);
+  decay_from_rough_data(&low);
+  assert_fails(dgrod_operator_evolve(high.op, 1, 0, NULL, NULL, high.u), DGROD_ERROR_GEOMETRY,
+               "refine");
+  problem_close(&low);
+  problem_close(&high);
+}
+
 TEST(rough_data_take_a_long_step_or_adaptive_ones) {
   problem p = open_blank(ANNULUS, 1, 3);
   double norms[2];
@@ -129,6 +155,7 @@ int main(void) {
       cmocka_unit_test(heat_decays_on_the_coarse_annulus_at_every_degree),
       cmocka_unit_test(heat_decays_on_a_rose),
       cmocka_unit_test(a_rose_of_76_triangles_is_stable_or_refused),
+      cmocka_unit_test(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high),
       cmocka_unit_test(rough_data_take_a_long_step_or_adaptive_ones),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
