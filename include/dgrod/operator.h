@@ -91,7 +91,8 @@ DGROD_API dgrod_status dgrod_operator_set_method(dgrod_operator *op, dgrod_metho
 /** Uses the paper's penalty `c_eta` (N + 1)^2 / h_e; or the geometric default, if `c_eta` is 0. */
 DGROD_API dgrod_status dgrod_operator_set_penalty(dgrod_operator *op, double c_eta);
 
-/** Sets the relative error at which iterations stop. The default is 1e-12. */
+/** Sets the relative error at which iterations stop, and that of a time step that adapts. The
+ * defaults are 1e-12 and 1e-8. */
 DGROD_API dgrod_status dgrod_operator_set_tolerance(dgrod_operator *op, double tolerance);
 
 /** Sets the prefix of the solvers' PETSc options. The default is "dgrod_". */
