@@ -63,7 +63,8 @@ static double jacobian_error(const problem *p) {
   const double step = 1e-5;
   assert_ok(dgrod_operator_get_snes(p->op, &snes));
   assert_false(SNESGetJacobian(snes, &matrix, NULL, NULL, NULL));
-  assert_false(MatCreateVecs(matrix, &u, NULL) || VecDuplicateVecs(u, 4, &v));
+  assert_false(MatCreateVecs(matrix, &u, NULL));
+  assert_false(VecDuplicateVecs(u, 4, &v));
   start_from(p, direction, NULL);
   assert_ok(dgrod_field_copy_to_vec(p->u, v[0]));
   start_from(p, smooth, NULL);
