@@ -115,7 +115,7 @@ def draw_changes() -> None:
     curve = arc(0, 180, 48, centre, r)
 
     p.panel("snapping (exaggerated)")
-    rounded = [centre + (z - centre) * (1 + 0.1 * (-1) ** i) for i, z in enumerate(rim)]
+    rounded = [centre + (z - centre) * (1 - 0.08 * (-1) ** i) for i, z in enumerate(rim)]
     fan(p, apex, rounded)
     p.line(curve, CURVE)
     p.dots(rounded)

@@ -8,10 +8,10 @@ static void assert_exact(trial t, int degree, double volume) {
 }
 
 TEST(polynomials_are_exact) {
-  const solid *solids[] = {&ball, &shell, &torus, &cylinder, &part};
+  const solid solids[] = {ball, shell, torus, cylinder, part};
   for (int i = 0; i < COUNT(solids); i++) {
-    trial t = from_solid(solids[i], 0.35);
-    for (int n = 2; n <= 3; n++) assert_exact(t, n, solids[i]->volume);
+    trial t = from_solid(&solids[i], 0.35);
+    for (int n = 2; n <= 3; n++) assert_exact(t, n, solids[i].volume);
     trial_close(&t);
   }
 }
@@ -77,12 +77,12 @@ TEST(a_high_order_mesh_gives_the_surface) {
 
 /* The shells have cells that lie wholly in the hole. */
 TEST(refined_meshes_follow_the_surface) {
-  const solid *solids[] = {&ball, &cylinder, &shell, &shell};
+  const solid solids[] = {ball, cylinder, shell, shell};
   const double sizes[] = {0.8, 0.8, 0.45, 0.4};
   for (int i = 0; i < COUNT(solids); i++) {
-    trial t = from_solid(solids[i], sizes[i]);
+    trial t = from_solid(&solids[i], sizes[i]);
     trial_refine(&t, 1);
-    assert_exact(t, 2, solids[i]->volume);
+    assert_exact(t, 2, solids[i].volume);
     trial_close(&t);
   }
 }
