@@ -76,6 +76,7 @@ typedef struct dgi_form {
  * mean equal forms for as long as a reference is held. Collective. */
 dgrod_status dgi_get_form(dgrod_operator *op, dgi_state state, dgi_form **form);
 void dgi_form_release(dgi_form **form);
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `name`. */
 #define FORM(name) __attribute__((cleanup(dgi_form_release))) dgi_form *name = NULL
 
 /* Views into a cell's lane of its batch. */

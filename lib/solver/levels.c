@@ -10,14 +10,25 @@ static int next_degree(int dim, int degree) {
   return degree > (dim == 2 ? 4 : 3) ? (degree + 1) / 2 : 1;
 }
 
-static dgrod_status set_smoother(PC cycle, int level) {
+/* Where a boundary cuts deep, the rows beside it are far from symmetric and Gauss-Seidel diverges.
+ */
+static bool needs_factors(const dgi_condensed *condensed) {
+  const dgrod_operator *op = condensed->layout->op;
+  double growth = 0;
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
+    if (condensed->maps[cell][1])
+      growth = fmax(growth, dgi_block_growth(op->element, condensed->maps[cell][1]));
+  return dgi_any(op->mesh->comm, growth > (8));
+}
+
+static dgrod_status set_smoother(PC cycle, int level, bool by_factors) {
   KSP smoother = NULL;
   PC pc = NULL;
   PETSC(PCMGGetSmoother(cycle, level, &smoother));
   PETSC(KSPSetType(smoother, KSPRICHARDSON));
   PETSC(KSPSetTolerances(smoother, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 1));
   PETSC(KSPGetPC(smoother, &pc));
-  return dgi_from_petsc(PCSetType(pc, PCSOR));
+  return dgi_from_petsc(PCSetType(pc, by_factors ? PCBJACOBI : PCSOR));
 }
 
 static dgrod_status set_coarsest(PC pc, const dgi_continuous *space, const dgrod_mesh *mesh) {
@@ -32,14 +43,14 @@ static dgrod_status add_level(PC cycle, int level, const dgi_continuous *coarse,
   if (status == DGROD_OK)
     status = dgi_from_petsc(PCMGSetInterpolation(cycle, level, interpolation));
   (void)MatDestroy(&interpolation);
-  TRY(status);
-  return set_smoother(cycle, level);
+  return status;
 }
 
 static dgrod_status set_cycle(PC cycle, const dgi_condensed *condensed) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = condensed->layout->op->mesh;
   dgi_continuous spaces[MOST_LEVELS] = {condensed->space};
+  const bool by_factors = needs_factors(condensed);
   int count = 1;
   for (int degree = spaces->element->degree; degree > 1; count++)
     degree = next_degree(mesh->dim, degree);
@@ -53,6 +64,7 @@ static dgrod_status set_cycle(PC cycle, const dgi_condensed *condensed) {
     (void)VecDestroy(&spaces[i].vector);
     TRY(status);
     TRY(add_level(cycle, count - i, &spaces[i], &spaces[i - 1], mesh));
+    TRY(set_smoother(cycle, count - i, by_factors));
   }
   KSP coarsest = NULL;
   PC pc = NULL;

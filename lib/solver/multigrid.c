@@ -4,8 +4,6 @@
 #include "solver/levels.h"
 #include "solver/smoother.h"
 
-#include <string.h>
-
 struct dgi_multigrid {
   dgi_pool pool;
   dgi_layout *layout;
@@ -119,13 +117,30 @@ static void find_remainder(const dgi_multigrid *m, const double *residual, const
 
 dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual,
                                  double *u) {
+  /* Jumps, which the continuous functions leave to the smoother, have eigenvalues up to 2, and down
+   * to about 1/2 between triangles and 1/4 between tetrahedra, which take two steps. */
+  static const double damping[2][2] = {{0.75}, {0.56, 1.5}};
+  const int steps = multigrid->layout->op->mesh->dim - 1;
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
-  dgi_smooth(&multigrid->smoother, residual, u);
-  find_remainder(multigrid, residual, u);
+  for (int k = 0; k < steps; k++) {
+    dgi_smooth(&multigrid->smoother, damping[steps - 1][k],
+               k == 0 ? residual : multigrid->remainder, u);
+    find_remainder(multigrid, residual, u);
+  }
   TRY(correct(multigrid, multigrid->cycle, multigrid->remainder, false, u));
-  find_remainder(multigrid, residual, u);
-  dgi_smooth(&multigrid->smoother, multigrid->remainder, u);
+  for (int k = 0; k < steps; k++) {
+    find_remainder(multigrid, residual, u);
+    dgi_smooth(&multigrid->smoother, damping[steps - 1][k], multigrid->remainder, u);
+  }
   return DGROD_OK;
+}
+
+/* Well under the relative error of a solution that varies on the scale of the domain. The DG
+ * solution is no nearer than that to the continuous one, so it is wasted work to come closer. */
+static double likely_error(const dgrod_operator *op) {
+  const dgrod_mesh *mesh = op->mesh;
+  const double cells_across = pow((double)mesh->global_cell_count, 1.0 / mesh->dim);
+  return 0.03 * pow(cells_across, -1 - op->element->degree);
 }
 
 static dgrod_status prepare_start(dgi_multigrid *m, double tolerance) {
@@ -145,15 +160,16 @@ static dgrod_status prepare_start(dgi_multigrid *m, double tolerance) {
 dgrod_status dgi_multigrid_guess(dgi_multigrid *multigrid, double tolerance, const double *rhs,
                                  double *u, bool *found) {
   dgrod_operator *op = multigrid->layout->op;
-  *found = multigrid->is_direct || op->element->degree >= 3;
-  if (!*found) return DGROD_OK;
-  if (!multigrid->is_direct) TRY(prepare_start(multigrid, 0.5 * tolerance));
+  KSPConvergedReason reason = KSP_CONVERGED_ITS;
+  if (!multigrid->is_direct) TRY(prepare_start(multigrid, fmax(0.5 * tolerance, likely_error(op))));
   KSP ksp = multigrid->is_direct ? multigrid->cycle : multigrid->start;
   PetscInt iterations = 1;
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
   TRY(correct(multigrid, ksp, rhs, true, u));
   if (!multigrid->is_direct) PETSC(KSPGetIterationNumber(ksp, &iterations));
+  if (!multigrid->is_direct) PETSC(KSPGetConvergedReason(ksp, &reason));
   op->iterations += iterations;
+  *found = reason > 0;
   return DGROD_OK;
 }
 

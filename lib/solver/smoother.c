@@ -1,9 +1,5 @@
 #include "solver/smoother.h"
 
-/* Jumps, which the continuous functions leave to the smoother, have eigenvalues from about 1/2
- * to 2. */
-static const double damping = 0.75;
-
 static bool is_precise(const dgi_layout *layout, int32_t batch) {
   bool cut = false;
   for (int lane = 0; lane < dgi_lanes_used(layout->op->mesh->cell_count, batch); lane++) {
@@ -51,7 +47,7 @@ dgrod_status dgi_smoother_set_batch(const dgi_smoother *smoother, int32_t batch,
   return DGROD_OK;
 }
 
-void dgi_smooth(const dgi_smoother *smoother, const double *residual, double *u) {
+void dgi_smooth(const dgi_smoother *smoother, double damping, const double *residual, double *u) {
   const dgi_layout *layout = smoother->layout;
   const dgi_kernels *kernels = layout->op->kernels;
   const int n = layout->op->element->node_count;

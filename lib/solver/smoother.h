@@ -24,6 +24,6 @@ dgrod_status dgi_smoother_set_batch(const dgi_smoother *smoother, int32_t batch,
                                     const dgi_lanes *blocks);
 
 /* u += the correction for this residual. */
-void dgi_smooth(const dgi_smoother *smoother, const double *residual, double *u);
+void dgi_smooth(const dgi_smoother *smoother, double damping, const double *residual, double *u);
 
 #endif
