@@ -85,11 +85,36 @@ static dgrod_status split(dgrod_constraints *constraints, const dgrod_boundary *
   return status;
 }
 
+static dgrod_status find_buried(const dgi_geometry *geometry, int64_t *number) {
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
+    bool buried = false;
+    TRY(dgi_is_buried(geometry, cell, &buried));
+    if (buried && geometry->mesh->cells[cell].number > *number)
+      *number = geometry->mesh->cells[cell].number;
+  }
+  return DGROD_OK;
+}
+
+/* Such a cell is valid, but beside it the error stops falling as the degree rises. */
+static dgrod_status warn_of_buried(const dgi_geometry *geometry) {
+  int64_t number = INT64_MIN;
+  TRY(dgi_agree(geometry->mesh->comm, find_buried(geometry, &number)));
+  dgi_reduce(geometry->mesh->comm, &number, 1, MPI_INT64_T, MPI_MAX);
+  if (number > INT64_MIN)
+    dgi_log(
+        DGROD_LOG_WARNING,
+        "cell %lld is a sliver outside the true domain, in a hollow of its surface, which costs "
+        "accuracy and time at high degrees; refine once, or mesh with another size",
+        (long long)number);
+  return DGROD_OK;
+}
+
 static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh,
                           const dgrod_boundary *boundary) {
   bool may_split = !(constraints->flags & DGROD_KEEP_CELLS);
   TRY(dgi_geometry_create(mesh, boundary, &constraints->geometry));
   TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry->binding)));
+  if (mesh->dim == 3) TRY(warn_of_buried(constraints->geometry));
   for (int round = 0;; round++) {
     SCRATCH(pool);
     uint8_t *blamed = NULL;

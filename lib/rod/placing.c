@@ -49,7 +49,8 @@ dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *bur
   const int32_t second = dgi_find_side(geometry, cell, b).index;
   const dgi_key key = dgi_cell_key(geometry->mesh, cell, curved);
   int cursor = 0;
-  if (!binding->faces[first].bent || binding->faces[first].shape != binding->faces[second].shape ||
+  if (binding->faces[first].too_coarse || !binding->faces[first].bent ||
+      binding->faces[first].shape != binding->faces[second].shape ||
       binding->skin.faces[first].label != binding->skin.faces[second].label ||
       dgi_next_face_at(&binding->skin, key.vertex[0], key.vertex[1], &cursor) >= 0)
     return DGROD_OK;
