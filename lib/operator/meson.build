@@ -32,7 +32,7 @@ foreach name, flags : instruction_sets
     'kernels-' + name,
     files('kernels/batches.c', 'kernels/blocks.c', 'kernels/cells.c', 'kernels/factors.c'),
     include_directories: [public_includes, private_includes],
-    c_args: flags + ['-DDGI_ISA=' + name, '-ffp-contract=fast'] + (is_tuned ? ['-O3', '-g1'] : []),
+    c_args: flags + ['-DDGI_ISA=' + name, '-ffp-contract=fast'] + (is_tuned ? ['-O3', '-fno-tree-vectorize', '-g1'] : []),
     gnu_symbol_visibility: 'hidden',
     pic: true,
   )

@@ -14,15 +14,15 @@ typedef struct {
   dgi_lanes *spare;
 } batch;
 
-INLINE void gather_cells(const batch *b, const double *const rows[DGI_BATCH]) {
-  for (int i = 0; i < b->n; i++) EACH(l) b->u[i].of[l] = rows[l][i];
-}
-
 /* Without one of its values, so that a constant has no gradient even in rounded arithmetic: an
  * error that all cells share would grow like 1 / h^2. */
 INLINE void differentiate(const batch *b) {
-  for (int i = 0; i < b->n; i++) EACH(l) b->spare[i].of[l] = b->u[i].of[l] - b->u[0].of[l];
-  multiply(plain(b->tables->gradient, b->dim * b->m, b->n), b->spare, SET, b->slope);
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    const vector level = load(b->u->of + p);
+    for (int i = 1; i < b->n; i++) store(b->spare[i].of + p, load(b->u[i].of + p) - level);
+  }
+  multiply((matrix){b->tables->gradient + 1, b->dim * b->m, b->n - 1, b->n, 1}, b->spare + 1, SET,
+           b->slope);
 }
 
 /* out[dim][count] = tensor in[dim][count]; the tensor has `points` = count, or 1. */
@@ -83,8 +83,9 @@ INLINE void transport(const batch *b, double shift) {
   }
   if (!reacts && shift == 0) return;
   dgi_lanes reaction;
-  EACH(l) reaction.of[l] = shift * b->terms[record->jacobian].of[l];
-  if (reacts) EACH(l) reaction.of[l] += terms[b->dim].of[l];
+  for (int p = 0; p < DGI_BATCH; p += WIDTH)
+    store(reaction.of + p, shift * load(b->terms[record->jacobian].of + p));
+  if (reacts) update_all(1, terms + b->dim, ADD, &reaction);
   scale(b->n, &reaction, 0, b->u, SET, b->spare);
   multiply(plain(b->tables->element->mass, b->n, b->n), b->spare, ADD, b->y);
 }
@@ -119,12 +120,13 @@ INLINE void diffuse_face_varying(const batch *b, const face *f) {
   dgi_lanes *jump = f->spare, *flux = jump + b->fq, *part = flux + b->fq, *nodal = part + b->fq;
   multiply(phi, f->jump, SET, jump);
   for (int k = 0; k < b->dim; k++) {
-    for (int i = 0; i < b->mf; i++) nodal[i] = b->slope[k * b->m + nodes[i]];
+    for (int i = 0; i < b->mf; i++) update_all(1, b->slope + k * b->m + nodes[i], SET, nodal + i);
     multiply(psi, nodal, SET, part);
     scale(b->fq, conormal + k * b->fq, 1, part, k ? ADD : SET, flux);
     scale(b->fq, conormal + k * b->fq, 1, jump, SET, part);
     multiply(transposed(psi), part, SET, nodal);
-    for (int i = 0; i < b->mf; i++) EACH(l) b->flux[k * b->m + nodes[i]].of[l] -= nodal[i].of[l];
+    for (int i = 0; i < b->mf; i++)
+      update_all(1, nodal + i, SUBTRACT, b->flux + k * b->m + nodes[i]);
   }
   multiply(transposed(phi), flux, SUBTRACT, f->shared);
 }
@@ -135,12 +137,13 @@ INLINE void convect_face(const batch *b, const face *f) {
   const dgi_lanes *flow = b->terms + b->record->flow + f->index * 2 * points;
   const matrix mass = plain(b->tables->face_mass, b->nf, b->nf);
   const matrix phi = plain(b->tables->face_phi, b->fq, b->nf);
-  dgi_lanes penalty = b->terms[b->record->penalty + f->index];
-  if (points == 1) EACH(l) penalty.of[l] += flow[1].of[l];
+  dgi_lanes penalty;
+  update_all(1, b->terms + b->record->penalty + f->index, SET, &penalty);
+  if (points == 1) update_all(1, flow + 1, ADD, &penalty);
   scale(b->nf, &penalty, 0, f->jump, SET, f->spare);
   multiply(mass, f->spare, SET, f->own);
   if (points == 0) {
-    for (int i = 0; i < b->nf; i++) f->shared[i] = (dgi_lanes){{0}};
+    clear(b->nf, f->shared);
   } else if (points == 1) {
     scale(b->nf, flow, 0, f->u, SET, f->spare);
     multiply(mass, f->spare, SET, f->shared);
@@ -161,19 +164,22 @@ INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *li
       index, b->spare, b->spare + nf, b->spare + 2 * nf, b->spare + 3 * nf, b->spare + 4 * nf};
   const uint8_t *behind[DGI_BATCH];
   double *rows[DGI_BATCH];
-  EACH(l) {
-    const int64_t cell = links->neighbour[index][l], ghost = cell - a->cell_count;
-    const double *u = ghost < 0 ? a->u + cell * b->n : a->ghost_u + ghost * b->n;
-    rows[l] = ghost < 0 ? a->y + cell * b->n : a->ghost_y + ghost * b->n;
-    behind[l] = b->tables->behind + links->orientation[index][l] * nf;
-    for (int i = 0; i < nf; i++) f.jump[i].of[l] = u[behind[l][i]];
-  }
-  for (int i = 0; i < nf; i++)
-    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-      const vector u = load(b->u[nodes[i]].of + p);
-      store(f.u[i].of + p, u);
-      store(f.jump[i].of + p, u - load(f.jump[i].of + p));
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    const double *theirs[WIDTH];
+    for (int l = p; l < p + WIDTH; l++) {
+      const int64_t cell = links->neighbour[index][l], ghost = cell - a->cell_count;
+      theirs[l - p] = ghost < 0 ? a->u + cell * b->n : a->ghost_u + ghost * b->n;
+      rows[l] = ghost < 0 ? a->y + cell * b->n : a->ghost_y + ghost * b->n;
+      behind[l] = b->tables->behind + links->orientation[index][l] * nf;
     }
+    for (int i = 0; i < nf; i++) {
+      const vector u = load(b->u[nodes[i]].of + p);
+      vector other = {0};
+      for (int l = 0; l < WIDTH; l++) other[l] = theirs[l][behind[p + l][i]];
+      store(f.u[i].of + p, u);
+      store(f.jump[i].of + p, u - other);
+    }
+  }
   convect_face(b, &f);
   if (b->record->conormal_points == 1)
     diffuse_face_constant(b, &f);
@@ -187,11 +193,27 @@ INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *li
   EACH(l) for (int i = 0; i < nf; i++) rows[l][behind[l][i]] -= f.shared[i].of[l];
 }
 
+/* The products hide the wait for the next batch's data; the hardware would only start on its own
+ * when they are first read. */
+INLINE void fetch_ahead(const batch *b, const dgi_application *a, int64_t first) {
+  for (int i = 0; i < b->n; i++) {
+    __builtin_prefetch(a->u + first * b->n + i * DGI_BATCH);
+    __builtin_prefetch(a->y + first * b->n + i * DGI_BATCH, 1);
+  }
+  for (int i = 0; i < b->record->size && i < 32; i++)
+    __builtin_prefetch(b->terms + b->record->size + i);
+  __builtin_prefetch(a->links + first / DGI_BATCH + 1);
+}
+
 INLINE int nodes_of(int dim, int degree) {
   return (degree + 1) * (dim > 1 ? degree + 2 : 2) * (dim > 2 ? degree + 3 : 3) / 6;
 }
 
-INLINE void apply_batches(const dgi_application *a, int dim, int degree) {
+INLINE void apply_batches(const dgi_application *given, int dim, int degree) {
+  /* Copies, which the compiler knows that no store changes. */
+  const dgi_application application = *given, *a = &application;
+  const dgi_tables tables = *a->tables;
+  const dgi_record record = *a->record;
   const int n = nodes_of(dim, degree), m = nodes_of(dim, degree - 1);
   batch b = {dim,
              n,
@@ -200,8 +222,8 @@ INLINE void apply_batches(const dgi_application *a, int dim, int degree) {
              nodes_of(dim - 1, degree - 1),
              a->tables->element->rule.count,
              a->tables->face_rule.count,
-             a->tables,
-             a->record,
+             &tables,
+             &record,
              a->coefficients,
              a->work,
              a->work + n,
@@ -209,18 +231,21 @@ INLINE void apply_batches(const dgi_application *a, int dim, int degree) {
              a->work + 2 * n + dim * m,
              a->work + 2 * n + 2 * dim * m};
   for (int64_t first = 0; first < a->cell_count; first += DGI_BATCH, b.terms += a->record->size) {
-    const int used = a->cell_count - first < DGI_BATCH ? (int)(a->cell_count - first) : DGI_BATCH;
-    const double *rows[DGI_BATCH];
-    EACH(l) rows[l] = a->u + (first + (l < used ? l : used - 1)) * n;
-    gather_cells(&b, rows);
-    for (int i = 0; i < n; i++) b.y[i] = (dgi_lanes){{0}};
+    const bool is_full = first + DGI_BATCH <= a->cell_count;
+    const int used = (int)(a->cell_count - first);
+    if (is_full) load_cells(n, a->u + first * n, b.u);
+    if (!is_full) clear(n, b.u);
+    for (int l = 0; !is_full && l < used; l++) dgi_set_lane(n, a->u + (first + l) * n, l, b.u);
+    clear(n, b.y);
+    if (first + 2 * DGI_BATCH < a->cell_count) fetch_ahead(&b, a, first + DGI_BATCH);
     differentiate(&b);
     diffuse(&b);
     transport(&b, a->shift);
 #pragma GCC unroll 1
     for (int index = 0; index <= dim; index++) couple(&b, a, a->links + first / DGI_BATCH, index);
     multiply(transposed(plain(a->tables->gradient, dim * m, n)), b.flux, ADD, b.y);
-    for (int l = 0; l < used; l++)
+    if (is_full) add_to_cells(n, b.y, a->y + first * n);
+    for (int l = 0; !is_full && l < used; l++)
       for (int i = 0; i < n; i++) a->y[(first + l) * n + i] += b.y[i].of[l];
   }
 }

@@ -30,16 +30,25 @@ INLINE void put(double *to, update how, vector value) {
   store(to, value);
 }
 
+INLINE void add_column(int rows, matrix a, int j, const dgi_lanes *in,
+                       vector sum[MOST_ROWS][PARTS]) {
+  for (int i = 0; i < rows; i++)
+    for (int p = 0; p < PARTS; p++)
+      sum[i][p] += a.data[i * a.down + j * a.across] * load(in[j].of + p * WIDTH);
+}
+
 /* The sums of `rows` rows stay in registers. */
 INLINE void multiply_rows(int rows, matrix a, const dgi_lanes *in, update how, dgi_lanes *out) {
   vector sum[MOST_ROWS][PARTS];
   for (int i = 0; i < rows; i++)
     for (int p = 0; p < PARTS; p++) sum[i][p] = (vector){0};
+  if (__builtin_constant_p(a.columns) && a.columns <= 6) {
+#pragma GCC unroll 6
+    for (int j = 0; j < a.columns; j++) add_column(rows, a, j, in, sum);
+  } else {
 #pragma GCC unroll 1
-  for (int j = 0; j < a.columns; j++)
-    for (int i = 0; i < rows; i++)
-      for (int p = 0; p < PARTS; p++)
-        sum[i][p] += a.data[i * a.down + j * a.across] * load(in[j].of + p * WIDTH);
+    for (int j = 0; j < a.columns; j++) add_column(rows, a, j, in, sum);
+  }
   for (int i = 0; i < rows; i++)
     for (int p = 0; p < PARTS; p++) put(out[i].of + p * WIDTH, how, sum[i][p]);
 }
@@ -87,6 +96,71 @@ INLINE void scale(int count, const dgi_lanes *factor, int step, const dgi_lanes 
   for (int q = 0; q < count; q++)
     for (int p = 0; p < DGI_BATCH; p += WIDTH)
       put(out[q].of + p, how, load(factor[q * step].of + p) * load(in[q].of + p));
+}
+
+/* Whole vectors are always stored at once: a load that follows narrower stores has to wait for
+ * them. */
+INLINE void update_all(int count, const dgi_lanes *in, update how, dgi_lanes *out) {
+  for (int i = 0; i < count; i++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) put(out[i].of + p, how, load(in[i].of + p));
+}
+
+INLINE void clear(int count, dgi_lanes *out) {
+  for (int i = 0; i < count; i++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) store(out[i].of + p, (vector){0});
+}
+
+/* Swaps the rows and the columns of a square of vectors. */
+INLINE void transpose(vector v[WIDTH]) {
+#if DGI_WIDTH == 4 && (defined(__clang__) || __GNUC__ >= 12)
+  const vector a = __builtin_shufflevector(v[0], v[1], 0, 4, 2, 6),
+               b = __builtin_shufflevector(v[0], v[1], 1, 5, 3, 7);
+  const vector c = __builtin_shufflevector(v[2], v[3], 0, 4, 2, 6),
+               d = __builtin_shufflevector(v[2], v[3], 1, 5, 3, 7);
+  v[0] = __builtin_shufflevector(a, c, 0, 1, 4, 5);
+  v[1] = __builtin_shufflevector(b, d, 0, 1, 4, 5);
+  v[2] = __builtin_shufflevector(a, c, 2, 3, 6, 7);
+  v[3] = __builtin_shufflevector(b, d, 2, 3, 6, 7);
+#else
+  for (int i = 0; i < WIDTH; i++)
+    for (int j = 0; j < i; j++) {
+      const double kept = v[i][j];
+      v[i][j] = v[j][i];
+      v[j][i] = kept;
+    }
+#endif
+}
+
+/* From the values of consecutive cells, rows[DGI_BATCH][n]; and adding back to them. */
+INLINE void load_cells(int n, const double *rows, dgi_lanes *out) {
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    int i = 0;
+    for (; i + WIDTH <= n; i += WIDTH) {
+      vector v[WIDTH];
+      for (int l = 0; l < WIDTH; l++) v[l] = load(rows + (p + l) * n + i);
+      transpose(v);
+      for (int l = 0; l < WIDTH; l++) store(out[i + l].of + p, v[l]);
+    }
+    for (; i < n; i++) {
+      vector v = {0};
+      for (int l = 0; l < WIDTH; l++) v[l] = rows[(p + l) * n + i];
+      store(out[i].of + p, v);
+    }
+  }
+}
+
+INLINE void add_to_cells(int n, const dgi_lanes *in, double *rows) {
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    int i = 0;
+    for (; i + WIDTH <= n; i += WIDTH) {
+      vector v[WIDTH];
+      for (int l = 0; l < WIDTH; l++) v[l] = load(in[i + l].of + p);
+      transpose(v);
+      for (int l = 0; l < WIDTH; l++) put(rows + (p + l) * n + i, ADD, v[l]);
+    }
+    for (; i < n; i++)
+      for (int l = p; l < p + WIDTH; l++) rows[l * n + i] += in[i].of[l];
+  }
 }
 
 #endif
