@@ -25,6 +25,20 @@ static void finish(void) {
   if (started_mpi && !mpi_has_ended()) MPI_Finalize();
 }
 
+static bool was_launched(void) {
+  return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
+         getenv("SLURM_PROCID");
+}
+
+/* It needs neither Open MPI's daemon nor its search for a network, which take longer than most
+ * solves. The user's own settings win. */
+static void prepare_lone_process(void) {
+  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (getenv("OMPI_MCA_pml") || getenv("OMPI_MCA_btl")) return;
+  (void)setenv("OMPI_MCA_pml", "ob1", 0);
+  (void)setenv("OMPI_MCA_btl", "self", 0);
+}
+
 static PetscErrorCode start_petsc_alone(void) {
   static char name[] = "dgrod", no_handlers[] = "-no_signal_handler", no_files[] = "-skip_petscrc";
   static char *words[] = {name, no_handlers, no_files, NULL}, **arguments = words;
@@ -32,8 +46,7 @@ static PetscErrorCode start_petsc_alone(void) {
   int running = 0;
   MPI_Initialized(&running);
   if (!running) {
-    /* Keeps Open MPI from forking a daemon for a process that was not launched by it. */
-    (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    if (!was_launched()) prepare_lone_process();
     started_mpi = MPI_Init(NULL, NULL) == MPI_SUCCESS;
   }
   /* The host's other ranks may never call us, so starting must not be collective. */
