@@ -36,6 +36,10 @@ if get_option('b_sanitize') != 'none'
   test_env.set('ASAN_OPTIONS', 'allocator_may_return_null=1:verify_asan_link_order=0:exitcode=99')
   test_env.set('LSAN_OPTIONS', 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp')
 endif
+# All ranks are on this machine, and Open MPI's search for a network takes longer than most tests.
+mpi_env = test_env
+mpi_env.set('OMPI_MCA_pml', 'ob1')
+mpi_env.set('OMPI_MCA_btl', 'self,vader')
 mpiexec = not_found
 if have_mpi
   mpiexec = find_program(
@@ -75,9 +79,11 @@ foreach program : programs
         '@0@-@1@'.format(name, ranks),
         mpiexec,
         args: ['-n', ranks.to_string(), binary],
-        env: test_env,
+        env: mpi_env,
         timeout: 600,
-        is_parallel: false,
+        # Ranks that wait for each other crawl beside other tests, so these run alone, at the end.
+        is_parallel: ranks == 1,
+        priority: ranks == 1 ? 0 : -1,
       )
     endforeach
   endif

@@ -32,7 +32,7 @@ foreach name : gmsh_dep.found() and mpiexec.found() ? ['08-mpi', 'petsc-host'] :
     'example-@0@-2'.format(name),
     mpiexec,
     args: ['-n', '2', examples[name]],
-    env: test_env,
+    env: mpi_env,
     suite: 'examples',
     timeout: 600,
   )
