@@ -22,6 +22,10 @@ typedef void (*dgi_shell_operation)(void);
 #else
 typedef PetscErrorCodeFn *dgi_shell_operation;
 #endif
+#if PETSC_VERSION_LT(3, 26, 0)
+#define KSPOrthogonalizationSetCGSRefinementType KSPGMRESSetCGSRefinementType
+#define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
+#endif
 
 /* Starts MPI and PETSc if need be, and silences PETSc's errors until dgi_petsc_leave. */
 dgrod_status dgi_petsc_enter(bool *entered);

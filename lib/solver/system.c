@@ -63,7 +63,8 @@ static dgrod_status configure(dgi_system *system) {
   system->basis = system->shell;
   PETSC(MatShellSetOperation(system->shell, MATOP_MULT, (dgi_shell_operation)multiply));
   PETSC(KSPSetType(system->ksp, KSPGMRES));
-  PETSC(KSPGMRESSetCGSRefinementType(system->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  PETSC(KSPOrthogonalizationSetCGSRefinementType(system->ksp,
+                                                 KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
   PETSC(KSPSetTolerances(system->ksp, system->tolerance, 1e-300, PETSC_CURRENT, MOST_ITERATIONS));
   PETSC(KSPSetConvergenceTest(system->ksp, test_convergence, system, NULL));
   TRY(dgi_preconditioner_attach(system));
