@@ -16,9 +16,9 @@ typedef struct {
 } jet;
 
 typedef struct {
+  lanes s[3], t[3];
   int dim, degree, count, used, parts; /* `used` lanes; 1 or 1 + dim `parts` of each jet. */
   int mode_count;
-  lanes s[3], t[3];
   double *values, *gradients;
 } evaluation;
 
@@ -77,9 +77,10 @@ void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, dou
     one.part[0] += 1;
     for (int i = 0; i < e.used; i++) {
       double s = 1;
-      for (int k = dim - 1; k >= 0; s -= r[first + i].x[k--]) {
+      for (int k = dim - 1; k >= 0; k--) {
         e.s[k][i] = s;
         e.t[k][i] = 2 * r[first + i].x[k] - s;
+        s -= r[first + i].x[k];
       }
     }
     expand(&e, 0, 0, &one, 1, (dgi_lattice_point){{0}});

@@ -6,6 +6,7 @@
 
 enum { PARTS = DGI_BATCH / WIDTH, MOST_ROWS = PARTS > 2 ? 3 : 6 };
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that is declared. */
 #define EACH(lane) for (int lane = 0; (lane) < DGI_BATCH; (lane)++)
 
 /* A matrix or its transpose. */
