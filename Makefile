@@ -70,13 +70,13 @@ sanitize:
 
 test-minimal:
 	@.ci/need build test
-	$(call setup,build-minimal,-Dtests=enabled -Dgmsh=disabled -Dslepc=disabled)
+	$(call setup,build-minimal,-Dtests=enabled -Ddebug=false -Dgmsh=disabled -Dslepc=disabled)
 	$(call variant_tests,build-minimal)
 
 test-latest:
 	@.ci/need build test latest
 	.ci/latest $(LATEST)
-	$(call setup,build-latest,-Dtests=enabled -Dgmsh_dir=$(LATEST) \
+	$(call setup,build-latest,-Dtests=enabled -Ddebug=false -Dgmsh_dir=$(LATEST) \
 	  -Dpetsc_dir=$(call latest_package,petsc) -Dslepc_dir=$(call latest_package,slepc))
 	$(call variant_tests,build-latest)
 
