@@ -8,13 +8,36 @@ static void add_product(int n, double scale, const double *matrix, const double 
   for (int i = 0; i < n; i++) y[i] += scale * dgi_inner(n, matrix + i * n, u);
 }
 
-static void apply_dense(const dgi_dense_cell *dense, const dgrod_mesh *mesh,
+/* y += scale matrix u for a dense cell, through `adapted` if that is there. T^-1 puts the values at
+ * the block's points in place of those at its nodes. */
+static void add_own(const dgi_form *form, int32_t cell, double scale, const double *matrix,
+                    const double *adapted, const double *u, double *y) {
+  const int n = form->layout->op->element->node_count;
+  if (!adapted) {
+    add_product(n, scale, matrix, u, y);
+    return;
+  }
+  const dgi_block *block = form->layout->fan_blocks[cell];
+  double values[DGI_MOST_NODES], product[DGI_MOST_NODES];
+  memcpy(values, u, sizeof(double) * n);
+  for (int r = 0; r < block->count; r++)
+    values[block->nodes[r]] = dgi_inner(n, block->basis + r * n, u);
+  dgi_multiply(n, n, adapted, values, product);
+  for (int r = 0; r < block->count; r++) {
+    for (int j = 0; j < n; j++) y[j] += scale * product[block->nodes[r]] * block->basis[r * n + j];
+    product[block->nodes[r]] = 0;
+  }
+  for (int j = 0; j < n; j++) y[j] += scale * product[j];
+}
+
+static void apply_dense(const dgi_form *form, const dgi_dense_cell *dense,
                         const dgi_application *a) {
+  const dgrod_mesh *mesh = form->layout->op->mesh;
   const int n = a->tables->element->node_count;
   const double *u = a->u + (int64_t)dense->cell * n;
   double *y = a->y + (int64_t)dense->cell * n;
-  add_product(n, 1, dense->own, u, y);
-  if (dense->mass && a->shift != 0) add_product(n, a->shift, dense->mass, u, y);
+  add_own(form, dense->cell, 1, dense->own, dense->adapted_own, u, y);
+  if (dense->mass && a->shift != 0) dgi_cell_add_mass(form, dense->cell, a->shift, u, y);
   for (int face = 0; face <= mesh->dim; face++) {
     if (!dense->to[face]) continue;
     const int64_t behind = mesh->cells[dense->cell].neighbour[face];
@@ -43,7 +66,7 @@ static void apply_all_rows(const dgi_form *form, double shift, const double *u, 
   if (mesh->cell_count > 0) memset(y, 0, sizeof(double) * n * mesh->cell_count);
   memset(form->ghost_y, 0, sizeof(double) * n * mesh->ghost_count);
   op->kernels->apply(&application);
-  for (int32_t i = 0; i < form->dense_count; i++) apply_dense(&form->dense[i], mesh, &application);
+  for (int32_t i = 0; i < form->dense_count; i++) apply_dense(form, &form->dense[i], &application);
   dgi_mesh_add_ghosts(mesh, n, form->ghost_y, y);
 }
 
@@ -84,7 +107,8 @@ void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const d
                        double *y) {
   const dgrod_element *element = form->layout->op->element;
   if (form->layout->plans[cell].true_faces)
-    add_product(element->node_count, scale, dgi_dense_part(form, cell)->mass, u, y);
+    add_own(form, cell, scale, dgi_dense_part(form, cell)->mass,
+            dgi_dense_part(form, cell)->adapted_mass, u, y);
   else
     add_product(element->node_count, scale * *dgi_batch_jacobian(form, cell), element->mass, u, y);
 }

@@ -46,6 +46,16 @@ static dgi_face_terms face_terms(const builder *b, int which) {
   return dgi_batch_face(b->form, b->visit->cell, which);
 }
 
+static dgrod_status adapt_if_needed(const builder *b) {
+  const dgi_block *block = b->form->layout->fan_blocks[b->visit->cell];
+  double growth = 0;
+  for (int i = 0; i < block->count * b->visit->op->element->node_count; i++)
+    growth = fmax(growth, fabs(block->basis[i]));
+  if (growth < 8) return DGROD_OK;
+  TRY(allocate_matrix(b, &dense_cell(b)->adapted_own));
+  return allocate_matrix(b, &dense_cell(b)->adapted_mass);
+}
+
 static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
   dgi_visit *visit = b->visit;
   const int dim = visit->map.dim;
@@ -58,10 +68,13 @@ static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
   TRY(allocate_samples(&visit->cell_pool, dim + 1, b->form->record.transport_points ? count : 0,
                        &terms.transport));
   TRY(dgi_sample_volume(visit, &terms, sizes));
+  TRY(adapt_if_needed(b));
+  b->work->adapted = dense->adapted_own;
   TRY(dgi_add_volume(b->work, &site->table, &terms, dense->continuous));
   TRY(allocate_samples(&visit->cell_pool, dim + 1, count, &unit.transport));
   memcpy(dgi_sample(&unit.transport, dim, 0), site->rule.weight, sizeof(double) * count);
   TRY(allocate_matrix(b, &dense->mass));
+  b->work->adapted = dense->adapted_mass;
   return dgi_add_volume(b->work, &site->table, &unit, dense->mass);
 }
 
@@ -124,7 +137,7 @@ static dgrod_status first_sweep_cell(const builder *b) {
     *dgi_batch_jacobian(b->form, visit->cell) = visit->map.jacobian;
     TRY(dgi_sample_volume(visit, &terms, &sizes));
   }
-  TRY(dgi_trace_constants(visit, scales->trace_constant));
+  TRY(dgi_trace_constants(visit, scales->trace_constant, &b->form->has_low_penalty));
   for (int face = 0; face <= visit->map.dim; face++) {
     TRY(sample_conormals(b, face, &scales->diffusion[face]));
     /* A diffusion that is larger on the face than inside needs a larger penalty. */
@@ -190,6 +203,7 @@ static dgrod_status add_dense_site(const builder *b, int which, double *own) {
     if (!basis.behind)
       TRY(dgi_basis_behind(b->work, b->form->layout, dense->cell, face, &basis.behind));
   }
+  b->work->adapted = dense->adapted_own;
   return dgi_add_face(b->work, &basis, &dense->faces[which], own, dense->to[face],
                       dense->from[face]);
 }
@@ -228,6 +242,7 @@ static dgrod_status second_sweep_cell(const builder *b) {
 static dgrod_status sweep(const builder *b, dgrod_status (*treat)(const builder *)) {
   for (int32_t cell = 0; cell < b->visit->op->mesh->cell_count; cell++) {
     dgi_visit_cell(b->visit, cell);
+    b->work->map = b->form->layout->fan_blocks[cell];
     TRY(treat(b));
   }
   return DGROD_OK;
@@ -237,6 +252,17 @@ static dgrod_status first_sweep(builder *b) {
   const dgrod_mesh *mesh = b->visit->op->mesh;
   ALLOCATE(&b->visit->pool, b->scales, (int64_t)mesh->cell_count + mesh->ghost_count);
   return sweep(b, first_sweep_cell);
+}
+
+static void warn_of_penalty(const dgi_form *form) {
+  dgrod_operator *op = form->layout->op;
+  if (op->c_eta == 0 || op->c_eta == op->checked_c_eta) return;
+  op->checked_c_eta = op->c_eta;
+  if (dgi_any(op->mesh->comm, form->has_low_penalty))
+    dgi_log(
+        DGROD_LOG_WARNING,
+        "the penalty %g may be too small to be stable on this mesh: raise it, or use the default",
+        op->c_eta);
 }
 
 dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
@@ -250,5 +276,6 @@ dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
   form->least_diffusion = -dgi_max(mesh->comm, -form->least_diffusion);
   form->peclet = dgi_max(mesh->comm, form->peclet);
   form->fastest = dgi_max(mesh->comm, form->fastest);
+  warn_of_penalty(form);
   return dgi_agree(mesh->comm, sweep(&b, second_sweep_cell));
 }

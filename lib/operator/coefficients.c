@@ -221,19 +221,20 @@ static dgrod_status measure_trace_constant(dgi_visit *visit, double *constant) {
   return DGROD_OK;
 }
 
-dgrod_status dgi_trace_constants(dgi_visit *visit, double *constants) {
+dgrod_status dgi_trace_constants(dgi_visit *visit, double *constants, bool *is_low) {
   const int dim = visit->map.dim, degree = visit->op->element->degree;
+  const double c_eta = visit->op->c_eta;
   double area[4], surface = 0, least = 0;
   for (int face = 0; face <= dim; face++)
     surface += area[face] = dgi_norm(dgi_face_normal(&visit->map, face));
   if (visit->layout->plans[visit->cell].true_faces) TRY(measure_trace_constant(visit, &least));
+  /* Warburton and Hesthaven's N (N + d - 1) / d |faces| / |cell|. */
+  const double geometric = degree * (degree + dim - 1) * surface / visit->map.jacobian;
   for (int face = 0; face <= dim; face++) {
-    /* Warburton and Hesthaven's N (N + d - 1) / d |faces| / |cell|, or C (N + 1)^2 / h_e. */
-    const double straight = visit->op->c_eta == 0
-                                ? degree * (degree + dim - 1) * surface / visit->map.jacobian
-                                : visit->op->c_eta * (degree + 1) * (degree + 1) /
-                                      (dim == 2 ? area[face] : sqrt(area[face]));
+    const double h = dim == 2 ? area[face] : sqrt(area[face]);
+    const double straight = c_eta == 0 ? geometric : c_eta * (degree + 1) * (degree + 1) / h;
     constants[face] = straight > least ? straight : least;
+    *is_low |= 2 * constants[face] < geometric;
   }
   return DGROD_OK;
 }

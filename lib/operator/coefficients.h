@@ -24,7 +24,8 @@ dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, const dg
                              dgi_magnitudes *sizes);
 
 /* The constant of the inequality |p|^2 on the faces <= constant |p|^2 in the cell, for p in
- * P_(N-1), or the paper's penalty of this face; constants[dim + 1]. */
-dgrod_status dgi_trace_constants(dgi_visit *visit, double *constants);
+ * P_(N-1), or the paper's penalty of this face; constants[dim + 1]. Sets *is_low if that may not be
+ * coercive. */
+dgrod_status dgi_trace_constants(dgi_visit *visit, double *constants, bool *is_low);
 
 #endif

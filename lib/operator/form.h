@@ -47,6 +47,10 @@ typedef struct {
       continuous; /* `own` less the terms of inner faces, which continuous functions do not feel. */
   double *mass;
   double *to[4], *from[4]; /* Rows of this cell and columns of a neighbour, and the reverse. */
+  /* Where the basis grows to G beyond a convex face, `own` and `mass` have errors of eps G^2. They
+   * then serve the preconditioner and the assembly, and the operator applies T^T own T and T^T mass
+   * T, summed in that basis, with the T of the layout's fan block. */
+  double *adapted_own, *adapted_mass;
 } dgi_dense_cell;
 
 typedef struct dgi_form {
@@ -55,7 +59,7 @@ typedef struct dgi_form {
   dgi_layout *layout;
   int64_t revision;
   double time;
-  bool depends_on_u;
+  bool depends_on_u, has_low_penalty;
 
   dgi_record record;
   dgi_lanes *coefficients; /* [batches][record.size] */

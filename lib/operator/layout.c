@@ -116,6 +116,15 @@ static dgrod_status check_plan(const dgi_layout *layout, int32_t cell) {
                     "method and a stable time step cannot allow");
 }
 
+static dgrod_status add_fan_block(dgi_layout *layout, int32_t cell) {
+  dgi_block *block = NULL;
+  ALLOCATE(&layout->pool, block, 1);
+  layout->fan_blocks[cell] = block;
+  /* Along normals, so that the two cells of an interface have the same points. */
+  return dgi_block_create(&layout->pool, layout->op->space, cell, layout->plans[cell].true_faces,
+                          false, block);
+}
+
 static uint8_t orientation(const dgrod_mesh *mesh, const dgi_cell *mine, int face,
                            const dgi_cell *theirs) {
   int code = 0;
@@ -150,6 +159,7 @@ static dgrod_status plan_cells(dgi_layout *layout) {
     if (layout->plans[cell].constrained) TRY(find_block(layout, cell, &next));
     if (layout->stable) TRY(stabilise(layout, cell));
     TRY(check_plan(layout, cell));
+    if (layout->plans[cell].true_faces) TRY(add_fan_block(layout, cell));
     if (!layout->blocks[cell]) continue;
     layout->constrained[cell] = layout->plans[cell].constrained;
     RESERVE(&layout->pool, layout->constrained_cells, layout->constrained_count + 1);
@@ -165,6 +175,7 @@ static dgrod_status build(dgi_layout *layout) {
   ALLOCATE(&layout->pool, layout->conditions, labels);
   ALLOCATE(&layout->pool, layout->plans, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->blocks, mesh->cell_count);
+  ALLOCATE(&layout->pool, layout->fan_blocks, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->constrained, (int64_t)mesh->cell_count + mesh->ghost_count);
   ALLOCATE(&layout->pool, layout->sites, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->links, layout->batch_count);

@@ -27,10 +27,11 @@ typedef struct {
   dgrod_operator *op;
   dgrod_method method;
   bool stable;
-  uint8_t *conditions;      /* By face label: what this was built for. */
-  dgi_cell_plan *plans;     /* [owned cells] */
-  const dgi_block **blocks; /* [owned cells]: for the constrained faces, or NULL. */
-  uint8_t *constrained;     /* The plans' member, for the ghosts too. */
+  uint8_t *conditions;          /* By face label: what this was built for. */
+  dgi_cell_plan *plans;         /* [owned cells] */
+  const dgi_block **blocks;     /* [owned cells]: for the constrained faces, or NULL. */
+  const dgi_block **fan_blocks; /* Likewise for the true faces. */
+  uint8_t *constrained;         /* The plans' member, for the ghosts too. */
   int32_t constrained_count, *constrained_cells;
   struct dgi_sites **sites; /* [owned cells]: kept where they are costly to make, else NULL. */
   int32_t batch_count;

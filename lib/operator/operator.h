@@ -46,7 +46,7 @@ struct dgrod_operator {
 
   dgi_setting *settings[DGI_SLOT_COUNT]; /* By label. */
   dgrod_method method;
-  double c_eta, tolerance;
+  double c_eta, checked_c_eta, tolerance;
   bool has_tolerance;    /* The caller has set one. */
   int64_t revision;      /* Counts changes to the matrix's terms. */
   int64_t data_revision; /* Counts changes to any term. */

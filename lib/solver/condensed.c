@@ -25,17 +25,15 @@ static unsigned loose_edges(const dgi_condensed *c, int32_t cell) {
 
 static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   const dgi_layout *layout = c->layout;
-  const dgi_cell_plan *plan = &layout->plans[cell];
   const unsigned edges = loose_edges(c, cell);
   if (dgi_reconstructs(layout, cell)) c->maps[cell][CONSTRAINT_MAP] = layout->blocks[cell];
-  if (!plan->true_faces && !edges) return DGROD_OK;
+  c->maps[cell][TRUE_MAP] = layout->fan_blocks[cell];
+  if (!edges) return DGROD_OK;
   dgi_block *block = NULL;
   ALLOCATE(pool, block, 1);
-  c->maps[cell][edges ? CONSTRAINT_MAP : TRUE_MAP] = block;
-  if (edges)
-    return dgi_block_create_on_edges(pool, layout->op->space, cell, plan->constrained, edges,
-                                     block);
-  return dgi_block_create(pool, layout->op->space, cell, plan->true_faces, false, block);
+  c->maps[cell][CONSTRAINT_MAP] = block;
+  return dgi_block_create_on_edges(pool, layout->op->space, cell, layout->constrained[cell], edges,
+                                   block);
 }
 
 static int64_t factor_size(const dgi_continuous *space) {

@@ -65,6 +65,14 @@ TEST(forty_triangles_give_eleven_digits) {
   assert_below(solved_error((problem){.size = 1, .degree = 10, .coefficients = CONSTANT}), 1e-11);
 }
 
+/* The basis reaches thousands beyond these faces, and its products would lose twice as many digits.
+ */
+TEST(true_shapes_keep_their_digits_at_high_degree) {
+  assert_below(solved_error((problem){.domain = DISK, .size = 1, .degree = 10, .first = ROBIN}),
+               1e-11);
+  assert_below(solved_error((problem){.size = 1, .degree = 10, .method = DGROD_METHOD_WEAK}), 5e-9);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(rod_is_exact_at_every_degree),
@@ -74,6 +82,7 @@ int main(void) {
       cmocka_unit_test(tetrahedra_are_exact),
       cmocka_unit_test(the_iterative_method_reaches_the_one_step_solution),
       cmocka_unit_test(forty_triangles_give_eleven_digits),
+      cmocka_unit_test(true_shapes_keep_their_digits_at_high_degree),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

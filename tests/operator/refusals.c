@@ -1,6 +1,8 @@
 /* Problems that cannot be solved say why, and leave the field and the operator as they were. */
 #include "support/problems.h"
 
+#include <string.h>
+
 static problem p;
 static double first_error;
 
@@ -101,6 +103,20 @@ TEST(the_progress_callback_cancels) {
   problem_close(&p);
 }
 
+static void count_warnings(dgrod_log_level level, const char *message, void *user) {
+  *(int *)user += level == DGROD_LOG_WARNING && strstr(message, "penalty");
+}
+
+TEST(a_penalty_that_may_be_unstable_gives_a_warning) {
+  int warnings = 0;
+  dgrod_set_log_callback(count_warnings, &warnings);
+  assert_below(solved_error((problem){.size = 1, .degree = 3, .c_eta = 20}), 1e-3);
+  assert_int_equal(warnings, 0);
+  solved_error((problem){.size = 1, .degree = 3, .c_eta = 0.5});
+  assert_int_equal(warnings, 1);
+  dgrod_set_log_callback(NULL, NULL);
+}
+
 TEST(an_iteration_that_diverges_says_so) {
   p = (problem){.size = 1, .degree = 10, .method = DGROD_METHOD_ITERATIVE};
   problem_open(&p);
@@ -131,6 +147,7 @@ int main(void) {
       cmocka_unit_test(callbacks_that_fail_are_named),
       cmocka_unit_test(settings_are_checked),
       cmocka_unit_test(the_progress_callback_cancels),
+      cmocka_unit_test(a_penalty_that_may_be_unstable_gives_a_warning),
       cmocka_unit_test(an_iteration_that_diverges_says_so),
       cmocka_unit_test(a_problem_with_no_terms_is_not_solved),
       cmocka_unit_test(what_three_dimensions_lack_is_refused_by_name),
