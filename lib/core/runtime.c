@@ -34,6 +34,8 @@ static bool was_launched(void) {
  * solves. The user's own settings win. */
 static void prepare_lone_process(void) {
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  /* All lone processes would share one such folder, and abort when another removes it. */
+  (void)setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   if (getenv("OMPI_MCA_pml") || getenv("OMPI_MCA_btl")) return;
   (void)setenv("OMPI_MCA_pml", "ob1", 0);
   (void)setenv("OMPI_MCA_btl", "self", 0);
