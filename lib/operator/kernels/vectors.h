@@ -9,8 +9,13 @@
 #define JOIN(a, b) JOIN_(a, b)
 #define FOR_ISA(name) JOIN(name, DGI_ISA)
 
-/* For functions whose sizes become constants in their callers. */
+/* For functions whose sizes become constants in their callers. Where speed is not the aim, all
+ * those copies would only keep the compiler busy for minutes. */
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
 
 enum { WIDTH = DGI_WIDTH };
 typedef double vector __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
