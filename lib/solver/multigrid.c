@@ -120,7 +120,7 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
   /* Jumps, which the continuous functions leave to the smoother, have eigenvalues up to 2, and down
    * to about 1/2 between triangles and 1/4 between tetrahedra, which take two steps. */
   static const double damping[2][2] = {{0.75}, {0.56, 1.5}};
-  const int steps = multigrid->layout->op->mesh->dim - 1;
+  const int steps = multigrid->layout->op->mesh->dim == 2 ? 1 : 2;
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
   for (int k = 0; k < steps; k++) {
     dgi_smooth(&multigrid->smoother, damping[steps - 1][k],

@@ -54,6 +54,7 @@ static dgrod_status list_uses(dgi_pool *pool, int64_t total, PetscInt rows, adja
 }
 
 static const PetscInt *cell_leaders(const adjacency *a, int64_t use) {
+  /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every vertex of a cell is a leader. */
   return a->leaders + (use - use % a->count);
 }
 
