@@ -6,45 +6,47 @@
 #include "core/dense.h"
 #include "element/element.h"
 
-/* Points are taken in groups, so that the compiler can put one in each vector lane. */
-enum { LANES = 8 };
-typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+/* Points are taken in groups, which share the recurrence's coefficients and fill vector lanes. */
+enum { LANES = 16 };
 
 /* A value and its gradient. */
 typedef struct {
-  lanes part[4];
+  double part[4][LANES];
 } jet;
 
 typedef struct {
-  lanes s[3], t[3];
-  int dim, degree, count, used, parts; /* `used` lanes; 1 or 1 + dim `parts` of each jet. */
-  int mode_count;
+  int dim, degree, count, mode_count;
+  int used, parts; /* Lanes; and 1 or 1 + dim parts of each jet. */
+  double s[3][LANES], t[3][LANES];
   double *values, *gradients;
 } evaluation;
 
 static void emit(const evaluation *e, const jet *mode, double scale, dgi_lattice_point index) {
-  const int64_t column = dgi_node_index(e->dim, e->degree, index);
+  const int64_t column = dgi_node_index(e->dim, e->degree, index), width = e->mode_count;
   for (int p = 0; p < e->parts; p++) {
-    double *out = p == 0 ? e->values : e->gradients + (p - 1) * (int64_t)e->count * e->mode_count;
-    for (int64_t i = 0; i < e->used; i++)
-      out[i * e->mode_count + column] = scale * mode->part[p][i];
+    double *out = p == 0 ? e->values : e->gradients + (p - 1) * (e->count * width);
+    for (int64_t i = 0; i < e->used; i++) out[i * width + column] = scale * mode->part[p][i];
   }
 }
 
 /* Replaces `before`, of degree n - 2 in direction k, by that of degree n. */
-static void recur(const evaluation *e, int k, int n, double alpha, const jet *now, jet *before) {
+static void recur(const evaluation *restrict e, int k, int n, double alpha, const jet *restrict now,
+                  jet *restrict before) {
   const double m = 2 * n + alpha, scale = n == 1 ? 0 : 1 / (2 * n * (n + alpha) * (m - 2));
   const double a = n == 1 ? 0.5 * m : (m - 1) * m * (m - 2) * scale;
   const double b = n == 1 ? 0.5 * alpha : (m - 1) * alpha * alpha * scale;
   const double c = 2 * (n + alpha - 1) * (n - 1) * m * scale;
-  const lanes first = a * e->t[k] + b * e->s[k], second = c * e->s[k] * e->s[k];
+  const double *s = e->s[k], *t = e->t[k];
   for (int p = e->parts - 1; p >= 0; p--) {
-    lanes next = first * now->part[p] - second * before->part[p];
-    if (p > 0) {
-      const double ds = p - 1 > k ? -1 : 0, dt = (p - 1 == k ? 2 : 0) - ds;
-      next += (a * dt + b * ds) * now->part[0] - (2 * c * ds) * e->s[k] * before->part[0];
-    }
-    before->part[p] = next;
+    for (int i = 0; i < LANES; i++)
+      before->part[p][i] =
+          (a * t[i] + b * s[i]) * now->part[p][i] - c * s[i] * s[i] * before->part[p][i];
+    if (p == 0) break;
+    const double ds = p - 1 > k ? -1 : 0, dt = (p - 1 == k ? 2 : 0) - ds;
+    double change[LANES];
+    for (int i = 0; i < LANES; i++)
+      change[i] = (a * dt + b * ds) * now->part[0][i] - 2 * c * ds * s[i] * before->part[0][i];
+    for (int i = 0; i < LANES; i++) before->part[p][i] += change[i];
   }
 }
 
@@ -53,7 +55,8 @@ static void expand(const evaluation *e, int k, int spent, const jet *factor, dou
                    dgi_lattice_point index) {
   const int alpha = 2 * spent + k;
   jet pair[2];
-  for (int p = 0; p < e->parts; p++) pair[0].part[p] = pair[1].part[p] = factor->part[p];
+  for (int p = 0; p < e->parts; p++)
+    for (int i = 0; i < LANES; i++) pair[0].part[p][i] = pair[1].part[p][i] = factor->part[p][i];
   for (int n = 0; spent + n <= e->degree; n++) {
     if (n > 0) recur(e, k, n, alpha, &pair[(n + 1) % 2], &pair[n % 2]);
     index.of[k + 1] = (int8_t)n;
@@ -74,7 +77,7 @@ void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, dou
     e.values = values + first * modes;
     e.gradients = gradients ? gradients + first * modes : NULL;
     jet one = {{{0}}};
-    one.part[0] += 1;
+    for (int i = 0; i < LANES; i++) one.part[0][i] = 1;
     for (int i = 0; i < e.used; i++) {
       double s = 1;
       for (int k = dim - 1; k >= 0; k--) {

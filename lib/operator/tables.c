@@ -30,19 +30,28 @@ static dgrod_status build_volume(dgi_pool *pool, dgi_tables *t) {
   SCRATCH(scratch);
   const dgrod_element *element = t->element;
   const dgi_rule *rule = &element->rule;
-  const int n = element->node_count, m = t->low->node_count;
-  double *raise = NULL; /* The low basis at the nodes. */
-  TRY(dgi_table_create(pool, element, rule->count, rule->x, &t->volume));
+  const int n = element->node_count, m = t->low->node_count, count = rule->count;
+  double *raise = NULL, *lower = NULL; /* Each basis at the other's nodes. */
+  double *phi = NULL;
   ALLOCATE(&scratch, raise, n * m);
+  ALLOCATE(&scratch, lower, m * n);
+  ALLOCATE(pool, phi, (1 + element->dim) * count * n);
   ALLOCATE(pool, t->gradient, element->dim * m * n);
   ALLOCATE(pool, t->mixed_mass, m * n);
-  ALLOCATE(pool, t->psi, rule->count * m);
+  ALLOCATE(pool, t->psi, count * m);
   ALLOCATE(pool, t->integrals, n);
-  TRY(dgi_basis(element, m, t->low->nodes, NULL, t->gradient));
+  t->volume = (dgi_table){phi, phi + count * n};
+  TRY(dgi_basis(element, count, rule->x, phi, NULL));
+  TRY(dgi_basis(element, m, t->low->nodes, lower, NULL));
   TRY(dgi_basis(t->low, n, element->nodes, raise, NULL));
   dgi_gemm("TN", m, n, n, 1, raise, element->mass, 0, t->mixed_mass);
-  dgi_gemm("NN", rule->count, m, n, 1, t->volume.phi, raise, 0, t->psi);
-  dgi_gemm("NN", 1, n, rule->count, 1, rule->weight, t->volume.phi, 0, t->integrals);
+  dgi_gemm("NN", count, m, n, 1, phi, raise, 0, t->psi);
+  dgi_gemm("NN", 1, n, count, 1, rule->weight, phi, 0, t->integrals);
+  for (int k = 0; k < element->dim; k++) {
+    double *slope = t->gradient + k * m * n;
+    dgi_gemm("NN", m, n, n, 1, lower, element->derivative + k * n * n, 0, slope);
+    dgi_gemm("NN", count, n, m, 1, t->psi, slope, 0, phi + (k + 1) * count * n);
+  }
   return DGROD_OK;
 }
 
@@ -65,50 +74,55 @@ static dgrod_status build_terms(dgi_pool *pool, dgi_tables *t) {
   return DGROD_OK;
 }
 
-/* The columns of values[count][nodes] that belong to the nodes of face 0. */
-static dgrod_status keep_face_nodes(dgi_pool *pool, const dgrod_element *element, int count,
-                                    const double *values, double **kept) {
+/* The basis of an element's faces, at the points of the face rule. */
+static dgrod_status face_basis(dgi_pool *pool, const dgrod_element *element, const dgi_rule *rule,
+                               double **values) {
+  SCRATCH(scratch);
   const int width = element->face_node_count;
-  ALLOCATE(pool, *kept, count * width);
-  for (int q = 0; q < count; q++)
+  dgi_vec *r = NULL;
+  double *all = NULL;
+  ALLOCATE(&scratch, r, rule->count);
+  ALLOCATE(&scratch, all, rule->count * element->node_count);
+  ALLOCATE(pool, *values, rule->count * width);
+  for (int q = 0; q < rule->count; q++) r[q] = dgi_face_to_cell(element->dim, 0, rule->x[q]);
+  TRY(dgi_basis(element, rule->count, r, all, NULL));
+  for (int q = 0; q < rule->count; q++)
     for (int i = 0; i < width; i++)
-      (*kept)[q * width + i] = values[q * element->node_count + element->face_nodes[i]];
+      (*values)[q * width + i] = all[q * element->node_count + element->face_nodes[i]];
   return DGROD_OK;
 }
 
-static dgrod_status tabulate_faces(dgi_pool *pool, dgi_tables *t) {
-  SCRATCH(scratch);
-  const int dim = t->element->dim;
-  /* In 2D one point more is cheap, and makes quadratic velocities exact, as they are inside. */
-  TRY(dgi_simplex_rule(pool, dim - 1, t->element->degree + (dim == 2 ? 2 : 1), &t->face_rule));
-  const int count = t->face_rule.count;
-  dgi_vec *r = NULL;
-  double *low = NULL;
-  ALLOCATE(&scratch, r, count);
-  ALLOCATE(&scratch, low, count * t->low->node_count);
-  for (int face = dim; face >= 0; face--) {
-    for (int q = 0; q < count; q++) r[q] = dgi_face_to_cell(dim, face, t->face_rule.x[q]);
-    TRY(dgi_table_create(pool, t->element, count, r, &t->face[face]));
+static dgrod_status tabulate_face(dgi_pool *pool, dgi_tables *t, int face) {
+  const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
+  const int nf = t->element->face_node_count, mf = t->low->face_node_count,
+            count = t->face_rule.count;
+  double *phi = NULL, slopes[DGI_MOST_FACE_NODES * DGI_MOST_NODES];
+  ALLOCATE(pool, phi, (1 + dim) * count * n);
+  t->face[face] = (dgi_table){phi, phi + count * n};
+  for (int q = 0; q < count; q++)
+    for (int i = 0; i < nf; i++)
+      phi[q * n + t->element->face_nodes[face * nf + i]] = t->face_phi[q * nf + i];
+  for (int k = 0; k < dim; k++) {
+    for (int i = 0; i < mf; i++)
+      memcpy(slopes + i * n, t->gradient + (k * m + t->low->face_nodes[face * mf + i]) * n,
+             sizeof(double) * n);
+    dgi_gemm("NN", count, n, mf, 1, t->face_psi, slopes, 0, phi + (k + 1) * count * n);
+    dgi_gemm("NN", nf, n, mf, 1, t->face_mixed, slopes, 0,
+             t->face_slope + (face * dim + k) * nf * n);
   }
-  TRY(dgi_basis(t->low, count, r, low, NULL));
-  TRY(keep_face_nodes(pool, t->element, count, t->face[0].phi, &t->face_phi));
-  return keep_face_nodes(pool, t->low, count, low, &t->face_psi);
+  return DGROD_OK;
 }
 
-static dgrod_status integrate_faces(dgi_pool *pool, dgi_tables *t) {
-  const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
-  const int nf = t->element->face_node_count, mf = t->low->face_node_count;
+static dgrod_status build_faces(dgi_pool *pool, dgi_tables *t) {
+  const int dim = t->element->dim, nf = t->element->face_node_count, mf = t->low->face_node_count;
+  /* In 2D one point more is cheap, and makes quadratic velocities exact, as they are inside. */
+  TRY(dgi_simplex_rule(pool, dim - 1, t->element->degree + (dim == 2 ? 2 : 1), &t->face_rule));
+  TRY(face_basis(pool, t->element, &t->face_rule, &t->face_phi));
+  TRY(face_basis(pool, t->low, &t->face_rule, &t->face_psi));
   TRY(integrate(pool, &t->face_rule, nf, t->face_phi, nf, t->face_phi, &t->face_mass));
   TRY(integrate(pool, &t->face_rule, nf, t->face_phi, mf, t->face_psi, &t->face_mixed));
-  ALLOCATE(pool, t->face_slope, (dim + 1) * dim * nf * n);
-  double *row = t->face_slope;
-  for (int face = 0; face <= dim; face++)
-    for (int k = 0; k < dim; k++)
-      for (int i = 0; i < nf; i++, row += n)
-        for (int a = 0; a < mf; a++) {
-          const double *slope = t->gradient + (k * m + t->low->face_nodes[face * mf + a]) * n;
-          for (int j = 0; j < n; j++) row[j] += t->face_mixed[i * mf + a] * slope[j];
-        }
+  ALLOCATE(pool, t->face_slope, (dim + 1) * dim * nf * t->element->node_count);
+  for (int face = 0; face <= dim; face++) TRY(tabulate_face(pool, t, face));
   return DGROD_OK;
 }
 
@@ -133,8 +147,7 @@ dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi
   TRY(dgi_element_create(pool, element->dim, element->degree - 1, &t->low));
   TRY(build_volume(pool, t));
   TRY(build_terms(pool, t));
-  TRY(tabulate_faces(pool, t));
-  TRY(integrate_faces(pool, t));
+  TRY(build_faces(pool, t));
   TRY(match_face_nodes(pool, t));
   *tables = t;
   return DGROD_OK;
