@@ -29,7 +29,7 @@ typedef enum dgrod_term {
   DGROD_DIRICHLET = 5,            /**< g in  u = g. */
   DGROD_NEUMANN = 6,              /**< g in  kappa grad u . n = g. */
   DGROD_ROBIN = 7,                /**< g in  kappa grad u . n + alpha u = g. */
-  DGROD_ROBIN_ALPHA = 8,          /**< alpha, wherever ::DGROD_ROBIN is set. */
+  DGROD_ROBIN_ALPHA = 8,          /**< Its alpha. Where no condition is set, it implies g = 0. */
   DGROD_SOURCE_DERIVATIVE = 9,    /**< df/du. Optional: differences stand in for it. */
   DGROD_DIFFUSION_DERIVATIVE = 10 /**< d kappa/du of a scalar kappa. Optional. */
 } dgrod_term;

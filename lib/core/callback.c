@@ -26,12 +26,15 @@ static dgrod_status check_finite(const dgi_callback *callback, const dgi_batch *
                                  int64_t first, int count, const double *values) {
   for (int i = 0; i < callback->components * count; i++) {
     if (isfinite(values[i])) continue;
-    return FAIL(DGROD_ERROR_CALLBACK, "%s is %s at %s%s", callback->name,
-                isnan(values[i]) ? "NaN" : "infinite",
-                dgi_place(batch->dim, batch->x[first + i % count].x).text,
-                isnan(batch->time) && isnan(values[i])
-                    ? " (a callback that reads the time or u must say so in its flags)"
-                    : "");
+    const bool may_lack_flag = isnan(batch->time) && isnan(values[i]) && i < count;
+    dgi_set_message(
+        "%s is %s at %s%s", callback->name, isnan(values[i]) ? "NaN" : "infinite",
+        dgi_place(batch->dim, batch->x[first + i % count].x).text,
+        may_lack_flag ? " (a callback that reads the time or u must say so in its flags)" : "");
+    if (callback->components > 1)
+      dgi_set_message("%s, in component %d of %d", dgrod_get_error_message(), i / count + 1,
+                      callback->components);
+    return DGROD_ERROR_CALLBACK;
   }
   return DGROD_OK;
 }

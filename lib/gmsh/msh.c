@@ -326,8 +326,8 @@ dgrod_status dgi_msh_check(dgi_contents contents, dgi_msh *file, dgi_model *mode
   if (*p.in.at == '$')
     while (dgi_scan_has_more(&p.in)) TRY(read_section(&p));
   if (!p.version)
-    return FAIL(DGROD_ERROR_FILE,
-                "the file is not an MSH mesh: it does not start with $MeshFormat");
+    return FAIL(DGROD_ERROR_FILE, "the file is not an MSH mesh: it does not start with "
+                                  "$MeshFormat; a geometry is read by dgrod_mesh_read_geometry");
   if (!p.has_elements)
     return FAIL(DGROD_ERROR_FILE, "the file has no $Elements: it is truncated, or it was saved "
                                   "before meshing");

@@ -130,9 +130,14 @@ dgrod_status dgi_mesh_find_tag(const dgrod_mesh *mesh, dgrod_tag_kind kind, cons
     const long long number = strtoll(text, &end, 10);
     if (end[strspn(end, " \t\r\n")] == '\0') found = dgi_tag_by_number(table, number);
   }
-  if (!found) return refuse_unknown(table, kind == DGROD_TAG_FACES ? "faces" : "cells", text);
-  *tag = found;
-  return DGROD_OK;
+  if (found) {
+    *tag = found;
+    return DGROD_OK;
+  }
+  const char *const kinds[] = {[DGROD_TAG_FACES] = "faces", [DGROD_TAG_CELLS] = "cells"};
+  const dgrod_status status = refuse_unknown(table, kinds[kind], text);
+  if (!dgi_tag_by_name(&mesh->tags[1 - kind], text)) return status;
+  return FAIL(status, "%s; that name is a tag of %s", dgrod_get_error_message(), kinds[1 - kind]);
 }
 
 bool dgi_label_has_tag(const dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t label, int32_t number) {

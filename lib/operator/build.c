@@ -10,7 +10,7 @@
 
 /* What a cell tells its neighbours, by face. */
 typedef struct {
-  double diffusion[4], trace_constant[4];
+  double diffusion[4], trace_constant[4], mean_diffusion;
 } face_scales;
 
 typedef struct {
@@ -106,6 +106,11 @@ static dgrod_status sample_conormals(const builder *b, int face, double *largest
   return dgi_sample_conormal(b->visit, face, &terms.conormal, largest);
 }
 
+static void note_hold(const builder *b, double hold) {
+  b->form->anchored[b->visit->cell] |= hold != 0;
+  b->form->hold += hold;
+}
+
 static dgrod_status note_magnitudes(const builder *b, const dgi_magnitudes *sizes) {
   dgi_form *form = b->form;
   const dgrod_operator *op = b->visit->op;
@@ -117,7 +122,8 @@ static dgrod_status note_magnitudes(const builder *b, const dgi_magnitudes *size
                 " at %s, where data can only be imposed on the inflow: use the method 'weak'",
                 op->mesh->cells[cell].number,
                 dgi_place(op->mesh->dim, b->visit->map.origin.x).text);
-  form->anchored[cell] = sizes->anchored || plan_of(b)->constrained;
+  note_hold(b, plan_of(b)->constrained ? INFINITY : sizes->hold);
+  if (sizes->diffusion > form->most_diffusion) form->most_diffusion = sizes->diffusion;
   if (sizes->diffusion < form->least_diffusion) form->least_diffusion = sizes->diffusion;
   if (sizes->speed > form->fastest) form->fastest = sizes->speed;
   const double reach = sizes->speed * dgi_cell_diameter(op->mesh, cell) / op->element->degree;
@@ -145,6 +151,7 @@ static dgrod_status first_sweep_cell(const builder *b) {
         sizes.diffusion > 0)
       scales->trace_constant[face] *= scales->diffusion[face] / (2 * sizes.diffusion);
   }
+  scales->mean_diffusion = sizes.diffusion;
   return note_magnitudes(b, &sizes);
 }
 
@@ -170,7 +177,8 @@ static void weigh_face(const builder *b, int face, double *share, double *penalt
 static dgrod_status finish_site(const builder *b, int which, double share, double penalty) {
   dgi_visit *visit = b->visit;
   const dgi_face_terms terms = face_terms(b, which);
-  dgi_magnitudes sizes = {.anchored = plan_of(b)->role[which % DGI_IMAGE] == DGI_NITSCHE};
+  dgi_magnitudes sizes = {.hold =
+                              plan_of(b)->role[which % DGI_IMAGE] == DGI_NITSCHE ? INFINITY : 0};
   for (int k = 0; k < visit->map.dim; k++)
     for (int q = 0; q < terms.conormal.count; q++) *dgi_sample(&terms.conormal, k, q) *= share;
   if (terms.penalty.count == 1) {
@@ -182,7 +190,11 @@ static dgrod_status finish_site(const builder *b, int which, double share, doubl
       terms.penalty.data[q] = penalty * site->rule.weight[q];
   }
   if (terms.flow.count > 0) TRY(dgi_sample_flow(visit, which, share, &terms.flow, &sizes));
-  b->form->anchored[visit->cell] |= sizes.anchored;
+  note_hold(b, sizes.hold);
+  const double kappa = b->scales[visit->cell].mean_diffusion;
+  if (sizes.alpha > 0 && kappa > 0)
+    b->form->biot =
+        fmax(b->form->biot, sizes.alpha * dgi_cell_diameter(visit->op->mesh, visit->cell) / kappa);
   return DGROD_OK;
 }
 
@@ -265,6 +277,16 @@ static void warn_of_penalty(const dgi_form *form) {
         op->c_eta);
 }
 
+static void share_magnitudes(dgi_form *form) {
+  MPI_Comm comm = form->layout->op->mesh->comm;
+  form->least_diffusion = -dgi_max(comm, -form->least_diffusion);
+  form->most_diffusion = dgi_max(comm, form->most_diffusion);
+  form->peclet = dgi_max(comm, form->peclet);
+  form->fastest = dgi_max(comm, form->fastest);
+  form->biot = dgi_max(comm, form->biot);
+  form->hold = dgi_sum(comm, form->hold);
+}
+
 dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   VISIT(visit, form->layout, state);
@@ -273,9 +295,8 @@ dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
   form->least_diffusion = INFINITY;
   TRY(dgi_agree(mesh->comm, first_sweep(&b)));
   dgi_mesh_fill_ghosts(mesh, sizeof *b.scales, b.scales, b.scales + mesh->cell_count);
-  form->least_diffusion = -dgi_max(mesh->comm, -form->least_diffusion);
-  form->peclet = dgi_max(mesh->comm, form->peclet);
-  form->fastest = dgi_max(mesh->comm, form->fastest);
+  TRY(dgi_agree(mesh->comm, sweep(&b, second_sweep_cell)));
+  share_magnitudes(form);
   warn_of_penalty(form);
-  return dgi_agree(mesh->comm, sweep(&b, second_sweep_cell));
+  return DGROD_OK;
 }

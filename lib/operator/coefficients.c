@@ -87,7 +87,7 @@ static dgrod_status sample_transport(dgi_visit *visit, const dgi_samples *transp
     if (drifts) velocity = dgi_sub(velocity, drift(visit, p.site, slope, q));
     put_vector(&visit->map, p.weight[q], velocity, transport, q);
     *dgi_sample(transport, dim, q) = p.weight[q] * c[q];
-    sizes->anchored |= c[q] != 0;
+    sizes->hold += p.weight[q] * fabs(c[q]);
     if (dgi_dot(velocity, velocity) > square) square = dgi_dot(velocity, velocity);
   }
   sizes->speed = sqrt(square);
@@ -152,7 +152,8 @@ static dgrod_status add_robin(dgi_visit *visit, int face, const points *p, const
                         &p->site->rule, alpha));
   for (int q = 0; q < p->count; q++) {
     *dgi_sample(flow, 0, q) += p->weight[q] * alpha[q];
-    sizes->anchored |= alpha[q] != 0;
+    sizes->hold += p->weight[q] * fabs(alpha[q]);
+    sizes->alpha = fmax(sizes->alpha, fabs(alpha[q]));
   }
   return DGROD_OK;
 }

@@ -9,7 +9,8 @@
 typedef struct {
   double diffusion; /* The mean of its diagonal. */
   double speed;     /* The largest |b|. */
-  bool anchored;
+  double hold;      /* The integral of |c|, or of |alpha|. */
+  double alpha;     /* The largest |alpha|. */
 } dgi_magnitudes;
 
 dgrod_status dgi_sample_volume(dgi_visit *visit, const dgi_volume_terms *terms,

@@ -69,7 +69,9 @@ typedef struct dgi_form {
   bool *anchored;       /* [owned cells]: a reaction or a condition there rules out constants. */
 
   /* Over all ranks. */
-  double least_diffusion, fastest;
+  double least_diffusion, most_diffusion, fastest;
+  double hold;   /* The integrals of |c| and |alpha|; infinite if there are Dirichlet data. */
+  double biot;   /* The largest |alpha| h / kappa of a face. */
   double peclet; /* The largest |b| h / (kappa N) of a cell. */
 
   dgi_lanes *work;

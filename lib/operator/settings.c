@@ -106,12 +106,24 @@ static dgrod_status start_setting(const dgrod_operator *op, dgrod_term term, con
   return DGROD_OK;
 }
 
+/* Alpha alone means a Robin condition with g = 0, where no condition is set as narrowly. */
+static void imply_robin(dgrod_operator *op, int32_t label, int32_t tag) {
+  dgi_setting *condition = &op->settings[DGI_CONDITION][label];
+  if (condition->given && (condition->tag || !tag)) return;
+  *condition = zero_setting(op->mesh->dim, DGROD_ROBIN);
+  condition->given = true;
+  condition->tag = tag;
+}
+
 static void store(dgrod_operator *op, const dgi_setting *setting) {
   const dgi_slot slot = terms[setting->term].slot;
   for (int32_t label = 0; label < label_count(op, slot); label++) {
     dgi_setting *old = &op->settings[slot][label];
-    if (setting->tag ? dgi_label_has_tag(op->mesh, kind_of(slot), label, setting->tag) : !old->tag)
-      *old = *setting;
+    if (setting->tag ? !dgi_label_has_tag(op->mesh, kind_of(slot), label, setting->tag)
+                     : old->tag != 0)
+      continue;
+    *old = *setting;
+    if (slot == DGI_ALPHA) imply_robin(op, label, setting->tag);
   }
   op->revision += is_in_matrix(slot);
   op->data_revision++;

@@ -2,7 +2,8 @@
 #include "rod/binding.h"
 
 static bool is_bare(const dgi_binding *binding, int32_t face) {
-  return !binding->faces[face].shape && !binding->skin.faces[face].inside;
+  const dgi_skin_face *straight = &binding->skin.faces[face];
+  return !binding->faces[face].shape && (!straight->inside || straight->label);
 }
 
 typedef enum { SHARP, GENTLE, LEVEL } turn;
@@ -16,8 +17,9 @@ static turn find_turn(const dgi_binding *binding, int32_t index, int k, int32_t 
   int cursor = 0;
   while ((*next = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0) {
     const dgi_skin_face *other = &binding->skin.faces[*next];
-    if (*next == index || !is_bare(binding, *next)) continue;
-    if (dgi_dot(face->normal, other->normal) < 0.766) continue;
+    if (*next == index || !is_bare(binding, *next) || other->inside != face->inside) continue;
+    const double cosine = dgi_dot(face->normal, other->normal); /* Inside, of either sign. */
+    if ((face->inside ? fabs(cosine) : cosine) < 0.766) continue;
     const double rise = fabs(dgi_dot(other->normal, dgi_sub(face->points[k], other->points[0])));
     if (rise <= 1e-9 * binding->extent + 16 * binding->rounding) return LEVEL;
     return rise > 4e-5 * binding->reach || !dgi_looks_rounded(face->points[k]) ? GENTLE : LEVEL;
@@ -54,14 +56,14 @@ dgrod_status dgi_warn_of_facets(const dgi_binding *binding) {
   for (int32_t i = 0; i < binding->skin.count; i++) {
     if (!is_among_facets(binding, i, turns)) continue;
     const bool plane = binding->dim == 2;
-    dgi_log(
-        DGROD_LOG_WARNING,
-        "the boundary near %s looks like a sampled %s but has no shape, so the problem is solved "
-        "on the %s, to second order at best; give its shape or its CAD file%s, or declare it "
-        "straight",
-        dgi_place(binding->dim, binding->skin.faces[i].points[0].x).text,
-        plane ? "curve" : "surface", plane ? "polygon" : "polyhedron",
-        plane ? ", ask for a fit" : "");
+    dgi_log(DGROD_LOG_WARNING,
+            "the %s near %s looks like a sampled %s but has no shape, so the problem is solved "
+            "on the %s, to second order at best; give its shape or its CAD file%s, or declare it "
+            "straight",
+            binding->skin.faces[i].inside ? "interface" : "boundary",
+            dgi_place(binding->dim, binding->skin.faces[i].points[0].x).text,
+            plane ? "curve" : "surface", plane ? "polygon" : "polyhedron",
+            plane ? ", ask for a fit" : "");
     break;
   }
   return DGROD_OK;

@@ -114,6 +114,11 @@ static dgrod_status bind(dgi_geometry *geometry, const dgrod_boundary *boundary,
 
 static dgrod_status build(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                           dgi_geometry **made) {
+  const int32_t shapes = boundary ? boundary->count : 0;
+  if (dgi_max(mesh->comm, shapes) != -dgi_max(mesh->comm, -shapes))
+    return FAIL(
+        DGROD_ERROR_ARGUMENT,
+        "the ranks' boundaries have different numbers of shapes: add each shape on every rank");
   TRY(dgi_agree(mesh->comm, allocate(made)));
   dgi_geometry *geometry = *made;
   dgi_binding *binding = geometry->binding;

@@ -132,8 +132,9 @@ static dgrod_status check_balance(const dgi_floating *f, const double *rhs) {
   if (fabs(worst) > refused_imbalance * magnitude)
     return FAIL(DGROD_ERROR_PROBLEM,
                 "the data are incompatible: where only fluxes are given, the integrals of the "
-                "source and of the Neumann data must cancel, but they leave %.6g; balance them, or "
-                "set a Dirichlet or Robin condition",
+                "source and of the Neumann data must cancel (with a velocity, weighted by it), but "
+                "they leave %.6g; balance them, or "
+                "set a Dirichlet condition or a Robin coefficient",
                 worst);
   if (fabs(worst) > reported_imbalance * magnitude)
     dgi_log(DGROD_LOG_WARNING,

@@ -14,6 +14,7 @@ lib_sources += files(
   'newton.c',
   'nonlinear.c',
   'preconditioner.c',
+  'rounding.c',
   'smoother.c',
   'spectrum.c',
   'sparse.c',

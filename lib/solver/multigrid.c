@@ -13,7 +13,7 @@ struct dgi_multigrid {
   double *remainder;
   dgi_smoother smoother;
   dgi_condensed condensed;
-  KSP cycle, start; /* On the condensed problem: one cycle, and a whole solve. */
+  KSP cycle; /* On the condensed problem. */
   Vec trace;
   bool is_direct;
 };
@@ -23,7 +23,6 @@ void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
   if (!m) return;
   if (dgi_petsc_is_alive()) {
     (void)KSPDestroy(&m->cycle);
-    (void)KSPDestroy(&m->start);
     (void)VecDestroy(&m->trace);
     dgi_condensed_destroy(&m->condensed);
   }
@@ -143,34 +142,41 @@ static double likely_error(const dgrod_operator *op) {
   return 0.03 * pow(cells_across, -1 - op->element->degree);
 }
 
-static dgrod_status prepare_start(dgi_multigrid *m, double tolerance) {
-  if (!m->start) {
-    PC pc = NULL;
-    PETSC(KSPGetPC(m->cycle, &pc));
-    PETSC(KSPCreate(PetscObjectComm((PetscObject)pc), &m->start));
-    PETSC(KSPSetOptionsPrefix(m->start, m->layout->op->prefix));
-    PETSC(KSPAppendOptionsPrefix(m->start, "start_"));
-    PETSC(KSPSetPC(m->start, pc));
-    PETSC(KSPSetSkipPCSetFromOptions(m->start, PETSC_TRUE));
-  }
-  PETSC(KSPSetTolerances(m->start, tolerance, PETSC_CURRENT, PETSC_CURRENT, 30));
-  return dgi_from_petsc(KSPSetFromOptions(m->start));
-}
-
-dgrod_status dgi_multigrid_guess(dgi_multigrid *multigrid, double tolerance, const double *rhs,
-                                 double *u, bool *found) {
-  dgrod_operator *op = multigrid->layout->op;
-  KSPConvergedReason reason = KSP_CONVERGED_ITS;
-  if (!multigrid->is_direct) TRY(prepare_start(multigrid, fmax(0.5 * tolerance, likely_error(op))));
-  KSP ksp = multigrid->is_direct ? multigrid->cycle : multigrid->start;
-  PetscInt iterations = 1;
-  for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
-  TRY(correct(multigrid, ksp, rhs, true, u));
-  if (!multigrid->is_direct) PETSC(KSPGetIterationNumber(ksp, &iterations));
-  if (!multigrid->is_direct) PETSC(KSPGetConvergedReason(ksp, &reason));
+static dgrod_status iterate_start(const dgi_multigrid *m, KSP ksp, double tolerance,
+                                  const double *rhs, double *u, bool *found) {
+  dgrod_operator *op = m->layout->op;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt iterations = 0;
+  PC pc = NULL;
+  PETSC(KSPGetPC(m->cycle, &pc));
+  PETSC(KSPSetOptionsPrefix(ksp, op->prefix));
+  PETSC(KSPAppendOptionsPrefix(ksp, "start_"));
+  PETSC(KSPSetPC(ksp, pc));
+  PETSC(KSPSetSkipPCSetFromOptions(ksp, PETSC_TRUE));
+  PETSC(KSPSetTolerances(ksp, fmax(0.5 * tolerance, likely_error(op)), 1e-300, PETSC_CURRENT, 30));
+  PETSC(KSPSetFromOptions(ksp));
+  TRY(correct(m, ksp, rhs, true, u));
+  PETSC(KSPGetIterationNumber(ksp, &iterations));
+  PETSC(KSPGetConvergedReason(ksp, &reason));
   op->iterations += iterations;
   *found = reason > 0;
   return DGROD_OK;
+}
+
+dgrod_status dgi_multigrid_guess(const dgi_multigrid *multigrid, double tolerance,
+                                 const double *rhs, double *u, bool *found) {
+  dgrod_operator *op = multigrid->layout->op;
+  for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
+  if (multigrid->is_direct) {
+    op->iterations++;
+    *found = true;
+    return correct(multigrid, multigrid->cycle, rhs, true, u);
+  }
+  KSP ksp = NULL; /* Not kept, so that its vectors are gone before the outer solve needs its own. */
+  PETSC(KSPCreate(dgi_petsc_comm(op->mesh->comm), &ksp));
+  const dgrod_status status = iterate_start(multigrid, ksp, tolerance, rhs, u, found);
+  (void)KSPDestroy(&ksp);
+  return status;
 }
 
 dgrod_status dgi_multigrid_view(const dgi_multigrid *multigrid, PetscViewer viewer) {

@@ -18,8 +18,8 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
 /* A first guess: the solution among the continuous functions. It differs from the DG solution by no
  * more than the discretisation error, and its iterations are much cheaper. Adds those to the
  * operator's count. *found is false if they did not converge. */
-dgrod_status dgi_multigrid_guess(dgi_multigrid *multigrid, double tolerance, const double *rhs,
-                                 double *u, bool *found);
+dgrod_status dgi_multigrid_guess(const dgi_multigrid *multigrid, double tolerance,
+                                 const double *rhs, double *u, bool *found);
 
 dgrod_status dgi_multigrid_view(const dgi_multigrid *multigrid, PetscViewer viewer);
 

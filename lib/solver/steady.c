@@ -2,6 +2,7 @@
 #include "operator/assemble.h"
 #include "solver/iterative.h"
 #include "solver/nonlinear.h"
+#include "solver/rounding.h"
 
 #include <dgrod/petsc.h>
 
@@ -52,6 +53,7 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   PETSC(MatCreateVecs(system->shell, &u, &rhs));
   TRY(dgi_assemble_vector(system->form, (dgi_state){.time = field->time}, rhs));
   TRY(dgi_system_solve(system, rhs, 0, u));
+  TRY(dgi_check_rounding(system, rhs, u));
   if (op->method == DGROD_METHOD_ITERATIVE) TRY(dgi_iterate_reconstruction(system, rhs, u));
   return finish(system, rhs, u, field);
 }

@@ -61,6 +61,36 @@ TEST(incompatible_data_are_reported) {
   problem_close(&p);
 }
 
+/* In the unit disk with f = 1, u(0) = 1 / (2 alpha) + 1 / 4. */
+static dgrod_status solve_with_alpha(double alpha, double *error) {
+  problem p = {.domain = DISK, .size = 2, .degree = 4};
+  double value = NAN;
+  problem_open(&p);
+  assert_ok(dgrod_operator_set_constant(p.op, DGROD_SOURCE, NULL, 1));
+  assert_ok(dgrod_operator_set_constant(p.op, DGROD_ROBIN_ALPHA, "outer", alpha));
+  const dgrod_status status = dgrod_operator_solve(p.op, p.u);
+  assert_ok(dgrod_field_probe(p.u, 1, (const double[]){0, 0}, &value, NULL));
+  *error = fabs(value / (0.5 / alpha + 0.25) - 1);
+  problem_close(&p);
+  return status;
+}
+
+static void count_doubts(dgrod_log_level level, const char *message, void *user) {
+  *(int *)user += level == DGROD_LOG_WARNING && strstr(message, "rounding");
+}
+
+TEST(a_level_that_rounding_spoils_is_not_passed_in_silence) {
+  for (int exponent = -16; exponent <= 20; exponent += 2) {
+    int warnings = 0;
+    double error = NAN;
+    dgrod_set_log_callback(count_doubts, &warnings);
+    const dgrod_status status = solve_with_alpha(pow(10, exponent), &error);
+    dgrod_set_log_callback(NULL, NULL);
+    if (exponent >= -6 && exponent <= 8) assert_true(status == DGROD_OK && warnings == 0);
+    if (status == DGROD_OK) assert_below(error, warnings ? 1e-2 : 1e-6);
+  }
+}
+
 static int normal_x(const dgrod_points *at, double *values, void *user) {
   (void)user;
   for (int64_t i = 0; i < at->count; i++) values[i] = at->nx[i];
@@ -96,6 +126,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_solution_has_mean_zero_and_full_order),
       cmocka_unit_test(incompatible_data_are_reported),
+      cmocka_unit_test(a_level_that_rounding_spoils_is_not_passed_in_silence),
       cmocka_unit_test(each_part_has_its_own_level),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

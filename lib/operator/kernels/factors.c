@@ -39,8 +39,8 @@ INLINE void subtract_columns(int count, entries a, int first, int stride, const 
     }
 }
 
-INLINE void forward(int n, int count, entries a, dgi_lanes *x) {
-  int k = 0;
+/* With the pivots from `k` up to `count`. */
+INLINE void forward(int n, int k, int count, entries a, dgi_lanes *x) {
   for (; k + GROUP <= count; k += GROUP) {
     for (int j = k; j < k + GROUP - 1; j++)
       subtract_columns(1, a, j * n, n, x + j, j + 1, k + GROUP, x);
@@ -68,7 +68,7 @@ INLINE void backward(int n, int count, entries a, dgi_lanes *x) {
 }
 
 void FOR_ISA(dgi_forward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x) {
-  forward(n, count, (entries){factors, false}, x);
+  forward(n, 0, count, (entries){factors, false}, x);
 }
 
 void FOR_ISA(dgi_backward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x) {
@@ -76,22 +76,29 @@ void FOR_ISA(dgi_backward)(int n, int count, const dgi_lanes *factors, dgi_lanes
 }
 
 void FOR_ISA(dgi_solve_single)(int n, const float *factors, dgi_lanes *x) {
-  forward(n, n, (entries){factors, true}, x);
+  forward(n, 0, n, (entries){factors, true}, x);
   backward(n, n, (entries){factors, true}, x);
 }
 
+/* `fault` becomes NaN if the pivot is zero, or not finite. */
+INLINE void take_pivot(int below, dgi_lanes *pivot, dgi_lanes *fault) {
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    const vector inverse = 1 / load(pivot->of + p);
+    put(fault->of + p, ADD, 0 * (inverse * load(pivot->of + p)));
+    store(pivot->of + p, inverse);
+  }
+  scale(below, pivot, 0, pivot + 1, SET, pivot + 1);
+}
+
+/* A group of columns stays in the first-level cache while it is taken from all that follow. */
 bool FOR_ISA(dgi_factor)(int n, int count, dgi_lanes *a) {
-  dgi_lanes fault = {{0}}; /* NaN once a pivot has been zero, or not finite. */
-  for (int j = 0; j < n; j++) {
-    dgi_lanes *column = a + j * n;
-    FOR_ISA(dgi_forward)(n, j < count ? j : count, a, column);
-    if (j >= count) continue;
-    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-      const vector inverse = 1 / load(column[j].of + p);
-      put(fault.of + p, ADD, 0 * (inverse * load(column[j].of + p)));
-      store(column[j].of + p, inverse);
+  dgi_lanes fault = {{0}};
+  for (int k = 0; k < count; k += GROUP) {
+    const int end = k + GROUP < count ? k + GROUP : count;
+    for (int j = k; j < n; j++) {
+      forward(n, k, j < end ? j : end, (entries){a, false}, a + j * n);
+      if (j < end) take_pivot(n - j - 1, a + j * n + j, &fault);
     }
-    scale(n - j - 1, column + j, 0, column + j + 1, SET, column + j + 1);
   }
   bool regular = true;
   EACH(l) regular &= fault.of[l] == 0;

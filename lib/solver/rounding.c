@@ -1,0 +1,54 @@
+#include "solver/rounding.h"
+
+static const double doubtful_ratio = 1e6;
+static const double reported_error = 1e-7, refused_error = 1e-3;
+enum { MOST_REFINEMENTS = 4 };
+
+static dgrod_status judge(double error, const char *cause, const char *remedy) {
+  if (error > refused_error)
+    return FAIL(DGROD_ERROR_PROBLEM, "rounding would spoil the solution, because %s: %s", cause,
+                remedy);
+  if (error > reported_error)
+    dgi_log(DGROD_LOG_WARNING, "rounding may leave a relative error of %.0e, because %s: %s", error,
+            cause, remedy);
+  return DGROD_OK;
+}
+
+static dgrod_status refine(dgi_system *system, Vec rhs, Vec u, double *error) {
+  VECTOR(residual);
+  VECTOR(change);
+  PetscReal size = 0, step = 0;
+  PETSC(MatCreateVecs(system->shell, &change, &residual));
+  for (int round = 0; round < MOST_REFINEMENTS; round++) {
+    PETSC(VecNorm(u, NORM_2, &size));
+    if (size == 0) break;
+    PETSC(MatMult(system->shell, u, residual));
+    PETSC(VecAYPX(residual, -1, rhs));
+    TRY(dgi_system_solve(system, residual, size, change));
+    PETSC(VecAXPY(u, 1, change));
+    PETSC(VecNorm(change, NORM_2, &step));
+    *error = step / size;
+    if (*error < 1e-10) break;
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u) {
+  const dgi_form *form = system->form;
+  const dgrod_mesh *mesh = system->op->mesh;
+  TRY(judge(1e-16 * form->biot, "a Robin coefficient dwarfs the diffusion",
+            "set a Dirichlet condition there"));
+  const double length = dgi_distance(mesh->box.low, mesh->box.high);
+  const bool has_contrast =
+      form->least_diffusion > 0 && form->most_diffusion > doubtful_ratio * form->least_diffusion;
+  const bool is_loose = form->hold > 0 && doubtful_ratio * form->hold <
+                                              form->most_diffusion * pow(length, mesh->dim - 2);
+  if (!has_contrast && !is_loose) return DGROD_OK;
+  double error = 0;
+  TRY(refine(system, rhs, u, &error));
+  if (has_contrast)
+    return judge(error, "the diffusion varies by too large a factor",
+                 "lower the largest, which hardly changes the solution");
+  return judge(error, "only a tiny reaction or Robin coefficient fixes the level of u",
+               "raise it, or make it zero");
+}

@@ -1,0 +1,12 @@
+/* Problems that double precision cannot hold: a region that is tied to the rest by next to nothing,
+ * and a Robin term that swamps all others. Their solves converge, but not to the solution. */
+#ifndef DGI_ROUNDING_H
+#define DGI_ROUNDING_H
+
+#include "solver/system.h"
+
+/* Where the sizes of the terms raise a doubt, improves u by iterative refinement, whose last change
+ * measures what rounding leaves. That is then a warning, or DGROD_ERROR_PROBLEM. Collective. */
+dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u);
+
+#endif
