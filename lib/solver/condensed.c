@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-enum { TRUE_MAP, CONSTRAINT_MAP };
-
 /* In 3D, the cell's curved edges that are fixed, but not by a face of its own. */
 static unsigned loose_edges(const dgi_condensed *c, int32_t cell) {
   const dgi_continuous *space = &c->space;
@@ -26,12 +24,12 @@ static unsigned loose_edges(const dgi_condensed *c, int32_t cell) {
 static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   const dgi_layout *layout = c->layout;
   const unsigned edges = loose_edges(c, cell);
-  if (dgi_reconstructs(layout, cell)) c->maps[cell][CONSTRAINT_MAP] = layout->blocks[cell];
-  c->maps[cell][TRUE_MAP] = layout->fan_blocks[cell];
+  if (dgi_reconstructs(layout, cell)) c->maps[cell][DGI_CONSTRAINT_MAP] = layout->blocks[cell];
+  c->maps[cell][DGI_TRUE_MAP] = layout->fan_blocks[cell];
   if (!edges) return DGROD_OK;
   dgi_block *block = NULL;
   ALLOCATE(pool, block, 1);
-  c->maps[cell][CONSTRAINT_MAP] = block;
+  c->maps[cell][DGI_CONSTRAINT_MAP] = block;
   return dgi_block_create_on_edges(pool, layout->op->space, cell, layout->constrained[cell], edges,
                                    block);
 }
@@ -98,11 +96,11 @@ static void arrange(const dgi_condensed *c, int32_t batch, const dgi_lanes *matr
     for (int i = 0; i < n; i++) c->work[j * n + i] = matrices[c->order[i] * n + c->order[j]];
   for (int lane = 0; lane < dgi_lanes_used(c->layout->op->mesh->cell_count, batch); lane++) {
     const dgi_block *const *maps = c->maps[batch * DGI_BATCH + lane];
-    if (!maps[TRUE_MAP] && !maps[CONSTRAINT_MAP]) continue;
+    if (!maps[DGI_TRUE_MAP] && !maps[DGI_CONSTRAINT_MAP]) continue;
     dgi_get_lane(n * n, matrices, lane, mapped);
-    map_matrix(c, maps[CONSTRAINT_MAP], false, mapped, taken);
-    map_matrix(c, maps[TRUE_MAP], false, mapped, taken);
-    map_matrix(c, maps[TRUE_MAP], true, mapped, taken);
+    map_matrix(c, maps[DGI_CONSTRAINT_MAP], false, mapped, taken);
+    map_matrix(c, maps[DGI_TRUE_MAP], false, mapped, taken);
+    map_matrix(c, maps[DGI_TRUE_MAP], true, mapped, taken);
     for (int j = 0; j < n; j++)
       for (int i = 0; i < n; i++)
         c->work[j * n + i].of[lane] = mapped[c->order[i] * n + c->order[j]];
@@ -149,7 +147,7 @@ static int reduce(const dgi_condensed *c, int32_t batch, const double *residual)
             used = dgi_lanes_used(c->layout->op->mesh->cell_count, batch);
   for (int lane = 0; lane < used; lane++) {
     const int64_t cell = batch * DGI_BATCH + lane;
-    const dgi_block *map = c->maps[cell][TRUE_MAP];
+    const dgi_block *map = c->maps[cell][DGI_TRUE_MAP];
     const double *rows = residual + cell * n;
     double *mapped = c->cell_work;
     if (map) {
@@ -190,7 +188,7 @@ static void add_lane(const dgi_condensed *c, int32_t cell, double *u) {
   const int n = c->space.element->node_count;
   double *values = c->cell_work, *lifted = values + n;
   for (int i = 0; i < n; i++) values[c->order[i]] = c->work[i].of[cell % DGI_BATCH];
-  for (int k = TRUE_MAP; k <= CONSTRAINT_MAP; k++) {
+  for (int k = DGI_TRUE_MAP; k <= DGI_CONSTRAINT_MAP; k++) {
     const dgi_block *map = c->maps[cell][k];
     if (!map) continue;
     dgi_multiply(map->count, n, map->lift, values, lifted);

@@ -10,6 +10,8 @@
 #include "solver/fronts.h"
 #include "solver/sparse.h"
 
+enum { DGI_TRUE_MAP, DGI_CONSTRAINT_MAP };
+
 typedef struct {
   const dgi_layout *layout;
   dgi_continuous space;

@@ -16,9 +16,10 @@ static bool needs_factors(const dgi_condensed *condensed) {
   const dgrod_operator *op = condensed->layout->op;
   double growth = 0;
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
-    if (condensed->maps[cell][1])
-      growth = fmax(growth, dgi_block_growth(op->element, condensed->maps[cell][1]));
-  return dgi_any(op->mesh->comm, growth > (8));
+    if (condensed->maps[cell][DGI_CONSTRAINT_MAP])
+      growth =
+          fmax(growth, dgi_block_growth(op->element, condensed->maps[cell][DGI_CONSTRAINT_MAP]));
+  return dgi_any(op->mesh->comm, growth > 8);
 }
 
 static dgrod_status set_smoother(PC cycle, int level, bool by_factors) {
