@@ -174,11 +174,9 @@ static dgrod_status build(dgi_layout *layout) {
   layout->batch_count = (mesh->cell_count + DGI_BATCH - 1) / DGI_BATCH;
   ALLOCATE(&layout->pool, layout->conditions, labels);
   ALLOCATE(&layout->pool, layout->plans, mesh->cell_count);
-  /* NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers. */
   ALLOCATE(&layout->pool, layout->blocks, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->fan_blocks, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->constrained, (int64_t)mesh->cell_count + mesh->ghost_count);
-  /* NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers. */
   ALLOCATE(&layout->pool, layout->sites, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->links, layout->batch_count);
   for (int32_t label = 0; label < labels; label++)

@@ -181,7 +181,7 @@ static const char *describe_gmsh(dgi_pool *pool) {
   static const char *const statistics[] = {"Mesh.CpuTime", "Mesh.AvgQuality", "Mesh.MinQuality"};
   for (int i = 0; i < COUNT(statistics); i++) {
     char *line = strstr(options.bytes, statistics[i]), *end = line ? strchr(line, '\n') : NULL;
-    if (end) memmove(line, end + 1, strlen(end));
+    if (end) memmove(line, end + 1, strlen(end + 1) + 1);
   }
   assert_ok(dgi_file_load(pool, "state.msh", &mesh));
   const char *text = NULL;
