@@ -8,6 +8,11 @@
 
 enum { MOST_REJECTIONS = 60, MOST_SHORT_STEPS = 100 };
 
+/* Without an explicit part, a newer PETSc solves for the first slope as if the boundary data were
+ * at rest, where an older one takes Euler steps. A part that is zero brings those back, but the
+ * debugging build refuses it beside a mass matrix. */
+enum { EULER_START_NEEDS_RHS = PETSC_VERSION_GE(3, 20, 0) && !PetscDefined(USE_DEBUG) };
+
 static const double default_tolerance = 1e-8;
 /* A solution that has decayed below this share of its peak is followed no closer. */
 static const double least_share = 1e-4;
@@ -251,10 +256,17 @@ static dgrod_status set_defaults(dgi_stepper *s) {
   return dgi_from_petsc(TSAdaptSetCheckStage(adapt, check_stage));
 }
 
+static PetscErrorCode form_nothing(TS ts, PetscReal time, Vec u, Vec slope, void *context) {
+  (void)ts, (void)time, (void)u, (void)context;
+  return VecZeroEntries(slope);
+}
+
 static dgrod_status set_functions(dgi_stepper *s) {
   PetscBool is_explicit = PETSC_FALSE;
   PETSC(PetscObjectTypeCompareAny((PetscObject)s->ts, &is_explicit, TSEULER, TSRK, TSSSP, ""));
   s->is_explicit = is_explicit;
+  if (!is_explicit && EULER_START_NEEDS_RHS)
+    PETSC(TSSetRHSFunction(s->ts, NULL, form_nothing, NULL));
   if (!is_explicit) return dgi_from_petsc(TSSetIFunction(s->ts, NULL, form_function, s));
   PETSC(TSSetEquationType(s->ts, TS_EQ_ODE_EXPLICIT));
   return dgi_from_petsc(TSSetRHSFunction(s->ts, NULL, form_slope, s));
