@@ -50,7 +50,8 @@ static dgrod_status add_level(PC cycle, int level, const dgi_continuous *coarse,
 static dgrod_status set_cycle(PC cycle, const dgi_condensed *condensed) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = condensed->layout->op->mesh;
-  dgi_continuous spaces[MOST_LEVELS] = {condensed->space};
+  dgi_continuous spaces[MOST_LEVELS] = {{NULL}};
+  spaces[0] = condensed->space;
   const bool by_factors = needs_factors(condensed);
   int count = 1;
   for (int degree = spaces->element->degree; degree > 1; count++)
