@@ -22,7 +22,7 @@ enum dgrod_constraints_flags {
   /** In 2D, put the points along the face's normal, not on rays from the opposite vertex. In 3D
    * they are always the closest points. */
   DGROD_POINTS_NORMAL = 1,
-  /** Fail where the mesh is too coarse for its curve, rather than split cells there. */
+  /** Never split a cell or leave one out, and fail where the mesh is too coarse without that. */
   DGROD_KEEP_CELLS = 2
 };
 
@@ -36,7 +36,9 @@ DGROD_API dgrod_status dgrod_constraints_create(const dgrod_mesh *mesh,
 DGROD_API void dgrod_constraints_destroy(dgrod_constraints **constraints);
 
 /** The mesh that the blocks are on: the given one, with its boundary vertices exactly on their
- * shapes. Cells keep their places; where one was split, the other parts come last. Borrowed. */
+ * shapes. Cells keep their places; where one was split, the other parts come last. Only a
+ * tetrahedron that lies outside the true domain is left out, and those after it move up. Borrowed.
+ */
 DGROD_API dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
                                                   const dgrod_mesh **mesh);
 

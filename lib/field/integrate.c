@@ -145,9 +145,11 @@ static dgrod_status answer(int64_t known_count, const piece *known, int64_t coun
   for (int64_t i = 0; i < count; i++) {
     const piece *found = bsearch(questions + i, known, known_count, sizeof *known, by_number);
     if (!found)
-      return FAIL(DGROD_ERROR_ARGUMENT,
-                  "no cell has the number %lld; dgrod_mesh_get_cell() gives the numbers",
-                  (long long)questions[i].number);
+      return FAIL(
+          DGROD_ERROR_ARGUMENT,
+          "no cell has the number %lld, or it lay outside the true domain and was left out; "
+          "dgrod_mesh_get_cell() on the field's mesh gives the numbers",
+          (long long)questions[i].number);
     questions[i] = *found;
   }
   return DGROD_OK;

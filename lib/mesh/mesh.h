@@ -142,6 +142,16 @@ dgrod_status dgi_mesh_split_faces(const dgrod_mesh *mesh, const uint8_t *faces,
 dgrod_status dgi_mesh_split_cells(const dgrod_mesh *mesh, const uint8_t *marked,
                                   dgrod_mesh **split);
 
+typedef struct {
+  dgi_key edge;
+  dgi_vec point; /* Its new vertex. */
+} dgi_edge_cut;
+
+/* In 3D, halves the edges that any rank lists, once each, and the cells around them, but passes
+ * over an edge whose point would crush a cell. The children are placed likewise. Collective. */
+dgrod_status dgi_mesh_split_edges(const dgrod_mesh *mesh, int32_t count, const dgi_edge_cut *cuts,
+                                  dgrod_mesh **split);
+
 /* The mesh without its marked cells, each of which has a boundary face. The faces that this lays
  * bare take the label of that one. Collective. */
 dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const bool *marked, dgrod_mesh **peeled);

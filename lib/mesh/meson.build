@@ -15,6 +15,7 @@ lib_sources += files(
   'refine.c',
   'skin.c',
   'sort.c',
+  'split_edges.c',
   'tagging.c',
   'tags.c',
   'topology.c',

@@ -2,10 +2,6 @@
 
 #include <inttypes.h>
 
-/* The mass matrix gives growing modes at margins up to 0.07. A triangle is cheap to make safe,
- * while a tetrahedron can only be refused. */
-static const double safe_margin_2d = 0.5, safe_margin_3d = 0.15;
-
 static dgi_role face_role(const dgrod_operator *op, int32_t cell, int face, bool weakly) {
   const dgi_setting *condition = dgi_face_setting(op, DGI_CONDITION, cell, face);
   if (op->mesh->cells[cell].neighbour[face] >= 0 && !condition->tag) return DGI_INNER;
@@ -73,24 +69,12 @@ static dgrod_status find_block(dgi_layout *layout, int32_t cell, int32_t *next) 
                           block);
 }
 
-/* The stiffness can turn a mode's sign too, at any margin: as on a flat cell with two faces on a
- * concave surface. */
-static dgrod_status may_grow(const dgi_layout *layout, int32_t cell, bool *grows) {
-  const dgrod_operator *op = layout->op;
-  const dgi_affine map = dgi_cell_affine(op->mesh, cell);
-  double margin = 1;
-  TRY(dgi_block_margin(op->element, layout->blocks[cell], &margin));
-  *grows = margin < (op->mesh->dim == 2 ? safe_margin_2d : safe_margin_3d);
-  if (!*grows) TRY(dgi_block_stiffness_margin(op->element, &map, layout->blocks[cell], &margin));
-  *grows |= margin <= 0;
-  return DGROD_OK;
-}
-
 /* Nitsche's form on the true shape is coercive however deep the curve cuts. */
 static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   const dgrod_operator *op = layout->op;
   bool grows = false;
-  if (dgi_reconstructs(layout, cell)) TRY(may_grow(layout, cell, &grows));
+  if (dgi_reconstructs(layout, cell))
+    TRY(dgi_block_may_grow(op->space, layout->blocks[cell], &grows));
   if (!grows) return DGROD_OK;
   if (op->mesh->dim == 3)
     return too_coarse(op->mesh, cell,

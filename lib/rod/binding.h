@@ -161,6 +161,10 @@ dgrod_status dgi_place_inside(void *context, dgi_key edge, dgi_vec *point);
  * that surface and so outside the domain. */
 dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *buried);
 
+/* Replaces a 3D geometry by one without buried cells. It may be NULL after a failure. Collective.
+ */
+dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary);
+
 /* Logs a warning if boundary faces that have no shape look like samples of a smooth one. */
 dgrod_status dgi_warn_of_facets(const dgi_binding *binding);
 

@@ -232,6 +232,21 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
   return find_margin(element, stiffness, block, margin);
 }
 
+/* The mass matrix gives growing modes at margins up to 0.07. A triangle is cheap to make safe,
+ * while a tetrahedron must be split or refused. The stiffness can turn a mode's sign too, at any
+ * margin: as on a flat cell with two faces on a concave surface. */
+dgrod_status dgi_block_may_grow(const dgrod_constraints *constraints, const dgi_block *block,
+                                bool *grows) {
+  const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
+  const double safe_margin = map.dim == 2 ? 0.5 : 0.15;
+  double margin = 1;
+  TRY(dgi_block_margin(constraints->element, block, &margin));
+  *grows = margin < safe_margin;
+  if (!*grows) TRY(dgi_block_stiffness_margin(constraints->element, &map, block, &margin));
+  *grows |= margin <= 0;
+  return DGROD_OK;
+}
+
 /* Kaczmarz's projections onto rows that Gram and Schmidt have made orthonormal: unlike B^T B, they
  * do not square the condition number. */
 dgrod_status dgi_block_reconstruct(const dgrod_element *element, const dgi_block *block,

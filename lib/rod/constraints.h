@@ -53,6 +53,14 @@ dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *blo
 dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
                                         const dgi_block *block, double *margin);
 
+/* Whether either margin is too small to rule out modes that grow in time. */
+dgrod_status dgi_block_may_grow(const dgrod_constraints *constraints, const dgi_block *block,
+                                bool *grows);
+
+/* In 3D, before there are blocks: leaves out the cells that are outside the domain, and splits
+ * those whose blocks may grow, as far as that helps. Collective. */
+dgrod_status dgi_mend_hollows(dgrod_constraints *constraints, const dgrod_boundary *boundary);
+
 /* As dgrod_constraints_reconstruct. */
 dgrod_status dgi_block_reconstruct(const dgrod_element *element, const dgi_block *block,
                                    const double *g, const double *u, double *a);

@@ -4,39 +4,10 @@
 
 #include <dgrod/petsc.h>
 
-static dgrod_status mark_buried(const dgi_geometry *geometry, bool *buried, int64_t *count) {
-  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
-    TRY(dgi_is_buried(geometry, cell, &buried[cell]));
-    *count += buried[cell];
-  }
-  return DGROD_OK;
-}
-
-/* A buried cell has no children that keep its orientation, and no part of the domain to lose. */
-static dgrod_status drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary,
-                                int64_t *count) {
-  SCRATCH(scratch);
-  const dgrod_mesh *mesh = (*geometry)->mesh;
-  dgrod_mesh *rest = NULL;
-  bool *buried = NULL;
-  *count = 0;
-  ALLOCATE_TOGETHER(mesh->comm, &scratch, buried, mesh->cell_count);
-  TRY(dgi_agree(mesh->comm, mark_buried(*geometry, buried, count)));
-  *count = dgi_total(mesh->comm, *count);
-  if (*count == 0) return DGROD_OK;
-  TRY(dgi_mesh_peel(mesh, buried, &rest));
-  dgi_log(DGROD_LOG_INFO, "%lld cells lie outside the true domain, and are left out in refining",
-          (long long)*count);
-  dgi_geometry_destroy(geometry);
-  const dgrod_status status = dgi_geometry_create(rest, boundary, geometry);
-  dgrod_mesh_destroy(&rest);
-  return status;
-}
-
 /* For a 3D mesh in which midpoints on a concave surface turn cells over. */
 static dgrod_status refine_beside_hollows(dgi_geometry **geometry, const dgrod_boundary *boundary,
                                           dgrod_mesh **next) {
-  for (int64_t dropped = 1; dropped > 0;) TRY(drop_buried(geometry, boundary, &dropped));
+  TRY(dgi_drop_buried(geometry, boundary));
   return dgi_mesh_refine((*geometry)->mesh, dgi_place_inside, (*geometry)->binding, next);
 }
 

@@ -6,6 +6,7 @@ lib_sources += files(
   'facets.c',
   'gaps.c',
   'geometry.c',
+  'hollows.c',
   'images.c',
   'match.c',
   'meshing.c',

@@ -87,26 +87,6 @@ TEST(refined_meshes_follow_the_surface) {
   }
 }
 
-static void count_slivers(dgrod_log_level level, const char *message, void *count) {
-  *(int *)count += level == DGROD_LOG_WARNING && strstr(message, "sliver outside");
-}
-
-TEST(a_cell_in_the_hole_is_reported_until_it_is_refined_away) {
-  static int warnings;
-  trial t = from_solid(&shell, 0.45);
-  dgrod_set_log_callback(count_slivers, &warnings);
-  solve_polynomial(t, 1);
-  const int before = warnings;
-  const int64_t cells = count_cells(t.mesh);
-  trial_refine(&t, 1);
-  solve_polynomial(t, 1);
-  dgrod_set_log_callback(NULL, NULL);
-  /* Whether there is one depends on the version of Gmsh. */
-  assert_int_equal(before, count_cells(t.mesh) < 8 * cells);
-  assert_int_equal(warnings, before);
-  trial_close(&t);
-}
-
 /* An octahedron about the centre, with a cap on one face. */
 TEST(a_cell_with_three_faces_on_a_sphere_is_split) {
   const double c = 1 / sqrt(3);
@@ -143,7 +123,6 @@ int main(void) {
       cmocka_unit_test(a_level_set_is_as_good_as_the_model),
       cmocka_unit_test(a_high_order_mesh_gives_the_surface),
       cmocka_unit_test(refined_meshes_follow_the_surface),
-      cmocka_unit_test(a_cell_in_the_hole_is_reported_until_it_is_refined_away),
       cmocka_unit_test(a_cell_with_three_faces_on_a_sphere_is_split),
       cmocka_unit_test(a_hole_that_swallows_cells_gives_no_wrong_answer),
   };

@@ -65,6 +65,20 @@ TEST(one_rank_splits_or_fails_for_all) {
   dgrod_constraints_destroy(&constraints);
 }
 
+TEST(a_shell_is_mended_alike_on_any_number_of_ranks) {
+  dgrod_constraints *alone = NULL, *together = NULL;
+  assert_ok(constrain(shell_mesh(2, 2), ring_shapes(3), 4, 0, &alone));
+  assert_ok(constrain(spread(shell_mesh(2, 2), NULL), ring_shapes(3), 4, 0, &together));
+  dgrod_mesh *given = shell_mesh(2, 2);
+  const int64_t count = together->geometry->mesh->global_cell_count;
+  assert_true(count > given->global_cell_count);
+  assert_int_equal(count, alone->geometry->mesh->global_cell_count);
+  assert_near(domain_integral(together->geometry, 8, NULL), 3.5 * DGI_PI / 3, 1e-9);
+  dgrod_mesh_destroy(&given);
+  dgrod_constraints_destroy(&alone);
+  dgrod_constraints_destroy(&together);
+}
+
 static int fail_on_last_rank(const dgrod_points *at, double *values, void *user) {
   (void)user;
   for (int64_t i = 0; i < at->count; i++) values[i] = hypot(at->x[i], at->y[i]) - 1;
@@ -89,6 +103,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(refined_meshes_keep_their_measure),
       cmocka_unit_test(the_model_travels_with_the_mesh),
       cmocka_unit_test(one_rank_splits_or_fails_for_all),
+      cmocka_unit_test(a_shell_is_mended_alike_on_any_number_of_ranks),
       cmocka_unit_test(a_mistake_on_one_rank_reaches_all),
   };
   MPI_Init(&argc, &argv);
