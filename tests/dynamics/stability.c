@@ -124,11 +124,24 @@ TEST(a_rose_of_76_triangles_is_stable_or_refused) {
   }
 }
 
-TEST(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high) {
-  problem low = open_blank(SHELL, 1, 2), high = open_blank(SHELL, 1, 6);
+TEST(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high_unless_it_is_split) {
+  problem low = open_blank(SHELL, 1, 2), high = {0};
   decay_from_rough_data(&low);
+  dgrod_mesh *mesh = NULL;
+  dgrod_boundary *boundary = NULL;
+  dgrod_element *element = NULL;
+  dgrod_constraints *kept = NULL;
+  domain_create(SHELL, 1, &mesh, &boundary);
+  assert_ok(dgrod_element_create(3, 6, &element));
+  assert_ok(dgrod_constraints_create(mesh, boundary, element, DGROD_KEEP_CELLS, &kept));
+  assert_ok(dgrod_operator_create_from_constraints(kept, &high.op));
+  assert_ok(dgrod_operator_create_field(high.op, &high.u));
   assert_fails(dgrod_operator_evolve(high.op, 1, 0, NULL, NULL, high.u), DGROD_ERROR_GEOMETRY,
                "refine");
+  dgrod_constraints_destroy(&kept);
+  dgrod_element_destroy(&element);
+  dgrod_boundary_destroy(&boundary);
+  dgrod_mesh_destroy(&mesh);
   problem_close(&low);
   problem_close(&high);
 }
@@ -155,7 +168,8 @@ int main(void) {
       cmocka_unit_test(heat_decays_on_the_coarse_annulus_at_every_degree),
       cmocka_unit_test(heat_decays_on_a_rose),
       cmocka_unit_test(a_rose_of_76_triangles_is_stable_or_refused),
-      cmocka_unit_test(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high),
+      cmocka_unit_test(
+          a_coarse_shell_is_stable_at_low_degree_and_refused_at_high_unless_it_is_split),
       cmocka_unit_test(rough_data_take_a_long_step_or_adaptive_ones),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

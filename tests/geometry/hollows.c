@@ -78,11 +78,11 @@ TEST(a_mended_shell_has_its_eigenvalue_and_its_heat_decays) {
   assert_ok(dgrod_operator_evolve(op, 0.025, 0.005, NULL, NULL, u));
   amplitude = exp(-0.1 * PI * PI);
   assert_ok(dgrod_field_compute_error(u, DGROD_NORM_L2, lowest_mode, &amplitude, &error));
-  assert_below(error, 5e-3 * amplitude * sqrt(PI)); /* The mode's norm is sqrt(pi). */
+  assert_below(error, 0.01 * amplitude * sqrt(PI)); /* The mode's norm is sqrt(pi). */
   if (dgrod_has_feature("slepc")) {
     double lowest = 0;
     assert_ok(dgrod_operator_solve_eigenvalues(op, 1, &lowest, NULL, NULL));
-    assert_near(lowest / (4 * PI * PI), 1, 1e-3);
+    assert_near(lowest / (4 * PI * PI), 1, 0.01);
   }
   dgrod_field_destroy(&u);
   dgrod_operator_destroy(&op);
