@@ -186,6 +186,10 @@ dgrod_status dgi_mesh_distribute(MPI_Comm comm, const dgrod_mesh *mesh, dgrod_me
     TRY(dgi_mesh_broadcast_tags(draft));
     TRY(move_cells(&source, draft));
     TRY(dgi_mesh_connect(draft, true));
+    int32_t most[2] = {draft->cell_count, draft->ghost_count};
+    dgi_reduce(comm, most, 2, MPI_INT32_T, MPI_MAX);
+    dgi_log(DGROD_LOG_INFO, "each of %d ranks has at most %d cells and %d ghost cells",
+            dgi_rank_count(comm), most[0], most[1]);
   }
   return dgi_hand_over(&draft, distributed);
 }

@@ -101,6 +101,8 @@ static void read_job(job *j) {
   if (strcmp(j->solver, "mumps") == 0)
     PETSC(PetscOptionsInsertString(
         NULL, "-dgrod_ksp_type preonly -dgrod_pc_type lu -dgrod_pc_factor_mat_solver_type mumps"));
+  /* A setting that needs more is never the best, and falling back on LU would take minutes. */
+  PETSC(PetscOptionsInsertString(NULL, "-dgrod_ksp_max_it 50"));
   if (rank == 0 && !read_arrays(path, &j->arrays)) {
     fprintf(stderr, "dgrod-bench: cannot read the mesh \"%s\"\n", path);
     MPI_Abort(PETSC_COMM_WORLD, 1);

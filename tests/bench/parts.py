@@ -138,6 +138,18 @@ def scaling(bench: Bench) -> None:
             before = r
 
 
+def memory(bench: Bench) -> None:
+    report = bench.report
+    columns = ["Degree", "Cells", "Unknowns", "Iterations", "L2 error", "Time", "Memory, GB"]
+    report.table("Five million unknowns on the shell", *columns)
+    mesh = meshes.provide(bench.ours.folder, "shell", 0.25 if bench.quick else 0.075)
+    job = Job("shell", "constant", mesh, 4, "reordered", clock=bench.clock)
+    r = bench.ours.run_afresh(job)[0]
+    seconds = report.check("libdgrod", r, 1e-5 if bench.quick else 1e-7)
+    figures = [r.cells, r.unknowns, r.iterations, f"{r.error:.1e}", duration(seconds)]
+    report.row(job.degree, *figures, at_most(r.bytes / 1e9, 6))
+
+
 def parallel(bench: Bench) -> None:
     report = bench.report
     columns = ["Two runs at once", "One run on two ranks", "Throughput"]
@@ -168,5 +180,6 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "same-mesh": same_mesh,
     "operator": operator,
     "scaling": scaling,
+    "memory": memory,
     "parallel": parallel,
 }
