@@ -18,6 +18,12 @@ typedef struct run {
   const char *write_error; /* Why a time step could not be written. */
 } run;
 
+/* The solver's objects must go before PETSc ends. */
+static void require_solved(run *r, dgrod_status status) {
+  if (status != DGROD_OK) dgrod_operator_destroy(&r->op);
+  require(status);
+}
+
 /* The errno that writing `path` would give, as far as one can tell without touching it. */
 static int write_obstacle(const char *path) {
   struct stat file;
@@ -75,8 +81,11 @@ static void solve(run *r) {
       r->results.is_transient
           ? dgrod_operator_evolve(r->op, o->end_time, o->time_step, after_step, r, r->u)
           : dgrod_operator_solve(r->op, r->u);
-  if (r->write_error) failure("%s", r->write_error);
-  require(status);
+  if (r->write_error) {
+    dgrod_operator_destroy(&r->op);
+    failure("%s", r->write_error);
+  }
+  require_solved(r, status);
 }
 
 static const dgrod_mesh *solved_mesh(const run *r) {
@@ -128,7 +137,8 @@ static dgrod_field **solve_eigenvalues(run *r) {
   found->real = allocate(count, sizeof *found->real);
   found->imaginary = allocate(count, sizeof *found->imaginary);
   dgrod_field **modes = allocate(count, sizeof(dgrod_field *));
-  require(dgrod_operator_solve_eigenvalues(r->op, count, found->real, found->imaginary, modes));
+  require_solved(
+      r, dgrod_operator_solve_eigenvalues(r->op, count, found->real, found->imaginary, modes));
   return modes;
 }
 
