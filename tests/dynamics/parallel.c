@@ -1,6 +1,8 @@
 /* Each kind of problem on a distributed mesh, against the same one on each rank alone. */
 #include "dynamics/cases.h"
 
+#include <petscsys.h>
+
 static int rank(void) {
   int mine = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &mine);
@@ -85,6 +87,7 @@ int main(int argc, char **argv) {
   };
   MPI_Init(&argc, &argv);
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+  if (PetscInitializeCalled && PetscFinalize()) return 1; /* It cannot end after MPI. */
   MPI_Finalize();
   return failures;
 }

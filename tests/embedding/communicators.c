@@ -45,6 +45,7 @@ int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(groups_of_ranks_solve_problems_of_their_own)};
   MPI_Init(&argc, &argv);
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+  if (PetscInitializeCalled && PetscFinalize()) return 1; /* It cannot end after MPI. */
   MPI_Finalize();
   return failures;
 }

@@ -1,5 +1,6 @@
 /* The library inside hosts that have started MPI, PETSc, or neither. Each host is a process of its
  * own, since MPI starts only once. tests/gmsh has the hosts that use Gmsh. */
+#include "support/leaks.h"
 #include "support/problems.h"
 
 #include <dgrod/petsc.h>
@@ -97,8 +98,13 @@ static void mpi_host(void) {
   problem_close(&p);
 }
 
+/* Once MPI has ended, neither PETSc nor its objects can be ended. */
+static void leaking_mpi_host(void) {
+  MAY_LEAK(mpi_host());
+}
+
 TEST(a_host_that_started_mpi) {
-  run_host(mpi_host);
+  run_host(leaking_mpi_host);
 }
 
 static PetscErrorCode count_error(MPI_Comm comm, int line, const char *function, const char *file,

@@ -1,5 +1,6 @@
 /* Distributed meshes against the serial ones that they come from, which every rank builds. */
 #include "invariants.h"
+#include "support/leaks.h"
 
 #include <dgrod/petsc.h>
 
@@ -158,7 +159,7 @@ TEST(scattered_meshes_equal_serial_ones) {
 
 TEST(parts_are_compact) {
   dgrod_mesh *serial = square_mesh(48);
-  survivor = distribute(serial);
+  MAY_LEAK(survivor = distribute(serial)); /* Its communicator can never be freed. */
   assert_below(survivor->ghost_count, 5 * sqrt(survivor->cell_count));
   dgrod_mesh_destroy(&serial);
 }
@@ -279,7 +280,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(faults_between_ranks_are_found_on_all),
       cmocka_unit_test(a_mistake_of_one_rank_is_returned_on_all),
   };
-  MPI_Init(&argc, &argv);
+  MAY_LEAK(MPI_Init(&argc, &argv)); /* The survivor's communicator holds on to MPI's own keys. */
   rank = dgi_rank(WORLD);
   ranks = dgi_rank_count(WORLD);
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
 /* A host that has PETSc running, and wants a say in the solve. */
+#include "support/leaks.h"
 #include "support/problems.h"
 
 #include <dgrod/petsc.h>
@@ -37,7 +38,6 @@ TEST(a_solver_that_does_not_converge_is_an_error) {
       {"-mine_ksp_max_it 2", "DIVERGED_ITS", DGROD_ERROR_SOLVER},
       {"-mine_pc_type none -mine_ksp_max_it 50", "did not converge", DGROD_ERROR_SOLVER},
       {"-mine_ksp_type preonly -mine_pc_type jacobi", "does not solve", DGROD_ERROR_SOLVER},
-      {"-mine_pc_type unheard_of", "unheard_of", DGROD_ERROR_DEPENDENCY},
   };
   for (int i = 0; i < COUNT(cases); i++) {
     problem p = exact;
@@ -45,6 +45,12 @@ TEST(a_solver_that_does_not_converge_is_an_error) {
     assert_fails(solve_with(cases[i].options, &p), cases[i].status, cases[i].words);
     problem_close(&p);
   }
+  /* PETSc loses two strings when it fails among its options. */
+  problem p = exact;
+  dgrod_status status = DGROD_OK;
+  MAY_LEAK(status = solve_with("-mine_pc_type unheard_of", &p));
+  assert_fails(status, DGROD_ERROR_DEPENDENCY, "unheard_of");
+  problem_close(&p);
 }
 
 TEST(the_host_drives_our_ksp_or_changes_it) {
