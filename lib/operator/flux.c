@@ -88,7 +88,9 @@ static dgrod_status sink_in_gaps(dgi_visit *visit, const double *rate, double *i
   double without = 0;
   TRY(dgi_get_site(visit, DGI_VOLUME, &used));
   TRY(sink(visit, used, rate, &without));
-  TRY(dgi_true_cell_rule(&visit->cell_pool, geometry, visit->cell, geometry->curved[visit->cell],
+  const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
+  const unsigned faces = geometry->curved[visit->cell] & (plan->constrained | plan->true_faces);
+  TRY(dgi_true_cell_rule(&visit->cell_pool, geometry, visit->cell, faces,
                          2 * visit->op->element->degree + 2, &rule));
   TRY(dgi_make_site(visit, &rule, &whole));
   TRY(sink(visit, &whole, rate, integral));
@@ -108,30 +110,50 @@ static dgrod_status balanced_flux(const dgi_form *form, dgi_visit *visit, const 
   return DGROD_OK;
 }
 
-/* The gradient's flux through the true face, corrected by what the balance adds to the gradient's.
- * In 2D the balance is carried across the gap first; in 3D, where gaps have walls, it stays
- * straight. */
+/* In 3D, the total flux out through the walls of a face's gap: all of them, and those that it
+ * shares with faces of the same label. */
+static dgrod_status wall_fluxes(dgi_visit *visit, int face, double *all, double *shared) {
+  for (int k = 0; k < 3; k++) {
+    dgi_rule rule;
+    dgi_site site;
+    bool is_shared = false;
+    double through = 0;
+    TRY(dgi_wall_rule(&visit->cell_pool, visit->op->space->geometry, visit->cell, face, k,
+                      2 * visit->op->element->degree, &rule, &is_shared));
+    if (rule.count == 0) continue;
+    TRY(dgi_make_site(visit, &rule, &site));
+    TRY(direct_flux(visit, &site, true, &through));
+    *all += through;
+    if (is_shared) *shared += through;
+  }
+  return DGROD_OK;
+}
+
+/* The gradient's flux through the true face, corrected by what the balance, carried across the gap,
+ * adds to the gradient's. The true fluxes through a shared wall cancel in the sum over a tag, while
+ * those of two polynomials do not, so such walls are left out. */
 static dgrod_status constrained_flux(const dgi_form *form, dgi_visit *visit, int face,
                                      const double *product, const double *rate, double *flux) {
   const unsigned faces = form->layout->plans[visit->cell].constrained;
-  const bool crosses =
-      visit->map.dim == 2 && visit->op->space->geometry->curved[visit->cell] & faces;
-  double correction = 0, in_gaps = 0, area = 0;
+  const bool crosses = visit->op->space->geometry->curved[visit->cell] & faces;
+  double correction = 0, in_gaps = 0, area = 0, left_out = 0;
   dgi_site site;
   TRY(balanced_flux(form, visit, product, rate, &correction));
   if (crosses) TRY(sink_in_gaps(visit, rate, &in_gaps));
   for (int other = 0; other <= visit->map.dim; other++) {
     if (!(faces >> other & 1)) continue;
     dgi_site *balanced = &site;
-    double through = 0;
+    double through = 0, shared = 0;
     TRY(crosses ? true_site(visit, other, &site) : dgi_get_site(visit, other, &balanced));
     TRY(direct_flux(visit, balanced, true, &through));
+    if (crosses && visit->map.dim == 3) TRY(wall_fluxes(visit, other, &through, &shared));
+    if (other == face) left_out = shared;
     correction -= through;
     area += dgi_norm(dgi_face_normal(&visit->map, other));
   }
   TRY(true_site(visit, face, &site));
   TRY(direct_flux(visit, &site, false, flux));
-  *flux += (correction + in_gaps) * dgi_norm(dgi_face_normal(&visit->map, face)) / area;
+  *flux += left_out + (correction + in_gaps) * dgi_norm(dgi_face_normal(&visit->map, face)) / area;
   return DGROD_OK;
 }
 

@@ -54,6 +54,13 @@ dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, in
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 unsigned true_faces, int degree, dgi_rule *rule);
 
+/* In 3D, a rule on the wall of a face's gap, which spans the face's edge opposite its k-th vertex
+ * and that edge's image. Its weights are signed like the gap's. It is empty if the edge is
+ * straight.
+ * `*is_shared`: the face beyond the edge has the same label, and so the same wall reversed. */
+dgrod_status dgi_wall_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                           int k, int degree, dgi_rule *rule, bool *is_shared);
+
 /* In 2D, whether that fan has positive weights: the true faces stay within the cell. */
 dgrod_status dgi_fan_is_valid(const dgi_geometry *geometry, int32_t cell, unsigned true_faces,
                               bool *valid);

@@ -120,3 +120,57 @@ dgrod_status dgi_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, in
     }
   return DGROD_OK;
 }
+
+static bool goes_on_beyond(const dgi_skin *skin, int32_t face, dgi_key edge) {
+  int cursor = 0, alike = 0, others = 0;
+  for (int32_t next;
+       (next = dgi_next_face_at(skin, edge.vertex[0], edge.vertex[1], &cursor)) >= 0;) {
+    if (next == face) continue;
+    others++;
+    alike += skin->faces[next].label == skin->faces[face].label && !skin->faces[next].inside;
+  }
+  return others == 1 && alike == 1 && !skin->faces[face].inside;
+}
+
+dgrod_status dgi_wall_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                           int k, int degree, dgi_rule *rule, bool *is_shared) {
+  dgi_binding *binding = geometry->binding;
+  const dgi_key key =
+      dgi_cell_key(geometry->mesh, cell, 15U & ~(1U << face | 1U << dgi_face_vertex(face, k)));
+  const dgi_bound_edge *edge = dgi_find_edge(binding, key.vertex[0], key.vertex[1]);
+  *rule = (dgi_rule){0};
+  if (!edge) return DGROD_OK;
+  const dgi_side side = dgi_find_side(geometry, cell, face);
+  *is_shared = goes_on_beyond(&binding->skin, side.index, key);
+  const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
+  const dgi_vec away =
+      dgi_sub(edge->ends[0], dgi_cell_point(geometry->mesh, cell, dgi_face_vertex(face, k)));
+  const double turn = dgi_dot(dgi_cross(chord, binding->skin.faces[side.index].normal), away);
+  const double sign = turn > 0 ? side.sign : -side.sign;
+  const int n = degree / 2 + 4, m = n + 2;
+  const dgi_gauss_table *gauss = NULL;
+  double t[DGI_MOST_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
+  dgi_vec shift[DGI_MOST_GAUSS_POINTS + 2] = {{{0}}};
+  TRY(dgi_get_gauss(binding, n, 0, &gauss));
+  ALLOCATE(pool, matrix, (int64_t)m * m);
+  TRY(dgi_allocate_rule(pool, n * n, true, rule));
+  for (int i = 1; i <= n; i++) {
+    t[i] = gauss->x[i - 1];
+    TRY(dgi_map_edge(binding, edge, t[i], &shift[i]));
+    shift[i] = dgi_sub(shift[i], dgi_step(edge->ends[0], t[i], chord));
+  }
+  t[m - 1] = 1;
+  differentiate(m, t, matrix);
+  for (int i = 1; i <= n; i++) {
+    dgi_vec slope = {{0}};
+    for (int j = 1; j <= n; j++) slope = dgi_step(slope, matrix[i * m + j], shift[j]);
+    for (int j = 0; j < n; j++) {
+      const dgi_vec area = dgi_cross(dgi_step(chord, gauss->x[j], slope), shift[i]);
+      if (dgi_norm(area) == 0) continue;
+      rule->x[rule->count] = dgi_step(dgi_step(edge->ends[0], t[i], chord), gauss->x[j], shift[i]);
+      rule->normal[rule->count] = dgi_unit(area);
+      rule->weight[rule->count++] = sign * gauss->weight[i - 1] * gauss->weight[j] * dgi_norm(area);
+    }
+  }
+  return DGROD_OK;
+}

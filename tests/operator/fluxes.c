@@ -86,11 +86,20 @@ TEST(the_flux_of_a_polynomial_is_exact_through_corner_cells) {
   problem_close(&p);
 }
 
+TEST(the_walls_of_gaps_need_no_coefficients_from_the_hole) {
+  problem p = {.domain = SHELL, .size = 1, .degree = 2, .coefficients = SCALAR, .strict = true};
+  problem_open(&p);
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  assert_near(flux_of(&p, NULL), flux_of(&p, "inner") + flux_of(&p, "outer"), 1e-10);
+  problem_close(&p);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(fluxes_converge_at_full_order),
       cmocka_unit_test(fluxes_balance_the_sources),
       cmocka_unit_test(the_flux_of_a_polynomial_is_exact_through_corner_cells),
+      cmocka_unit_test(the_walls_of_gaps_need_no_coefficients_from_the_hole),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
