@@ -3,6 +3,7 @@
 import os
 import sys
 import unittest
+from unittest import mock
 
 from harness import RING, Case
 
@@ -25,6 +26,8 @@ class Ranks(Case):
             for a, b in zip(together["probes"], alone["probes"], strict=True):
                 self.assert_close(a, b, 1e-9)
 
+    # A run that fails exits without destroying its mesh, whose communicator MPI then loses.
+    @mock.patch.dict(os.environ, LSAN_OPTIONS="detect_leaks=0")
     def test_a_failure_anywhere_ends_all_ranks_with_one_message(self):
         for line, status, pattern in [
             ("ring.msh --degree 0", 2, "--degree"),
