@@ -1,5 +1,6 @@
 /* Each of the library's allocations fails in turn. The linker sends its calls of calloc and free
  * here. */
+#include "support/leaks.h"
 #include "support/meshes.h"
 #include "support/problems.h"
 
@@ -109,7 +110,11 @@ static dgrod_status dynamic(handles *h) {
   double value = 0;
   TRY(start_annulus(h));
   if (DGI_HAVE_SLEPC) TRY(dgrod_operator_solve_eigenvalues(h->op, 1, &value, NULL, &h->mode));
-  TRY(dgrod_operator_evolve(h->op, 0.1, 0.1, NULL, NULL, h->u));
+  /* After an error in the first step, PETSc loses the copy of the TS that it made for it. Our own
+   * blocks are still counted. */
+  dgrod_status status = DGROD_OK;
+  MAY_LEAK(status = dgrod_operator_evolve(h->op, 0.1, 0.1, NULL, NULL, h->u));
+  TRY(status);
   TRY(dgrod_field_project(h->u, bump, NULL));
   TRY(dgrod_operator_set_function(h->op, DGROD_SOURCE, NULL, DGROD_USES_SOLUTION, heating, NULL));
   return dgrod_operator_solve(h->op, h->u);
