@@ -277,6 +277,13 @@ static void warn_of_penalty(const dgi_form *form) {
         op->c_eta);
 }
 
+/* The shape of an interface matters only if something jumps across it. */
+static dgrod_status warn_of_interfaces(dgrod_operator *op) {
+  if (op->has_checked_interfaces || !dgi_has_materials(op)) return DGROD_OK;
+  op->has_checked_interfaces = true;
+  return dgi_agree(op->mesh->comm, dgi_warn_of_facets(op->space->geometry, true));
+}
+
 static void share_magnitudes(dgi_form *form) {
   MPI_Comm comm = form->layout->op->mesh->comm;
   form->least_diffusion = -dgi_max(comm, -form->least_diffusion);
@@ -298,5 +305,5 @@ dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
   TRY(dgi_agree(mesh->comm, sweep(&b, second_sweep_cell)));
   share_magnitudes(form);
   warn_of_penalty(form);
-  return DGROD_OK;
+  return warn_of_interfaces(form->layout->op);
 }

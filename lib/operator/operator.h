@@ -47,7 +47,8 @@ struct dgrod_operator {
   dgi_setting *settings[DGI_SLOT_COUNT]; /* By label. */
   dgrod_method method;
   double c_eta, checked_c_eta, tolerance;
-  bool has_tolerance;    /* The caller has set one. */
+  bool has_tolerance; /* The caller has set one. */
+  bool has_checked_interfaces;
   int64_t revision;      /* Counts changes to the matrix's terms. */
   int64_t data_revision; /* Counts changes to any term. */
   const char *prefix;
@@ -77,6 +78,9 @@ typedef struct {
   uint32_t flags;
 } dgi_slot_summary;
 dgi_slot_summary dgi_summarise(const dgrod_operator *op, dgi_slot slot);
+
+/* Whether a term differs between regions, or the diffusion is a function, which may jump. */
+bool dgi_has_materials(const dgrod_operator *op);
 
 /* The union of the dgrod_function_flags of the terms in the matrix, or of all terms. */
 uint32_t dgi_matrix_flags(const dgrod_operator *op);

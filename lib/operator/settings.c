@@ -66,6 +66,23 @@ dgi_slot_summary dgi_summarise(const dgrod_operator *op, dgi_slot slot) {
   return summary;
 }
 
+static bool are_alike(const dgi_setting *a, const dgi_setting *b) {
+  bool alike = a->callback.function == b->callback.function &&
+               a->callback.user == b->callback.user &&
+               a->callback.components == b->callback.components;
+  for (int k = 0; alike && k < a->callback.components; k++)
+    alike = a->constant[k] == b->constant[k];
+  return alike;
+}
+
+bool dgi_has_materials(const dgrod_operator *op) {
+  bool differ = dgi_summarise(op, DGI_DIFFUSION).varies;
+  for (int slot = DGI_DIFFUSION; slot <= DGI_SOURCE; slot++)
+    for (int32_t label = 1; label < label_count(op, slot); label++)
+      differ |= !are_alike(&op->settings[slot][label], op->settings[slot]);
+  return differ;
+}
+
 uint32_t dgi_matrix_flags(const dgrod_operator *op) {
   uint32_t flags = 0;
   for (int slot = 0; slot < DGI_SLOT_COUNT; slot++)

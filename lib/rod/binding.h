@@ -165,9 +165,6 @@ dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *bur
  */
 dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary);
 
-/* Logs a warning if boundary faces that have no shape look like samples of a smooth one. */
-dgrod_status dgi_warn_of_facets(const dgi_binding *binding);
-
 dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gauss_table **table);
 /* Room for `count` points. The rule's own count starts at 0. */
 dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi_rule *rule);

@@ -113,7 +113,7 @@ static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh
                           const dgrod_boundary *boundary) {
   bool may_split = !(constraints->flags & DGROD_KEEP_CELLS);
   TRY(dgi_geometry_create(mesh, boundary, &constraints->geometry));
-  TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry->binding)));
+  TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry, false)));
   if (mesh->dim == 3)
     TRY(may_split ? dgi_mend_hollows(constraints, boundary)
                   : warn_of_buried(constraints->geometry));

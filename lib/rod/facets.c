@@ -46,25 +46,30 @@ static bool is_among_facets(const dgi_binding *binding, int32_t face, const uint
   return facets >= (binding->dim == 2 ? 2 : 1);
 }
 
-dgrod_status dgi_warn_of_facets(const dgi_binding *binding) {
+static int32_t find_facet(const dgi_binding *binding, const uint8_t *turns, bool inside) {
+  for (int32_t i = 0; i < binding->skin.count; i++)
+    if (binding->skin.faces[i].inside == inside && is_among_facets(binding, i, turns)) return i;
+  return -1;
+}
+
+dgrod_status dgi_warn_of_facets(const dgi_geometry *geometry, bool inside) {
   SCRATCH(scratch);
+  const dgi_binding *binding = geometry->binding;
   uint8_t *turns = NULL;
   ALLOCATE(&scratch, turns, binding->skin.count);
   for (int32_t i = 0, next = -1; i < binding->skin.count; i++)
     for (int k = 0; k < binding->dim && is_bare(binding, i); k++)
       turns[i] += find_turn(binding, i, k, &next) == GENTLE;
-  for (int32_t i = 0; i < binding->skin.count; i++) {
-    if (!is_among_facets(binding, i, turns)) continue;
-    const bool plane = binding->dim == 2;
-    dgi_log(DGROD_LOG_WARNING,
-            "the %s near %s looks like a sampled %s but has no shape, so the problem is solved "
-            "on the %s, to second order at best; give its shape or its CAD file%s, or declare it "
-            "straight",
-            binding->skin.faces[i].inside ? "interface" : "boundary",
-            dgi_place(binding->dim, binding->skin.faces[i].points[0].x).text,
-            plane ? "curve" : "surface", plane ? "polygon" : "polyhedron",
-            plane ? ", ask for a fit" : "");
-    break;
-  }
+  const int32_t facet = find_facet(binding, turns, inside);
+  if (facet < 0 || (inside && find_facet(binding, turns, false) >= 0)) return DGROD_OK;
+  const bool plane = binding->dim == 2;
+  dgi_log(DGROD_LOG_WARNING,
+          "the %s near %s looks like a sampled %s but has no shape, so the problem is solved "
+          "on the %s, to second order at best; give its shape or its CAD file%s, or declare it "
+          "straight",
+          inside ? "interface" : "boundary",
+          dgi_place(binding->dim, binding->skin.faces[facet].points[0].x).text,
+          plane ? "curve" : "surface", plane ? "polygon" : "polyhedron",
+          plane ? ", ask for a fit" : "");
   return DGROD_OK;
 }

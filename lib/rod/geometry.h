@@ -73,4 +73,8 @@ dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int fac
 /* A bound on the distance between the cell's straight and true faces. */
 double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell);
 
+/* Logs a warning if boundary faces that have no shape look like samples of a smooth one. With
+ * `inside`, it does so for tagged inner faces, unless the boundary has earned the warning. */
+dgrod_status dgi_warn_of_facets(const dgi_geometry *geometry, bool inside);
+
 #endif

@@ -100,6 +100,13 @@ class Shapes(Case):
         self.assert_close(r["measure"], 0.75 * 12 * math.sin(math.pi / 12), 1e-12)
         self.assertEqual(r["warnings"], [])
 
+    def test_an_interface_needs_its_shape_only_between_materials(self):
+        self.assertEqual(self.solve(f"{RING} --source 1")["warnings"], [])
+        (warning,) = self.solve(f"{RING} --source 1 --diffusion core=10")["warnings"]
+        self.assertRegex(warning, "the interface near .* looks like a sampled curve")
+        shaped = f"{RING} --source 1 --diffusion core=10 --curve middle=circle:0,0,0.75"
+        self.assertEqual(self.solve(shaped)["warnings"], [])
+
     def test_refine(self):
         coarse, fine = (self.solve(f"{RING} {HEATED} --degree 2 --refine {r}") for r in [1, 2])
         self.assertEqual(fine["cells"], 16 * 96)
