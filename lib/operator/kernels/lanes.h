@@ -4,7 +4,7 @@
 
 #include "operator/kernels/vectors.h"
 
-enum { PARTS = DGI_BATCH / WIDTH, MOST_ROWS = PARTS > 2 ? 3 : 6 };
+enum { PARTS = DGI_BATCH / WIDTH, MOST_ROWS = 12 / PARTS };
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that is declared. */
 #define EACH(lane) for (int lane = 0; (lane) < DGI_BATCH; (lane)++)
@@ -67,8 +67,8 @@ static __attribute__((noinline, unused)) void multiply_any(const matrix *whole, 
   for (int groups = (a.rows + MOST_ROWS - 1) / MOST_ROWS; groups > 0; groups--) {
     const int rows = a.rows > (groups - 1) * MOST_ROWS + MOST_ROWS / 2 || groups == 1
                          ? (a.rows < MOST_ROWS ? a.rows : MOST_ROWS)
-                         : MOST_ROWS - 1 - (MOST_ROWS > 3);
-#pragma GCC unroll 6
+                         : MOST_ROWS - MOST_ROWS / 3;
+#pragma GCC unroll 12
     for (int size = 1; size <= MOST_ROWS; size++)
       if (rows == size) multiply_rows(size, a, in, how, out);
     a.data += rows * a.down;
@@ -122,6 +122,15 @@ INLINE void transpose(vector v[WIDTH]) {
   v[1] = __builtin_shufflevector(b, d, 0, 1, 4, 5);
   v[2] = __builtin_shufflevector(a, c, 2, 3, 6, 7);
   v[3] = __builtin_shufflevector(b, d, 2, 3, 6, 7);
+#elif DGI_WIDTH == 8 && (defined(__clang__) || __GNUC__ >= 12)
+  for (int round = 0; round < 3; round++) {
+    vector w[WIDTH];
+    for (int i = 0; i < 4; i++) {
+      w[2 * i] = __builtin_shufflevector(v[i], v[i + 4], 0, 8, 1, 9, 2, 10, 3, 11);
+      w[2 * i + 1] = __builtin_shufflevector(v[i], v[i + 4], 4, 12, 5, 13, 6, 14, 7, 15);
+    }
+    for (int i = 0; i < WIDTH; i++) v[i] = w[i];
+  }
 #else
   for (int i = 0; i < WIDTH; i++)
     for (int j = 0; j < i; j++) {
@@ -132,36 +141,30 @@ INLINE void transpose(vector v[WIDTH]) {
 #endif
 }
 
-/* From the values of consecutive cells, rows[DGI_BATCH][n]; and adding back to them. */
+/* From the values of consecutive cells, rows[DGI_BATCH][n]; and adding back to them. The last
+ * square of a row overlaps the one before it. */
 INLINE void load_cells(int n, const double *rows, dgi_lanes *out) {
-  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-    int i = 0;
-    for (; i + WIDTH <= n; i += WIDTH) {
+  for (int l = 0; n < WIDTH && l < DGI_BATCH; l++) dgi_set_lane(n, rows + l * n, l, out);
+  for (int p = 0; n >= WIDTH && p < DGI_BATCH; p += WIDTH)
+    for (int done = 0; done < n; done += WIDTH) {
+      const int i = done + WIDTH <= n ? done : n - WIDTH;
       vector v[WIDTH];
       for (int l = 0; l < WIDTH; l++) v[l] = load(rows + (p + l) * n + i);
       transpose(v);
       for (int l = 0; l < WIDTH; l++) store(out[i + l].of + p, v[l]);
     }
-    for (; i < n; i++) {
-      vector v = {0};
-      for (int l = 0; l < WIDTH; l++) v[l] = rows[(p + l) * n + i];
-      store(out[i].of + p, v);
-    }
-  }
 }
 
 INLINE void add_to_cells(int n, const dgi_lanes *in, double *rows) {
-  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-    int i = 0;
-    for (; i + WIDTH <= n; i += WIDTH) {
+  for (int i = 0; n < WIDTH && i < n; i++) EACH(l) rows[l * n + i] += in[i].of[l];
+  for (int p = 0; n >= WIDTH && p < DGI_BATCH; p += WIDTH)
+    for (int done = 0; done < n; done += WIDTH) {
+      const int i = done + WIDTH <= n ? done : n - WIDTH;
       vector v[WIDTH];
-      for (int l = 0; l < WIDTH; l++) v[l] = load(in[i + l].of + p);
+      for (int l = 0; l < WIDTH; l++) v[l] = i + l < done ? (vector){0} : load(in[i + l].of + p);
       transpose(v);
       for (int l = 0; l < WIDTH; l++) put(rows + (p + l) * n + i, ADD, v[l]);
     }
-    for (; i < n; i++)
-      for (int l = p; l < p + WIDTH; l++) rows[l * n + i] += in[i].of[l];
-  }
 }
 
 #endif
