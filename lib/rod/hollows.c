@@ -2,6 +2,7 @@
  * surface cuts deep into a cell, and on flat cells with two faces on a surface. Such blocks also
  * slow multigrid down, and stop the error from falling with the degree. */
 #include "mesh/exchange.h"
+#include "mesh/keys.h"
 #include "rod/binding.h"
 #include "rod/constraints.h"
 
@@ -36,9 +37,19 @@ dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boun
   }
 }
 
+/* The cells that have passed in a round, by their first curved face. */
+typedef struct {
+  dgi_key_table faces;
+  struct passed_cell {
+    int64_t apex; /* The vertex opposite that face. */
+    unsigned curved;
+  } * cells;
+} passed_cells;
+
 /* What is wrong with a mesh, and the remedy. */
 typedef struct {
   dgi_pool *pool;
+  passed_cells passed_before, passed;
   double push;        /* How far the new vertex of an ear leaves its edge, in lengths of that. */
   int64_t cell_count; /* Of the cells that may have growing modes. */
   int32_t cut_count;
@@ -99,6 +110,28 @@ static bool cuts_deep(const dgrod_constraints *constraints, int32_t cell, int fa
   return -bound_face(constraints->geometry, cell, face)->low * n * (n + 1) > 0.5 * height;
 }
 
+/* Most cells outlive a round, and their margins cost more than all the rest. */
+static dgrod_status may_grow(const dgrod_constraints *constraints, int32_t cell, diagnosis *d,
+                             bool *grows) {
+  const dgrod_mesh *mesh = constraints->geometry->mesh;
+  const unsigned faces = constraints->geometry->curved[cell];
+  const int face = __builtin_ctz(faces);
+  const dgi_key key = dgi_face_key(mesh, cell, face);
+  const struct passed_cell now = {mesh->vertex_numbers[mesh->cells[cell].vertex[face]], faces};
+  const passed_cells *before = &d->passed_before;
+  const int32_t k = before->cells ? dgi_key_find(&before->faces, key) : -1;
+  *grows = k < 0 || before->cells[k].apex != now.apex || before->cells[k].curved != now.curved;
+  if (*grows) {
+    SCRATCH(scratch);
+    dgi_block block;
+    const dgrod_status status = dgi_block_create(&scratch, constraints, cell, faces, false, &block);
+    if (status != DGROD_ERROR_GEOMETRY) TRY(status);
+    if (status == DGROD_OK) TRY(dgi_block_may_grow(constraints, &block, grows));
+  }
+  if (!*grows) d->passed.cells[dgi_key_add(&d->passed.faces, key)] = now;
+  return DGROD_OK;
+}
+
 static dgrod_status examine_cell(const dgrod_constraints *constraints, int32_t cell, diagnosis *d) {
   const dgi_geometry *geometry = constraints->geometry;
   const unsigned faces = geometry->curved[cell];
@@ -112,12 +145,8 @@ static dgrod_status examine_cell(const dgrod_constraints *constraints, int32_t c
   }
   const bool is_ear = __builtin_popcount(bent) == 2;
   if (!deep && !is_ear) return DGROD_OK;
-  SCRATCH(scratch);
-  dgi_block block;
   bool grows = true;
-  const dgrod_status status = dgi_block_create(&scratch, constraints, cell, faces, false, &block);
-  if (status != DGROD_ERROR_GEOMETRY) TRY(status);
-  if (status == DGROD_OK) TRY(dgi_block_may_grow(constraints, &block, &grows));
+  TRY(may_grow(constraints, cell, d, &grows));
   if (!grows) return DGROD_OK;
   d->cell_count++;
   if (is_ear) return cut_ear(geometry, cell, bent, d);
@@ -125,8 +154,14 @@ static dgrod_status examine_cell(const dgrod_constraints *constraints, int32_t c
 }
 
 static dgrod_status examine_cells(const dgrod_constraints *constraints, diagnosis *d) {
+  const dgi_geometry *geometry = constraints->geometry;
+  int32_t curved = 0;
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
+    curved += geometry->curved[cell] != 0;
   ALLOCATE(d->pool, d->cuts, 0);
-  for (int32_t cell = 0; cell < constraints->geometry->mesh->cell_count; cell++)
+  ALLOCATE(d->pool, d->passed.cells, curved);
+  TRY(dgi_key_table_create(d->pool, curved, &d->passed.faces));
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
     TRY(examine_cell(constraints, cell, d));
   return DGROD_OK;
 }
@@ -150,12 +185,14 @@ static dgrod_status cut_mesh(const dgi_geometry *geometry, const dgrod_boundary 
 /* Each round starts from the last, in `trial`, but only a better mesh is adopted. */
 static dgrod_status improve(dgrod_constraints *constraints, const dgrod_boundary *boundary,
                             dgrod_constraints *trial) {
+  SCRATCH(scratch);
+  passed_cells passed = {.cells = NULL};
   int64_t fewest = INT64_MAX;
   for (int round = 0;; round++) {
-    SCRATCH(scratch);
     /* A push that crushes a neighbour is passed over, so later rounds try shorter ones. */
-    diagnosis d = {.pool = &scratch, .push = ldexp(0.15, -(round % 3))};
+    diagnosis d = {.pool = &scratch, .passed_before = passed, .push = ldexp(0.15, -(round % 3))};
     TRY(diagnose(trial, &d));
+    passed = d.passed;
     if (d.cell_count < fewest) {
       fewest = d.cell_count;
       if (round > 0) dgi_geometry_destroy(&constraints->geometry);
