@@ -2,6 +2,8 @@
 
 #include "core/pool.h"
 
+#include <math.h>
+
 /* Fortran's interfaces, which every BLAS has. Trailing arguments are the lengths of the strings. */
 void dgemm_(const char *, const char *, const int *, const int *, const int *, const double *,
             const double *, const int *, const double *, const int *, const double *, double *,
@@ -41,8 +43,42 @@ void dgi_multiply(int m, int n, const double *a, const double *x, double *y) {
   for (int64_t i = 0; i < m; i++) y[i] = dgi_inner(n, a + i * n, x);
 }
 
+static void swap(int count, int stride, double *a, double *b) {
+  for (int i = 0; i < count; i++) {
+    const double kept = a[i * stride];
+    a[i * stride] = b[i * stride];
+    b[i * stride] = kept;
+  }
+}
+
+/* Gauss and Jordan's elimination. At these sizes, calling LAPACK costs more than the arithmetic. */
+enum { LARGEST_SMALL = 16 };
+static bool invert_small(int n, double *a) {
+  int pivots[LARGEST_SMALL];
+  for (int k = 0; k < n; k++) {
+    double *row = a + k * n;
+    pivots[k] = k;
+    for (int i = k + 1; i < n; i++)
+      if (fabs(a[i * n + k]) > fabs(a[pivots[k] * n + k])) pivots[k] = i;
+    if (pivots[k] != k) swap(n, 1, row, a + pivots[k] * n);
+    if (row[k] == 0) return false;
+    const double inverse = 1 / row[k];
+    for (int j = 0; j < n; j++) row[j] *= inverse;
+    row[k] = inverse;
+    for (int i = 0; i < n; i++) {
+      if (i == k) continue;
+      const double factor = a[i * n + k];
+      a[i * n + k] = 0;
+      for (int j = 0; j < n; j++) a[i * n + j] -= factor * row[j];
+    }
+  }
+  for (int k = n - 1; k >= 0; k--)
+    if (pivots[k] != k) swap(n, n, a + k, a + pivots[k]);
+  return true;
+}
+
 bool dgi_invert(int n, double *a) {
-  if (n == 0) return true;
+  if (n <= LARGEST_SMALL) return invert_small(n, a);
   int pivots[DGI_LARGEST_DENSE], info = 0;
   double work[8 * DGI_LARGEST_DENSE];
   const int work_size = 8 * DGI_LARGEST_DENSE;

@@ -51,8 +51,14 @@ static dgrod_status prepare_cells(dgi_pool *pool, dgi_condensed *c) {
   return DGROD_OK;
 }
 
-bool dgi_condensed_is_small(const dgi_condensed *c) {
-  return c->space.global_count <= (c->space.element->dim == 2 ? 30000 : 4000);
+/* The most that a constraint block amplifies. */
+static double find_growth(const dgi_condensed *c) {
+  const dgrod_operator *op = c->layout->op;
+  double growth = 0;
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
+    if (c->maps[cell][DGI_CONSTRAINT_MAP])
+      growth = fmax(growth, dgi_block_growth(op->element, c->maps[cell][DGI_CONSTRAINT_MAP]));
+  return dgi_max(op->mesh->comm, growth);
 }
 
 dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c) {
@@ -62,13 +68,13 @@ dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_
   TRY(dgi_agree(mesh->comm, prepare_cells(pool, c)));
   PetscBool is_chosen = PETSC_FALSE;
   PETSC(PetscOptionsHasName(NULL, layout->op->prefix, "-continuous_pc_type", &is_chosen));
-  if (!is_chosen && dgi_condensed_is_small(c) && dgi_rank_count(mesh->comm) == 1)
+  if (!is_chosen && dgi_is_solved_directly(&c->space) && dgi_rank_count(mesh->comm) == 1)
     return dgi_fronts_create(pool, &c->space, mesh, &c->fronts);
-  return dgi_sparse_create(pool, &c->space, mesh, &c->sparse);
+  return dgi_levels_create(pool, layout, &c->space, find_growth(c), &c->levels);
 }
 
 void dgi_condensed_destroy(dgi_condensed *c) {
-  (void)MatDestroy(&c->sparse.matrix);
+  if (c->levels) dgi_levels_destroy(c->levels);
   (void)VecDestroy(&c->space.vector);
 }
 
@@ -135,7 +141,7 @@ dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
       } else {
         for (int j = 0; j < t; j++) matrix[i * t + j] = schur[j * n + i].of[lane];
       }
-    if (!c->fronts) dgi_sparse_add(&c->sparse, cell, matrix);
+    if (!c->fronts) dgi_levels_add(c->levels, cell, matrix);
   }
   return DGROD_OK;
 }
@@ -181,7 +187,7 @@ dgrod_status dgi_condensed_restrict(const dgi_condensed *c, const double *residu
         else if (with_data && constrains(c, cell, i))
           rhs[unknowns[i]] += residual[(int64_t)cell * n + space->order[i]];
   PETSC(VecRestoreArray(space->vector, &rhs));
-  return dgi_continuous_gather(space);
+  return dgi_continuous_gather(space->vector);
 }
 
 static void add_lane(const dgi_condensed *c, int32_t cell, double *u) {
@@ -202,7 +208,7 @@ dgrod_status dgi_condensed_prolong(const dgi_condensed *c, const double *residua
   const int n = space->element->node_count, t = space->trace_count;
   const PetscInt *unknowns = space->unknowns;
   const double *trace = NULL;
-  TRY(dgi_continuous_spread(space));
+  TRY(dgi_continuous_spread(space->vector));
   PETSC(VecGetArrayRead(space->vector, &trace));
   for (int32_t batch = 0; batch < c->layout->batch_count; batch++) {
     const int used = reduce(c, batch, residual);

@@ -8,15 +8,15 @@
 #define DGI_CONDENSED_H
 
 #include "solver/fronts.h"
-#include "solver/sparse.h"
+#include "solver/levels.h"
 
 enum { DGI_TRUE_MAP, DGI_CONSTRAINT_MAP };
 
 typedef struct {
   const dgi_layout *layout;
   dgi_continuous space;
-  dgi_fronts *fronts; /* Takes the cells' matrices; or if it is NULL, `sparse` does. */
-  dgi_sparse sparse;
+  dgi_fronts *fronts; /* Takes the cells' matrices; or if it is NULL, `levels` does. */
+  dgi_levels *levels;
   /* [owned cells][2], or NULL for the identity: the maps T from unknowns to nodal values, for the
    * true faces and then for the constrained ones. Test functions take the first only. */
   const dgi_block *(*maps)[2];
@@ -29,8 +29,6 @@ typedef struct {
 
 /* Collective. Whether or not it succeeds, dgi_condensed_destroy must follow. */
 dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c);
-/* Whether a direct solver is the fastest. It does not depend on the number of ranks. */
-bool dgi_condensed_is_small(const dgi_condensed *c);
 void dgi_condensed_destroy(dgi_condensed *c);
 
 /* Takes the result of dgi_continuous_matrices. */

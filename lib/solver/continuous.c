@@ -90,20 +90,20 @@ static dgrod_status number_locally(dgi_pool *pool, const dgrod_mesh *mesh, Petsc
   return DGROD_OK;
 }
 
-static bool is_distributed(const dgi_continuous *space) {
-  return dgi_rank_count(PetscObjectComm((PetscObject)space->vector)) > 1;
+static bool is_distributed(Vec vector) {
+  return dgi_rank_count(PetscObjectComm((PetscObject)vector)) > 1;
 }
 
-dgrod_status dgi_continuous_gather(const dgi_continuous *space) {
-  if (!is_distributed(space)) return DGROD_OK;
-  PETSC(VecGhostUpdateBegin(space->vector, ADD_VALUES, SCATTER_REVERSE));
-  return dgi_from_petsc(VecGhostUpdateEnd(space->vector, ADD_VALUES, SCATTER_REVERSE));
+dgrod_status dgi_continuous_gather(Vec vector) {
+  if (!is_distributed(vector)) return DGROD_OK;
+  PETSC(VecGhostUpdateBegin(vector, ADD_VALUES, SCATTER_REVERSE));
+  return dgi_from_petsc(VecGhostUpdateEnd(vector, ADD_VALUES, SCATTER_REVERSE));
 }
 
-dgrod_status dgi_continuous_spread(const dgi_continuous *space) {
-  if (!is_distributed(space)) return DGROD_OK;
-  PETSC(VecGhostUpdateBegin(space->vector, INSERT_VALUES, SCATTER_FORWARD));
-  return dgi_from_petsc(VecGhostUpdateEnd(space->vector, INSERT_VALUES, SCATTER_FORWARD));
+dgrod_status dgi_continuous_spread(Vec vector) {
+  if (!is_distributed(vector)) return DGROD_OK;
+  PETSC(VecGhostUpdateBegin(vector, INSERT_VALUES, SCATTER_FORWARD));
+  return dgi_from_petsc(VecGhostUpdateEnd(vector, INSERT_VALUES, SCATTER_FORWARD));
 }
 
 static dgrod_status find_fixed(const dgi_layout *layout, dgi_continuous *space) {
@@ -117,8 +117,8 @@ static dgrod_status find_fixed(const dgi_layout *layout, dgi_continuous *space) 
         marks[space->unknowns[cell * space->trace_count + i]] = 1;
   }
   PETSC(VecRestoreArray(space->vector, &marks));
-  TRY(dgi_continuous_gather(space));
-  TRY(dgi_continuous_spread(space));
+  TRY(dgi_continuous_gather(space->vector));
+  TRY(dgi_continuous_spread(space->vector));
   PETSC(VecGetArray(space->vector, &marks));
   for (PetscInt i = 0; i < space->local_count; i++) space->fixed[i] = marks[i] != 0;
   return dgi_from_petsc(VecRestoreArray(space->vector, &marks));
@@ -143,57 +143,4 @@ dgrod_status dgi_continuous_create(dgi_pool *pool, const dgi_layout *layout, int
                          space->local_count - space->owned_count,
                          space->global + space->owned_count, &space->vector));
   return find_fixed(layout, space);
-}
-
-/* The values of the coarse trace basis at the fine trace nodes, [fine][coarse]. */
-static dgrod_status interpolation_weights(dgi_pool *pool, const dgi_continuous *coarse,
-                                          const dgi_continuous *fine, double **weights) {
-  const int n = coarse->element->node_count;
-  double *basis = NULL;
-  ALLOCATE(pool, basis, fine->element->node_count * n);
-  ALLOCATE(pool, *weights, fine->trace_count * coarse->trace_count);
-  TRY(dgi_basis(coarse->element, fine->element->node_count, fine->element->nodes, basis, NULL));
-  for (int i = 0; i < fine->trace_count; i++)
-    for (int j = 0; j < coarse->trace_count; j++) {
-      const double weight = basis[fine->order[i] * n + coarse->order[j]];
-      (*weights)[i * coarse->trace_count + j] = fabs(weight) > 1e-10 ? weight : 0;
-    }
-  return DGROD_OK;
-}
-
-static dgrod_status fill_interpolation(const dgi_continuous *coarse, const dgi_continuous *fine,
-                                       const dgrod_mesh *mesh, Mat matrix) {
-  SCRATCH(scratch);
-  double *weights = NULL;
-  bool *done = NULL;
-  TRY(interpolation_weights(&scratch, coarse, fine, &weights));
-  ALLOCATE(&scratch, done, fine->owned_count);
-  for (int64_t cell = 0; cell < mesh->cell_count; cell++)
-    for (int i = 0; i < fine->trace_count; i++) {
-      const PetscInt row = fine->unknowns[cell * fine->trace_count + i];
-      if (row >= fine->owned_count || done[row]) continue;
-      done[row] = true;
-      PetscInt columns[DGI_MOST_FACE_NODES], count = 0;
-      double values[DGI_MOST_FACE_NODES];
-      for (int j = 0; j < coarse->trace_count; j++) {
-        const PetscInt column = coarse->unknowns[cell * coarse->trace_count + j];
-        const double weight = weights[i * coarse->trace_count + j];
-        if (weight == 0 || coarse->fixed[column] != fine->fixed[row]) continue;
-        columns[count] = coarse->global[column];
-        values[count++] = weight;
-      }
-      PETSC(MatSetValues(matrix, 1, &fine->global[row], count, columns, values, INSERT_VALUES));
-    }
-  return DGROD_OK;
-}
-
-dgrod_status dgi_continuous_interpolation(const dgi_continuous *coarse, const dgi_continuous *fine,
-                                          const dgrod_mesh *mesh, Mat *matrix) {
-  const PetscInt most = coarse->element->face_node_count;
-  PETSC(MatCreateAIJ(dgi_petsc_comm(mesh->comm), fine->owned_count, coarse->owned_count,
-                     fine->global_count, coarse->global_count, most, NULL, most, NULL, matrix));
-  PETSC(MatSetOption(*matrix, MAT_USE_INODES, PETSC_FALSE));
-  TRY(dgi_agree(mesh->comm, fill_interpolation(coarse, fine, mesh, *matrix)));
-  PETSC(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
-  return dgi_from_petsc(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
 }

@@ -25,12 +25,9 @@ typedef struct {
 dgrod_status dgi_continuous_create(dgi_pool *pool, const dgi_layout *layout, int degree,
                                    dgi_continuous *space);
 
-/* Adds the ghosts' values to their owners'; and copies the owners' values to the ghosts. */
-dgrod_status dgi_continuous_gather(const dgi_continuous *space);
-dgrod_status dgi_continuous_spread(const dgi_continuous *space);
-
-/* From a lower degree. Fixed unknowns only feed fixed ones. Collective. */
-dgrod_status dgi_continuous_interpolation(const dgi_continuous *coarse, const dgi_continuous *fine,
-                                          const dgrod_mesh *mesh, Mat *matrix);
+/* In a space's vector or a duplicate: adds the ghosts' values to their owners'; and copies the
+ * owners' values to the ghosts. */
+dgrod_status dgi_continuous_gather(Vec vector);
+dgrod_status dgi_continuous_spread(Vec vector);
 
 #endif

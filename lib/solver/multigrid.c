@@ -1,7 +1,7 @@
 #include "solver/multigrid.h"
 
 #include "operator/matrices.h"
-#include "solver/levels.h"
+#include "solver/condensed.h"
 #include "solver/smoother.h"
 
 struct dgi_multigrid {
@@ -13,7 +13,7 @@ struct dgi_multigrid {
   double *remainder;
   dgi_smoother smoother;
   dgi_condensed condensed;
-  KSP cycle; /* On the condensed problem. */
+  KSP cycle; /* On the condensed problem. Its levels own it. */
   Vec trace;
   bool is_direct;
 };
@@ -22,7 +22,6 @@ void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
   dgi_multigrid *m = *multigrid;
   if (!m) return;
   if (dgi_petsc_is_alive()) {
-    (void)KSPDestroy(&m->cycle);
     (void)VecDestroy(&m->trace);
     dgi_condensed_destroy(&m->condensed);
   }
@@ -49,8 +48,8 @@ static dgrod_status create(dgi_layout *layout, dgi_multigrid **multigrid) {
   TRY(dgi_condensed_create(&m->pool, layout, &m->condensed));
   m->is_direct = m->condensed.fronts;
   if (m->condensed.fronts) return DGROD_OK;
-  PETSC(MatCreateVecs(m->condensed.sparse.matrix, &m->trace, NULL));
-  return dgi_levels_create(&m->condensed, &m->cycle, &m->is_direct);
+  m->cycle = dgi_levels_solver(m->condensed.levels, &m->is_direct);
+  return dgi_from_petsc(VecDuplicate(m->condensed.space.vector, &m->trace));
 }
 
 static dgrod_status fill_cells(dgi_multigrid *m) {
@@ -72,14 +71,13 @@ static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid **m
   if (!*multigrid)
     TRY(create(form->layout, multigrid));
   else if (!(*multigrid)->condensed.fronts)
-    dgi_sparse_clear(&(*multigrid)->condensed.sparse);
+    dgi_levels_clear((*multigrid)->condensed.levels);
   dgi_multigrid *m = *multigrid;
   m->form = form;
   m->shift = shift;
   TRY(dgi_agree(op->mesh->comm, fill_cells(m)));
   if (m->condensed.fronts) return dgi_fronts_factor(m->condensed.fronts);
-  TRY(dgi_sparse_finish(&m->condensed.sparse));
-  return dgi_inner_solver_set_up(op, m->cycle);
+  return dgi_levels_set_up(m->condensed.levels);
 }
 
 dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {

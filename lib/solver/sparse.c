@@ -1,5 +1,4 @@
-/* The unknowns of a vertex, an edge or a triangle are consecutive and share their pattern, so it is
- * found once for the first of them, their "leader". */
+/* The pattern of a strip is found from its first unknown, its "leader". */
 #include "solver/sparse.h"
 
 #include <string.h>
@@ -15,21 +14,20 @@ typedef struct {
   PetscInt *found;   /* The leaders around one. */
 } adjacency;
 
-static dgrod_status find_leaders(dgi_pool *pool, const dgrod_mesh *mesh, dgi_sparse *s,
-                                 adjacency *a) {
+static dgrod_status find_leaders(dgi_pool *pool, int32_t cell_count, dgi_sparse *s, adjacency *a) {
   const dgi_continuous *space = s->space;
   for (int i = 0; i < space->trace_count; i += a->width[a->count++]) {
-    const int size =
-        mesh->dim + 1 - __builtin_popcount(dgi_faces_of_node(space->element, space->order[i]));
+    const int size = space->element->dim + 1 -
+                     __builtin_popcount(dgi_faces_of_node(space->element, space->order[i]));
     a->width[a->count] = dgi_node_count(size - 1, space->element->degree - size);
     memset(s->entity + i, a->count, a->width[a->count]);
   }
   s->entity_count = a->count;
-  ALLOCATE(pool, a->leaders, (int64_t)mesh->cell_count * a->count);
+  ALLOCATE(pool, a->leaders, (int64_t)cell_count * a->count);
   ALLOCATE(pool, a->widths, space->local_count);
   const PetscInt *unknown = space->unknowns;
   PetscInt *leader = a->leaders;
-  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+  for (int32_t cell = 0; cell < cell_count; cell++)
     for (int e = 0; e < a->count; e++, leader++) {
       *leader = *unknown;
       for (int i = 0; i < a->width[e]; i++, unknown++) *leader = PetscMin(*leader, *unknown);
@@ -71,21 +69,24 @@ static int find_around(const adjacency *a, PetscInt row) {
   return count;
 }
 
-static dgrod_status count_entries(dgi_pool *pool, const adjacency *a, dgi_sparse *s) {
+static dgrod_status create_strips(dgi_pool *pool, const adjacency *a, dgi_sparse *s,
+                                  PetscInt **columns, double **values) {
   const PetscInt rows = s->space->local_count;
-  int64_t total = 0;
-  ALLOCATE(pool, s->start, (int64_t)rows + 1);
-  for (PetscInt row = 0; row < rows; row += a->widths[row]) {
-    PetscInt length = 0;
-    for (int k = find_around(a, row); k-- > 0;) length += a->widths[a->found[k]];
-    for (int i = 1; i <= a->widths[row]; i++) s->start[row + i] = (PetscInt)(total += length);
+  int64_t column_count = 0, value_count = 0;
+  for (PetscInt row = 0; row < rows; row += a->widths[row]) s->strip_count++;
+  ALLOCATE(pool, s->strips, s->strip_count);
+  dgi_strip *strip = s->strips;
+  for (PetscInt row = 0; row < rows; row += a->widths[row], strip++) {
+    *strip = (dgi_strip){.first = row, .width = a->widths[row]};
+    for (int k = find_around(a, row); k-- > 0;) strip->length += a->widths[a->found[k]];
+    column_count += strip->length;
+    value_count += (int64_t)strip->length * strip->width;
   }
   memset(a->marks, 0, sizeof *a->marks * rows);
-  if (sizeof(PetscInt) < sizeof total && total > INT32_MAX)
-    return FAIL(DGROD_ERROR_MEMORY, "the preconditioner has too many entries for one rank of this "
-                                    "PETSc: use more ranks, or 64-bit indices");
-  ALLOCATE(pool, s->columns, total);
-  ALLOCATE(pool, s->values, total);
+  ALLOCATE(pool, *columns, column_count);
+  ALLOCATE(pool, *values, value_count);
+  /* A page that is read before it is written is mapped twice. */
+  memset(*values, 0, sizeof(double) * value_count);
   return DGROD_OK;
 }
 
@@ -98,118 +99,64 @@ static void sort(int count, PetscInt *items) {
   }
 }
 
-static void fill_rows(const adjacency *a, dgi_sparse *s, PetscInt row) {
+static void list_columns(const adjacency *a, dgi_sparse *s, PetscInt index, PetscInt *columns) {
+  const PetscInt row = s->strips[index].first;
   const int count = find_around(a, row);
-  PetscInt *columns = s->columns + s->start[row], length = 0;
   sort(count, a->found);
-  for (int k = 0; k < count; k++) {
+  for (int k = 0, length = 0; k < count; k++) {
     a->marks[a->found[k]] = length;
     for (int i = 0; i < a->widths[a->found[k]]; i++) columns[length++] = a->found[k] + i;
   }
-  for (int i = 1; i < a->widths[row]; i++)
-    memcpy(columns + i * length, columns, sizeof *columns * length);
+  s->strips[index].diagonal = (int32_t)a->marks[row];
   for (int64_t k = a->start[row]; k < a->start[row + 1]; k++) {
     const PetscInt *leaders = cell_leaders(a, a->uses[k]);
+    s->strip_of[a->uses[k]] = index;
     for (int e = 0; e < a->count; e++)
       s->shifts[a->uses[k] * a->count + e] = (int32_t)(a->marks[leaders[e]] - leaders[e]);
   }
 }
 
-static dgrod_status build_pattern(dgi_pool *pool, const dgrod_mesh *mesh, dgi_sparse *s) {
+dgrod_status dgi_sparse_create(dgi_pool *pool, const dgi_continuous *space, int32_t cell_count,
+                               dgi_sparse *sparse) {
   SCRATCH(scratch);
   adjacency a = {0};
-  TRY(find_leaders(&scratch, mesh, s, &a));
-  TRY(list_uses(&scratch, (int64_t)mesh->cell_count * a.count, s->space->local_count, &a));
-  TRY(count_entries(pool, &a, s));
-  ALLOCATE(pool, s->shifts, (int64_t)mesh->cell_count * a.count * a.count);
-  for (PetscInt row = 0; row < s->space->local_count; row += a.widths[row]) fill_rows(&a, s, row);
-  return DGROD_OK;
-}
-
-static dgrod_status count_own_columns(dgi_pool *pool, const dgi_sparse *s, PetscInt **near,
-                                      PetscInt **far) {
-  const PetscInt owned = s->space->owned_count;
-  ALLOCATE(pool, *near, owned);
-  ALLOCATE(pool, *far, owned);
-  for (PetscInt row = 0; row < owned; row++) {
-    PetscInt end = s->start[row + 1];
-    while (s->columns[end - 1] >= owned) end--;
-    (*near)[row] = end - s->start[row];
-    (*far)[row] = s->start[row + 1] - end;
-  }
-  return DGROD_OK;
-}
-
-/* What other ranks add to a row could be of either kind, so it gets room in both. */
-static dgrod_status create_distributed(const dgrod_mesh *mesh, dgi_sparse *s) {
-  SCRATCH(scratch);
-  const dgi_continuous *space = s->space;
-  PetscInt *near = NULL, *far = NULL;
-  double *more = NULL;
-  TRY(dgi_agree(mesh->comm, count_own_columns(&scratch, s, &near, &far)));
-  PETSC(VecGetArray(space->vector, &more));
-  for (PetscInt i = 0; i < space->local_count; i++)
-    more[i] = i < space->owned_count ? 0 : (double)(s->start[i + 1] - s->start[i]);
-  PETSC(VecRestoreArray(space->vector, &more));
-  TRY(dgi_continuous_gather(space));
-  PETSC(VecGetArray(space->vector, &more));
-  for (PetscInt i = 0; i < space->owned_count; i++) {
-    near[i] = PetscMin(near[i] + (PetscInt)more[i], space->owned_count);
-    far[i] = PetscMin(far[i] + (PetscInt)more[i], space->global_count - space->owned_count);
-  }
-  PETSC(VecRestoreArray(space->vector, &more));
-  for (PetscInt k = 0; k < s->start[space->local_count]; k++)
-    s->columns[k] = space->global[s->columns[k]];
-  return dgi_from_petsc(MatCreateAIJ(mesh->comm, space->owned_count, space->owned_count,
-                                     space->global_count, space->global_count, 0, near, 0, far,
-                                     &s->matrix));
-}
-
-dgrod_status dgi_sparse_create(dgi_pool *pool, const dgi_continuous *space, const dgrod_mesh *mesh,
-                               dgi_sparse *sparse) {
+  PetscInt *columns = NULL;
+  double *values = NULL;
   *sparse = (dgi_sparse){.space = space};
-  TRY(dgi_agree(mesh->comm, build_pattern(pool, mesh, sparse)));
-  if (dgi_rank_count(mesh->comm) > 1) return create_distributed(mesh, sparse);
-  return dgi_from_petsc(
-      MatCreateSeqAIJWithArrays(dgi_petsc_comm(mesh->comm), space->owned_count, space->owned_count,
-                                sparse->start, sparse->columns, sparse->values, &sparse->matrix));
+  TRY(find_leaders(&scratch, cell_count, sparse, &a));
+  TRY(list_uses(&scratch, (int64_t)cell_count * a.count, space->local_count, &a));
+  TRY(create_strips(pool, &a, sparse, &columns, &values));
+  ALLOCATE(pool, sparse->strip_of, (int64_t)cell_count * a.count);
+  ALLOCATE(pool, sparse->shifts, (int64_t)cell_count * a.count * a.count);
+  for (PetscInt k = 0; k < sparse->strip_count; k++) {
+    dgi_strip *strip = &sparse->strips[k];
+    list_columns(&a, sparse, k, columns);
+    strip->columns = columns;
+    strip->values = values;
+    columns += strip->length;
+    values += strip->length * strip->width;
+  }
+  return DGROD_OK;
 }
 
 void dgi_sparse_clear(const dgi_sparse *sparse) {
-  memset(sparse->values, 0, sizeof(double) * sparse->start[sparse->space->local_count]);
+  for (const dgi_strip *s = sparse->strips; s < sparse->strips + sparse->strip_count; s++)
+    memset(s->values, 0, sizeof(double) * s->length * s->width);
 }
 
 void dgi_sparse_add(const dgi_sparse *sparse, int32_t cell, const double *matrix) {
   const int count = sparse->space->trace_count, entities = sparse->entity_count;
   const PetscInt *unknowns = sparse->space->unknowns + (int64_t)cell * count;
-  for (int i = 0; i < count; i++) {
-    const int32_t *shifts =
-        sparse->shifts + ((int64_t)cell * entities + sparse->entity[i]) * entities;
-    double *row = sparse->values + sparse->start[unknowns[i]];
+  for (int e = 0, i = 0; e < entities; e++) {
+    const int64_t use = (int64_t)cell * entities + e;
+    const dgi_strip *strip = &sparse->strips[sparse->strip_of[use]];
+    const int32_t *shifts = sparse->shifts + use * entities;
+    int places[DGI_MOST_NODES];
     for (int j = 0; j < count; j++)
-      row[unknowns[j] + shifts[sparse->entity[j]]] += matrix[i * count + j];
+      places[j] = (int)(unknowns[j] + shifts[sparse->entity[j]]) * strip->width;
+    for (const int end = i + strip->width; i < end; i++) {
+      double *row = strip->values + (unknowns[i] - strip->first);
+      for (int j = 0; j < count; j++) row[places[j]] += matrix[i * count + j];
+    }
   }
-}
-
-static dgrod_status send_rows(const dgi_sparse *s) {
-  for (PetscInt row = 0; row < s->space->local_count; row++)
-    PETSC(MatSetValues(s->matrix, 1, s->space->global + row, s->start[row + 1] - s->start[row],
-                       s->columns + s->start[row], s->values + s->start[row], ADD_VALUES));
-  return DGROD_OK;
-}
-
-dgrod_status dgi_sparse_finish(const dgi_sparse *sparse) {
-  MPI_Comm comm = PetscObjectComm((PetscObject)sparse->matrix);
-  if (dgi_rank_count(comm) == 1) {
-    PetscScalar *values = NULL; /* Taking them tells PETSc that they have changed. */
-    PETSC(MatSeqAIJGetArray(sparse->matrix, &values));
-    PETSC(MatSeqAIJRestoreArray(sparse->matrix, &values));
-  } else {
-    PetscBool again = PETSC_FALSE;
-    PETSC(MatAssembled(sparse->matrix, &again));
-    if (again) PETSC(MatZeroEntries(sparse->matrix));
-    TRY(dgi_agree(comm, send_rows(sparse)));
-  }
-  PETSC(MatAssemblyBegin(sparse->matrix, MAT_FINAL_ASSEMBLY));
-  return dgi_from_petsc(MatAssemblyEnd(sparse->matrix, MAT_FINAL_ASSEMBLY));
 }

@@ -23,8 +23,7 @@ dgrod_status dgi_use_direct(PC pc, bool large) {
   return dgi_from_petsc(PCFactorSetZeroPivot(pc, 1e-300));
 }
 
-dgrod_status dgi_use_algebraic_multigrid(PC pc, int dim) {
-  (void)dim;
+dgrod_status dgi_use_algebraic_multigrid(PC pc) {
   return dgi_from_petsc(PCSetType(pc, PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG));
 }
 

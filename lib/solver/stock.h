@@ -21,7 +21,7 @@ dgrod_status dgi_inner_solver_create(const dgrod_operator *op, const char *name,
 dgrod_status dgi_use_direct(PC pc, bool large);
 
 /* BoomerAMG if it is there, else GAMG. */
-dgrod_status dgi_use_algebraic_multigrid(PC pc, int dim);
+dgrod_status dgi_use_algebraic_multigrid(PC pc);
 
 /* DGROD_ERROR_SOLVER if the set-up fails in the numbers, as on a zero pivot. Collective. */
 dgrod_status dgi_inner_solver_set_up(const dgrod_operator *op, KSP ksp);
