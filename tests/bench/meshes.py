@@ -1,4 +1,4 @@
-"""The straight meshes that all programs share: made by Gmsh, and kept as plain arrays."""
+"""The straight meshes that all programs share, kept as plain arrays. Gmsh makes those in 2D."""
 
 import itertools
 import subprocess
@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import problems
 from numpy.typing import NDArray
+from scipy.spatial import ConvexHull
 
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -60,9 +61,6 @@ def polygon(domain: str, tag: str, size: float) -> Reals:
 
 def script(domain: str, size: float) -> str:
     lines = [f"Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};"]
-    if domain == "shell":
-        lines += ['SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1};']
-        return "\n".join(lines) + "\n"
     first = 1
     for loop, tag in enumerate(problems.RADII, 1):
         points = polygon(domain, tag, size)
@@ -75,9 +73,19 @@ def script(domain: str, size: float) -> str:
     return "\n".join(lines) + "\n"
 
 
-def extrude(sphere: Reals, triangles: Indices, size: float) -> Mesh:
-    """The shell, in layers of prisms that are cut in three. Gmsh's own tetrahedra include slivers
-    that fold when they are curved, which would rob the peers of their order."""
+def spiral(size: float) -> Reals:
+    """Points about `size` apart on the unit sphere, each a golden angle from the last."""
+    count = round(8 * np.pi / (np.sqrt(3) * size**2))
+    k = np.arange(count) + 0.5
+    z, angle = 1 - 2 * k / count, np.pi * (3 - np.sqrt(5)) * k
+    return np.stack([np.sqrt(1 - z**2) * np.cos(angle), np.sqrt(1 - z**2) * np.sin(angle), z], 1)
+
+
+def shell(size: float) -> Mesh:
+    """In layers of prisms that are cut in three. Gmsh's tetrahedra, and its triangles at the poles,
+    include slivers that fold when they are curved, which would rob the peers of their order."""
+    sphere = spiral(size)
+    triangles = ConvexHull(sphere).simplices.astype(np.int64)
     layers, n = int(np.ceil(np.log(2) / size)), len(sphere)
     points = np.vstack([radius * sphere for radius in np.geomspace(1, 0.5, layers + 1)])
     rising = np.sort(triangles, axis=1)  # So that neighbours cut their common side alike.
@@ -88,7 +96,8 @@ def extrude(sphere: Reals, triangles: Indices, size: float) -> Mesh:
 
 
 def generate(domain: str, size: float) -> Mesh:
-    dim = problems.DIMENSION[domain]
+    if domain == "shell":
+        return shell(size)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.geo").write_text(script(domain, size))
         command = ["gmsh", "a.geo", "-2", "-format", "msh22", "-v", "1"]
@@ -104,10 +113,8 @@ def generate(domain: str, size: float) -> Mesh:
         kind = str(vertices - 1)
         return np.array([row[-vertices:] for row in elements if row[1] == kind], np.int64) - 1
 
-    points = np.array([row[1 : 1 + dim] for row in section("Nodes")], np.float64)
+    points = np.array([row[1:3] for row in section("Nodes")], np.float64)
     elements = section("Elements")
-    if domain == "shell":
-        return extrude(points, simplices(3), size)
     faces = simplices(2)
     is_outer = np.linalg.norm(points[faces[:, 0]], axis=1) > 0.65
     return Mesh(points, simplices(3), {"outer": faces[is_outer], "inner": faces[~is_outer]})

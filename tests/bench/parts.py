@@ -8,7 +8,7 @@ import meshes
 from job import Job
 from programs import Program, Result
 from report import Report, at_least, at_most, duration, plot
-from search import REPEATS, Search, fastest, loosen
+from search import REPEATS, Search, fastest, loosen, take_turns
 
 CASES = [(domain, kind) for domain in ("annulus", "rose") for kind in ("constant", "polynomial")]
 
@@ -44,10 +44,13 @@ def race(bench: Bench, name: str, cases: Sequence[tuple[str, str]], targets: lis
     for case in cases:
         for target in targets:
             base = Job(*case, mesh="", degree=0, solver="", clock=bench.clock)
+            none = Result(base, failure=f"no setting reaches {target:g}")
+            finalists = [
+                (program, Search(program, base, target, thorough=not bench.quick).best() or none)
+                for program in programs
+            ]
             ours = math.nan
-            for program in programs:
-                best = Search(program, base, target, thorough=not bench.quick).best()
-                best = best or Result(base, failure=f"no setting reaches {target:g}")
+            for program, best in zip(programs, take_turns(finalists), strict=True):
                 seconds = report.check(program.name, best, target)
                 ours = seconds if program is bench.ours else ours
                 setting = [best.job.degree, best.cells, best.job.solver, f"{best.error:.1e}"]
@@ -83,14 +86,18 @@ def same_mesh(bench: Bench) -> None:
     tuned: dict[str, Job] = {}
     for case in bench.cases:
         job = bench.job(case, 90_000)
-        rows = []
+        finalists = []
         for program in [bench.ours, *bench.peers]:
             if program.name not in tuned:
                 tuned[program.name] = tune_large(bench, program, job)
             best = tuned[program.name]
             factors = [best.tolerance / bench.target * f for f in (1, 0.1, 0.01)]
             result = loosen(program, replace(job, solver=best.solver), bench.target, factors)
-            rows.append((program.name, result, goals.get(program.name)))
+            finalists.append((program, result))
+        rows = [
+            (program.name, result, goals.get(program.name))
+            for (program, _), result in zip(finalists, take_turns(finalists), strict=True)
+        ]
         # The coefficients do not change the cost of a factorisation: once for each domain.
         if case in (CASES[0], CASES[-1]):
             rows.append(("libdgrod", bench.ours.run_afresh(replace(job, solver="mumps"))[0], 5))

@@ -81,12 +81,16 @@ class Program:
     def run(self, job: Job) -> Result:
         if job.solver in DIRECT_SOLVERS:
             job = replace(job, tolerance=Job.tolerance)
-        if job not in self.results:
-            self.process = self.process or self.start(self.command)
-            print(*job.words(), file=self.process.stdin, flush=True)
-            self.results[job] = self.collect(job, self.process)
-            if self.results[job].failure.startswith("the process ended"):
-                self.stop()
+        return self.results.get(job) or self.run_again(job)
+
+    def run_again(self, job: Job) -> Result:
+        """The fastest of all the runs of this job."""
+        self.process = self.process or self.start(self.command)
+        print(*job.words(), file=self.process.stdin, flush=True)
+        result = self.collect(job, self.process)
+        if result.failure.startswith("the process ended"):
+            self.stop()
+        self.results[job] = min(result, self.results.get(job, result), key=lambda r: r.seconds)
         return self.results[job]
 
     def run_afresh(self, job: Job, ranks: int = 1, copies: int = 1) -> list[Result]:
@@ -117,7 +121,7 @@ def create_programs(binary: Path, folder: Path) -> list[Program]:
             "libdgrod",
             [str(binary)],
             folder,
-            degrees={2: list(range(12, 2, -1)), 3: [8, 7, 6, 5, 4]},
+            degrees={2: list(range(12, 2, -1)), 3: [6, 5, 4]},
             solvers={2: ours, 3: ours},
             large_solvers=ours,
         ),

@@ -31,6 +31,15 @@ def loosen(program: Program, job: Job, target: float, factors: list[float]) -> R
     return result
 
 
+def take_turns(entries: list[tuple[Program, Result]]) -> list[Result]:
+    """Times each again in every round, so that a slow spell of the machine favours none."""
+    results = [result for _, result in entries]
+    is_short = all(r.failure or r.seconds < 1 for r in results)
+    for _ in range(8 if is_short else 1):
+        results = [r if r.failure else program.run_again(r.job) for program, r in entries]
+    return results
+
+
 @dataclass
 class Search:
     program: Program
