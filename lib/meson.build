@@ -22,7 +22,7 @@ internal_lib = static_library(
   lib_sources,
   link_whole: kernel_libs,
   include_directories: [public_includes, private_includes],
-  c_args: lib_args,
+  c_args: lib_args + cc.get_supported_arguments('-ftree-vectorize'),
   dependencies: lib_deps,
   gnu_symbol_visibility: 'hidden',
   pic: true,

@@ -30,17 +30,26 @@ void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *
   dgemm_(ops + 1, ops, &n, &m, &k, &alpha, b, &ldb, a, &lda, &beta, c, &n, 1, 1);
 }
 
-double dgi_inner(int n, const double *a, const double *b) {
-  double sums[4] = {0}; /* Independent chains, which the compiler may not make itself. */
+static inline double inner(int n, const double *a, const double *b) {
+  typedef double four __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+  four sums = {0}; /* Independent chains, which the compiler may not make itself. */
   int i = 0;
-  for (; i + 4 <= n; i += 4)
-    for (int k = 0; k < 4; k++) sums[k] += a[i + k] * b[i + k];
-  for (; i < n; i++) sums[0] += a[i] * b[i];
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; i + 4 <= n; i += 4) sums += *(const four *)(a + i) * *(const four *)(b + i);
+  double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; i < n; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+double dgi_inner(int n, const double *a, const double *b) {
+  return inner(n, a, b);
+}
+
+WIDE static void multiply(int m, int n, const double *a, const double *x, double *y) {
+  for (int64_t i = 0; i < m; i++) y[i] = inner(n, a + i * n, x);
 }
 
 void dgi_multiply(int m, int n, const double *a, const double *x, double *y) {
-  for (int64_t i = 0; i < m; i++) y[i] = dgi_inner(n, a + i * n, x);
+  multiply(m, n, a, x, y);
 }
 
 static void swap(int count, int stride, double *a, double *b) {
@@ -51,9 +60,14 @@ static void swap(int count, int stride, double *a, double *b) {
   }
 }
 
+static inline void subtract(int n, double factor, const double *restrict from,
+                            double *restrict to) {
+  for (int j = 0; j < n; j++) to[j] -= factor * from[j];
+}
+
 /* Gauss and Jordan's elimination. At these sizes, calling LAPACK costs more than the arithmetic. */
-enum { LARGEST_SMALL = 16 };
-static bool invert_small(int n, double *a) {
+enum { LARGEST_SMALL = 40 };
+WIDE static bool invert_small(int n, double *a) {
   int pivots[LARGEST_SMALL];
   for (int k = 0; k < n; k++) {
     double *row = a + k * n;
@@ -68,8 +82,8 @@ static bool invert_small(int n, double *a) {
     for (int i = 0; i < n; i++) {
       if (i == k) continue;
       const double factor = a[i * n + k];
-      a[i * n + k] = 0;
-      for (int j = 0; j < n; j++) a[i * n + j] -= factor * row[j];
+      subtract(n, factor, row, a + i * n);
+      a[i * n + k] = -factor * inverse;
     }
   }
   for (int k = n - 1; k >= 0; k--)

@@ -4,6 +4,14 @@
 
 #include "core/status.h"
 
+/* For a function of plain loops: the loader picks a copy with wider vectors if the processor has
+ * them. The results are the same. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
 /* C[m][n] = alpha op(A)[m][k] op(B)[k][n] + beta C, where `ops` is "NN", "TN", "NT" or "TT". */
 void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *a, const double *b,
               double beta, double *c);

@@ -33,10 +33,11 @@ static void ask_for_large_pages(char *block, size_t bytes) {
 #endif
 }
 
-void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size) {
+static void *allocate(dgi_pool *pool, int64_t count, size_t size, bool zeroed) {
   const size_t overhead = sizeof(struct dgi_chunk) + ALIGNMENT;
   const bool fits = count >= 0 && (size == 0 || (uint64_t)count <= (SIZE_MAX / 2) / size);
-  char *block = fits ? calloc(1, (size_t)count * size + overhead) : NULL;
+  const size_t bytes = (size_t)count * size + overhead;
+  char *block = !fits ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
   if (!block) {
     dgi_set_message("out of memory: %.3g GB more were needed; use fewer cells or a lower degree",
                     1e-9 * (double)count * (double)size);
@@ -47,6 +48,14 @@ void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size) {
   *chunk_of(data) = (struct dgi_chunk){pool->last, block, (size_t)count * size};
   pool->last = chunk_of(data);
   return data;
+}
+
+void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size) {
+  return allocate(pool, count, size, true);
+}
+
+void *dgi_pool_allocate_unset(dgi_pool *pool, int64_t count, size_t size) {
+  return allocate(pool, count, size, false);
 }
 
 void dgi_pool_release(dgi_pool *pool, void *data) {

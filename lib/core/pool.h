@@ -12,6 +12,8 @@ typedef struct {
 
 /* Zeroed, aligned to 64 bytes, and not NULL even when empty. NULL, with a message, on failure. */
 void *dgi_pool_allocate(dgi_pool *pool, int64_t count, size_t size);
+/* Likewise, but not zeroed: for a large array that is written whole before it is read. */
+void *dgi_pool_allocate_unset(dgi_pool *pool, int64_t count, size_t size);
 /* Frees one allocation early. Accepts NULL. */
 void dgi_pool_release(dgi_pool *pool, void *data);
 /* Frees everything. The pool may lie in one of its own allocations, and can otherwise be reused. */
@@ -27,10 +29,15 @@ double dgi_memory_limit(void);
 /* A pool that is cleared when its scope ends. */
 #define SCRATCH(name) __attribute__((cleanup(dgi_pool_clear))) dgi_pool name = {NULL}
 
-/* Both return from the calling function on failure. RESERVE starts from a NULL array. */
+/* All return from the calling function on failure. RESERVE starts from a NULL array. */
 #define ALLOCATE(pool, array, count)                                                               \
   do {                                                                                             \
     (array) = dgi_pool_allocate(pool, count, sizeof *(array));                                     \
+    if (!(array)) return DGROD_ERROR_MEMORY;                                                       \
+  } while (0)
+#define ALLOCATE_UNSET(pool, array, count)                                                         \
+  do {                                                                                             \
+    (array) = dgi_pool_allocate_unset(pool, count, sizeof *(array));                               \
     if (!(array)) return DGROD_ERROR_MEMORY;                                                       \
   } while (0)
 #define RESERVE(pool, array, count)                                                                \

@@ -30,8 +30,9 @@ static void emit(const evaluation *e, const jet *mode, double scale, dgi_lattice
 }
 
 /* Replaces `before`, of degree n - 2 in direction k, by that of degree n. */
-static void recur(const evaluation *restrict e, int k, int n, double alpha, const jet *restrict now,
-                  jet *restrict before) {
+static inline __attribute__((always_inline)) void recur(const evaluation *restrict e, int k, int n,
+                                                        double alpha, const jet *restrict now,
+                                                        jet *restrict before) {
   const double m = 2 * n + alpha, scale = n == 1 ? 0 : 1 / (2 * n * (n + alpha) * (m - 2));
   const double a = n == 1 ? 0.5 * m : (m - 1) * m * (m - 2) * scale;
   const double b = n == 1 ? 0.5 * alpha : (m - 1) * alpha * alpha * scale;
@@ -51,8 +52,8 @@ static void recur(const evaluation *restrict e, int k, int n, double alpha, cons
 }
 
 /* Multiplies `factor`, of degree `spent` in the directions before k, by all that can follow it. */
-static void expand(const evaluation *e, int k, int spent, const jet *factor, double norm,
-                   dgi_lattice_point index) {
+WIDE static void expand(const evaluation *e, int k, int spent, const jet *factor, double norm,
+                        dgi_lattice_point index) {
   const int alpha = 2 * spent + k;
   jet pair[2];
   for (int p = 0; p < e->parts; p++)
@@ -96,7 +97,7 @@ dgrod_status dgi_basis(const dgrod_element *element, int count, const dgi_vec *r
   const int n = element->node_count;
   const int64_t size = (int64_t)count * n;
   double *modal = NULL;
-  ALLOCATE(&scratch, modal, size * (gradients ? 1 + element->dim : 1));
+  ALLOCATE_UNSET(&scratch, modal, size * (gradients ? 1 + element->dim : 1));
   dgi_orthonormal_basis(element->dim, element->degree, count, r, modal,
                         gradients ? modal + size : NULL);
   if (values) dgi_gemm("NN", count, n, n, 1, modal, element->modes, 0, values);

@@ -67,12 +67,17 @@ typedef struct dgi_kernels {
    * leaves L and U with the pivots inverted, and the Schur complement. False if a pivot vanishes.
    */
   bool (*factor)(int n, int count, dgi_lanes *a);
+  /* a[j][i] -= the sum over k of right[j][k] left[k][i], for a `rank` that is a multiple of 4. */
+  void (*subtract_products)(int n, int rank, const dgi_lanes *left, const dgi_lanes *right,
+                            dgi_lanes *a);
   /* x = L^-1 x; and x[0..count) = U^-1 (x - the rest of x times its columns). `factors` is the
    * first `count` columns, and then the first `count` entries of each other one. */
   void (*forward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
   void (*backward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
-  /* Both, with count = n, for factors[n][n][DGI_BATCH] in single precision. */
-  void (*solve_single)(int n, const float *factors, dgi_lanes *x);
+  /* x = (L U)^-T x, with count = n: the solve for a matrix that was stored by rows. The factors are
+   * in single precision if they come from `narrow`, which writes to[count][DGI_BATCH]. */
+  void (*solve_transposed)(int n, const void *factors, bool single, dgi_lanes *x);
+  void (*narrow)(int count, const dgi_lanes *from, float *to);
 
   /* These two are for one cell. sum[size] = weights[count] . terms[count][size], whose rows lie
    * `stride` apart; and c[m][n] += a[k][m]^T b[k][n]. */

@@ -12,7 +12,7 @@ enum { SPARE_SAMPLES = 6, LONGEST_LINE = DGI_MOST_DEGREE + SPARE_SAMPLES, MOST_A
 struct dgi_extrapolation {
   bool paired;       /* A point that is not outside has two samples, not one. */
   int length;        /* The samples of a line, */
-  double *transform; /* and [term][sample], from their values to their Chebyshev series. */
+  double *transform; /* and [sample][term], from their values to their Chebyshev series. */
   /* [count], or NULL if no point is outside. Where each point lies on its line, whose samples span
    * (-1, 1); or 0 if it has none. */
   double *place;
@@ -197,9 +197,9 @@ static dgrod_status prepare_series(dgi_pool *pool, surroundings *s, int count,
   for (int i = 0; i < n; i++) {
     /* Off the Chebyshev points by a little, or a pattern of jumps could pass for a polynomial. */
     const double z = s->abscissa[i] = cos(DGI_PI * (i + 0.5 + 0.15 * sin(2 * i + 1)) / n);
-    double *terms = e->transform + i * n;
+    double *terms = e->transform + i;
     for (int k = 0; k < n; k++)
-      terms[k] = k < 2 ? (k ? z : 1) : 2 * z * terms[k - 1] - terms[k - 2];
+      terms[k * n] = k < 2 ? (k ? z : 1) : 2 * z * terms[(k - 1) * n] - terms[(k - 2) * n];
   }
   (void)dgi_invert(n, e->transform); /* The points are distinct. */
   choose_anchors(s);
@@ -258,17 +258,18 @@ dgrod_status dgi_sampling_plan(dgi_pool *pool, const dgi_geometry *geometry, int
 
 /* Sums the series at z > 1 up to the term after which the rest is least. Smooth data use it all,
  * and rough data, whose terms grow, hardly any. */
-static double extrapolate(const struct dgi_extrapolation *e, const double *sampled, double z) {
+WIDE static double extrapolate(const struct dgi_extrapolation *e, const double *sampled, double z) {
   const int n = e->length;
   double series[LONGEST_LINE] = {0}, rest[LONGEST_LINE + 1] = {0};
-  for (int k = n - 1; k >= 0; k--) {
-    for (int i = 0; i < n; i++) series[k] += e->transform[k * n + i] * (sampled[i] - sampled[0]);
-    rest[k] = fmax(rest[k + 1], fabs(series[k]));
-  }
+  for (int i = 1; i < n; i++)
+    for (int k = 0; k < n; k++) series[k] += e->transform[i * n + k] * (sampled[i] - sampled[0]);
+  for (int k = n - 1; k >= 0; k--)
+    rest[k] = fabs(series[k]) > rest[k + 1] ? fabs(series[k]) : rest[k + 1];
   const double noise = DBL_EPSILON * (fabs(sampled[0]) + rest[0]);
   const double mean = sampled[0] + series[0];
   double spread = 0;
-  for (int i = 0; i < n; i++) spread = fmax(spread, fabs(sampled[i] - mean));
+  for (int i = 0; i < n; i++)
+    if (fabs(sampled[i] - mean) > spread) spread = fabs(sampled[i] - mean);
   double sum = sampled[0], best = sum, least = INFINITY, now = 1, next = z;
   for (int k = 0; k < n - 2; k++) {
     sum += series[k] * now;

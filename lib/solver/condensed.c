@@ -43,10 +43,12 @@ static dgrod_status prepare_cells(dgi_pool *pool, dgi_condensed *c) {
   const int32_t cells = c->layout->op->mesh->cell_count;
   const int n = c->space.element->node_count;
   ALLOCATE(pool, c->maps, cells);
-  ALLOCATE(pool, c->factors, c->layout->batch_count * factor_size(&c->space));
-  ALLOCATE(pool, c->work, n * n);
-  ALLOCATE(pool, c->cell_work, 2 * n * n);
+  ALLOCATE_UNSET(pool, c->factors, c->layout->batch_count * factor_size(&c->space));
+  ALLOCATE_UNSET(pool, c->work, n * (n + 2 * (c->space.trace_count + 3)));
+  ALLOCATE_UNSET(pool, c->reduced, (int64_t)c->layout->batch_count * (n - c->space.trace_count));
+  ALLOCATE_UNSET(pool, c->cell_work, n * n);
   for (int i = 0; i < n; i++) c->order[i] = c->space.order[(i + c->space.trace_count) % n];
+  for (int i = 0; i < n; i++) c->place[c->order[i]] = i;
   for (int32_t cell = 0; cell < cells; cell++) TRY(find_maps(pool, c, cell));
   return DGROD_OK;
 }
@@ -78,39 +80,46 @@ void dgi_condensed_destroy(dgi_condensed *c) {
   (void)VecDestroy(&c->space.vector);
 }
 
-/* matrix = matrix T, or T^T matrix if `on_left`. */
-static void map_matrix(const dgi_condensed *c, const dgi_block *map, bool on_left, double *matrix,
-                       double *taken) {
-  if (!map) return;
+/* Moves the rows or columns of the map's nodes from one lane of the work space to `left` or
+ * `right`, and puts the negative of the map's own rows in the other. */
+static void take_lane(const dgi_condensed *c, const dgi_block *map, bool on_left, int lane,
+                      int rank, dgi_lanes *left, dgi_lanes *right) {
   const int n = c->space.element->node_count;
   for (int r = 0; r < map->count; r++)
-    for (int i = 0; i < n; i++) {
-      double *entry = on_left ? &matrix[map->nodes[r] * n + i] : &matrix[i * n + map->nodes[r]];
-      taken[r * n + i] = *entry;
+    for (int i = 0, k = c->place[map->nodes[r]]; i < n; i++) {
+      double *entry = &c->work[on_left ? i * n + k : k * n + i].of[lane];
+      const double weight = -map->lift[r * n + c->order[i]];
+      left[r * n + i].of[lane] = on_left ? weight : *entry;
+      right[i * rank + r].of[lane] = on_left ? *entry : weight;
       *entry = 0;
     }
-  c->layout->op->kernels->add_products(n, n, map->count, on_left ? map->lift : taken,
-                                       on_left ? taken : map->lift, matrix);
+}
+
+/* Each matrix in the work space becomes matrix T, or T^T matrix if `on_left`. */
+static void map_matrices(const dgi_condensed *c, int32_t batch, int which, bool on_left) {
+  const int n = c->space.element->node_count;
+  const int used = dgi_lanes_used(c->layout->op->mesh->cell_count, batch);
+  const dgi_block *(*maps)[2] = c->maps + batch * DGI_BATCH;
+  int rank = 0;
+  for (int lane = 0; lane < used; lane++)
+    if (maps[lane][which]) rank = PetscMax(rank, (maps[lane][which]->count + 3) / 4 * 4);
+  if (rank == 0) return;
+  dgi_lanes *left = c->work + n * n, *right = left + rank * n;
+  memset(left, 0, sizeof *left * 2 * rank * n);
+  for (int lane = 0; lane < used; lane++)
+    if (maps[lane][which]) take_lane(c, maps[lane][which], on_left, lane, rank, left, right);
+  c->layout->op->kernels->subtract_products(n, rank, left, right, c->work);
 }
 
 /* Puts the matrices in the work space by columns, in the order of elimination, and through their
  * maps. */
 static void arrange(const dgi_condensed *c, int32_t batch, const dgi_lanes *matrices) {
   const int n = c->space.element->node_count;
-  double *mapped = c->cell_work, *taken = mapped + n * n;
   for (int j = 0; j < n; j++)
     for (int i = 0; i < n; i++) c->work[j * n + i] = matrices[c->order[i] * n + c->order[j]];
-  for (int lane = 0; lane < dgi_lanes_used(c->layout->op->mesh->cell_count, batch); lane++) {
-    const dgi_block *const *maps = c->maps[batch * DGI_BATCH + lane];
-    if (!maps[DGI_TRUE_MAP] && !maps[DGI_CONSTRAINT_MAP]) continue;
-    dgi_get_lane(n * n, matrices, lane, mapped);
-    map_matrix(c, maps[DGI_CONSTRAINT_MAP], false, mapped, taken);
-    map_matrix(c, maps[DGI_TRUE_MAP], false, mapped, taken);
-    map_matrix(c, maps[DGI_TRUE_MAP], true, mapped, taken);
-    for (int j = 0; j < n; j++)
-      for (int i = 0; i < n; i++)
-        c->work[j * n + i].of[lane] = mapped[c->order[i] * n + c->order[j]];
-  }
+  map_matrices(c, batch, DGI_CONSTRAINT_MAP, false);
+  map_matrices(c, batch, DGI_TRUE_MAP, false);
+  map_matrices(c, batch, DGI_TRUE_MAP, true);
 }
 
 static bool constrains(const dgi_condensed *c, int32_t cell, int trace_node) {
@@ -146,6 +155,10 @@ dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
   return DGROD_OK;
 }
 
+static dgi_lanes *reduced_of(const dgi_condensed *c, int32_t batch) {
+  return c->reduced + (int64_t)batch * (c->space.element->node_count - c->space.trace_count);
+}
+
 /* Puts the batch's residuals against the continuous test functions in the work space, and
  * eliminates the inner ones. Returns the number of its cells. */
 static int reduce(const dgi_condensed *c, int32_t batch, const double *residual) {
@@ -167,6 +180,7 @@ static int reduce(const dgi_condensed *c, int32_t batch, const double *residual)
   }
   c->layout->op->kernels->forward(n, n - c->space.trace_count,
                                   c->factors + batch * factor_size(&c->space), c->work);
+  memcpy(reduced_of(c, batch), c->work, sizeof *c->work * (n - c->space.trace_count));
   return used;
 }
 
@@ -203,7 +217,7 @@ static void add_lane(const dgi_condensed *c, int32_t cell, double *u) {
   for (int i = 0; i < n; i++) u[(int64_t)cell * n + i] += values[i];
 }
 
-dgrod_status dgi_condensed_prolong(const dgi_condensed *c, const double *residual, double *u) {
+dgrod_status dgi_condensed_prolong(const dgi_condensed *c, double *u) {
   const dgi_continuous *space = &c->space;
   const int n = space->element->node_count, t = space->trace_count;
   const PetscInt *unknowns = space->unknowns;
@@ -211,7 +225,8 @@ dgrod_status dgi_condensed_prolong(const dgi_condensed *c, const double *residua
   TRY(dgi_continuous_spread(space->vector));
   PETSC(VecGetArrayRead(space->vector, &trace));
   for (int32_t batch = 0; batch < c->layout->batch_count; batch++) {
-    const int used = reduce(c, batch, residual);
+    const int used = dgi_lanes_used(c->layout->op->mesh->cell_count, batch);
+    memcpy(c->work, reduced_of(c, batch), sizeof *c->work * (n - t));
     for (int lane = 0; lane < used; lane++, unknowns += t)
       for (int i = 0; i < t; i++) c->work[n - t + i].of[lane] = trace[unknowns[i]];
     c->layout->op->kernels->backward(n, n - t, c->factors + batch * factor_size(space), c->work);

@@ -21,8 +21,10 @@ typedef struct {
    * true faces and then for the constrained ones. Test functions take the first only. */
   const dgi_block *(*maps)[2];
   int order[DGI_MOST_NODES]; /* The inner nodes, and then the space's trace nodes. */
-  dgi_lanes
-      *factors; /* For each batch, what eliminating its inner nodes leaves: see dgi_kernels. */
+  int place[DGI_MOST_NODES]; /* Of each node, in `order`. */
+  /* For each batch, what eliminating its inner nodes leaves: see dgi_kernels. */
+  dgi_lanes *factors;
+  dgi_lanes *reduced; /* [batches][inner nodes]: L^-1 of the last residual. */
   dgi_lanes *work;
   double *cell_work;
 } dgi_condensed;
@@ -39,7 +41,8 @@ dgrod_status dgi_condensed_add_batch(const dgi_condensed *c, int32_t batch,
  * as data if `with_data`, and otherwise as met. Collective. */
 dgrod_status dgi_condensed_restrict(const dgi_condensed *c, const double *residual, bool with_data);
 
-/* Adds to u the function whose trace is in the space's vector. Collective. */
-dgrod_status dgi_condensed_prolong(const dgi_condensed *c, const double *residual, double *u);
+/* Adds to u the function whose trace is in the space's vector, and whose inner nodes answer the
+ * residual that was last restricted. Collective. */
+dgrod_status dgi_condensed_prolong(const dgi_condensed *c, double *u);
 
 #endif

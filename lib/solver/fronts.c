@@ -27,7 +27,8 @@ struct dgi_fronts {
   int32_t count;
   front *fronts; /* Each after its parts. */
   double *cells, *factors, *stack, *work;
-  int *place; /* [unknowns]: in the current front. */
+  int *place;   /* [unknowns]: in the current front. */
+  int *columns; /* [2 unknowns]: work space. */
 };
 
 typedef struct {
@@ -73,7 +74,7 @@ static dgrod_status add_front(planner *p, part parts[2], int32_t from, int32_t t
   }
   p->factor_size += (int64_t)made.pivots * (count + made.rest);
   p->stack_size = PetscMax(p->stack_size, base + (int64_t)made.rest * made.rest);
-  p->work_size = PetscMax(p->work_size, (int64_t)count * count + count);
+  p->work_size = PetscMax(p->work_size, (int64_t)count * count);
   RESERVE(p->pool, p->f->fronts, p->f->count + 1);
   parts[0] = (part){made.rest, made.unknowns + made.pivots, -1, p->f->count};
   parts[1] = (part){0, NULL, -1, -1};
@@ -139,14 +140,16 @@ dgrod_status dgi_fronts_create(dgi_pool *pool, const dgi_continuous *space, cons
   ALLOCATE(pool, p.f, 1);
   p.f->space = space;
   ALLOCATE(pool, p.f->place, space->owned_count);
+  ALLOCATE_UNSET(pool, p.f->columns, 2 * space->owned_count);
   ALLOCATE(&scratch, p.joined, space->owned_count);
   RESERVE(pool, p.f->fronts, mesh->cell_count);
   TRY(order_cells(&scratch, mesh, &p));
   TRY(dissect(&p, 0, mesh->cell_count, 0, &whole));
-  ALLOCATE(pool, p.f->cells, (int64_t)mesh->cell_count * space->trace_count * space->trace_count);
-  ALLOCATE(pool, p.f->factors, p.factor_size);
-  ALLOCATE(pool, p.f->stack, p.stack_size);
-  ALLOCATE(pool, p.f->work, p.work_size);
+  ALLOCATE_UNSET(pool, p.f->cells,
+                 (int64_t)mesh->cell_count * space->trace_count * space->trace_count);
+  ALLOCATE_UNSET(pool, p.f->factors, p.factor_size);
+  ALLOCATE_UNSET(pool, p.f->stack, p.stack_size);
+  ALLOCATE_UNSET(pool, p.f->work, p.work_size);
   *fronts = p.f;
   return DGROD_OK;
 }
@@ -155,45 +158,50 @@ double *dgi_fronts_cell(const dgi_fronts *fronts, int32_t cell) {
   return fronts->cells + (int64_t)cell * fronts->space->trace_count * fronts->space->trace_count;
 }
 
-/* Sums the parts into the work space. */
-static void join(const dgi_fronts *f, const front *at) {
-  const int64_t size = at->pivots + at->rest;
-  int *places = (int *)(f->work + size * size);
-  memset(f->work, 0, sizeof(double) * size * size);
-  for (int i = 0; i < size; i++) f->place[at->unknowns[i]] = i;
-  for (const part *p = at->parts; p < at->parts + 2; p++) {
-    if (p->count == 0) continue;
-    const double *entry =
-        p->front < 0 ? dgi_fronts_cell(f, p->cell) : f->stack + f->fronts[p->front].schur;
-    for (int i = 0; i < p->count; i++) places[i] = f->place[p->unknowns[i]];
-    for (int i = 0; i < p->count; i++)
-      for (int j = 0; j < p->count; j++) f->work[places[i] * size + places[j]] += *entry++;
-  }
-}
+/* The blocks of a front: A_pp, A_pr, A_rp and A_rr. */
+typedef struct {
+  double *of[2][2];
+} blocks;
 
-static void copy_block(int rows, int columns, const double *from, int64_t stride, double *to) {
-  for (int64_t i = 0; i < rows; i++)
-    memcpy(to + i * columns, from + i * stride, sizeof(double) * columns);
+static void add_part(const dgi_fronts *f, const front *at, const part *p, const blocks *sum) {
+  const double *entries =
+      p->front < 0 ? dgi_fronts_cell(f, p->cell) : f->stack + f->fronts[p->front].schur;
+  const int width[2] = {at->pivots, at->rest};
+  /* The part's columns that are pivots, and then the others; and their places in their blocks. */
+  int *columns = f->columns, *places = columns + p->count, pivots = 0;
+  for (int j = 0, last = p->count; j < p->count; j++) {
+    const int place = f->place[p->unknowns[j]], k = place < at->pivots ? pivots++ : --last;
+    columns[k] = j;
+    places[k] = place < at->pivots ? place : place - at->pivots;
+  }
+  for (int i = 0; i < p->count; i++) {
+    const double *row = entries + (int64_t)columns[i] * p->count;
+    for (int side = 0; side < 2; side++) {
+      double *to = sum->of[i >= pivots][side] + (int64_t)places[i] * width[side];
+      for (int j = side ? pivots : 0; j < (side ? p->count : pivots); j++)
+        to[places[j]] += row[columns[j]];
+    }
+  }
 }
 
 dgrod_status dgi_fronts_factor(const dgi_fronts *fronts) {
   for (const front *at = fronts->fronts; at < fronts->fronts + fronts->count; at++) {
     const int p = at->pivots, r = at->rest;
-    const int64_t size = p + r;
-    double *inverse = fronts->factors + at->factors, *below = inverse + p * p,
-           *beside = below + r * p;
-    double *work = fronts->work, *schur = fronts->stack + at->schur;
-    join(fronts, at);
-    copy_block(p, p, work, size, inverse);
-    copy_block(r, p, work + p * size, size, below);
-    copy_block(r, r, work + p * size + p, size, schur);
-    copy_block(p, r, work + p, size, beside);
+    double *inverse = fronts->factors + at->factors, *below = inverse + p * p;
+    double *beside = below + r * p, *above = fronts->work, *schur = above + p * r;
+    memset(inverse, 0, sizeof(double) * p * (p + r));
+    memset(above, 0, sizeof(double) * r * (p + r));
+    for (int i = 0; i < p + r; i++) fronts->place[at->unknowns[i]] = i;
+    for (int k = 0; k < 2; k++)
+      if (at->parts[k].count > 0)
+        add_part(fronts, at, &at->parts[k], &(blocks){{{inverse, above}, {below, schur}}});
     if (!dgi_invert(p, inverse))
       return FAIL(DGROD_ERROR_SOLVER, "the continuous problem is singular");
-    if (p == 0) continue;
-    dgi_gemm("NN", p, r, p, -1, inverse, beside, 0, work);
-    memcpy(beside, work, sizeof(double) * p * r);
-    dgi_gemm("NN", r, r, p, 1, below, beside, 1, schur);
+    if (p > 0) {
+      dgi_gemm("NN", p, r, p, -1, inverse, above, 0, beside);
+      dgi_gemm("NN", r, r, p, 1, below, beside, 1, schur);
+    }
+    memcpy(fronts->stack + at->schur, schur, sizeof(double) * r * r);
   }
   return DGROD_OK;
 }
@@ -204,16 +212,16 @@ void dgi_fronts_solve(const dgi_fronts *fronts, double *x) {
     const int p = at->pivots;
     const double *inverse = fronts->factors + at->factors, *below = inverse + p * p;
     for (int i = 0; i < p; i++) given[i] = x[at->unknowns[i]];
-    for (int i = 0; i < p; i++)
-      x[at->unknowns[i]] = solved[i] = dgi_inner(p, inverse + i * p, given);
-    for (int i = 0; i < at->rest; i++)
-      x[at->unknowns[p + i]] -= dgi_inner(p, below + i * p, solved);
+    dgi_multiply(p, p, inverse, given, solved);
+    dgi_multiply(at->rest, p, below, solved, given);
+    for (int i = 0; i < p; i++) x[at->unknowns[i]] = solved[i];
+    for (int i = 0; i < at->rest; i++) x[at->unknowns[p + i]] -= given[i];
   }
   for (int32_t k = fronts->count; k-- > 0;) {
     const front *at = fronts->fronts + k;
     const int p = at->pivots, r = at->rest;
-    const double *beside = fronts->factors + at->factors + p * (p + r);
     for (int i = 0; i < r; i++) given[i] = x[at->unknowns[p + i]];
-    for (int i = 0; i < p; i++) x[at->unknowns[i]] += dgi_inner(r, beside + i * r, given);
+    dgi_multiply(p, r, fronts->factors + at->factors + p * (p + r), given, solved);
+    for (int i = 0; i < p; i++) x[at->unknowns[i]] += solved[i];
   }
 }

@@ -56,7 +56,7 @@ static dgrod_status fill_cells(dgi_multigrid *m) {
   const dgrod_operator *op = m->layout->op;
   SCRATCH(scratch);
   dgi_lanes *matrices = NULL;
-  ALLOCATE(&scratch, matrices, op->element->node_count * op->element->node_count);
+  ALLOCATE_UNSET(&scratch, matrices, op->element->node_count * op->element->node_count);
   for (int32_t batch = 0; batch < m->layout->batch_count; batch++) {
     dgi_continuous_matrices(m->form, batch, m->shift, matrices);
     TRY(dgi_condensed_add_batch(&m->condensed, batch, matrices));
@@ -104,7 +104,7 @@ static dgrod_status correct(const dgi_multigrid *m, KSP ksp, const double *resid
                             double *u) {
   TRY(dgi_condensed_restrict(&m->condensed, residual, with_data));
   TRY(solve_condensed(m, ksp));
-  return dgi_condensed_prolong(&m->condensed, residual, u);
+  return dgi_condensed_prolong(&m->condensed, u);
 }
 
 static void find_remainder(const dgi_multigrid *m, const double *residual, const double *u) {

@@ -5,7 +5,7 @@
 #include "operator/layout.h"
 
 /* The LU factors of a batch's blocks. Single precision halves the traffic, and since the arithmetic
- * is double the preconditioner stays linear. A batch with a cut cell needs all digits. */
+ * is double the preconditioner stays linear. Cells that are cut deep need all digits. */
 typedef struct {
   dgi_lanes *precise;
   float *single;
@@ -19,9 +19,8 @@ typedef struct {
 
 dgrod_status dgi_smoother_create(dgi_pool *pool, const dgi_layout *layout, dgi_smoother *smoother);
 
-/* Takes the result of dgi_complete_diagonals. */
-dgrod_status dgi_smoother_set_batch(const dgi_smoother *smoother, int32_t batch,
-                                    const dgi_lanes *blocks);
+/* Takes the result of dgi_complete_diagonals, and overwrites it. */
+dgrod_status dgi_smoother_set_batch(const dgi_smoother *smoother, int32_t batch, dgi_lanes *blocks);
 
 /* u += the correction for this residual. */
 void dgi_smooth(const dgi_smoother *smoother, double damping, const double *residual, double *u);

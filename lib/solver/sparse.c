@@ -83,9 +83,9 @@ static dgrod_status create_strips(dgi_pool *pool, const adjacency *a, dgi_sparse
     value_count += (int64_t)strip->length * strip->width;
   }
   memset(a->marks, 0, sizeof *a->marks * rows);
-  ALLOCATE(pool, *columns, column_count);
-  ALLOCATE(pool, *values, value_count);
-  /* A page that is read before it is written is mapped twice. */
+  ALLOCATE_UNSET(pool, *columns, column_count);
+  ALLOCATE_UNSET(pool, *values, value_count);
+  /* Zeros from calloc would be read before they are written, which maps each page twice. */
   memset(*values, 0, sizeof(double) * value_count);
   return DGROD_OK;
 }
@@ -127,7 +127,7 @@ dgrod_status dgi_sparse_create(dgi_pool *pool, const dgi_continuous *space, int3
   TRY(list_uses(&scratch, (int64_t)cell_count * a.count, space->local_count, &a));
   TRY(create_strips(pool, &a, sparse, &columns, &values));
   ALLOCATE(pool, sparse->strip_of, (int64_t)cell_count * a.count);
-  ALLOCATE(pool, sparse->shifts, (int64_t)cell_count * a.count * a.count);
+  ALLOCATE_UNSET(pool, sparse->shifts, (int64_t)cell_count * a.count * a.count);
   for (PetscInt k = 0; k < sparse->strip_count; k++) {
     dgi_strip *strip = &sparse->strips[k];
     list_columns(&a, sparse, k, columns);

@@ -1,5 +1,5 @@
-/* Each of the library's allocations fails in turn. The linker sends its calls of calloc and free
- * here. */
+/* Each of the library's allocations fails in turn. The linker sends its calls of malloc, calloc and
+ * free here. */
 #include "support/leaks.h"
 #include "support/meshes.h"
 #include "support/problems.h"
@@ -10,12 +10,20 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void __real_free(void *block);
+void *__wrap_malloc(size_t size);
 void *__wrap_calloc(size_t count, size_t size);
 void __wrap_free(void *block);
 
 static int64_t countdown, alive;
+
+void *__wrap_malloc(size_t size) {
+  if (--countdown == 0) return NULL;
+  alive++;
+  return __real_malloc(size);
+}
 
 void *__wrap_calloc(size_t count, size_t size) {
   if (--countdown == 0) return NULL;

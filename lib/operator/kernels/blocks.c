@@ -3,7 +3,7 @@
  * the one before it. */
 #include "operator/kernels/vectors.h"
 
-enum { SPAN = 4, TILE_ROWS = 6, TILE_SPAN = 2 };
+enum { SPAN = 4, TILE_ROWS = 6, TILE_SPAN = WIDTH == 8 ? 3 : 2 };
 
 INLINE int least(int a, int b) {
   return a < b ? a : b;
@@ -48,12 +48,15 @@ INLINE void add_tile(int rows, int span, int m, int n, int k, int first, const d
 
 INLINE void add_rows(int rows, int m, int n, int k, const double *a, const double *b, double *c) {
   int first = 0;
-  for (; first + WIDTH < n; first += TILE_SPAN * WIDTH)
+  for (; first + (TILE_SPAN - 1) * WIDTH < n; first += TILE_SPAN * WIDTH)
     add_tile(rows, TILE_SPAN, m, n, k, first, a, b, c);
-  if (first < n) add_tile(rows, 1, m, n, k, first, a, b, c);
+  if (TILE_SPAN > 2 && first + WIDTH < n)
+    add_tile(rows, 2, m, n, k, first, a, b, c);
+  else if (first < n)
+    add_tile(rows, 1, m, n, k, first, a, b, c);
 }
 
-static void add_products(int m, int n, int k, const double *a, const double *b, double *c) {
+void FOR_ISA(dgi_add_products)(int m, int n, int k, const double *a, const double *b, double *c) {
   if (n < WIDTH) {
     for (int q = 0; q < k; q++)
       for (int i = 0; i < m; i++)
@@ -76,8 +79,10 @@ const dgi_kernels FOR_ISA(dgi_kernels) = {.name = QUOTE(DGI_ISA),
                                           .set_volumes = FOR_ISA(dgi_set_volumes),
                                           .add_faces = FOR_ISA(dgi_add_faces),
                                           .factor = FOR_ISA(dgi_factor),
+                                          .subtract_products = FOR_ISA(dgi_subtract_products),
                                           .forward = FOR_ISA(dgi_forward),
                                           .backward = FOR_ISA(dgi_backward),
-                                          .solve_single = FOR_ISA(dgi_solve_single),
+                                          .solve_transposed = FOR_ISA(dgi_solve_transposed),
+                                          .narrow = FOR_ISA(dgi_narrow),
                                           .combine = combine,
-                                          .add_products = add_products};
+                                          .add_products = FOR_ISA(dgi_add_products)};

@@ -1,12 +1,47 @@
 /* The matrices of a batch of straight cells, from the reference matrices. */
 #include "operator/kernels/lanes.h"
 
-/* out[points] = or += factor[points] times column `node` of table[points][nodes]. */
-INLINE void scale_column(int points, int nodes, const dgi_lanes *factor, const double *table,
-                         int node, update how, dgi_lanes *out) {
+/* Test functions that are integrated at once, so that they share the loads of the trial ones. */
+enum { TESTS = 3 };
+
+/* factor[points] times the columns of table[points][nodes]. */
+typedef struct {
+  const dgi_lanes *factor;
+  const double *table;
+  double sign;
+} weighted;
+
+/* out[points][TESTS] = the sum of the parts, at the nodes from `first` on. */
+INLINE void weigh_tests(int count, const weighted *parts, int points, int nodes, int first,
+                        dgi_lanes *out) {
   for (int q = 0; q < points; q++)
-    for (int p = 0; p < DGI_BATCH; p += WIDTH)
-      put(out[q].of + p, how, table[q * nodes + node] * load(factor[q].of + p));
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+      vector sum[TESTS] = {{0}};
+      for (int k = 0; k < count; k++) {
+        const vector factor = parts[k].sign * load(parts[k].factor[q].of + p);
+        for (int t = 0; t < TESTS; t++) sum[t] += parts[k].table[q * nodes + first + t] * factor;
+      }
+      for (int t = 0; t < TESTS; t++) store(out[q * TESTS + t].of + p, sum[t]);
+    }
+}
+
+/* matrices[i][j] += the sum over the points of the parts at node i, times trial[points][j]. The
+ * last group of tests overlaps the one before it. */
+static void integrate(const dgi_batch_form *form, int count, const weighted *parts,
+                      const double *trial, dgi_lanes *matrices) {
+  const int n = form->tables->element->node_count, nq = form->tables->element->rule.count;
+  dgi_lanes *tests = form->work, *sums = tests + nq * TESTS;
+  for (int done = 0; done < n; done += TESTS) {
+    const int first = done + TESTS <= n ? done : n - TESTS;
+#pragma GCC unroll 4
+    for (int known = 1; known <= 4; known++)
+      if (count == known) weigh_tests(known, parts, nq, n, first, tests);
+    clear(n * TESTS, sums);
+    FOR_ISA(dgi_add_products)(n, TESTS * DGI_BATCH, nq, trial, (double *)tests, (double *)sums);
+    for (int i = done; i < first + TESTS; i++)
+      for (int j = 0; j < n; j++)
+        update_all(1, sums + j * TESTS + i - first, ADD, matrices + i * n + j);
+  }
 }
 
 static void add_varying_diffusion(const dgi_batch_form *form, dgi_lanes *matrices) {
@@ -14,16 +49,12 @@ static void add_varying_diffusion(const dgi_batch_form *form, dgi_lanes *matrice
   const int dim = form->tables->element->dim, n = form->tables->element->node_count;
   const int nq = form->record->diffusion_points;
   const dgi_lanes *tensor = form->terms + form->record->diffusion;
-  for (int i = 0; i < n; i++)
-    for (int k = 0; k < dim; k++) {
-      scale_column(nq, n, tensor + dgi_tensor_index(dim, k, 0) * nq, table->dphi, i, SET,
-                   form->work);
-      for (int l = 1; l < dim; l++)
-        scale_column(nq, n, tensor + dgi_tensor_index(dim, k, l) * nq, table->dphi + l * nq * n, i,
-                     ADD, form->work);
-      multiply(transposed(plain(table->dphi + k * nq * n, nq, n)), form->work, ADD,
-               matrices + i * n);
-    }
+  for (int k = 0; k < dim; k++) {
+    weighted parts[4] = {{NULL}};
+    for (int l = 0; l < dim; l++)
+      parts[l] = (weighted){tensor + dgi_tensor_index(dim, k, l) * nq, table->dphi + l * nq * n, 1};
+    integrate(form, dim, parts, table->dphi + k * nq * n, matrices);
+  }
 }
 
 static void add_varying_transport(const dgi_batch_form *form, dgi_lanes *matrices) {
@@ -31,12 +62,10 @@ static void add_varying_transport(const dgi_batch_form *form, dgi_lanes *matrice
   const int dim = form->tables->element->dim, n = form->tables->element->node_count;
   const int nq = form->record->transport_points;
   const dgi_lanes *terms = form->terms + form->record->transport;
-  for (int i = 0; i < n; i++) {
-    scale_column(nq, n, terms + dim * nq, table->phi, i, SET, form->work);
-    for (int k = 0; k < dim && form->record->has_velocity; k++)
-      scale_column(nq, n, terms + k * nq, table->dphi + k * nq * n, i, SUBTRACT, form->work);
-    multiply(transposed(plain(table->phi, nq, n)), form->work, ADD, matrices + i * n);
-  }
+  weighted parts[4] = {{terms + dim * nq, table->phi, 1}};
+  for (int k = 0; k < dim; k++)
+    parts[k + 1] = (weighted){terms + k * nq, table->dphi + k * nq * n, -1};
+  integrate(form, form->record->has_velocity ? dim + 1 : 1, parts, table->phi, matrices);
 }
 
 void FOR_ISA(dgi_set_volumes)(const dgi_batch_form *form, double shift, dgi_lanes *matrices) {
@@ -49,7 +78,8 @@ void FOR_ISA(dgi_set_volumes)(const dgi_batch_form *form, double shift, dgi_lane
   for (int k = 0; k <= dim && record->transport_points == 1; k++)
     weights[tensor + k] = form->terms[record->transport + k];
   EACH(l) weights[tensor + dim].of[l] += shift * form->terms[record->jacobian].of[l];
-  multiply(transposed(plain(form->tables->terms, tensor + dim + 1, n * n)), weights, SET, matrices);
+  const int count = record->transport_points == 1 || shift != 0 ? tensor + dim + 1 : tensor;
+  multiply(transposed(plain(form->tables->terms, count, n * n)), weights, SET, matrices);
   if (record->diffusion_points > 1) add_varying_diffusion(form, matrices);
   if (record->transport_points > 1) add_varying_transport(form, matrices);
 }

@@ -3,7 +3,8 @@
  * precondition. */
 #include "operator/kernels/lanes.h"
 
-enum { GROUP = PARTS > 2 ? 2 : 4 }; /* Columns that are subtracted in one pass. */
+/* Columns that are subtracted in one pass, and those that they are subtracted from. */
+enum { GROUP = PARTS > 2 ? 2 : 4, TILE = WIDTH == 4 ? 2 : 4 };
 
 typedef float single_vector
     __attribute__((vector_size(WIDTH * sizeof(float)), aligned(4), may_alias));
@@ -39,8 +40,8 @@ INLINE void subtract_columns(int count, entries a, int first, int stride, const 
     }
 }
 
-/* With the pivots from `k` up to `count`. */
-INLINE void forward(int n, int k, int count, entries a, dgi_lanes *x) {
+INLINE void forward(int n, int count, entries a, dgi_lanes *x) {
+  int k = 0;
   for (; k + GROUP <= count; k += GROUP) {
     for (int j = k; j < k + GROUP - 1; j++)
       subtract_columns(1, a, j * n, n, x + j, j + 1, k + GROUP, x);
@@ -68,16 +69,48 @@ INLINE void backward(int n, int count, entries a, dgi_lanes *x) {
 }
 
 void FOR_ISA(dgi_forward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x) {
-  forward(n, 0, count, (entries){factors, false}, x);
+  forward(n, count, (entries){factors, false}, x);
 }
 
 void FOR_ISA(dgi_backward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x) {
   backward(n, count, (entries){factors, false}, x);
 }
 
-void FOR_ISA(dgi_solve_single)(int n, const float *factors, dgi_lanes *x) {
-  forward(n, 0, n, (entries){factors, true}, x);
-  backward(n, n, (entries){factors, true}, x);
+/* *sum -= the entries from `first` + `from` up to `first` + `to`, times x[from..to). */
+INLINE void subtract_row(entries a, int first, int from, int to, const dgi_lanes *x,
+                         dgi_lanes *sum) {
+  enum { CHAINS = 4 };
+  for (int p = 0; p < PARTS; p++) {
+    vector part[CHAINS] = {{0}};
+    int i = from;
+    for (; i + CHAINS <= to; i += CHAINS)
+      for (int k = 0; k < CHAINS; k++)
+        part[k] += entry(a, first + i + k, p) * load(x[i + k].of + p * WIDTH);
+    for (; i < to; i++) part[0] += entry(a, first + i, p) * load(x[i].of + p * WIDTH);
+    put(sum->of + p * WIDTH, SUBTRACT, (part[0] + part[1]) + (part[2] + part[3]));
+  }
+}
+
+INLINE void solve_by_rows(int n, entries a, dgi_lanes *x) {
+  for (int j = 0; j < n; j++) {
+    subtract_row(a, j * n, 0, j, x, x + j);
+    divide(a, j * n + j, x + j);
+  }
+  for (int j = n - 2; j >= 0; j--) subtract_row(a, j * n, j + 1, n, x, x + j);
+}
+
+void FOR_ISA(dgi_solve_transposed)(int n, const void *factors, bool single, dgi_lanes *x) {
+  if (single)
+    solve_by_rows(n, (entries){factors, true}, x);
+  else
+    solve_by_rows(n, (entries){factors, false}, x);
+}
+
+void FOR_ISA(dgi_narrow)(int count, const dgi_lanes *from, float *to) {
+  for (int i = 0; i < count; i++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH)
+      *(single_vector *)(to + i * DGI_BATCH + p) =
+          __builtin_convertvector(load(from[i].of + p), single_vector);
 }
 
 /* `fault` becomes NaN if the pivot is zero, or not finite. */
@@ -90,15 +123,52 @@ INLINE void take_pivot(int below, dgi_lanes *pivot, dgi_lanes *fault) {
   scale(below, pivot, 0, pivot + 1, SET, pivot + 1);
 }
 
-/* A group of columns stays in the first-level cache while it is taken from all that follow. */
+/* Several columns of subtract_group at once, which share the loads of `left`. */
+INLINE void subtract_tile(int columns, const dgi_lanes *left, const dgi_lanes *right, int step,
+                          int n, int from, dgi_lanes *a) {
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    vector factor[TILE][GROUP];
+    for (int c = 0; c < columns; c++)
+      for (int k = 0; k < GROUP; k++) factor[c][k] = load(right[c * step + k].of + p);
+#pragma GCC unroll 1
+    for (int i = from; i < n; i++) {
+      vector sum[TILE];
+      for (int c = 0; c < columns; c++) sum[c] = load(a[c * n + i].of + p);
+      for (int k = 0; k < GROUP; k++)
+        for (int c = 0; c < columns; c++) sum[c] -= load(left[k * n + i].of + p) * factor[c][k];
+      for (int c = 0; c < columns; c++) store(a[c * n + i].of + p, sum[c]);
+    }
+  }
+}
+
+/* The rows from `from` on of a[count][n] -= left[GROUP][n] times right[count][GROUP], whose rows
+ * are `step` apart. `left` stays in the first-level cache. */
+static void subtract_group(int n, int from, int count, const dgi_lanes *left,
+                           const dgi_lanes *right, int step, dgi_lanes *a) {
+  int j = 0;
+  for (; j + TILE <= count; j += TILE)
+    subtract_tile(TILE, left, right + j * step, step, n, from, a + j * n);
+  for (; j < count; j++) subtract_tile(1, left, right + j * step, step, n, from, a + j * n);
+}
+
+void FOR_ISA(dgi_subtract_products)(int n, int rank, const dgi_lanes *left, const dgi_lanes *right,
+                                    dgi_lanes *a) {
+  for (int k = 0; k < rank; k += GROUP) subtract_group(n, 0, n, left + k * n, right + k, rank, a);
+}
+
 bool FOR_ISA(dgi_factor)(int n, int count, dgi_lanes *a) {
+  const entries all = {a, false};
   dgi_lanes fault = {{0}};
   for (int k = 0; k < count; k += GROUP) {
-    const int end = k + GROUP < count ? k + GROUP : count;
+    const bool is_whole = k + GROUP <= count;
+    const int end = is_whole ? k + GROUP : count;
     for (int j = k; j < n; j++) {
-      forward(n, k, j < end ? j : end, (entries){a, false}, a + j * n);
+      const int rows = j >= end && is_whole ? end : n;
+      for (int i = k; i < end && i < j; i++)
+        subtract_columns(1, all, i * n, n, a + j * n + i, i + 1, rows, a + j * n);
       if (j < end) take_pivot(n - j - 1, a + j * n + j, &fault);
     }
+    if (is_whole) subtract_group(n, end, n - end, a + k * n, a + end * n + k, n, a + end * n);
   }
   bool regular = true;
   EACH(l) regular &= fault.of[l] == 0;
