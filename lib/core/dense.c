@@ -86,7 +86,7 @@ WIDE static bool invert_small(int n, double *a) {
       a[i * n + k] = -factor * inverse;
     }
   }
-  for (int k = n - 1; k >= 0; k--)
+  for (int k = n; k-- > 0;)
     if (pivots[k] != k) swap(n, n, a + k, a + pivots[k]);
   return true;
 }
