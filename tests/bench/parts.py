@@ -46,11 +46,14 @@ def race(bench: Bench, name: str, cases: Sequence[tuple[str, str]], targets: lis
             base = Job(*case, mesh="", degree=0, solver="", clock=bench.clock)
             none = Result(base, failure=f"no setting reaches {target:g}")
             finalists = [
-                (program, Search(program, base, target, thorough=not bench.quick).best() or none)
+                (program, result)
                 for program in programs
+                for result in Search(program, base, target, not bench.quick).finalists()
             ]
+            timed = list(zip(finalists, take_turns(finalists), strict=True))
             ours = math.nan
-            for program, best in zip(programs, take_turns(finalists), strict=True):
+            for program in programs:
+                best = fastest([r for (owner, _), r in timed if owner is program], target) or none
                 seconds = report.check(program.name, best, target)
                 ours = seconds if program is bench.ours else ours
                 setting = [best.job.degree, best.cells, best.job.solver, f"{best.error:.1e}"]

@@ -97,15 +97,17 @@ class Search:
                 break
         return sorted(found, key=lambda r: r.seconds)
 
-    def best(self) -> Result | None:
-        """The fastest candidates try the other solvers and looser tolerances."""
+    def finalists(self) -> list[Result]:
+        """The fastest candidates try the other solvers and looser tolerances. Where runs are short
+        several go on, since a slow spell of the machine may have hidden the best."""
         found = self.candidates()
         if not found or not self.thorough:
-            return fastest(found, self.target)
+            return found[:1]
         quick = found[0].seconds < 0.5
         for candidate in found[: 3 if quick else 1]:
             for solver in self.program.solvers[self.dim]:
                 job = replace(candidate.job, solver=solver, repeats=REPEATS if quick else 1)
                 factors = [10, 1, 0.1, 0.01] if quick else [1, 0.1]
                 found.append(loosen(self.program, job, self.target, factors))
-        return fastest(found, self.target)
+        good = {r.job: r for r in found if r.error <= self.target}
+        return sorted(good.values(), key=lambda r: r.seconds)[: 5 if quick else 1]
