@@ -23,6 +23,10 @@ dgrod_status describe_boundary(const problem *p, dgrod_boundary *boundary);
 dgrod_status set_terms(problem *p, dgrod_operator *op);
 int exact_solution(const dgrod_points *at, double *values, void *user);
 
+/* One call for a million points of the annulus or the shell, and their largest error. */
+dgrod_status time_probes(const dgrod_field *u, int dimension, double (*clock)(void),
+                         double *seconds, double *error);
+
 /* Floating-point operations per second of `clock`, with the widest fused multiply-add. */
 double measure_peak(double (*clock)(void));
 

@@ -24,6 +24,7 @@ class Job:
     solver: str
     tolerance: float = 1e-12
     repeats: int = 1  # The best time counts. Repeating stops early after PATIENCE seconds.
+    penalty: float = 0  # For libdgrod: the paper's C, or 0 for the geometric penalty.
     clock: str = "wall"  # Or "cpu".
 
     def words(self) -> list[str]:
@@ -35,7 +36,8 @@ PATIENCE = 3.0
 
 def parse(line: str) -> Job:
     words = line.split()
-    types: dict[str, Any] = {"-degree": int, "-tolerance": float, "-repeats": int}
+    types: dict[str, Any] = {"-degree": int, "-repeats": int}
+    types |= {"-tolerance": float, "-penalty": float}
     pairs = zip(words[::2], words[1::2], strict=True)
     return Job(**{key[1:]: types.get(key, str)(value) for key, value in pairs})
 

@@ -3,6 +3,7 @@
  *   default    the library's own choice, on the mesh as it comes
  *   reordered  the same, after dgrod_mesh_distribute(), which several ranks always call
  *   mumps      the assembled matrix, factorised by MUMPS
+ *   probes     `reordered`, but the time and the error are those of a million probes afterwards
  *   products   no solve: the times of the matrix-free and the assembled product
  * Any other PETSc option may follow. */
 #include "bench.h"
@@ -71,7 +72,7 @@ typedef struct {
   problem problem;
   char solver[32];
   PetscInt degree, repeats;
-  PetscReal tolerance;
+  PetscReal tolerance, penalty;
   arrays arrays; /* On rank 0. */
   dgrod_mesh *mesh;
   dgrod_boundary *boundary;
@@ -98,6 +99,7 @@ static void read_job(job *j) {
   PETSC(PetscOptionsGetInt(NULL, NULL, "-degree", &j->degree, NULL));
   PETSC(PetscOptionsGetInt(NULL, NULL, "-repeats", &j->repeats, NULL));
   PETSC(PetscOptionsGetReal(NULL, NULL, "-tolerance", &j->tolerance, NULL));
+  PETSC(PetscOptionsGetReal(NULL, NULL, "-penalty", &j->penalty, NULL));
   if (strcmp(j->solver, "mumps") == 0)
     PETSC(PetscOptionsInsertString(
         NULL, "-dgrod_ksp_type preonly -dgrod_pc_type lu -dgrod_pc_factor_mat_solver_type mumps"));
@@ -142,6 +144,7 @@ static dgrod_status create_operator(job *j) {
   TRY(dgrod_operator_create(j->mesh, j->boundary, (int32_t)j->degree, &j->op));
   TRY(set_terms(&j->problem, j->op));
   TRY(dgrod_operator_set_tolerance(j->op, j->tolerance));
+  TRY(dgrod_operator_set_penalty(j->op, j->penalty));
   return dgrod_operator_create_field(j->op, &j->u);
 }
 
@@ -164,6 +167,8 @@ static dgrod_status time_solve(job *j) {
   int64_t cells = 0, own_cells = 0, own_unknowns = 0, iterations = 0;
   const dgrod_mesh *solved_on = NULL;
   TRY(dgrod_field_compute_error(j->u, DGROD_NORM_L2, exact_solution, NULL, &error));
+  if (strcmp(j->solver, "probes") == 0)
+    TRY(time_probes(j->u, (int)j->arrays.count.dimension, now, &best, &error));
   TRY(dgrod_field_get_mesh(j->u, &solved_on));
   TRY(dgrod_mesh_get_size(solved_on, NULL, &cells, &own_cells, NULL));
   TRY(dgrod_field_get_values(j->u, &own_unknowns, NULL));

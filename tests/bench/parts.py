@@ -148,6 +148,30 @@ def scaling(bench: Bench) -> None:
             before = r
 
 
+def iterations(bench: Bench) -> None:
+    report = bench.report
+    columns = ["Cells", "Penalty", "L2 error", "Iterations"]
+    report.table("Iterations to 1e-10 at degree 4: rose, polynomial", *columns)
+    for cells, refinements in ((1000, 0), (10_000, 0), (100_000, 1), (1_000_000, 2))[bench.quick :]:
+        job = replace(bench.job(CASES[-1], cells, refinements), tolerance=1e-10, repeats=1)
+        for penalty in (0, 200):
+            r = bench.ours.run_afresh(replace(job, penalty=penalty))[0]
+            report.check("libdgrod", r, 1e-9 + 100 / max(r.cells, 1) ** 2.5)  # Order 5 in h.
+            count = at_most(math.nan if r.failure else r.iterations, 25)
+            report.row(r.cells, penalty or "geometric", f"{r.error:.1e}", count)
+
+
+def probes(bench: Bench) -> None:
+    report = bench.report
+    report.table("A million probes at degree 4", "Domain", "Cells", "Largest error", "Time")
+    flat = replace(bench.job(CASES[0], 90_000), solver="probes", repeats=1)
+    solid = replace(flat, domain="shell", mesh=meshes.provide(bench.ours.folder, "shell", 0.2))
+    for job, bound in ((flat, 100 * bench.target), (solid, 1e-3)):
+        r = bench.ours.run(job)
+        seconds = report.check("libdgrod", r, bound)
+        report.row(job.domain, r.cells, f"{r.error:.1e}", duration(seconds))
+
+
 def memory(bench: Bench) -> None:
     report = bench.report
     columns = ["Degree", "Cells", "Unknowns", "Iterations", "L2 error", "Time", "Memory, GB"]
@@ -190,6 +214,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "same-mesh": same_mesh,
     "operator": operator,
     "scaling": scaling,
+    "iterations": iterations,
+    "probes": probes,
     "memory": memory,
     "parallel": parallel,
 }
