@@ -182,7 +182,11 @@ TEST(in_a_steady_solve_and_its_results) {
 }
 
 TEST(in_time_newton_and_eigenvalues) {
+  /* The TS that PETSc loses holds on to PETSc's communicator, so that is made apart. */
+  MPI_Comm inner = MPI_COMM_NULL;
+  MAY_LEAK((void)PetscCommDuplicate(PETSC_COMM_SELF, &inner, NULL));
   fail_in_turn(dynamic, annulus_mesh(6, 1));
+  assert_int_equal(PetscCommDestroy(&inner), 0);
 }
 
 TEST(in_three_dimensions) {
