@@ -232,7 +232,6 @@ static dgrod_status attempt(dgi_system *system, Vec rhs, double reference, Vec u
   KSPNormType norm = KSP_NORM_DEFAULT;
   bool found = false;
   PETSC(KSPSetInitialGuessNonzero(system->ksp, PETSC_FALSE));
-  PETSC(KSPSetUp(system->ksp));
   PETSC(PetscObjectTypeCompare((PetscObject)system->ksp, KSPPREONLY, &is_plain));
   PETSC(KSPGetNormType(system->ksp, &norm));
   if (norm == KSP_NORM_PRECONDITIONED) system->reference = reference;
