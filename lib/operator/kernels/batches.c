@@ -193,16 +193,19 @@ INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *li
   EACH(l) for (int i = 0; i < nf; i++) rows[l][behind[l][i]] -= f.shared[i].of[l];
 }
 
-/* The products hide the wait for the next batch's data; the hardware would only start on its own
- * when they are first read. */
-INLINE void fetch_ahead(const batch *b, const dgi_application *a, int64_t first) {
-  for (int i = 0; i < b->n; i++) {
-    __builtin_prefetch(a->u + first * b->n + i * DGI_BATCH);
-    __builtin_prefetch(a->y + first * b->n + i * DGI_BATCH, 1);
+/* The products hide the wait for later batches' data; the hardware would only start on its own
+ * when they are first read. Values are fetched far ahead, since their cells' neighbours need them
+ * early; and a share with each face, since too many requests at once stall the core. */
+INLINE void fetch_ahead(const batch *b, const dgi_application *a, int64_t next, int share) {
+  const int64_t far = next * b->n + 4096;
+  if (far + b->n * DGI_BATCH > (int64_t)a->cell_count * b->n) return;
+  for (int i = share; i < b->n; i += b->dim + 1) {
+    __builtin_prefetch(a->u + far + i * DGI_BATCH, 0, 2);
+    __builtin_prefetch(a->y + far + i * DGI_BATCH, 1, 2);
   }
-  for (int i = 0; i < b->record->size && i < 32; i++)
+  for (int i = share; i < b->record->size && i < 32; i += b->dim + 1)
     __builtin_prefetch(b->terms + b->record->size + i);
-  __builtin_prefetch(a->links + first / DGI_BATCH + 1);
+  __builtin_prefetch((const char *)(a->links + next / DGI_BATCH) + share * sizeof(dgi_lanes));
 }
 
 INLINE int nodes_of(int dim, int degree) {
@@ -237,12 +240,14 @@ INLINE void apply_batches(const dgi_application *given, int dim, int degree) {
     if (!is_full) clear(n, b.u);
     for (int l = 0; !is_full && l < used; l++) dgi_set_lane(n, a->u + (first + l) * n, l, b.u);
     clear(n, b.y);
-    if (first + 2 * DGI_BATCH < a->cell_count) fetch_ahead(&b, a, first + DGI_BATCH);
     differentiate(&b);
     diffuse(&b);
     transport(&b, a->shift);
 #pragma GCC unroll 1
-    for (int index = 0; index <= dim; index++) couple(&b, a, a->links + first / DGI_BATCH, index);
+    for (int index = 0; index <= dim; index++) {
+      fetch_ahead(&b, a, first + DGI_BATCH, index);
+      couple(&b, a, a->links + first / DGI_BATCH, index);
+    }
     multiply(transposed(plain(a->tables->gradient, dim * m, n)), b.flux, ADD, b.y);
     if (is_full) add_to_cells(n, b.y, a->y + first * n);
     for (int l = 0; !is_full && l < used; l++)
