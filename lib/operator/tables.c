@@ -55,6 +55,50 @@ static dgrod_status build_volume(dgi_pool *pool, dgi_tables *t) {
   return DGROD_OK;
 }
 
+static int image_of_node(const dgrod_element *element, int node) {
+  const int8_t *of = element->lattice[node].of;
+  return dgi_node_index(element->dim, element->degree,
+                        (dgi_lattice_point){{of[1], of[0], of[2], of[3]}});
+}
+
+/* The rule is made of lines of N + 1 Gauss points along the first axis. */
+static int image_of_point(const dgrod_element *element, int point) {
+  return point + element->degree - 2 * (point % (element->degree + 1));
+}
+
+static dgrod_status pair_up(dgi_pool *pool, const dgrod_element *element, int count,
+                            int (*image_of)(const dgrod_element *, int), dgi_mirror_pairs *pairs) {
+  ALLOCATE(pool, pairs->of, count);
+  for (int alone = 0; alone < 2; alone++) {
+    pairs->differences = pairs->sums;
+    for (int i = 0; i < count; i++) {
+      const int image = image_of(element, i);
+      if (alone ? image != i : image <= i) continue;
+      pairs->of[pairs->sums][0] = i;
+      pairs->of[pairs->sums++][1] = image;
+    }
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status fold_volume(dgi_pool *pool, dgi_tables *t) {
+  dgi_mirror_pairs *nodes = &t->folded.nodes, *points = &t->folded.points;
+  TRY(pair_up(pool, t->element, t->element->node_count, image_of_node, nodes));
+  TRY(pair_up(pool, t->element, t->element->rule.count, image_of_point, points));
+  ALLOCATE(pool, t->folded.even, points->sums * nodes->sums);
+  ALLOCATE(pool, t->folded.odd, points->differences * nodes->differences);
+  for (int q = 0; q < points->sums; q++) {
+    const double *phi = t->volume.phi + points->of[q][0] * t->element->node_count;
+    for (int j = 0; j < nodes->sums; j++) {
+      const double one = phi[nodes->of[j][0]], other = phi[nodes->of[j][1]];
+      t->folded.even[q * nodes->sums + j] = (one + other) / 2;
+      if (q < points->differences && j < nodes->differences)
+        t->folded.odd[q * nodes->differences + j] = (one - other) / 2;
+    }
+  }
+  return DGROD_OK;
+}
+
 static dgrod_status build_terms(dgi_pool *pool, dgi_tables *t) {
   SCRATCH(scratch);
   const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
@@ -146,6 +190,7 @@ dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi
   t->element = element;
   TRY(dgi_element_create(pool, element->dim, element->degree - 1, &t->low));
   TRY(build_volume(pool, t));
+  TRY(fold_volume(pool, t));
   TRY(build_terms(pool, t));
   TRY(build_faces(pool, t));
   TRY(match_face_nodes(pool, t));

@@ -13,6 +13,19 @@ typedef struct {
   const double *dphi; /* [dim][count][nodes]: along the reference axes. It follows phi in memory. */
 } dgi_table;
 
+/* The nodes and the volume points are symmetric about the mirror that swaps vertices 0 and 1. Sums
+ * and differences of mirror images halve the work of integrating against the basis. */
+typedef struct {
+  int sums, differences; /* Those that are their own image come last, and have no difference. */
+  int32_t (*of)[2];      /* [sums] */
+} dgi_mirror_pairs;
+
+typedef struct {
+  dgi_mirror_pairs nodes, points;
+  double *even; /* [sums of points][sums of nodes] */
+  double *odd;  /* The same for the differences. */
+} dgi_folded_table;
+
 enum { DGI_ORIENTATION_COUNT = 64 };
 
 typedef struct dgi_tables {
@@ -20,6 +33,7 @@ typedef struct dgi_tables {
   dgrod_element *low;
   dgi_rule face_rule; /* On the reference face. */
   dgi_table volume, face[4];
+  dgi_folded_table folded; /* Of volume.phi. */
 
   double *gradient;   /* [dim][low nodes][nodes] */
   double *mixed_mass; /* [low nodes][nodes] */

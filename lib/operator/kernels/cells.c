@@ -11,36 +11,91 @@ typedef struct {
   double sign;
 } weighted;
 
-/* out[points][TESTS] = the sum of the parts, at the nodes from `first` on. */
-INLINE void weigh_tests(int count, const weighted *parts, int points, int nodes, int first,
-                        dgi_lanes *out) {
-  for (int q = 0; q < points; q++)
+/* The sum of the parts at point q, for the nodes from `first` on and the lanes from p on. */
+INLINE void weigh(int count, const weighted *parts, int nodes, int first, int q, int p,
+                  vector sum[TESTS]) {
+  for (int t = 0; t < TESTS; t++) sum[t] = (vector){0};
+  for (int k = 0; k < count; k++) {
+    const vector factor = parts[k].sign * load(parts[k].factor[q].of + p);
+    for (int t = 0; t < TESTS; t++) sum[t] += parts[k].table[q * nodes + first + t] * factor;
+  }
+}
+
+/* out[points][TESTS]: the sums over the pairs of points, and then the differences. */
+INLINE void weigh_folded(int count, const weighted *parts, dgi_mirror_pairs points, int nodes,
+                         int first, dgi_lanes *out) {
+  for (int q = 0; q < points.sums; q++)
     for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-      vector sum[TESTS] = {{0}};
-      for (int k = 0; k < count; k++) {
-        const vector factor = parts[k].sign * load(parts[k].factor[q].of + p);
-        for (int t = 0; t < TESTS; t++) sum[t] += parts[k].table[q * nodes + first + t] * factor;
+      vector one[TESTS], other[TESTS] = {{0}};
+      weigh(count, parts, nodes, first, points.of[q][0], p, one);
+      if (q < points.differences) {
+        weigh(count, parts, nodes, first, points.of[q][1], p, other);
+        for (int t = 0; t < TESTS; t++)
+          store(out[(points.sums + q) * TESTS + t].of + p, one[t] - other[t]);
       }
-      for (int t = 0; t < TESTS; t++) store(out[q * TESTS + t].of + p, sum[t]);
+      for (int t = 0; t < TESTS; t++) store(out[q * TESTS + t].of + p, one[t] + other[t]);
     }
 }
 
-/* matrices[i][j] += the sum over the points of the parts at node i, times trial[points][j]. The
- * last group of tests overlaps the one before it. */
-static void integrate(const dgi_batch_form *form, int count, const weighted *parts,
+/* row[nodes] += the function whose even and odd parts are sums[nodes][TESTS]. */
+static void unfold(dgi_mirror_pairs nodes, const dgi_lanes *sums, dgi_lanes *row) {
+  for (int j = 0; j < nodes.differences; j++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+      const vector even = load(sums[j * TESTS].of + p);
+      const vector odd = load(sums[(nodes.sums + j) * TESTS].of + p);
+      put(row[nodes.of[j][0]].of + p, ADD, even + odd);
+      put(row[nodes.of[j][1]].of + p, ADD, even - odd);
+    }
+  for (int j = nodes.differences; j < nodes.sums; j++)
+    update_all(1, sums + j * TESTS, ADD, row + nodes.of[j][0]);
+}
+
+/* sums[nodes][TESTS] = tests[points][TESTS] against trial[points][nodes]. */
+static void project(int nodes, int points, const double *trial, const dgi_lanes *tests,
+                    dgi_lanes *sums) {
+  clear(nodes * TESTS, sums);
+  FOR_ISA(dgi_add_products)
+  (nodes, TESTS * DGI_BATCH, points, trial, (const double *)tests, (double *)sums);
+}
+
+/* The last group of tests overlaps the one before it. */
+static int first_test(int done, int nodes) {
+  return done + TESTS <= nodes ? done : nodes - TESTS;
+}
+
+/* matrices[i][j] += the sum over the points of the parts at node i, times trial[points][j]. */
+INLINE void integrate(const dgi_batch_form *form, int count, const weighted *parts,
                       const double *trial, dgi_lanes *matrices) {
   const int n = form->tables->element->node_count, nq = form->tables->element->rule.count;
   dgi_lanes *tests = form->work, *sums = tests + nq * TESTS;
   for (int done = 0; done < n; done += TESTS) {
-    const int first = done + TESTS <= n ? done : n - TESTS;
-#pragma GCC unroll 4
-    for (int known = 1; known <= 4; known++)
-      if (count == known) weigh_tests(known, parts, nq, n, first, tests);
-    clear(n * TESTS, sums);
-    FOR_ISA(dgi_add_products)(n, TESTS * DGI_BATCH, nq, trial, (double *)tests, (double *)sums);
+    const int first = first_test(done, n);
+    for (int q = 0; q < nq; q++)
+      for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+        vector sum[TESTS];
+        weigh(count, parts, n, first, q, p, sum);
+        for (int t = 0; t < TESTS; t++) store(tests[q * TESTS + t].of + p, sum[t]);
+      }
+    project(n, nq, trial, tests, sums);
     for (int i = done; i < first + TESTS; i++)
       for (int j = 0; j < n; j++)
         update_all(1, sums + j * TESTS + i - first, ADD, matrices + i * n + j);
+  }
+}
+
+/* The same where the trial functions are the basis itself. */
+INLINE void integrate_folded(const dgi_batch_form *form, int count, const weighted *parts,
+                             dgi_lanes *matrices) {
+  const dgi_folded_table *f = &form->tables->folded;
+  const int n = form->tables->element->node_count;
+  dgi_lanes *tests = form->work, *sums = tests + form->tables->element->rule.count * TESTS;
+  for (int done = 0; done < n; done += TESTS) {
+    const int first = first_test(done, n);
+    weigh_folded(count, parts, f->points, n, first, tests);
+    project(f->nodes.sums, f->points.sums, f->even, tests, sums);
+    project(f->nodes.differences, f->points.differences, f->odd, tests + f->points.sums * TESTS,
+            sums + f->nodes.sums * TESTS);
+    for (int i = done; i < first + TESTS; i++) unfold(f->nodes, sums + i - first, matrices + i * n);
   }
 }
 
@@ -53,7 +108,8 @@ static void add_varying_diffusion(const dgi_batch_form *form, dgi_lanes *matrice
     weighted parts[4] = {{NULL}};
     for (int l = 0; l < dim; l++)
       parts[l] = (weighted){tensor + dgi_tensor_index(dim, k, l) * nq, table->dphi + l * nq * n, 1};
-    integrate(form, dim, parts, table->dphi + k * nq * n, matrices);
+    if (dim == 2) integrate(form, 2, parts, table->dphi + k * nq * n, matrices);
+    if (dim == 3) integrate(form, 3, parts, table->dphi + k * nq * n, matrices);
   }
 }
 
@@ -65,7 +121,12 @@ static void add_varying_transport(const dgi_batch_form *form, dgi_lanes *matrice
   weighted parts[4] = {{terms + dim * nq, table->phi, 1}};
   for (int k = 0; k < dim; k++)
     parts[k + 1] = (weighted){terms + k * nq, table->dphi + k * nq * n, -1};
-  integrate(form, form->record->has_velocity ? dim + 1 : 1, parts, table->phi, matrices);
+  if (!form->record->has_velocity)
+    integrate_folded(form, 1, parts, matrices);
+  else if (dim == 2)
+    integrate_folded(form, 3, parts, matrices);
+  else
+    integrate_folded(form, 4, parts, matrices);
 }
 
 void FOR_ISA(dgi_set_volumes)(const dgi_batch_form *form, double shift, dgi_lanes *matrices) {
