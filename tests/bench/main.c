@@ -13,7 +13,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 
 #define PATIENCE 3.0 /* Seconds after which a job is not repeated. */
@@ -33,10 +32,16 @@ static double largest(double value) {
   return value;
 }
 
+/* Not getrusage(), whose peak starts from that of the parent process. Zero if it is unknown. */
 static double peak_bytes(void) {
-  struct rusage usage;
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024.0 * (double)usage.ru_maxrss;
+  FILE *status = fopen("/proc/self/status", "r");
+  if (!status) return 0;
+  char line[256];
+  double kilobytes = 0;
+  while (fgets(line, sizeof line, status))
+    if (strncmp(line, "VmHWM:", 6) == 0) kilobytes = strtod(line + 6, NULL);
+  fclose(status);
+  return 1024 * kilobytes;
 }
 
 /* The file that meshes.py writes. */
@@ -183,10 +188,9 @@ static dgrod_status time_solve(job *j) {
   return DGROD_OK;
 }
 
-/* The operations are those that the matrix logs with PETSc. */
+/* Lowers *seconds to the best time. The operations are those that the matrix logs with PETSc. */
 static void time_product(Mat matrix, Vec x, Vec y, double *seconds, double *operations) {
-  *seconds = INFINITY;
-  for (int repeat = 0; repeat < 20; repeat++) {
+  for (int repeat = 0; repeat < 5; repeat++) {
     PetscLogDouble before = 0, after = 0;
     PETSC(PetscGetFlops(&before));
     const double start = now();
@@ -200,13 +204,15 @@ static void time_product(Mat matrix, Vec x, Vec y, double *seconds, double *oper
 static void compare_products(Mat matrix_free, Mat assembled) {
   Vec x = NULL, y = NULL, z = NULL;
   PetscInt unknowns = 0;
-  double seconds[2], operations[2], size = 0, difference = 0;
+  double seconds[2] = {INFINITY, INFINITY}, operations[2], size = 0, difference = 0;
   PETSC(MatCreateVecs(assembled, &x, &y));
   PETSC(VecDuplicate(y, &z));
   PETSC(VecSetRandom(x, NULL));
   PETSC(VecGetSize(x, &unknowns));
-  time_product(matrix_free, x, y, seconds, operations);
-  time_product(assembled, x, z, seconds + 1, operations + 1);
+  for (int turn = 0; turn < 10; turn++) { /* So that a slow spell of the machine favours neither. */
+    time_product(matrix_free, x, y, seconds, operations);
+    time_product(assembled, x, z, seconds + 1, operations + 1);
+  }
   PETSC(VecAXPY(y, -1, z));
   PETSC(VecNorm(y, NORM_2, &difference));
   PETSC(VecNorm(z, NORM_2, &size));

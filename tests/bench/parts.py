@@ -8,7 +8,7 @@ import meshes
 from job import Job
 from programs import Program, Result
 from report import Report, at_least, at_most, duration, plot
-from search import REPEATS, Search, fastest, loosen, take_turns
+from search import REPEATS, Search, fastest, loosen, take_fresh_turns, take_turns
 
 CASES = [(domain, kind) for domain in ("annulus", "rose") for kind in ("constant", "polynomial")]
 
@@ -131,9 +131,8 @@ def scaling(bench: Bench) -> None:
     report.table("Growth with the mesh at degree 4", "Problem", "Cells", *columns, *growth)
     for case in (CASES[0], CASES[-1]):
         before = None
-        for cells in (68_000, 680_000):
-            job = replace(bench.job(case, cells, refinements=2), repeats=1)
-            r = bench.ours.run_afresh(job)[0]
+        jobs = [replace(bench.job(case, n, refinements=2), repeats=1) for n in (68_000, 680_000)]
+        for r in take_fresh_turns(bench.ours, [(job, 1, 1) for job in jobs]):
             seconds = report.check("libdgrod", r, bench.target)
             ratios = ["", ""]
             if before and before.cells and r.cells:
@@ -189,8 +188,7 @@ def parallel(bench: Bench) -> None:
     columns = ["Two runs at once", "One run on two ranks", "Throughput"]
     report.table("Two ranks, annulus, degree 4", "Timed from", "Cells", *columns)
     job = bench.job(CASES[0], 360_000, refinements=1)
-    apart = max(bench.ours.run_afresh(job, copies=2), key=lambda r: r.seconds)
-    together = bench.ours.run_afresh(job, ranks=2)[0]
+    apart, together = take_fresh_turns(bench.ours, [(job, 1, 2), (job, 2, 1)])
     for start, share in (("arrays on rank 0", 0), ("the distributed mesh", 1)):
         times = [
             report.check("libdgrod", r, bench.target) - share * r.mesh_seconds

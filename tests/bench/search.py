@@ -40,6 +40,18 @@ def take_turns(entries: list[tuple[Program, Result]]) -> list[Result]:
     return results
 
 
+def take_fresh_turns(program: Program, entries: list[tuple[Job, int, int]]) -> list[Result]:
+    """Likewise in new processes, for each job, count of ranks and count of copies that run at once.
+    Copies take as long as the slowest, and one failure is enough to fail."""
+
+    def once(entry: tuple[Job, int, int]) -> Result:
+        return max(program.run_afresh(*entry), key=lambda r: r.seconds)
+
+    rounds = [[once(entry) for entry in entries] for _ in range(REPEATS)]
+    by_entry = zip(*rounds, strict=True)
+    return [min(runs, key=lambda r: (not r.failure, r.seconds)) for runs in by_entry]
+
+
 @dataclass
 class Search:
     program: Program
