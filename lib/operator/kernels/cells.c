@@ -125,7 +125,7 @@ static void add_varying_transport(const dgi_batch_form *form, dgi_lanes *matrice
     integrate_folded(form, 1, parts, matrices);
   else if (dim == 2)
     integrate_folded(form, 3, parts, matrices);
-  else
+  else if (dim == 3)
     integrate_folded(form, 4, parts, matrices);
 }
 
