@@ -2,6 +2,8 @@
 
 #include "core/dense.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 dgrod_status dgi_table_create(dgi_pool *pool, const dgrod_element *element, int count,
@@ -99,6 +101,22 @@ static dgrod_status fold_volume(dgi_pool *pool, dgi_tables *t) {
   return DGROD_OK;
 }
 
+/* A row sum that rounding leaves is the same in every cell, and so acts as a reaction that grows
+ * with the number of cells. On a common binary grid, the sums can be made exactly zero. */
+static void annihilate_constants(int n, double *stiffness) {
+  double largest = 0;
+  for (int i = 0; i < n * n; i++) largest = fmax(largest, fabs(stiffness[i]));
+  const double grid = ldexp(DBL_EPSILON, ilogb(largest) + 2);
+  for (int i = 0; i < n; i++) {
+    double *row = stiffness + i * n, sum = 0;
+    for (int j = 0; j < n; j++) {
+      row[j] = grid * rint(row[j] / grid);
+      sum += row[j];
+    }
+    row[i] -= sum;
+  }
+}
+
 static dgrod_status build_terms(dgi_pool *pool, dgi_tables *t) {
   SCRATCH(scratch);
   const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
@@ -114,6 +132,7 @@ static dgrod_status build_terms(dgi_pool *pool, dgi_tables *t) {
                t->terms + dgi_tensor_index(dim, k, l) * n * n);
     dgi_gemm("TN", n, n, m, -1, slope, t->mixed_mass, 0, t->terms + (tensor + k) * n * n);
   }
+  for (int k = 0; k < tensor; k++) annihilate_constants(n, t->terms + k * n * n);
   memcpy(t->terms + (tensor + dim) * n * n, t->element->mass, sizeof(double) * n * n);
   return DGROD_OK;
 }

@@ -93,12 +93,28 @@ TEST(the_weak_method_is_symmetric_without_convection) {
   problem_close(&p);
 }
 
+/* Any remainder would limit the accuracy of the assembled forms on large meshes. */
+TEST(the_reference_stiffness_gives_exactly_zero_for_a_constant) {
+  for (int degree = 1; degree <= 12; degree++) {
+    problem p = {.size = 1, .degree = degree};
+    problem_open(&p);
+    const int n = p.op->element->node_count;
+    for (int row = 0; row < dgi_tensor_size(2) * n; row++) {
+      double sum = 0;
+      for (int j = 0; j < n; j++) sum += p.op->tables->terms[row * n + j];
+      assert_true(sum == 0);
+    }
+    problem_close(&p);
+  }
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(they_agree_at_every_degree),
       cmocka_unit_test(they_agree_for_every_kind_of_term),
       cmocka_unit_test(the_preallocation_is_exact),
       cmocka_unit_test(the_weak_method_is_symmetric_without_convection),
+      cmocka_unit_test(the_reference_stiffness_gives_exactly_zero_for_a_constant),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
