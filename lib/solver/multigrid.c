@@ -151,7 +151,10 @@ static dgrod_status iterate_start(const dgi_multigrid *m, KSP ksp, double tolera
   PETSC(KSPAppendOptionsPrefix(ksp, "start_"));
   PETSC(KSPSetPC(ksp, pc));
   PETSC(KSPSetSkipPCSetFromOptions(ksp, PETSC_TRUE));
-  PETSC(KSPSetTolerances(ksp, fmax(0.5 * tolerance, likely_error(op)), 1e-300, PETSC_CURRENT, 30));
+  /* On fine meshes the start is the answer, and one cheap step more buys a margin. Rounding stalls
+   * it soon after 1e-13. */
+  const double goal = fmax(fmax(0.1 * tolerance, 1e-13), likely_error(op));
+  PETSC(KSPSetTolerances(ksp, goal, 1e-300, PETSC_CURRENT, 30));
   PETSC(KSPSetFromOptions(ksp));
   TRY(correct(m, ksp, rhs, true, u));
   PETSC(KSPGetIterationNumber(ksp, &iterations));
