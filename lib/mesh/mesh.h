@@ -131,6 +131,12 @@ dgrod_status dgi_mesh_check_refinement(const dgrod_mesh *mesh, int32_t levels);
 dgrod_status dgi_mesh_refine(const dgrod_mesh *mesh, dgi_edge_placer place, void *context,
                              dgrod_mesh **refined);
 
+/* The same in 3D, but it first tries to right such children by moving the midpoints of the edges
+ * that are free. That test too must give the same answer on every rank. */
+typedef bool (*dgi_edge_test)(void *context, dgi_key edge);
+dgrod_status dgi_mesh_refine_untangled(const dgrod_mesh *mesh, dgi_edge_placer place,
+                                       dgi_edge_test is_free, void *context, dgrod_mesh **refined);
+
 /* In 2D, halves the faces in the set of bits faces[cell] of the owned cells, and the cells on both
  * sides of them, and no others. One child stays in its parent's place, and the rest go last. Errors
  * are as for dgi_mesh_refine. Collective. */

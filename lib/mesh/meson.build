@@ -19,5 +19,6 @@ lib_sources += files(
   'tagging.c',
   'tags.c',
   'topology.c',
+  'untangle.c',
   'validity.c',
 )

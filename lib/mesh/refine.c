@@ -3,6 +3,7 @@
 #include "mesh/exchange.h"
 #include "mesh/halo.h"
 #include "mesh/midpoints.h"
+#include "mesh/untangle.h"
 
 #include <string.h>
 
@@ -19,6 +20,13 @@ typedef struct {
   int count;
   child children[8];
 } family;
+
+/* Either function may be NULL. */
+typedef struct {
+  dgi_edge_placer place;
+  dgi_edge_test is_free;
+  void *context;
+} placing;
 
 static dgi_vec corner_point(const family *f, unsigned corner) {
   return f->points[f->vertex[corner]];
@@ -187,12 +195,43 @@ static dgrod_status make_children(const dgrod_mesh *mesh, const uint8_t *edges,
   return DGROD_OK;
 }
 
-static dgrod_status subdivide(const dgrod_mesh *mesh, const uint8_t *edges, dgi_edge_placer place,
-                              void *context, dgrod_mesh **fine) {
+/* Makes all children, sound or not, and marks the vertices that may move. */
+static dgrod_status make_trial(dgi_pool *pool, const dgrod_mesh *mesh,
+                               const dgi_midpoints *midpoints, const placing *how,
+                               dgrod_mesh **trial, bool **is_free) {
+  TRY(start_fine_mesh(mesh, NULL, midpoints, trial));
+  ALLOCATE(pool, *is_free, (*trial)->vertex_count);
+  for (int32_t c = 0; c < mesh->cell_count; c++) {
+    family f = start_family(mesh, c, midpoints, *trial);
+    cut_uniformly(&f);
+    for (int i = 0; i < f.count; i++)
+      (*trial)->cells[8 * c + i] = make_child(&f, &mesh->cells[c], f.children[i]);
+    for (int e = 0; e < 6; e++)
+      (*is_free)[f.vertex[dgi_edge_vertices[e]]] =
+          how->is_free(how->context, dgi_cell_key(mesh, c, dgi_edge_vertices[e]));
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status untangle_midpoints(const dgrod_mesh *mesh, const placing *how,
+                                       dgi_midpoints *midpoints) {
+  SCRATCH(scratch);
+  DRAFT(trial);
+  bool *is_free = NULL;
+  TRY(dgi_agree(mesh->comm, make_trial(&scratch, mesh, midpoints, how, &trial, &is_free)));
+  TRY(dgi_untangle(mesh, is_free, trial));
+  memcpy(midpoints->points, trial->points + trial->vertex_count - midpoints->count,
+         (size_t)midpoints->count * sizeof *trial->points);
+  return DGROD_OK;
+}
+
+static dgrod_status subdivide(const dgrod_mesh *mesh, const uint8_t *edges, placing how,
+                              dgrod_mesh **fine) {
   SCRATCH(scratch);
   DRAFT(draft);
   dgi_midpoints midpoints;
-  TRY(dgi_midpoints_create(&scratch, mesh, edges, place, context, &midpoints));
+  TRY(dgi_midpoints_create(&scratch, mesh, edges, how.place, how.context, &midpoints));
+  if (how.is_free) TRY(untangle_midpoints(mesh, &how, &midpoints));
   TRY(dgi_agree(mesh->comm, make_children(mesh, edges, &midpoints, &draft)));
   dgi_pool_clear(&scratch);
   TRY(dgi_mesh_connect(draft, true));
@@ -219,8 +258,13 @@ dgrod_status dgi_mesh_check_refinement(const dgrod_mesh *mesh, int32_t levels) {
 
 dgrod_status dgi_mesh_refine(const dgrod_mesh *mesh, dgi_edge_placer place, void *context,
                              dgrod_mesh **refined) {
+  return dgi_mesh_refine_untangled(mesh, place, NULL, context, refined);
+}
+
+dgrod_status dgi_mesh_refine_untangled(const dgrod_mesh *mesh, dgi_edge_placer place,
+                                       dgi_edge_test is_free, void *context, dgrod_mesh **refined) {
   TRY(dgi_mesh_check_refinement(mesh, 1));
-  return subdivide(mesh, NULL, place, context, refined);
+  return subdivide(mesh, NULL, (placing){place, is_free, context}, refined);
 }
 
 dgrod_status dgi_mesh_split_faces(const dgrod_mesh *mesh, const uint8_t *faces,
@@ -232,7 +276,7 @@ dgrod_status dgi_mesh_split_faces(const dgrod_mesh *mesh, const uint8_t *faces,
   ALLOCATE_TOGETHER(mesh->comm, &scratch, edges, mesh->cell_count + mesh->ghost_count);
   for (int32_t c = 0; c < mesh->cell_count; c++) edges[c] = faces[c] & 7;
   dgi_mesh_mirror_faces(mesh, edges);
-  return subdivide(mesh, edges, place, context, split);
+  return subdivide(mesh, edges, (placing){place, NULL, context}, split);
 }
 
 dgrod_status dgi_mesh_split_cells(const dgrod_mesh *mesh, const uint8_t *marked,
@@ -241,5 +285,5 @@ dgrod_status dgi_mesh_split_cells(const dgrod_mesh *mesh, const uint8_t *marked,
   uint8_t *cuts = NULL;
   ALLOCATE_TOGETHER(mesh->comm, &scratch, cuts, mesh->cell_count);
   for (int32_t c = 0; c < mesh->cell_count; c++) cuts[c] = marked[c] ? DGI_CENTROID : 0;
-  return subdivide(mesh, cuts, NULL, NULL, split);
+  return subdivide(mesh, cuts, (placing){NULL}, split);
 }

@@ -153,10 +153,9 @@ void dgi_report_coarse_face(const dgi_binding *binding, int32_t face, const char
 bool dgi_gap_may_enter(const dgi_geometry *geometry, int32_t cell, const dgi_affine *map,
                        int32_t face);
 
-/* Two dgi_edge_placers whose context is a binding. The second, for 3D, also moves the midpoints of
- * inner edges into the domain, where they lie outside. */
+/* A dgi_edge_placer and a dgi_edge_test, whose context is a binding. */
 dgrod_status dgi_place_on_shape(void *context, dgi_key edge, dgi_vec *point);
-dgrod_status dgi_place_inside(void *context, dgi_key edge, dgi_vec *point);
+bool dgi_is_inner_edge(void *context, dgi_key edge);
 /* Whether a tetrahedron is a sliver with all its vertices on one surface, which lies in a hollow of
  * that surface and so outside the domain. */
 dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *buried);

@@ -8,7 +8,8 @@
 static dgrod_status refine_beside_hollows(dgi_geometry **geometry, const dgrod_boundary *boundary,
                                           dgrod_mesh **next) {
   TRY(dgi_drop_buried(geometry, boundary));
-  return dgi_mesh_refine((*geometry)->mesh, dgi_place_inside, (*geometry)->binding, next);
+  return dgi_mesh_refine_untangled((*geometry)->mesh, dgi_place_on_shape, dgi_is_inner_edge,
+                                   (*geometry)->binding, next);
 }
 
 /* Refines once, or only snaps. */

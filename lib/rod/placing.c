@@ -14,28 +14,10 @@ dgrod_status dgi_place_on_shape(void *context, dgi_key edge, dgi_vec *point) {
   return dgi_map_face(binding, face, middle, point, &normal);
 }
 
-/* If x lies in the gap of a face at this vertex, and so outside the domain, puts it inside. */
-static dgrod_status move_inside(const dgi_binding *binding, int64_t vertex, dgi_vec *x) {
-  const int32_t *around = NULL;
-  const int count = dgi_skin_around(&binding->skin, vertex, &around);
-  for (int i = 0; i < count; i++) {
-    const dgi_bound_face *bound = &binding->faces[around[i]];
-    if (!bound->bent || bound->too_coarse || !dgi_is_over_face(binding, around[i], *x)) continue;
-    double height = 0;
-    dgi_vec normal;
-    TRY(dgi_height_above(binding, around[i], *x, &height, &normal));
-    if (height > 0 && height < 4 * bound->bulge) *x = dgi_step(*x, -1.5 * height, normal);
-  }
-  return DGROD_OK;
-}
-
-dgrod_status dgi_place_inside(void *context, dgi_key edge, dgi_vec *point) {
+bool dgi_is_inner_edge(void *context, dgi_key edge) {
   const dgi_binding *binding = context;
   int cursor = 0;
-  if (dgi_next_face_at(&binding->skin, edge.vertex[0], edge.vertex[1], &cursor) >= 0)
-    return dgi_place_on_shape(context, edge, point);
-  TRY(move_inside(binding, edge.vertex[0], point));
-  return move_inside(binding, edge.vertex[1], point);
+  return dgi_next_face_at(&binding->skin, edge.vertex[0], edge.vertex[1], &cursor) < 0;
 }
 
 dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *buried) {

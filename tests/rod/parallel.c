@@ -1,5 +1,6 @@
 /* The same geometry on any number of ranks. */
 #include "domains.h"
+#include "rod/binding.h"
 
 #include <dgrod/petsc.h>
 
@@ -79,6 +80,25 @@ TEST(a_shell_is_mended_alike_on_any_number_of_ranks) {
   dgrod_constraints_destroy(&together);
 }
 
+/* The layers are so thin that the midpoints on the inner sphere pass through the first. */
+TEST(a_layered_shell_is_untangled) {
+  dgrod_boundary *boundary = ring_shapes(3);
+  dgrod_mesh *coarse = spread(shell_mesh(2, 16), boundary), *fine = NULL;
+  dgi_geometry *geometry = NULL;
+  assert_ok(dgi_geometry_create(coarse, boundary, &geometry));
+  assert_fails(dgi_mesh_refine(geometry->mesh, dgi_place_on_shape, geometry->binding, &fine),
+               DGROD_ERROR_GEOMETRY, "too coarse");
+  dgi_geometry_destroy(&geometry);
+  assert_ok(dgrod_mesh_refine(coarse, boundary, 1, &fine));
+  assert_int_equal(fine->global_cell_count, 8 * coarse->global_cell_count);
+  assert_ok(dgi_geometry_create(fine, boundary, &geometry));
+  assert_near(domain_integral(geometry, 8, NULL), 3.5 * DGI_PI / 3, 1e-11);
+  dgi_geometry_destroy(&geometry);
+  dgrod_mesh_destroy(&fine);
+  dgrod_mesh_destroy(&coarse);
+  dgrod_boundary_destroy(&boundary);
+}
+
 static int fail_on_last_rank(const dgrod_points *at, double *values, void *user) {
   (void)user;
   for (int64_t i = 0; i < at->count; i++) values[i] = hypot(at->x[i], at->y[i]) - 1;
@@ -104,6 +124,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(the_model_travels_with_the_mesh),
       cmocka_unit_test(one_rank_splits_or_fails_for_all),
       cmocka_unit_test(a_shell_is_mended_alike_on_any_number_of_ranks),
+      cmocka_unit_test(a_layered_shell_is_untangled),
       cmocka_unit_test(a_mistake_on_one_rank_reaches_all),
   };
   MPI_Init(&argc, &argv);
