@@ -14,10 +14,11 @@ static dgrod_status judge(double error, const char *cause, const char *remedy) {
   return DGROD_OK;
 }
 
+/* Corrections that do not die out are noise, and one alone may be small by luck. */
 static dgrod_status refine(dgi_system *system, Vec rhs, Vec u, double *error) {
   VECTOR(residual);
   VECTOR(change);
-  PetscReal size = 0, step = 0;
+  PetscReal size = 0, step = 0, step_before = 0;
   PETSC(MatCreateVecs(system->shell, &change, &residual));
   for (int round = 0; round < MOST_REFINEMENTS; round++) {
     PETSC(VecNorm(u, NORM_2, &size));
@@ -27,8 +28,10 @@ static dgrod_status refine(dgi_system *system, Vec rhs, Vec u, double *error) {
     TRY(dgi_system_solve(system, residual, size, change));
     PETSC(VecAXPY(u, 1, change));
     PETSC(VecNorm(change, NORM_2, &step));
-    *error = step / size;
-    if (*error < 1e-10) break;
+    const bool has_settled = step < 1e-10 * size;
+    *error = (has_settled ? step : fmax(step, step_before)) / size;
+    if (has_settled) break;
+    step_before = step;
   }
   return DGROD_OK;
 }
@@ -49,6 +52,7 @@ dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u) {
   if (has_contrast)
     return judge(error, "the diffusion varies by too large a factor",
                  "lower the largest, which hardly changes the solution");
-  return judge(error, "only a tiny reaction or Robin coefficient fixes the level of u",
+  /* The corrections miss the part of the level's error that is the same each time. */
+  return judge(10 * error, "only a tiny reaction or Robin coefficient fixes the level of u",
                "raise it, or make it zero");
 }

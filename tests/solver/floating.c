@@ -80,7 +80,7 @@ static void count_doubts(dgrod_log_level level, const char *message, void *user)
 }
 
 TEST(a_level_that_rounding_spoils_is_not_passed_in_silence) {
-  for (int exponent = -16; exponent <= 20; exponent += 2) {
+  for (int exponent = -16; exponent <= 20; exponent++) {
     int warnings = 0;
     double error = NAN;
     dgrod_set_log_callback(count_doubts, &warnings);
