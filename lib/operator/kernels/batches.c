@@ -171,6 +171,8 @@ INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *li
       theirs[l - p] = ghost < 0 ? a->u + cell * b->n : a->ghost_u + ghost * b->n;
       rows[l] = ghost < 0 ? a->y + cell * b->n : a->ghost_y + ghost * b->n;
       behind[l] = b->tables->behind + links->orientation[index][l] * nf;
+      __builtin_prefetch(rows[l], 1); /* Added to once the face's products are done. */
+      __builtin_prefetch(rows[l] + b->n - 1, 1);
     }
     for (int i = 0; i < nf; i++) {
       const vector u = load(b->u[nodes[i]].of + p);

@@ -4,6 +4,8 @@
 
 #include "operator/kernels/vectors.h"
 
+#include <stdatomic.h>
+
 enum { PARTS = DGI_BATCH / WIDTH, MOST_ROWS = 12 / PARTS };
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that is declared. */
@@ -38,9 +40,11 @@ INLINE void add_column(int rows, matrix a, int j, const dgi_lanes *in,
       sum[i][p] += a.data[i * a.down + j * a.across] * load(in[j].of + p * WIDTH);
 }
 
-/* The sums of `rows` rows stay in registers. */
+/* The sums of `rows` rows stay in registers. The fences cost no instruction: they keep the compiler
+ * from holding the values of neighbouring products in registers too, and spilling the sums. */
 INLINE void multiply_rows(int rows, matrix a, const dgi_lanes *in, update how, dgi_lanes *out) {
   vector sum[MOST_ROWS][PARTS];
+  atomic_signal_fence(memory_order_seq_cst);
   for (int i = 0; i < rows; i++)
     for (int p = 0; p < PARTS; p++) sum[i][p] = (vector){0};
   if (__builtin_constant_p(a.columns) && a.columns <= 6) {
@@ -52,6 +56,7 @@ INLINE void multiply_rows(int rows, matrix a, const dgi_lanes *in, update how, d
   }
   for (int i = 0; i < rows; i++)
     for (int p = 0; p < PARTS; p++) put(out[i].of + p * WIDTH, how, sum[i][p]);
+  atomic_signal_fence(memory_order_seq_cst);
 }
 
 INLINE void multiply_groups(int groups, int rows, matrix a, const dgi_lanes *in, update how,
