@@ -10,11 +10,13 @@ subdir('core')
 subdir('element')
 subdir('mesh')
 subdir('boundary')
+subdir('geometry')
 subdir('rod')
+subdir('adapt')
 subdir('field')
 subdir('operator')
 subdir('solver')
-subdir('gmsh')
+subdir('cad')
 
 # Tests link this archive, to reach what the installed library hides.
 internal_lib = static_library(

@@ -2,7 +2,7 @@
 #ifndef DGI_LAGRANGE_H
 #define DGI_LAGRANGE_H
 
-#include "rod/geometry.h"
+#include "geometry/geometry.h"
 
 /* The equally spaced lattice of `degree`, in VTK's order. */
 void dgi_lagrange_order(int dim, int degree, dgi_lattice_point *lattice);

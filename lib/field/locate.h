@@ -2,7 +2,7 @@
 #ifndef DGI_LOCATE_H
 #define DGI_LOCATE_H
 
-#include "rod/geometry.h"
+#include "geometry/geometry.h"
 
 /* What a cell says about a point. The highest verdict holds. */
 typedef enum {

@@ -4,7 +4,7 @@
 #define DGI_SWEEP_H
 
 #include "field/field.h"
-#include "rod/sampling.h"
+#include "geometry/sampling.h"
 
 typedef struct {
   const dgrod_field *field;

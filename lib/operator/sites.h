@@ -2,8 +2,8 @@
 #ifndef DGI_SITES_H
 #define DGI_SITES_H
 
+#include "geometry/sampling.h"
 #include "operator/layout.h"
-#include "rod/sampling.h"
 
 /* What the terms are evaluated for. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* The blocks of a whole mesh, which is split where it is too coarse to have them. */
 #include "rod/constraints.h"
 
-#include "rod/binding.h"
+#include "geometry/binding.h"
 
 enum { MOST_ROUNDS = 5 };
 

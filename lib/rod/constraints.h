@@ -2,7 +2,7 @@
 #ifndef DGI_CONSTRAINTS_H
 #define DGI_CONSTRAINTS_H
 
-#include "rod/geometry.h"
+#include "geometry/geometry.h"
 
 #include <dgrod/constraints.h>
 

@@ -1,18 +1,1 @@
-lib_sources += files(
-  'arcs.c',
-  'block.c',
-  'constraints.c',
-  'edges.c',
-  'facets.c',
-  'gaps.c',
-  'geometry.c',
-  'hollows.c',
-  'images.c',
-  'match.c',
-  'meshing.c',
-  'patches.c',
-  'placing.c',
-  'rules.c',
-  'sampling.c',
-  'snap.c',
-)
+lib_sources += files('block.c', 'constraints.c')

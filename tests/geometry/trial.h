@@ -3,7 +3,7 @@
 #ifndef TEST_GEOMETRY_TRIAL_H
 #define TEST_GEOMETRY_TRIAL_H
 
-#include "gmsh/fixtures.h"
+#include "cad/fixtures.h"
 
 #define PI 3.14159265358979323846
 

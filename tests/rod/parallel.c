@@ -1,6 +1,6 @@
 /* The same geometry on any number of ranks. */
 #include "domains.h"
-#include "rod/binding.h"
+#include "geometry/binding.h"
 
 #include <dgrod/petsc.h>
 

@@ -1,5 +1,5 @@
 /* Values at the points of straight cells, from calls inside the true domain only. */
-#include "rod/sampling.h"
+#include "geometry/sampling.h"
 #include "domains.h"
 
 typedef struct {

@@ -1,0 +1,1 @@
+lib_sources += files('hollows.c', 'meshing.c')

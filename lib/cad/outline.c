@@ -1,0 +1,291 @@
+#include "cad/outline.h"
+
+#include "cad/geometry.h"
+
+/* The intervals in which a curve is measured, and the edges of the polygon that stands for it. */
+enum { STEPS = 1024, FINE_EDGES = 512, MOST_HALVINGS = 10 };
+
+typedef struct {
+  const dgi_shape *shape;
+  int32_t index; /* In the boundary. */
+  double range[2];
+  double length[STEPS + 1]; /* Along it, at equal steps of the parameter. */
+  double turning;
+  dgi_vec ends[2];
+  bool is_reversed, starts_loop;
+  int32_t edge_count;
+} curve;
+
+typedef struct {
+  int32_t count;
+  curve *curves; /* Once joined, in the order of the loops. */
+  double tolerance;
+} curve_list;
+
+static dgi_vec point_at(const curve *c, double fraction) {
+  return dgi_shape_at(c->shape, c->range[0] + fraction * (c->range[1] - c->range[0]));
+}
+
+static void measure(curve *c, dgi_box *box) {
+  dgi_vec here = c->ends[0] = point_at(c, 0), last_step = {{0}};
+  for (int i = 1; i <= STEPS; i++) {
+    const dgi_vec next = point_at(c, (double)i / STEPS), step = dgi_sub(next, here);
+    c->length[i] = c->length[i - 1] + dgi_norm(step);
+    if (i > 1) c->turning += fabs(atan2(dgi_cross(last_step, step).x[2], dgi_dot(last_step, step)));
+    *box = dgi_box_union(*box, (dgi_box){next, next});
+    here = next, last_step = step;
+  }
+  c->ends[1] = here;
+}
+
+static dgrod_status collect(dgi_pool *pool, const dgrod_boundary *boundary, curve_list *list) {
+  dgi_box box = {{{INFINITY, INFINITY, 0}}, {{-INFINITY, -INFINITY, 0}}};
+  ALLOCATE(pool, list->curves, boundary->count);
+  for (int32_t s = 0; s < boundary->count; s++) {
+    const dgi_shape *shape = &boundary->shapes[s];
+    curve *c = &list->curves[list->count];
+    if (shape->kind == DGI_SHAPE_STRAIGHT) continue;
+    if (shape->kind == DGI_SHAPE_LEVEL_SET)
+      return FAIL(DGROD_ERROR_UNSUPPORTED, "a level set cannot be meshed; give the curve as a "
+                                           "parametric one, or bring a mesh");
+    if (shape->dim == 3 || !dgi_shape_range(shape, c->range))
+      return FAIL(DGROD_ERROR_UNSUPPORTED,
+                  "%s cannot be meshed: only plane curves can; in 3D use a geometry file",
+                  dgi_shape_describe(shape).text);
+    c->shape = shape, c->index = s;
+    measure(c, &box);
+    list->count++;
+  }
+  if (list->count == 0)
+    return FAIL(DGROD_ERROR_GEOMETRY,
+                "the boundary has no circle, ellipse or parametric curve to mesh");
+  list->tolerance = 1e-9 * dgi_distance(box.low, box.high) + 1e-14 * dgi_norm(box.high);
+  return DGROD_OK;
+}
+
+/* Moves the one curve that continues at `end` to the place `next`. */
+static dgrod_status continue_loop(curve_list *list, int32_t next, dgi_vec end) {
+  int32_t found = -1;
+  for (int32_t i = next; i < list->count; i++)
+    for (int side = 0; side < 2; side++) {
+      if (dgi_distance(list->curves[i].ends[side], end) > list->tolerance) continue;
+      if (found >= 0)
+        return FAIL(DGROD_ERROR_GEOMETRY, "more than two ends of curves meet at %s",
+                    dgi_place(2, end.x).text);
+      found = i;
+      list->curves[i].is_reversed = side == 1;
+    }
+  if (found < 0)
+    return FAIL(DGROD_ERROR_GEOMETRY,
+                "the curves do not close: %s ends at %s, where no other curve starts or ends; give "
+                "straight sides as parametric curves too",
+                dgi_shape_describe(list->curves[next - 1].shape).text, dgi_place(2, end.x).text);
+  const curve moved = list->curves[found];
+  list->curves[found] = list->curves[next];
+  list->curves[next] = moved;
+  return DGROD_OK;
+}
+
+static dgrod_status join(curve_list *list) {
+  for (int32_t i = 0; i < list->count; i++) {
+    const dgi_vec start = list->curves[i].ends[0];
+    list->curves[i].starts_loop = true;
+    for (;; i++) {
+      const dgi_vec end = list->curves[i].ends[!list->curves[i].is_reversed];
+      if (dgi_distance(end, start) <= list->tolerance) break;
+      TRY(continue_loop(list, i + 1, end));
+    }
+  }
+  return DGROD_OK;
+}
+
+/* The point at this share of the curve's length. */
+static dgi_vec point_along(const curve *c, double share) {
+  const double length = share * c->length[STEPS];
+  int step = 0;
+  for (int stride = STEPS / 2; stride > 0; stride /= 2)
+    if (c->length[step + stride] <= length) step += stride;
+  const double width = c->length[step + 1] - c->length[step];
+  return point_at(c, (step + (width > 0 ? (length - c->length[step]) / width : 0)) / STEPS);
+}
+
+static dgrod_status trace(dgi_pool *pool, const curve_list *list, dgi_outline *outline) {
+  *outline = (dgi_outline){0};
+  int64_t total = 0;
+  for (int32_t i = 0; i < list->count; i++) total += list->curves[i].edge_count;
+  if (total > INT32_MAX / 2) return FAIL(DGROD_ERROR_MEMORY, "the curves need too many edges");
+  ALLOCATE(pool, outline->vertices, total);
+  ALLOCATE(pool, outline->loops, list->count);
+  for (const curve *c = list->curves; c < list->curves + list->count; c++) {
+    if (c->starts_loop) outline->loops[outline->loop_count++].first = outline->vertex_count;
+    for (int32_t k = 0; k < c->edge_count; k++) {
+      const double share = (double)(c->is_reversed ? c->edge_count - k : k) / c->edge_count;
+      const int32_t v = outline->vertex_count++;
+      outline->vertices[v] = (dgi_outline_vertex){point_along(c, share), c->index, v + 1};
+    }
+    outline->loops[outline->loop_count - 1].count += c->edge_count;
+  }
+  for (const dgi_loop *loop = outline->loops; loop < outline->loops + outline->loop_count; loop++)
+    outline->vertices[loop->first + loop->count - 1].next = loop->first;
+  return DGROD_OK;
+}
+
+/* Twice the signed area of a triangle. */
+static double turn(dgi_vec a, dgi_vec b, dgi_vec c) {
+  return dgi_cross(dgi_sub(b, a), dgi_sub(c, a)).x[2];
+}
+
+static bool touches(dgi_vec x, const dgi_vec edge[2], double tolerance) {
+  const dgi_vec along = dgi_sub(edge[1], edge[0]);
+  const double t = dgi_dot(dgi_sub(x, edge[0]), along) / dgi_dot(along, along);
+  return dgi_distance(x, dgi_step(edge[0], fmin(fmax(t, 0), 1), along)) <= tolerance;
+}
+
+static bool edges_meet(const dgi_outline_vertex *vertices, int32_t i, int32_t j, double tolerance) {
+  const dgi_vec a[2] = {vertices[i].x, vertices[vertices[i].next].x};
+  const dgi_vec b[2] = {vertices[j].x, vertices[vertices[j].next].x};
+  if (vertices[i].next == j) return touches(a[0], b, tolerance) || touches(b[1], a, tolerance);
+  if (vertices[j].next == i) return false; /* Seen from the other edge. */
+  if (touches(a[0], b, tolerance)) return true;
+  const double margin = tolerance * dgi_distance(a[0], a[1]); /* For edges on one line. */
+  const double sides[2] = {turn(a[0], a[1], b[0]), turn(a[0], a[1], b[1])};
+  return fabs(sides[0] - sides[1]) > margin && (sides[0] < 0) != (sides[1] < 0) &&
+         (turn(b[0], b[1], a[0]) < 0) != (turn(b[0], b[1], a[1]) < 0);
+}
+
+/* Marks the shapes whose edges meet others; `pair` is two such edges, or starts with -1. */
+static dgrod_status find_crossings(const dgi_outline *outline, double tolerance, bool *is_marked,
+                                   int32_t pair[2]) {
+  SCRATCH(scratch);
+  const dgi_outline_vertex *vertices = outline->vertices;
+  dgi_box *boxes = NULL;
+  dgi_boxtree *tree = NULL;
+  ALLOCATE(&scratch, boxes, outline->vertex_count);
+  for (int32_t i = 0; i < outline->vertex_count; i++)
+    boxes[i] = dgi_box_around(2, (dgi_vec[]){vertices[i].x, vertices[vertices[i].next].x});
+  TRY(dgi_boxtree_create(&scratch, outline->vertex_count, boxes, &tree));
+  pair[0] = -1;
+  for (int32_t i = 0; i < outline->vertex_count; i++) {
+    const dgi_vec half = dgi_scale(0.5, dgi_sub(boxes[i].high, boxes[i].low));
+    dgi_box_search search = {
+        .tree = tree, .point = dgi_add(boxes[i].low, half), .margin = dgi_norm(half) + tolerance};
+    for (int32_t j = dgi_box_search_next(&search); j >= 0; j = dgi_box_search_next(&search)) {
+      if (j == i || !edges_meet(vertices, i, j, tolerance)) continue;
+      is_marked[vertices[i].shape] = is_marked[vertices[j].shape] = true;
+      if (pair[0] < 0) pair[0] = i, pair[1] = j;
+    }
+  }
+  return DGROD_OK;
+}
+
+static bool encloses(const dgi_outline *outline, const dgi_loop *loop, dgi_vec x) {
+  bool is_inside = false;
+  if (!dgi_box_holds(&loop->box, x, 0)) return false;
+  for (int32_t i = loop->first; i < loop->first + loop->count; i++) {
+    const dgi_vec a = outline->vertices[i].x, b = outline->vertices[outline->vertices[i].next].x;
+    if ((a.x[1] > x.x[1]) != (b.x[1] > x.x[1]) && (turn(a, b, x) > 0) == (b.x[1] > a.x[1]))
+      is_inside = !is_inside;
+  }
+  return is_inside;
+}
+
+static void nest(dgi_outline *outline) {
+  const dgi_outline_vertex *vertices = outline->vertices;
+  dgi_loop *loops = outline->loops;
+  outline->box = (dgi_box){vertices[0].x, vertices[0].x};
+  for (dgi_loop *loop = loops; loop < loops + outline->loop_count; loop++) {
+    const dgi_vec origin = vertices[loop->first].x;
+    loop->box = (dgi_box){origin, origin};
+    for (int32_t i = loop->first; i < loop->first + loop->count; i++) {
+      loop->area += 0.5 * turn(origin, vertices[i].x, vertices[vertices[i].next].x);
+      loop->box = dgi_box_union(loop->box, (dgi_box){vertices[i].x, vertices[i].x});
+    }
+    loop->area = fabs(loop->area);
+    outline->box = dgi_box_union(outline->box, loop->box);
+  }
+  for (int32_t i = 0; i < outline->loop_count; i++) {
+    loops[i].parent = -1;
+    for (int32_t j = 0; j < outline->loop_count; j++) {
+      if (j == i || !encloses(outline, &loops[j], vertices[loops[i].first].x)) continue;
+      loops[i].is_hole = !loops[i].is_hole;
+      if (loops[i].parent < 0 || loops[j].area < loops[loops[i].parent].area) loops[i].parent = j;
+    }
+  }
+}
+
+/* A small loop may lie between a curve and its chord: marks the loops that it has entered or left.
+ */
+static bool is_nested_alike(const dgi_outline *outline, const dgi_outline *fine, bool *is_marked) {
+  bool is_alike = true;
+  for (int32_t i = 0; i < outline->loop_count; i++) {
+    const int32_t parents[2] = {outline->loops[i].parent, fine->loops[i].parent};
+    for (int k = 0; k < 2 && parents[0] != parents[1]; k++) {
+      is_alike = false;
+      if (parents[k] < 0) continue;
+      const dgi_loop *loop = &outline->loops[parents[k]];
+      for (int32_t v = loop->first; v < loop->first + loop->count; v++)
+        is_marked[outline->vertices[v].shape] = true;
+    }
+  }
+  return is_alike;
+}
+
+/* A circle or an ellipse is meshed as four arcs. No edge turns by more than 45 degrees on average,
+ * unless the curve winds. */
+static dgrod_status count_edges(curve *c, double size) {
+  const double arcs = c->shape->kind == DGI_SHAPE_ELLIPSE ? 4 : 1, slack = 1e-3;
+  const double fewest = fmax(1, ceil(fmin(c->turning, 2 * DGI_PI) / (DGI_PI / 4) - slack));
+  const double count = fmax(fewest, arcs * ceil(c->length[STEPS] / arcs / size - slack));
+  if (count > fmin(dgi_memory_limit() / 4096, INT32_MAX >> MOST_HALVINGS))
+    return FAIL(DGROD_ERROR_MEMORY, "a size of %.3g would give %.2g edges on %s, too many", size,
+                count, dgi_shape_describe(c->shape).text);
+  c->edge_count = (int32_t)count;
+  return DGROD_OK;
+}
+
+static dgrod_status refuse_crossing(const dgrod_boundary *boundary, const dgi_outline *outline,
+                                    const int32_t pair[2]) {
+  const dgi_outline_vertex *a = &outline->vertices[pair[0]], *b = &outline->vertices[pair[1]];
+  return FAIL(DGROD_ERROR_GEOMETRY, "%s crosses or touches %s near %s; curves must stay apart",
+              dgi_shape_describe(&boundary->shapes[a->shape]).text,
+              a->shape == b->shape ? "itself"
+                                   : dgi_shape_describe(&boundary->shapes[b->shape]).text,
+              dgi_place(2, a->x.x).text);
+}
+
+dgrod_status dgi_outline_create(dgi_pool *pool, const dgrod_boundary *boundary, double size,
+                                dgi_outline *outline) {
+  SCRATCH(scratch);
+  curve_list list = {0};
+  bool *is_marked = NULL;
+  int32_t pair[2];
+  ALLOCATE(&scratch, is_marked, boundary->count);
+  TRY(collect(&scratch, boundary, &list));
+  TRY(join(&list));
+
+  dgi_outline fine;
+  for (int32_t i = 0; i < list.count; i++)
+    list.curves[i].edge_count = list.curves[i].shape->is_flat ? 1 : FINE_EDGES;
+  TRY(trace(&scratch, &list, &fine));
+  TRY(find_crossings(&fine, list.tolerance, is_marked, pair));
+  if (pair[0] >= 0) return refuse_crossing(boundary, &fine, pair);
+  nest(&fine);
+  double area = 0;
+  for (int32_t i = 0; i < fine.loop_count; i++)
+    area += fine.loops[i].is_hole ? -fine.loops[i].area : fine.loops[i].area;
+  TRY(dgi_check_size(2, area, size));
+
+  for (int32_t i = 0; i < list.count; i++) TRY(count_edges(&list.curves[i], size));
+  for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+    TRY(trace(pool, &list, outline));
+    TRY(find_crossings(outline, list.tolerance, is_marked, pair));
+    nest(outline);
+    if (pair[0] < 0 && is_nested_alike(outline, &fine, is_marked)) return DGROD_OK;
+    for (curve *c = list.curves; c < list.curves + list.count; c++) {
+      if (is_marked[c->index] && !c->shape->is_flat) c->edge_count *= 2;
+      is_marked[c->index] = false;
+    }
+  }
+  if (pair[0] >= 0) return refuse_crossing(boundary, outline, pair);
+  return FAIL(DGROD_ERROR_GEOMETRY, "a loop lies too near to another; curves must stay apart");
+}

@@ -1,0 +1,180 @@
+/* Which shape each face of the skin lies on, and how it is mapped there. Private to this folder.
+ *
+ * Every rank holds the whole skin, so all ranks work out the same binding without a message.
+ * Barycentric coordinates on a face follow the order of its key. */
+#ifndef DGI_BINDING_H
+#define DGI_BINDING_H
+
+#include "boundary/boundary.h"
+#include "geometry/geometry.h"
+#include "mesh/skin.h"
+
+enum { DGI_MOST_PROBES = 12 };
+
+/* A part of a chord, over which the arc is a polynomial of `degree` to rounding. */
+typedef struct {
+  double first, last;
+  int degree;
+} dgi_panel;
+
+typedef struct {
+  const dgi_shape *shape;    /* NULL if none was given. */
+  dgi_shape_point corner[3]; /* Its vertices on the shape, */
+  dgi_shape_point centre;    /* and in 3D a point within it, to start searches from. */
+  double size;               /* The longest edge. */
+  bool bent;                 /* The shape is not flat here. */
+  bool curved;               /* Bent, or in 3D a plane face of the boundary with a curved edge. */
+  bool may_be_straight;      /* The caller allows that too. */
+  bool too_coarse;           /* The true face is far from being a graph over the straight one. */
+  int32_t edge[3];           /* In 3D, the curved edge opposite each vertex, or -1. */
+  /* The gap between the straight and the true face lies in the convex hull of the vertices and
+   * these points, between these heights along the skin's normal, and within the bulge. */
+  dgi_vec hull[DGI_MOST_PROBES];
+  double low, high, bulge;
+  int panel_count; /* In 2D. Found when the first rule needs them. */
+  dgi_panel *panels;
+} dgi_bound_face;
+
+/* A curved edge of the skin in 3D. It lies on `curve` if there is one, else where the surfaces of
+ * `face` and `other` meet, else on that of `face` alone. */
+typedef struct {
+  dgi_vec ends[2]; /* By rising vertex number. */
+  int32_t face, other;
+  const dgi_shape *curve;
+  dgi_shape_point middle; /* On the curve. */
+} dgi_bound_edge;
+
+typedef struct {
+  double x[DGI_MOST_GAUSS_POINTS], weight[DGI_MOST_GAUSS_POINTS];
+} dgi_gauss_table;
+
+typedef struct dgi_binding {
+  dgi_pool pool;
+  int dim;
+  dgrod_boundary *boundary;
+  int32_t shape_count;
+  dgi_shape *shapes;
+  dgi_boxtree *tree; /* Of the shapes. */
+  double rounding;   /* The uncertainty of a computed position. */
+  double reach;      /* The largest coordinate of the mesh, */
+  double extent;     /* and the diagonal of its box. */
+  dgi_skin skin;
+  dgi_bound_face *faces; /* Like the skin's. */
+  int32_t edge_count;
+  dgi_bound_edge *edges;
+  dgi_gauss_table *gauss[3][DGI_MOST_GAUSS_POINTS + 1]; /* By alpha and size, made on demand. */
+} dgi_binding;
+
+/* One face of one cell. */
+typedef struct {
+  int32_t index; /* In the skin, or -1. */
+  double sign;   /* Turns the skin's normal into the cell's outward one. */
+} dgi_side;
+
+static inline bool dgi_is_searchable(const dgi_shape *shape) {
+  return shape && shape->kind != DGI_SHAPE_STRAIGHT;
+}
+
+/* Which vertex of the face has this number, or -1. */
+static inline int dgi_corner_of(const dgi_skin_face *face, int64_t vertex) {
+  for (int k = 0; k < 3; k++)
+    if (face->key.vertex[k] == vertex) return k;
+  return -1;
+}
+
+static inline dgi_vec dgi_point_on_face(int dim, const dgi_skin_face *face, const double *lambda) {
+  dgi_vec offset = dgi_scale(lambda[1], dgi_sub(face->points[1], face->points[0]));
+  if (dim == 3) offset = dgi_step(offset, lambda[2], dgi_sub(face->points[2], face->points[0]));
+  return dgi_add(face->points[0], offset);
+}
+
+static inline dgi_vec dgi_face_centroid(int dim, const dgi_skin_face *face) {
+  const double third[3] = {1.0 / dim, 1.0 / dim, 1.0 / dim};
+  return dgi_point_on_face(dim, face, third);
+}
+
+/* Whichever of n and -n points the way of `like`. */
+static inline dgi_vec dgi_orient(dgi_vec n, dgi_vec like) {
+  return dgi_dot(n, like) < 0 ? dgi_scale(-1, n) : n;
+}
+
+/* The stages of a binding, in their order. None is collective. */
+dgrod_status dgi_match_shapes(dgi_binding *binding, const dgrod_mesh *mesh);
+dgrod_status dgi_snap_vertices(dgi_binding *binding, double *largest_move);
+dgrod_status dgi_find_bent_faces(dgi_binding *binding);
+dgrod_status dgi_bind_edges(dgi_binding *binding);
+dgrod_status dgi_survey_faces(dgi_binding *binding);
+
+/* How far a vertex at x, of a face of `size`, may be from a shape and still count as on it. */
+double dgi_vertex_tolerance(const dgi_binding *binding, dgi_vec x, double size);
+/* Whether the coordinates look as if they had been written with few digits. */
+bool dgi_looks_rounded(dgi_vec x);
+/* A local search from `near`, unless that is NULL, and a global one if that ends further from x
+ * than `enough`. */
+dgrod_status dgi_find_closest(const dgi_shape *shape, dgi_vec x, double size,
+                              const dgi_shape_point *near, double enough, dgi_shape_point *closest);
+/* The skin faces at the edge between two vertices, one after the other: start with *cursor = 0, and
+ * stop at -1. With a == b, those at that vertex. */
+int32_t dgi_next_face_at(const dgi_skin *skin, int64_t a, int64_t b, int *cursor);
+/* The curved edge between two vertices, or NULL. */
+const dgi_bound_edge *dgi_find_edge(const dgi_binding *binding, int64_t a, int64_t b);
+/* The is_edge shape that holds the `count` points and is nearest to their mean, or NULL. */
+dgrod_status dgi_find_edge_curve(const dgi_binding *binding, dgi_shape_origin origin, int count,
+                                 const dgi_vec *points, double size, const dgi_shape **curve,
+                                 dgi_shape_point *middle);
+
+dgi_side dgi_find_side(const dgi_geometry *geometry, int32_t cell, int face);
+/* The barycentric coordinates of the projection of x on a face, and the lengths of their gradients.
+ */
+void dgi_face_coordinates(int dim, const dgi_skin_face *face, dgi_vec x, double lambda[3],
+                          double slope[3]);
+
+/* These four fail with DGROD_ERROR_GEOMETRY where they find no point. Normals point the way of the
+ * skin's. */
+dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double lambda[3],
+                          dgi_vec *image, dgi_vec *normal);
+dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge, double t,
+                          dgi_vec *image);
+/* The closest point of the face's whole surface or plane, in 3D. */
+dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_vec x,
+                                 dgi_vec *image, dgi_vec *normal);
+/* The height of x above the true face, and the normal below it. In 2D, x must be over the chord. */
+dgrod_status dgi_height_above(const dgi_binding *binding, int32_t face, dgi_vec x, double *height,
+                              dgi_vec *normal);
+/* Whether x is over the face, or in 3D near enough to that to be in its gap. */
+bool dgi_is_over_face(const dgi_binding *binding, int32_t face, dgi_vec x);
+
+/* Sets the message for a face that cannot follow its shape. */
+void dgi_report_coarse_face(const dgi_binding *binding, int32_t face, const char *symptom);
+#define FAIL_COARSE(binding, face, symptom)                                                        \
+  (dgi_report_coarse_face(binding, face, symptom), DGROD_ERROR_GEOMETRY)
+
+/* False if the gap of a bent face surely misses the straight cell. */
+bool dgi_gap_may_enter(const dgi_geometry *geometry, int32_t cell, const dgi_affine *map,
+                       int32_t face);
+
+/* A dgi_edge_placer and a dgi_edge_test, whose context is a binding. */
+dgrod_status dgi_place_on_shape(void *context, dgi_key edge, dgi_vec *point);
+bool dgi_is_inner_edge(void *context, dgi_key edge);
+/* Whether a tetrahedron is a sliver with all its vertices on one surface, which lies in a hollow of
+ * that surface and so outside the domain. */
+dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *buried);
+
+/* Replaces a 3D geometry by one without buried cells. It may be NULL after a failure. Collective.
+ */
+dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary);
+
+dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gauss_table **table);
+/* Room for `count` points. The rule's own count starts at 0. */
+dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi_rule *rule);
+
+/* The rules of dgi_true_face_rule for a curved face in 2D and in 3D, with the skin's normals. */
+dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                          dgi_rule *rule);
+dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                            dgi_rule *rule);
+/* In 3D, a rule on the gap of a face, positive where that lies the way of the skin's normal. */
+dgrod_status dgi_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                          dgi_rule *rule);
+
+#endif

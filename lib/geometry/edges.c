@@ -1,0 +1,184 @@
+/* The true shapes of the edges of the skin, in 3D. */
+#include "geometry/binding.h"
+
+int32_t dgi_next_face_at(const dgi_skin *skin, int64_t a, int64_t b, int *cursor) {
+  const int32_t *around = NULL;
+  const int count = dgi_skin_around(skin, a, &around);
+  while (*cursor < count) {
+    const int32_t face = around[(*cursor)++];
+    if (dgi_corner_of(&skin->faces[face], b) >= 0) return face;
+  }
+  return -1;
+}
+
+static int32_t *edge_slot(const dgi_binding *binding, int32_t face, int64_t a, int64_t b) {
+  const int64_t *vertex = binding->skin.faces[face].key.vertex;
+  int k = 0;
+  while (k < 2 && (vertex[k] == a || vertex[k] == b)) k++;
+  return &binding->faces[face].edge[k];
+}
+
+const dgi_bound_edge *dgi_find_edge(const dgi_binding *binding, int64_t a, int64_t b) {
+  int cursor = 0;
+  const int32_t face = binding->edge_count ? dgi_next_face_at(&binding->skin, a, b, &cursor) : -1;
+  const int32_t edge = face < 0 ? -1 : *edge_slot(binding, face, a, b);
+  return edge < 0 ? NULL : &binding->edges[edge];
+}
+
+static dgrod_status curve_holds(const dgi_binding *binding, const dgi_shape *curve, int count,
+                                const dgi_vec *points, double size, dgi_shape_point *last) {
+  for (int k = 0; k < count && (k == 0 || last->found); k++) {
+    const double tolerance = dgi_vertex_tolerance(binding, points[k], size);
+    TRY(dgi_find_closest(curve, points[k], size, k > 0 ? last : NULL, tolerance, last));
+    last->found = last->found && dgi_distance(last->x, points[k]) <= tolerance;
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_find_edge_curve(const dgi_binding *binding, dgi_shape_origin origin, int count,
+                                 const dgi_vec *points, double size, const dgi_shape **curve,
+                                 dgi_shape_point *middle) {
+  const dgi_vec mean = dgi_scale(0.5, dgi_add(points[0], points[count - 1]));
+  dgi_box_search search = {.tree = binding->tree,
+                           .point = points[0],
+                           .margin = dgi_vertex_tolerance(binding, points[0], size)};
+  double least = 0.5 * size;
+  *curve = NULL;
+  for (int32_t s; (s = dgi_box_search_next(&search)) >= 0;) {
+    const dgi_shape *shape = &binding->shapes[s];
+    if (!shape->is_edge || shape->origin != origin) continue;
+    if (!dgi_box_holds(&shape->box, points[count - 1], search.margin)) continue;
+    dgi_shape_point point = {.found = false};
+    TRY(curve_holds(binding, shape, count, points, size, &point));
+    if (point.found) TRY(dgi_find_closest(shape, mean, size, &point, least, &point));
+    if (!point.found || dgi_distance(point.x, mean) >= least) continue;
+    least = dgi_distance(point.x, mean);
+    *curve = shape;
+    *middle = point;
+  }
+  return DGROD_OK;
+}
+
+/* Newton's method for the point of both surfaces in the plane through x across the edge. */
+static dgrod_status intersect(const dgi_binding *binding, const dgi_bound_edge *edge, dgi_vec x,
+                              dgi_vec *image) {
+  const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]), along = dgi_unit(chord);
+  *image = x;
+  for (int iteration = 0; iteration < 30; iteration++) {
+    dgi_vec p, m, q, n;
+    TRY(dgi_project_on_face(binding, edge->face, *image, &p, &m));
+    TRY(dgi_project_on_face(binding, edge->other, *image, &q, &n));
+    const double volume = dgi_dot(m, dgi_cross(n, along));
+    dgi_vec step = dgi_scale(dgi_dot(m, dgi_sub(p, *image)) / volume, dgi_cross(n, along));
+    step = dgi_step(step, dgi_dot(n, dgi_sub(q, *image)) / volume, dgi_cross(along, m));
+    *image = dgi_add(*image, step);
+    if (!(dgi_distance(*image, x) < 0.6 * dgi_norm(chord))) break;
+    /* The error is now the square of the step. */
+    if (dgi_norm(step) <= 1e-9 * dgi_norm(chord) + binding->rounding) return DGROD_OK;
+  }
+  return FAIL_COARSE(binding, edge->face, "the line where it meets the next surface was not found");
+}
+
+dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge, double t,
+                          dgi_vec *image) {
+  const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
+  const dgi_vec x = dgi_step(edge->ends[0], t, chord);
+  if (edge->curve) {
+    dgi_shape_point point;
+    TRY(dgi_find_closest(edge->curve, x, dgi_norm(chord), &edge->middle, dgi_norm(chord), &point));
+    if (!point.found) return FAIL_COARSE(binding, edge->face, "a point of its rim was not found");
+    *image = point.x;
+    return DGROD_OK;
+  }
+  if (edge->other >= 0) return intersect(binding, edge, x, image);
+  dgi_vec normal;
+  return dgi_project_on_face(binding, edge->face, x, image, &normal);
+}
+
+static dgi_vec normal_at(const dgi_binding *binding, int32_t face, int64_t vertex) {
+  const dgi_skin_face *straight = &binding->skin.faces[face];
+  const int k = dgi_corner_of(straight, vertex);
+  return binding->faces[face].bent && k >= 0 ? binding->faces[face].corner[k].normal
+                                             : straight->normal;
+}
+
+/* Picks a bent face at the edge, and one on another surface, of the boundary if there is one. */
+static void pick_faces(const dgi_binding *binding, int64_t a, int64_t b, dgi_bound_edge *edge) {
+  int cursor = 0;
+  edge->face = edge->other = -1;
+  for (int32_t f; (f = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0;)
+    if (binding->faces[f].bent && (edge->face < 0 || binding->faces[f].shape->origin <
+                                                         binding->faces[edge->face].shape->origin))
+      edge->face = f;
+  cursor = 0;
+  for (int32_t f; edge->face >= 0 && (f = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0;)
+    if (binding->faces[f].shape != binding->faces[edge->face].shape &&
+        (edge->other < 0 || binding->skin.faces[edge->other].inside))
+      edge->other = f;
+}
+
+/* Looks for the curve between two surfaces, and else keeps `other` only if they cross. */
+static dgrod_status join_surfaces(const dgi_binding *binding, int64_t a, int64_t b,
+                                  dgi_bound_edge *edge) {
+  const dgi_shape *shape = binding->faces[edge->face].shape;
+  const dgi_shape *other = binding->faces[edge->other].shape;
+  const bool inside = binding->skin.faces[edge->other].inside;
+  if (shape->origin != DGI_FROM_CALLER &&
+      (other ? other->origin == shape->origin : shape->origin == DGI_FROM_MESH))
+    TRY(dgi_find_edge_curve(binding, shape->origin, 2, edge->ends,
+                            dgi_distance(edge->ends[0], edge->ends[1]), &edge->curve,
+                            &edge->middle));
+  if (edge->curve) return DGROD_OK;
+  double sine = 1;
+  for (int k = 0; k < 2; k++)
+    sine = fmin(sine, dgi_norm(dgi_cross(normal_at(binding, edge->face, k ? b : a),
+                                         normal_at(binding, edge->other, k ? b : a))));
+  if (sine < (inside ? 0.5 : 0.02)) edge->other = -1;
+  return DGROD_OK;
+}
+
+static dgrod_status is_curved(dgi_binding *binding, const dgi_bound_edge *edge, bool *curved) {
+  const double probes[] = {0.5, 0.2, 0.85};
+  *curved = false;
+  for (int i = 0; i < 3 && !*curved; i++) {
+    const dgi_vec x = dgi_step(edge->ends[0], probes[i], dgi_sub(edge->ends[1], edge->ends[0]));
+    dgi_vec image = x;
+    const dgrod_status status = dgi_map_edge(binding, edge, probes[i], &image);
+    if (status != DGROD_ERROR_GEOMETRY) TRY(status);
+    *curved = status != DGROD_OK || dgi_distance(image, x) > binding->rounding;
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status bind_edge(dgi_binding *binding, const dgi_skin_face *face, int first,
+                              int second) {
+  const int64_t a = face->key.vertex[first], b = face->key.vertex[second];
+  dgi_bound_edge edge = {.ends = {face->points[first], face->points[second]}};
+  pick_faces(binding, a, b, &edge);
+  if (edge.face < 0) return DGROD_OK;
+  if (edge.other >= 0) TRY(join_surfaces(binding, a, b, &edge));
+  bool curved = false;
+  TRY(is_curved(binding, &edge, &curved));
+  if (!curved) return DGROD_OK;
+  RESERVE(&binding->pool, binding->edges, binding->edge_count + 1);
+  int cursor = 0;
+  for (int32_t f; (f = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0;) {
+    *edge_slot(binding, f, a, b) = binding->edge_count;
+    if (!binding->skin.faces[f].inside) binding->faces[f].curved = true;
+  }
+  binding->edges[binding->edge_count++] = edge;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_bind_edges(dgi_binding *binding) {
+  for (int32_t i = 0; binding->dim == 3 && i < binding->skin.count; i++)
+    for (int second = 1; second < 3; second++)
+      for (int first = 0; first < second; first++) {
+        const dgi_skin_face *face = &binding->skin.faces[i];
+        const int64_t *vertex = face->key.vertex;
+        int cursor = 0;
+        if (dgi_next_face_at(&binding->skin, vertex[first], vertex[second], &cursor) == i)
+          TRY(bind_edge(binding, face, first, second));
+      }
+  return DGROD_OK;
+}

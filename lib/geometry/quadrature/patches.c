@@ -1,0 +1,176 @@
+/* Rules on true faces and on their gaps in 3D.
+ *
+ * The straight face is the collapsed square (1 - v) ((1 - u) p0 + u p1) + v p2, with Gauss points
+ * in u and v. The shift to the true face is differentiated along each line of points, through the
+ * polynomial that also meets it at both ends of the line. Its error then vanishes on the rim, so
+ * integrals converge as fast as the Gauss rule itself. */
+#include "geometry/binding.h"
+
+/* A Gauss point of the straight face; index 0 is d/du and 1 is d/dv. */
+typedef struct {
+  dgi_vec x, tangent[2];
+  dgi_vec shift, slope[2];
+  dgi_vec image, normal;
+  double weight; /* Its sign turns cross products of tangents the way of the skin's normal. */
+} patch_point;
+
+/* matrix[i][j]: the slope at t[i] of the Lagrange polynomial of t[j]. */
+static void differentiate(int m, const double *t, double *matrix) {
+  double product[DGI_MOST_GAUSS_POINTS + 2];
+  for (int i = 0; i < m; i++) {
+    product[i] = 1;
+    for (int j = 0; j < m; j++) product[i] *= j == i ? 1 : t[i] - t[j];
+  }
+  for (int i = 0; i < m; i++)
+    for (int j = 0; j < m; j++) {
+      if (j == i) continue;
+      matrix[i * m + j] = product[i] / (product[j] * (t[i] - t[j]));
+      matrix[i * m + i] -= matrix[i * m + j];
+    }
+}
+
+/* grid[v][u] for the m parameters t. The shift at the vertices stays zero. */
+static dgrod_status map_grid(const dgi_binding *binding, int32_t face, int m, const double *t,
+                             patch_point *grid) {
+  for (int j = 0; j < m - 1; j++)
+    for (int i = 0; i < m; i++) {
+      const double lambda[3] = {(1 - t[j]) * (1 - t[i]), (1 - t[j]) * t[i], t[j]};
+      patch_point *p = &grid[j * m + i];
+      p->x = dgi_point_on_face(3, &binding->skin.faces[face], lambda);
+      TRY(dgi_map_face(binding, face, lambda, &p->image, &p->normal));
+      p->shift = dgi_sub(p->image, p->x);
+    }
+  return DGROD_OK;
+}
+
+static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                                 int *count, patch_point **points) {
+  const dgi_skin_face *straight = &binding->skin.faces[face];
+  const dgi_vec a = dgi_sub(straight->points[1], straight->points[0]);
+  const dgi_vec b = dgi_sub(straight->points[2], straight->points[0]);
+  const double sign = dgi_dot(dgi_cross(a, b), straight->normal) > 0 ? 1 : -1;
+  /* A face that turns much is further from a polynomial. */
+  const double turn = binding->faces[face].bulge / binding->faces[face].size;
+  const int n = degree / 2 + 3 + (int)fmin(12 * turn, 6), m = n + 2;
+  const dgi_gauss_table *gauss = NULL;
+  double t[DGI_MOST_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
+  patch_point *grid = NULL;
+  TRY(dgi_get_gauss(binding, n, 0, &gauss));
+  for (int i = 1; i < m; i++) t[i] = i <= n ? gauss->x[i - 1] : 1;
+  ALLOCATE(pool, matrix, (int64_t)m * m);
+  ALLOCATE(pool, grid, (int64_t)m * m);
+  ALLOCATE(pool, *points, (int64_t)n * n);
+  differentiate(m, t, matrix);
+  TRY(map_grid(binding, face, m, t, grid));
+  *count = 0;
+  for (int j = 1; j <= n; j++)
+    for (int i = 1; i <= n; i++) {
+      patch_point p = grid[j * m + i];
+      p.tangent[0] = dgi_scale(1 - t[j], a);
+      p.tangent[1] = dgi_step(b, -t[i], a);
+      for (int k = 0; k < m; k++) {
+        p.slope[0] = dgi_step(p.slope[0], matrix[i * m + k], grid[j * m + k].shift);
+        p.slope[1] = dgi_step(p.slope[1], matrix[j * m + k], grid[k * m + i].shift);
+      }
+      p.weight = sign * gauss->weight[i - 1] * gauss->weight[j - 1];
+      (*points)[(*count)++] = p;
+    }
+  return DGROD_OK;
+}
+
+/* The area element of the surface x + s shift. */
+static dgi_vec area_at(const patch_point *p, double s) {
+  return dgi_scale(p->weight, dgi_cross(dgi_step(p->tangent[0], s, p->slope[0]),
+                                        dgi_step(p->tangent[1], s, p->slope[1])));
+}
+
+dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                            dgi_rule *rule) {
+  SCRATCH(scratch);
+  int count = 0;
+  patch_point *points = NULL;
+  TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
+  TRY(dgi_allocate_rule(pool, count, true, rule));
+  for (int q = 0; q < count; q++) {
+    rule->x[q] = points[q].image;
+    rule->normal[q] = points[q].normal;
+    rule->weight[q] = dgi_dot(area_at(&points[q], 1), points[q].normal);
+  }
+  rule->count = count;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                          dgi_rule *rule) {
+  const dgi_bound_face *bound = &binding->faces[face];
+  *rule = (dgi_rule){0};
+  if (!bound->bent && bound->high - bound->low <= 4 * binding->rounding) return DGROD_OK;
+  SCRATCH(scratch);
+  const int layers = degree / 2 + 2;
+  int count = 0;
+  patch_point *points = NULL;
+  const dgi_gauss_table *gauss = NULL;
+  TRY(dgi_get_gauss(binding, layers, 0, &gauss));
+  TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
+  TRY(dgi_allocate_rule(pool, count * layers, false, rule));
+  for (const patch_point *p = points; p < points + count; p++)
+    for (int k = 0; k < layers; k++) {
+      rule->x[rule->count] = dgi_step(p->x, gauss->x[k], p->shift);
+      rule->weight[rule->count++] = gauss->weight[k] * dgi_dot(area_at(p, gauss->x[k]), p->shift);
+    }
+  return DGROD_OK;
+}
+
+static bool goes_on_beyond(const dgi_skin *skin, int32_t face, dgi_key edge) {
+  int cursor = 0, alike = 0, others = 0;
+  for (int32_t next;
+       (next = dgi_next_face_at(skin, edge.vertex[0], edge.vertex[1], &cursor)) >= 0;) {
+    if (next == face) continue;
+    others++;
+    alike += skin->faces[next].label == skin->faces[face].label && !skin->faces[next].inside;
+  }
+  return others == 1 && alike == 1 && !skin->faces[face].inside;
+}
+
+dgrod_status dgi_wall_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                           int k, int degree, dgi_rule *rule, bool *is_shared) {
+  dgi_binding *binding = geometry->binding;
+  const dgi_key key =
+      dgi_cell_key(geometry->mesh, cell, 15U & ~(1U << face | 1U << dgi_face_vertex(face, k)));
+  const dgi_bound_edge *edge = dgi_find_edge(binding, key.vertex[0], key.vertex[1]);
+  *rule = (dgi_rule){0};
+  if (!edge) return DGROD_OK;
+  const dgi_side side = dgi_find_side(geometry, cell, face);
+  *is_shared = goes_on_beyond(&binding->skin, side.index, key);
+  const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
+  const dgi_vec away =
+      dgi_sub(edge->ends[0], dgi_cell_point(geometry->mesh, cell, dgi_face_vertex(face, k)));
+  const double turn = dgi_dot(dgi_cross(chord, binding->skin.faces[side.index].normal), away);
+  const double sign = turn > 0 ? side.sign : -side.sign;
+  const int n = degree / 2 + 4, m = n + 2;
+  const dgi_gauss_table *gauss = NULL;
+  double t[DGI_MOST_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
+  dgi_vec shift[DGI_MOST_GAUSS_POINTS + 2] = {{{0}}};
+  TRY(dgi_get_gauss(binding, n, 0, &gauss));
+  ALLOCATE(pool, matrix, (int64_t)m * m);
+  TRY(dgi_allocate_rule(pool, n * n, true, rule));
+  for (int i = 1; i <= n; i++) {
+    t[i] = gauss->x[i - 1];
+    TRY(dgi_map_edge(binding, edge, t[i], &shift[i]));
+    shift[i] = dgi_sub(shift[i], dgi_step(edge->ends[0], t[i], chord));
+  }
+  t[m - 1] = 1;
+  differentiate(m, t, matrix);
+  for (int i = 1; i <= n; i++) {
+    dgi_vec slope = {{0}};
+    for (int j = 1; j <= n; j++) slope = dgi_step(slope, matrix[i * m + j], shift[j]);
+    for (int j = 0; j < n; j++) {
+      const dgi_vec area = dgi_cross(dgi_step(chord, gauss->x[j], slope), shift[i]);
+      if (dgi_norm(area) == 0) continue;
+      rule->x[rule->count] = dgi_step(dgi_step(edge->ends[0], t[i], chord), gauss->x[j], shift[i]);
+      rule->normal[rule->count] = dgi_unit(area);
+      rule->weight[rule->count++] = sign * gauss->weight[i - 1] * gauss->weight[j] * dgi_norm(area);
+    }
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,11 @@
+if gmsh_dep.found()
+  programs += [
+    {'source': 'cad/broken.c'},
+    {'source': 'cad/forms.c'},
+    {'source': 'cad/generate.c'},
+    {'source': 'cad/geometry.c'},
+    {'source': 'cad/guest.c'},
+  ]
+else
+  programs += [{'source': 'cad/absent.c'}]
+endif
