@@ -1,7 +1,9 @@
+#include "console.h"
 #include "problem.h"
 #include "process.h"
 
 #include <dgrod/petsc.h>
+#include <string.h>
 
 int mesh_dimension(const dgrod_mesh *mesh) {
   int32_t dimension = 0;
@@ -9,10 +11,34 @@ int mesh_dimension(const dgrod_mesh *mesh) {
   return dimension;
 }
 
-static dgrod_status read_files(const options *o, dgrod_boundary *boundary, dgrod_mesh **mesh) {
-  if (o->file_is_geometry) return dgrod_mesh_read_geometry(o->file, o->size, boundary, mesh);
-  const dgrod_status status = dgrod_mesh_read(o->file, boundary, mesh);
-  return status == DGROD_OK && o->geometry ? dgrod_boundary_read(boundary, o->geometry) : status;
+/* --unit and --set go to the file that is a geometry. */
+static dgrod_status open_model(const options *o, const char *path, bool is_geometry,
+                               dgrod_model **model, results *r) {
+  dgrod_status status = dgrod_model_create(path, model);
+  if (status == DGROD_OK) status = dgrod_model_set_progress_callback(*model, progress_show, NULL);
+  if (status == DGROD_OK && o->scale > 0) status = dgrod_model_set_scale(*model, o->scale);
+  if (status != DGROD_OK || !is_geometry) return status;
+  status = dgrod_model_set_glue(*model, o->glue);
+  if (status == DGROD_OK && o->unit) status = dgrod_model_set_unit(*model, o->unit);
+  for (int i = 0; i < o->number_count && status == DGROD_OK; i++)
+    status = dgrod_model_set_number(*model, o->numbers[i].name, o->numbers[i].value->constants[0]);
+  r->scale = o->scale;
+  return status == DGROD_OK ? dgrod_model_get_unit(*model, &r->unit, &r->file_unit) : status;
+}
+
+static dgrod_status read_files(const options *o, dgrod_boundary *boundary, dgrod_mesh **mesh,
+                               results *r) {
+  dgrod_model *model = NULL;
+  /* Whatever is not called a geometry here is read as a mesh, and never run. */
+  const bool is_plain_mesh = !o->file_is_geometry && o->scale == 0;
+  dgrod_status status = is_plain_mesh ? dgrod_mesh_read(o->file, boundary, mesh)
+                                      : open_model(o, o->file, o->file_is_geometry, &model, r);
+  if (status == DGROD_OK && model) status = dgrod_model_create_mesh(model, o->size, boundary, mesh);
+  dgrod_model_destroy(&model);
+  if (status == DGROD_OK && o->geometry) status = open_model(o, o->geometry, true, &model, r);
+  if (status == DGROD_OK && model) status = dgrod_model_add_shapes(model, boundary);
+  dgrod_model_destroy(&model);
+  return status;
 }
 
 static dgrod_status add_shape(dgrod_boundary *boundary, const curve_option *curve) {
@@ -58,17 +84,58 @@ static void replace(dgrod_mesh **mesh, dgrod_mesh *successor) {
   *mesh = successor;
 }
 
+static bool curves_need_new_tags(const options *o) {
+  for (int c = 0; c < o->curve_count; c++)
+    for (int t = 0; t < o->tag_count && o->curves[c].tag; t++)
+      if (strcmp(o->curves[c].tag, o->tags[t].name) == 0) return true;
+  return false;
+}
+
+static void add_tags(const options *o, const dgrod_boundary *boundary, dgrod_mesh *mesh) {
+  for (const named_option *tag = o->tags; tag < o->tags + o->tag_count; tag++)
+    require(dgrod_mesh_add_tag_where(mesh, boundary, tag->name, formula_evaluate, tag->value));
+}
+
+/* Conditions are best tested on the finest faces, and on their true shapes. */
 dgrod_mesh *make_mesh(const options *o, dgrod_boundary *boundary, results *r) {
   dgrod_mesh *mesh = NULL, *next = NULL;
-  require(is_root() ? read_files(o, boundary, &mesh) : DGROD_OK);
+  require(is_root() ? read_files(o, boundary, &mesh, r) : DGROD_OK);
   if (is_parallel()) {
     require(dgrod_mesh_distribute(MPI_COMM_WORLD, mesh, boundary, &next));
     replace(&mesh, next);
   }
+  const bool tags_first = curves_need_new_tags(o);
+  if (tags_first) add_tags(o, boundary, mesh);
   add_curves(o, mesh, boundary, r);
   if (o->refine) {
     require(dgrod_mesh_refine(mesh, boundary, o->refine, &next));
     replace(&mesh, next);
   }
+  if (!tags_first) add_tags(o, boundary, mesh);
   return mesh;
+}
+
+void list_tags(const dgrod_mesh *mesh, const dgrod_boundary *boundary, results *r) {
+  dgrod_element *element = NULL;
+  dgrod_constraints *constraints = NULL;
+  int32_t counts[2] = {0, 0};
+  r->space_dimension = mesh_dimension(mesh);
+  require(dgrod_element_create(r->space_dimension, 1, &element));
+  require(dgrod_constraints_create(mesh, boundary, element, 0, &constraints));
+  require(dgrod_constraints_get_mesh(constraints, &mesh));
+  for (dgrod_tag_kind kind = DGROD_TAG_FACES; kind <= DGROD_TAG_CELLS; kind++)
+    require(dgrod_mesh_get_tag_count(mesh, kind, &counts[kind]));
+  r->tags = allocate((size_t)counts[0] + counts[1], sizeof *r->tags);
+  for (dgrod_tag_kind kind = DGROD_TAG_FACES; kind <= DGROD_TAG_CELLS; kind++)
+    for (int32_t i = 0; i < counts[kind]; i++) {
+      tag_result *tag = &r->tags[r->tag_count++];
+      const char *name = "";
+      require(dgrod_mesh_get_tag(mesh, kind, i, &tag->number, &name, NULL));
+      tag->name = copy_text(name, strlen(name));
+      tag->dimension = r->space_dimension - (kind == DGROD_TAG_FACES);
+      require(dgrod_constraints_measure_tag(constraints, kind, name, &tag->shape, &tag->measure,
+                                            tag->centre, tag->box));
+    }
+  dgrod_constraints_destroy(&constraints);
+  dgrod_element_destroy(&element);
 }

@@ -2,6 +2,7 @@
 
 #include "process.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <muParserDLL.h>
 #include <string.h>
@@ -16,6 +17,30 @@ static const struct {
     [NX] = {"nx", USES_NORMAL}, [NY] = {"ny", USES_NORMAL}, [NZ] = {"nz", USES_NORMAL},
     [U] = {"u", USES_SOLUTION}, [T] = {"t", USES_TIME},
 };
+
+static struct constant {
+  const char *name;
+  double value;
+  const struct constant *next;
+} const *constants;
+
+bool formula_reserves(const char *name) {
+  for (int v = 0; v < VARIABLE_COUNT; v++)
+    if (strcmp(name, variables[v].name) == 0) return true;
+  return strcmp(name, "pi") == 0;
+}
+
+void formula_define(const char *name, double value) {
+  enum { LONGEST_NAME = 80 };
+  const size_t length = strlen(name);
+  bool is_name = length <= LONGEST_NAME && !isdigit((unsigned char)*name);
+  for (size_t i = 0; i < length; i++) is_name &= isalnum((unsigned char)name[i]) || name[i] == '_';
+  if (!is_name) usage_error("--set '%s': a name has letters, digits and underscores only", name);
+  if (formula_reserves(name)) return;
+  struct constant *added = allocate(1, sizeof *added);
+  *added = (struct constant){name, value, constants};
+  constants = added;
+}
 
 const char *find_lone_equals(const char *text) {
   for (; *text; text++) {
@@ -70,6 +95,8 @@ static void append_component(formula *list, const char *option, const char *text
   mupDefineFun1(parser, "log", log, 1);    /* Its base differs between muparser's versions. */
   for (int v = 0; v < VARIABLE_COUNT; v++)
     mupDefineVar(parser, variables[v].name, &list->variables[v]);
+  for (const struct constant *c = constants; c; c = c->next)
+    mupDefineConst(parser, c->name, c->value);
   mupSetExpr(parser, text);
   const double value = mupEval(parser);
   if (mupError(parser)) refuse_syntax(option, text, parser);

@@ -3,6 +3,7 @@
 #define SOLVE_FORMULA_H
 
 #include <dgrod/dgrod.h>
+#include <stdbool.h>
 
 enum { MAX_FORMULA_LENGTH = 10000, MAX_COMPONENTS = 7 };
 
@@ -19,6 +20,11 @@ typedef struct formula {
 
 /* The first "=" that is not part of a comparison, or NULL. */
 const char *find_lone_equals(const char *text);
+
+/* Whether formulas have this name already, as a variable or as pi. */
+bool formula_reserves(const char *name);
+/* A constant for all later formulas, unless its name is reserved. A bad name is a usage error. */
+void formula_define(const char *name, double value);
 
 /* Parses a list that is split at the commas outside parentheses, and may name the variables of
  * `allowed`. A mistake is a usage error of `option`. The result lasts until the program ends. */

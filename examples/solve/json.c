@@ -102,6 +102,34 @@ static void print_warnings(FILE *out) {
   fputc(']', out);
 }
 
+static void print_units(FILE *out, const results *r) {
+  if (r->unit) print_string(member(out, "unit"), r->unit);
+  if (r->file_unit) print_string(member(out, "file_unit"), r->file_unit);
+}
+
+void print_tags_json(FILE *out, const results *r) {
+  fputs("{\n  \"tags\": [", out);
+  for (const tag_result *tag = r->tags; tag < r->tags + r->tag_count; tag++) {
+    fputs(tag == r->tags ? "\n    {\"name\": " : ",\n    {\"name\": ", out);
+    print_string(out, tag->name);
+    fprintf(out,
+            ", \"number\": %d, \"dimension\": %d, \"shape\": \"%s\", \"measure\": ", tag->number,
+            tag->dimension, tag->shape);
+    print_number(out, tag->measure);
+    fputs(", \"centre\": ", out);
+    print_list(out, r->space_dimension, tag->centre);
+    fputs(", \"box\": [", out);
+    print_list(out, r->space_dimension, tag->box);
+    fputs(", ", out);
+    print_list(out, r->space_dimension, tag->box + r->space_dimension);
+    fputs("]}", out);
+  }
+  fputs("\n  ]", out);
+  print_units(out, r);
+  print_warnings(member(out, "warnings"));
+  fputs("\n}\n", out);
+}
+
 void print_json(FILE *out, const results *r) {
   fprintf(out, "{\n  \"cells\": %" PRId64, r->cells);
   fprintf(member(out, "unknowns"), "%" PRId64, r->unknowns);
@@ -109,6 +137,9 @@ void print_json(FILE *out, const results *r) {
   print_number(member(out, "h"), r->h);
   fprintf(member(out, "iterations"), "%" PRId64, r->iterations);
   print_number(member(out, "measure"), r->measure);
+  print_units(out, r);
+  print_number(member(out, "gap"), r->gap);
+  print_number(member(out, "reduced"), r->reduced);
   if (r->fit_count) print_fits(member(out, "fit"), r);
   if (r->is_transient) {
     print_number(member(out, "time"), r->time);

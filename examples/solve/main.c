@@ -173,6 +173,7 @@ static void describe(const run *r, const dgrod_field *field, results *found) {
   found->unknowns = found->cells;
   for (int k = 1; k <= dimension; k++) found->unknowns = found->unknowns * (found->degree + k) / k;
   require(dgrod_operator_get_iterations(r->op, &found->iterations));
+  require(dgrod_operator_get_geometry_error(r->op, &found->gap, &found->reduced));
   require(dgrod_field_compute_measure(field, NULL, &found->measure));
 }
 
@@ -198,10 +199,23 @@ static void set_up(run *r) {
   found->probes = allocate(o->probe_count * (o->eigenvalues + (size_t)1), sizeof *found->probes);
 }
 
+static _Noreturn void list(run *r) {
+  dgrod_boundary *boundary = NULL;
+  require(dgrod_boundary_create(&boundary));
+  dgrod_mesh *mesh = make_mesh(&r->options, boundary, &r->results);
+  list_tags(mesh, boundary, &r->results);
+  dgrod_mesh_destroy(&mesh);
+  dgrod_boundary_destroy(&boundary);
+  progress_clear();
+  if (is_root()) (r->options.json ? print_tags_json : print_tags)(results_stream(), &r->results);
+  process_end(EXIT_SOLVED);
+}
+
 int main(int argc, char **argv) {
   static run r;
   r.options = options_parse(process_start(argc, argv), argv);
   console_start(r.options.verbose);
+  if (r.options.list) list(&r);
   if (r.options.output) check_output(r.options.output);
   set_up(&r);
   probe(&r, r.u, r.results.probes); /* A point outside the domain must not cost a solve. */

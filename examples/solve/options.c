@@ -113,6 +113,15 @@ static curve_option parse_curve(const char *option, const char *text) {
               option, name);
 }
 
+static named_option parse_named(const char *option, const char *text, unsigned variables, int count,
+                                const named_option *earlier) {
+  const char *name = take_tag(option, &text);
+  if (!name) usage_error("%s '%s': expected NAME=%s", option, text, variables ? "EXPR" : "VALUE");
+  for (int i = 0; i < count; i++)
+    if (same(earlier[i].name, name)) usage_error("%s names '%s' twice", option, name);
+  return (named_option){name, parse_scalar(option, text, variables)};
+}
+
 static bool is_condition(dgrod_term term) {
   return term == DGROD_DIRICHLET || term == DGROD_NEUMANN || term == DGROD_ROBIN;
 }
@@ -136,6 +145,8 @@ static void add_term(options *o, const struct term_syntax *syntax, const char *t
 static bool set_switch(options *o, const char *option) {
   if (same(option, "--help") || same(option, "-h")) show_help();
   if (same(option, "--version")) show_version();
+  if (same(option, "--glue")) return o->glue = true;
+  if (same(option, "--list")) return o->list = true;
   if (same(option, "--json")) return o->json = true;
   if (same(option, "--verbose")) return o->verbose = true;
   return false;
@@ -155,6 +166,25 @@ static const char *take_value(words *w) {
   return *w->next++;
 }
 
+static void add_tag(options *o, const char *text) {
+  o->tags[o->tag_count] =
+      parse_named("--tag", text, USES_POSITION | USES_NORMAL, o->tag_count, o->tags);
+  o->tag_count++;
+}
+
+/* Before all other options, since any formula may name them. */
+static void take_numbers(options *o, words w) {
+  for (w.option = "--set"; w.next != w.end;) {
+    const char *word = *w.next++;
+    if (!same(word, "--set") && strncmp(word, "--set=", 6) != 0) continue;
+    w.attached = word[5] ? word + 6 : NULL;
+    const named_option number =
+        parse_named("--set", take_value(&w), 0, o->number_count, o->numbers);
+    formula_define(number.name, number.value->constants[0]);
+    o->numbers[o->number_count++] = number;
+  }
+}
+
 static void set_value(options *o, words *w) {
   const char *option = w->option;
   for (int i = 0; i < COUNT(terms); i++) {
@@ -164,6 +194,14 @@ static void set_value(options *o, words *w) {
   }
   if (same(option, "--curve"))
     o->curves[o->curve_count++] = parse_curve(option, take_value(w));
+  else if (same(option, "--tag"))
+    add_tag(o, take_value(w));
+  else if (same(option, "--set"))
+    (void)take_value(w); /* See take_numbers. */
+  else if (same(option, "--unit"))
+    (void)parse_choice(option, o->unit = take_value(w), "m|cm|mm|um|in");
+  else if (same(option, "--scale"))
+    o->scale = parse_positive(option, take_value(w));
   else if (same(option, "--probe"))
     o->probes[o->probe_count++] = parse_list(option, take_value(w), 0, 2, 3, "X,Y[,Z]");
   else if (same(option, "--geometry"))
@@ -206,10 +244,22 @@ static bool is_nonlinear(const options *o) {
   return false;
 }
 
+static bool has_unit(const char *path) {
+  return has_extension(path, ".step") || has_extension(path, ".stp") ||
+         has_extension(path, ".iges") || has_extension(path, ".igs");
+}
+
 static void check_files(options *o) {
   if (!o->file) usage_error("give a mesh or a geometry file");
-  o->file_is_geometry = has_extension(o->file, ".geo") || has_extension(o->file, ".step") ||
-                        has_extension(o->file, ".stp") || has_extension(o->file, ".brep");
+  const char *model = o->geometry ? o->geometry : o->file;
+  o->file_is_geometry =
+      has_extension(o->file, ".geo") || has_extension(o->file, ".brep") || has_unit(o->file);
+  if (o->unit && !has_unit(model))
+    usage_error("--unit is for a STEP or IGES file: use --scale on %s", model);
+  if (o->glue && !o->file_is_geometry) usage_error("--glue is for a geometry file, not a mesh");
+  for (int i = 0; i < o->number_count && !has_extension(model, ".geo"); i++)
+    if (formula_reserves(o->numbers[i].name))
+      usage_error("--set cannot change '%s', which formulas have already", o->numbers[i].name);
   if (o->size > 0 && !o->file_is_geometry)
     usage_error("--size is for a geometry file: use --refine on a mesh");
   if (o->geometry && o->file_is_geometry)
@@ -232,9 +282,13 @@ static void check_combinations(const options *o) {
 options options_parse(int argc, char **argv) {
   options o = {.degree = 4,
                .curves = allocate(argc, sizeof(curve_option)),
+               .tags = allocate(argc, sizeof(named_option)),
+               .numbers = allocate(argc, sizeof(named_option)),
                .terms = allocate(argc, sizeof(term_option)),
                .probes = allocate(argc, sizeof(formula *))};
-  for (words w = {.next = argv + 1, .end = argv + argc}; w.next != w.end;) {
+  words w = {.next = argv + 1, .end = argv + argc};
+  take_numbers(&o, w);
+  while (w.next != w.end) {
     const char *word = *w.next++;
     if (word[0] != '-') {
       if (o.file) usage_error("give one file, not '%s' and '%s'", o.file, word);

@@ -21,15 +21,22 @@ typedef struct term_option {
   formula *values;
 } term_option;
 
+/* --tag and --set. */
+typedef struct named_option {
+  const char *name;
+  formula *value;
+} named_option;
+
 /* A number that was not given is 0. */
 typedef struct options {
-  const char *file, *geometry, *output;
-  bool file_is_geometry, output_is_series, normal_points, json, verbose;
+  const char *file, *geometry, *output, *unit;
+  bool file_is_geometry, output_is_series, normal_points, json, verbose, glue, list;
   int degree, refine, eigenvalues;
-  double size, penalty, tolerance, end_time, time_step;
+  double size, scale, penalty, tolerance, end_time, time_step;
   dgrod_method method;
   formula *exact, *initial;
-  int curve_count, term_count, probe_count;
+  int curve_count, term_count, probe_count, tag_count, number_count;
+  named_option *tags, *numbers;
   curve_option *curves;
   term_option *terms;
   formula **probes;

@@ -17,7 +17,18 @@ typedef struct fit_result {
   double error;
 } fit_result;
 
+/* One line of --list. */
+typedef struct tag_result {
+  const char *name, *shape;
+  int32_t number, dimension;
+  double measure, centre[3], box[6];
+} tag_result;
+
 typedef struct results {
+  const char *unit, *file_unit; /* NULL where the file has none. */
+  double scale, gap, reduced;
+  int space_dimension, tag_count;
+  tag_result *tags;
   int64_t cells, unknowns, iterations, steps;
   int degree, flux_count, fit_count, probe_count, mode_count;
   bool has_errors, is_transient;
@@ -31,5 +42,8 @@ typedef struct results {
 
 void print_json(FILE *out, const results *r);
 void print_summary(FILE *out, const results *r);
+/* The same for --list. */
+void print_tags_json(FILE *out, const results *r);
+void print_tags(FILE *out, const results *r);
 
 #endif

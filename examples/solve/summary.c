@@ -1,6 +1,8 @@
 #include "results.h"
 
 #include <inttypes.h>
+#include <math.h>
+#include <string.h>
 
 static void print_modes(FILE *out, const results *r) {
   for (int m = 0; m < r->mode_count; m++) {
@@ -25,12 +27,55 @@ static void print_solution(FILE *out, const results *r) {
             r->error_max);
 }
 
+static void print_unit(FILE *out, const results *r) {
+  if (!r->unit) return;
+  fprintf(out, "unit        %s", r->unit);
+  if (r->scale != 0) fprintf(out, ", then scaled by %g", r->scale);
+  if (r->file_unit && strcmp(r->unit, r->file_unit) != 0)
+    fprintf(out, " (the file is in %s, and was converted)", r->file_unit);
+  fputc('\n', out);
+}
+
+/* Rounding would show as noise where a coordinate is 0. */
+static const char *format_point(char text[80], const results *r, const tag_result *tag,
+                                const double *x) {
+  const int dimension = r->space_dimension;
+  double size = 0;
+  for (int k = 0; k < dimension; k++) size = fmax(size, tag->box[dimension + k] - tag->box[k]);
+  for (int k = 0, used = 0; k < dimension; k++)
+    used += snprintf(text + used, 80 - used, "%s%.5g", k ? "," : "",
+                     fabs(x[k]) < 1e-6 * size ? 0 : x[k]);
+  return text;
+}
+
+void print_tags(FILE *out, const results *r) {
+  char centre[80], low[80], high[80];
+  int name_width = 3, centre_width = 6;
+  for (const tag_result *tag = r->tags; tag < r->tags + r->tag_count; tag++) {
+    name_width = (int)fmax(name_width, (double)strlen(tag->name));
+    centre_width =
+        (int)fmax(centre_width, (double)strlen(format_point(centre, r, tag, tag->centre)));
+  }
+  print_unit(out, r);
+  fprintf(out, "%-*s  dim  shape     %-12s  %-*s  box\n", name_width, "tag", "measure",
+          centre_width, "centre");
+  for (const tag_result *tag = r->tags; tag < r->tags + r->tag_count; tag++)
+    fprintf(out, "%-*s  %-3d  %-8s  %-12.7g  %-*s  %s to %s\n", name_width, tag->name,
+            tag->dimension, tag->shape, tag->measure, centre_width,
+            format_point(centre, r, tag, tag->centre), format_point(low, r, tag, tag->box),
+            format_point(high, r, tag, tag->box + r->space_dimension));
+}
+
 void print_summary(FILE *out, const results *r) {
+  print_unit(out, r);
   fprintf(out, "mesh        %" PRId64 " cells, h = %.4g\n", r->cells, r->h);
   fprintf(out, "unknowns    %" PRId64 " at degree %d\n", r->unknowns, r->degree);
   for (const fit_result *fit = r->fits; fit < r->fits + r->fit_count; fit++)
     fprintf(out, "fit         %" PRId64 " corners and an estimated error of %.1e on %s\n",
             fit->corners, fit->error, fit->tag ? fit->tag : "the boundary");
+  if (r->gap > 0) fprintf(out, "gap         %.2g, the limit of the geometry's accuracy\n", r->gap);
+  if (r->reduced > 0)
+    fprintf(out, "reduced     to second order on %.2g%% of the boundary\n", 100 * r->reduced);
   fprintf(out, "measure     %.12g\n", r->measure);
   if (r->mode_count)
     print_modes(out, r);

@@ -64,7 +64,7 @@ DGROD_API dgrod_status dgrod_boundary_add_cylinder(dgrod_boundary *boundary, con
                                                    const double point[3], const double direction[3],
                                                    double radius);
 
-/** Adds the curves and surfaces of a .geo, STEP or BREP file. They are matched to faces by
+/** Adds the curves and surfaces of a .geo, STEP, IGES or BREP file. They are matched to faces by
  * position, interfaces included. A .geo file is a program, and is run. Needs Gmsh. */
 DGROD_API dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char *path);
 

@@ -11,7 +11,7 @@
 #ifndef DGROD_CONSTRAINTS_H
 #define DGROD_CONSTRAINTS_H
 
-#include <dgrod/core.h>
+#include <dgrod/mesh.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -22,11 +22,15 @@ enum dgrod_constraints_flags {
   /** In 2D, put the points along the face's normal, not on rays from the opposite vertex. In 3D
    * they are always the closest points. */
   DGROD_POINTS_NORMAL = 1,
-  /** Never split a cell or leave one out, and fail where the mesh is too coarse without that. */
+  /** Never split a cell, leave one out or mesh again. Where the mesh is too coarse without that,
+   * the order is reduced, with a warning. */
   DGROD_KEEP_CELLS = 2
 };
 
-/** Builds the blocks. `boundary` may be NULL for a mesh that is its own true shape. Collective. */
+/** Builds the blocks. `boundary` may be NULL for a mesh that is its own true shape. Where the mesh
+ * is too coarse for stable blocks of this degree, cells are split. If that is not enough and the
+ * mesh was made from a geometry, that is meshed again, with smaller cells there. What remains gets
+ * blocks of reduced order, with a warning. Collective. */
 DGROD_API dgrod_status dgrod_constraints_create(const dgrod_mesh *mesh,
                                                 const dgrod_boundary *boundary,
                                                 dgrod_element *element, uint32_t flags,
@@ -37,10 +41,34 @@ DGROD_API void dgrod_constraints_destroy(dgrod_constraints **constraints);
 
 /** The mesh that the blocks are on: the given one, with its boundary vertices exactly on their
  * shapes. Cells keep their places; where one was split, the other parts come last. Only a
- * tetrahedron that lies outside the true domain is left out, and those after it move up. Borrowed.
+ * tetrahedron that lies outside the true domain is left out, and those after it move up. If the
+ * geometry had to be meshed again, it is a new mesh with the same tags, whose cells have new
+ * numbers. Borrowed.
  */
 DGROD_API dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
                                                   const dgrod_mesh **mesh);
+
+/** What limits the accuracy of the geometry. Either output may be NULL. @since 1.1
+ * @param constraints the blocks
+ * @param[out] gap the distance by which the model's faces miss each other, or by which vertices
+ * missed their shapes; 0 if that is only rounding
+ * @param[out] reduced the share, from 0 to 1, of the boundary and the curved interfaces on which
+ * the blocks do not reach the true shape, and are of second order only */
+DGROD_API dgrod_status dgrod_constraints_get_geometry_error(const dgrod_constraints *constraints,
+                                                            double *gap, double *reduced);
+
+/** Measures a tag on its true shapes. Any output may be NULL. Collective. @since 1.1
+ * @param constraints the blocks, of any degree
+ * @param kind faces or cells
+ * @param tag the tag
+ * @param[out] shape a word for it, such as "plane", "cylinder", "spline", "mixed" or "solid"
+ * @param[out] measure its length, area or volume
+ * @param[out] centre `[dimension]`, its centroid
+ * @param[out] box `[2][dimension]`, its lowest and its highest coordinates, from samples */
+DGROD_API dgrod_status dgrod_constraints_measure_tag(const dgrod_constraints *constraints,
+                                                     dgrod_tag_kind kind, const char *tag,
+                                                     const char **shape, double *measure,
+                                                     double *centre, double *box);
 
 /** The number of blocks on this rank. */
 DGROD_API dgrod_status dgrod_constraints_get_count(const dgrod_constraints *constraints,
@@ -54,7 +82,8 @@ DGROD_API dgrod_status dgrod_constraints_get_count(const dgrod_constraints *cons
  * @param[out] nodes `[point_count]`, the node of the cell that each point stands in for
  * @param[out] points `[point_count][dimension]`, the points P_r
  * @param[out] matrix `[point_count][nodes of the element]`: row r is the basis at P_r, so this is
- * B^T by rows, or B by columns */
+ * B^T by rows, or B by columns. In a reduced block it is the basis at a point between the node and
+ * P_r. */
 DGROD_API dgrod_status dgrod_constraints_get_block(const dgrod_constraints *constraints,
                                                    int64_t block, int64_t *cell,
                                                    int32_t *point_count, const int32_t **nodes,

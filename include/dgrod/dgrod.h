@@ -10,6 +10,7 @@
 #include <dgrod/element.h>
 #include <dgrod/field.h>
 #include <dgrod/mesh.h>
+#include <dgrod/model.h>
 #include <dgrod/operator.h>
 #include <dgrod/version.h>
 

@@ -38,10 +38,12 @@ DGROD_API dgrod_status dgrod_mesh_create(int32_t dimension, int64_t vertex_count
 DGROD_API dgrod_status dgrod_mesh_read(const char *path, dgrod_boundary *boundary,
                                        dgrod_mesh **mesh);
 
-/** Meshes a .geo, STEP or BREP file with cells of about `size`, or with the file's own sizes if
- * that is 0. Its exact shapes are added to `boundary`, unless that is NULL. With no physical
- * groups, the numbers of its entities are the tags. A .geo file is a program, and is run. Needs
- * Gmsh. */
+/** Meshes a .geo, STEP, IGES or BREP file with cells of about `size`, or with the file's own sizes
+ * if that is 0. Where Gmsh fails, it tries smaller sizes and other algorithms. The exact shapes are
+ * added to `boundary`, unless that is NULL. With no physical groups, the numbers of the entities
+ * are the tags, and so are the names in a STEP file. The mesh remembers its model, so that
+ * dgrod_constraints_create() can mesh that again; dgrod_mesh_add_tag() makes it forget. A .geo file
+ * is a program, and is run, perhaps more than once. Needs Gmsh. */
 DGROD_API dgrod_status dgrod_mesh_read_geometry(const char *path, double size,
                                                 dgrod_boundary *boundary, dgrod_mesh **mesh);
 
@@ -74,6 +76,18 @@ DGROD_API void dgrod_mesh_destroy(dgrod_mesh **mesh);
  * @param members for faces their vertices, `[count][dimension]`; for cells their numbers */
 DGROD_API dgrod_status dgrod_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
                                           const char *name, int64_t count, const int64_t *members);
+
+/** Makes a new tag of the boundary faces on which `test` is not 0 throughout. It is called at
+ * points of the true faces, with their normals. The tag gets the next free number. Collective.
+ * @since 1.1
+ * @param mesh the mesh; what was built from it before does not change
+ * @param boundary its true shapes, or NULL
+ * @param name a name that no tag has yet
+ * @param test the condition. It is called again if the model is meshed again, so it must last as
+ * long as this mesh and those that are refined or distributed from it.
+ * @param user handed to `test` */
+DGROD_API dgrod_status dgrod_mesh_add_tag_where(dgrod_mesh *mesh, const dgrod_boundary *boundary,
+                                                const char *name, dgrod_function test, void *user);
 
 /** The number of tags of one kind. */
 DGROD_API dgrod_status dgrod_mesh_get_tag_count(const dgrod_mesh *mesh, dgrod_tag_kind kind,

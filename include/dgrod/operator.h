@@ -103,6 +103,11 @@ DGROD_API dgrod_status dgrod_operator_set_progress_callback(dgrod_operator *op,
                                                             dgrod_progress_function function,
                                                             void *user);
 
+/** As dgrod_constraints_get_geometry_error(), but `reduced` is the most that any solve so far has
+ * needed: time steps and eigenvalues may need more than a steady problem. @since 1.1 */
+DGROD_API dgrod_status dgrod_operator_get_geometry_error(const dgrod_operator *op, double *gap,
+                                                         double *reduced);
+
 /** Creates a field for this operator's solutions: zero, at time 0. Collective. */
 DGROD_API dgrod_status dgrod_operator_create_field(dgrod_operator *op, dgrod_field **field);
 

@@ -1,10 +1,11 @@
 /* Mends a mesh of tetrahedra whose blocks may have growing modes, as they do where a concave
  * surface cuts deep into a cell, and on flat cells with two faces on a surface. Such blocks also
  * slow multigrid down, and stop the error from falling with the degree. */
+#include "adapt/repair.h"
 #include "geometry/binding.h"
 #include "mesh/exchange.h"
 #include "mesh/keys.h"
-#include "rod/constraints.h"
+#include "rod/stability.h"
 
 enum { MOST_ROUNDS = 6 };
 
@@ -107,7 +108,9 @@ static bool cuts_deep(const dgrod_constraints *constraints, int32_t cell, int fa
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, cell);
   const double height = map.jacobian / dgi_norm(dgi_face_normal(&map, face));
   const int n = constraints->element->degree;
-  return -bound_face(constraints->geometry, cell, face)->low * n * (n + 1) > 0.5 * height;
+  const dgi_bound_face *bound = bound_face(constraints->geometry, cell, face);
+  const bool is_below = dgi_find_side(constraints->geometry, cell, face).sign > 0;
+  return (is_below ? -bound->low : bound->high) * n * (n + 1) > 0.5 * height;
 }
 
 /* Most cells outlive a round, and their margins cost more than all the rest. */
@@ -126,7 +129,7 @@ static dgrod_status may_grow(const dgrod_constraints *constraints, int32_t cell,
     dgi_block block;
     const dgrod_status status = dgi_block_create(&scratch, constraints, cell, faces, false, &block);
     if (status != DGROD_ERROR_GEOMETRY) TRY(status);
-    if (status == DGROD_OK) TRY(dgi_block_may_grow(constraints, &block, grows));
+    if (status == DGROD_OK) TRY(dgi_block_is_unstable(constraints, &block, DGI_IN_TIME, grows));
   }
   if (!*grows) d->passed.cells[dgi_key_add(&d->passed.faces, key)] = now;
   return DGROD_OK;
@@ -138,7 +141,7 @@ static dgrod_status examine_cell(const dgrod_constraints *constraints, int32_t c
   unsigned bent = 0, deep = 0;
   for (int f = 0; faces >> f; f++) {
     if (!(faces >> f & 1U)) continue;
-    if (bound_face(geometry, cell, f)->too_coarse) return DGROD_OK; /* It is refused later. */
+    if (bound_face(geometry, cell, f)->too_coarse) return DGROD_OK; /* No cut can mend it. */
     if (!bound_face(geometry, cell, f)->bent) continue;
     bent |= 1U << f;
     deep |= (unsigned)cuts_deep(constraints, cell, f) << f;

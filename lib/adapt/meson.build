@@ -1,1 +1,1 @@
-lib_sources += files('hollows.c', 'meshing.c')
+lib_sources += files('choose.c', 'hollows.c', 'meshing.c', 'splitting.c')

@@ -11,6 +11,8 @@ typedef struct {
   dgi_text (*describe)(const dgi_shape *shape);
   dgrod_status (*closest)(const dgi_shape *shape, dgi_vec x, double scale,
                           const dgi_shape_point *near, dgi_shape_point *closest);
+  /* For a kind whose global search may end on the wrong fold. */
+  dgrod_status (*search)(const dgi_shape *shape, dgi_vec x, double enough, dgi_shape_point *best);
   /* The direction has unit length, and the ends lie on opposite sides of the line. */
   dgrod_status (*hit)(const dgi_shape *shape, const dgi_shape_point ends[2], dgi_vec through,
                       dgi_vec direction, dgi_shape_point *hit);

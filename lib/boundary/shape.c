@@ -56,6 +56,19 @@ dgrod_status dgi_shape_closest(const dgi_shape *shape, dgi_vec x, double scale,
   return DGROD_OK;
 }
 
+static double distance_to(const dgi_shape_point *point, dgi_vec x) {
+  return point->found ? dgi_distance(point->x, x) : INFINITY;
+}
+
+dgrod_status dgi_shape_search(const dgi_shape *shape, dgi_vec x, double scale, double enough,
+                              dgi_shape_point *closest) {
+  dgi_shape_point rival;
+  TRY(dgi_shape_closest(shape, x, scale, NULL, &rival));
+  if (distance_to(&rival, x) <= distance_to(closest, x)) *closest = rival;
+  if (distance_to(closest, x) <= enough || !kinds[shape->kind]->search) return DGROD_OK;
+  return kinds[shape->kind]->search(shape, x, enough, closest);
+}
+
 dgrod_status dgi_shape_hit(const dgi_shape *shape, const dgi_shape_point ends[2], dgi_vec through,
                            dgi_vec direction, dgi_shape_point *hit) {
   const dgi_shape_functions *kind = kinds[shape->kind];

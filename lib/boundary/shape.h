@@ -36,6 +36,12 @@ typedef struct {
   bool is_edge; /* A curve in 3D, along which surfaces meet. */
   bool is_flat; /* A line or a plane, so that faces on it are straight. */
   dgi_box box;  /* Holds it; infinite if that is not known. */
+  /* Of a model's curve or surface: which model, as in dgi_tag_table; its number and its type there;
+   * and how far its rim and its corners lie off it. */
+  uint64_t model;
+  int32_t entity;
+  char type[28];
+  double gap;
   int64_t size;
   const double
       *data; /* All that defines it, with no pointers, so that it can be sent to other ranks. */
@@ -52,6 +58,11 @@ dgi_text dgi_shape_describe(const dgi_shape *shape);
  * but first goes on smoothly for a little: a curve by 1e-5 of its coordinates, a surface by 3%. */
 dgrod_status dgi_shape_closest(const dgi_shape *shape, dgi_vec x, double scale,
                                const dgi_shape_point *near, dgi_shape_point *closest);
+
+/* A global search that goes on, at any cost, until it is within `enough` of x: for a point that is
+ * known to be that near. It starts from *closest, if that was found, and only improves on it. */
+dgrod_status dgi_shape_search(const dgi_shape *shape, dgi_vec x, double scale, double enough,
+                              dgi_shape_point *closest);
 
 /* In 2D, where the line through `through` along `direction` meets the shorter arc between the two
  * `ends`, nearest to `through`, which lies on their chord. To rounding, with the normal there. */

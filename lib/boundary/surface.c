@@ -140,6 +140,27 @@ static dgrod_status find_closest(const dgi_shape *shape, dgi_vec x, double scale
   return DGROD_OK;
 }
 
+/* From all seeds, in shells of growing radius. On a screw thread the nearest seeds lie on other
+ * turns, since the turns are closer together than the seeds along one. */
+static dgrod_status search_widely(const dgi_shape *shape, dgi_vec x, double enough,
+                                  dgi_shape_point *best) {
+  enum { SHELLS = 12, MOST_DESCENTS = 2000 };
+  const dgi_surface *surface = (const dgi_surface *)shape->data;
+  const dgi_chart chart = chart_of(surface);
+  const dgi_seed *seeds = dgi_surface_seeds(surface);
+  for (int shell = 0, descents = 0; shell <= SHELLS; shell++) {
+    const double outer = ldexp(surface->size, shell - SHELLS), inner = shell ? outer / 2 : -1;
+    for (int64_t n = 0; n < (int64_t)surface->seed_count; n++) {
+      const double distance = dgi_distance(seeds[n].x, x);
+      if (distance <= inner || distance > outer) continue;
+      keep_closer(descend(&chart, x, seeds[n].p), x, best);
+      if (++descents == MOST_DESCENTS || (best->found && dgi_distance(best->x, x) <= enough))
+        return DGROD_OK;
+    }
+  }
+  return DGROD_OK;
+}
+
 static dgi_text describe(const dgi_shape *shape) {
   const dgi_surface *surface = (const dgi_surface *)shape->data;
   const double *x = dgi_surface_seeds(surface)[(int64_t)surface->seed_count / 2].x.x;
@@ -147,4 +168,5 @@ static dgi_text describe(const dgi_shape *shape) {
                     x[2]);
 }
 
-const dgi_shape_functions dgi_surface_functions = {.describe = describe, .closest = find_closest};
+const dgi_shape_functions dgi_surface_functions = {
+    .describe = describe, .closest = find_closest, .search = search_widely};

@@ -3,6 +3,7 @@
 
 #include <dgrod/boundary.h>
 #include <dgrod/mesh.h>
+#include <dgrod/model.h>
 
 static dgrod_status refuse(const char *function) {
   return FAIL(DGROD_ERROR_UNSUPPORTED,
@@ -34,5 +35,57 @@ dgrod_status dgrod_mesh_generate(const dgrod_boundary *boundary, double size, dg
 
 dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char *path) {
   (void)boundary, (void)path;
+  return refuse(__func__);
+}
+
+void dgrod_model_destroy(dgrod_model **model) {
+  if (model) *model = NULL;
+}
+
+dgrod_status dgrod_model_create(const char *path, dgrod_model **model) {
+  (void)path, (void)model;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_set_unit(dgrod_model *model, const char *unit) {
+  (void)model, (void)unit;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_get_unit(const dgrod_model *model, const char **unit,
+                                  const char **file_unit) {
+  (void)model, (void)unit, (void)file_unit;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_set_scale(dgrod_model *model, double scale) {
+  (void)model, (void)scale;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_set_glue(dgrod_model *model, int32_t glue) {
+  (void)model, (void)glue;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_set_number(dgrod_model *model, const char *name, double value) {
+  (void)model, (void)name, (void)value;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_set_progress_callback(dgrod_model *model, dgrod_progress_function function,
+                                               void *user) {
+  (void)model, (void)function, (void)user;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_create_mesh(const dgrod_model *model, double size,
+                                     dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  (void)model, (void)size, (void)boundary, (void)mesh;
+  return refuse(__func__);
+}
+
+dgrod_status dgrod_model_add_shapes(const dgrod_model *model, dgrod_boundary *boundary) {
+  (void)model, (void)boundary;
   return refuse(__func__);
 }

@@ -1,11 +1,11 @@
 /* From the elements of a model to straight simplices. */
-#include "cad/model.h"
+#include "cad/elements.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 typedef struct {
-  const dgi_model *model;
+  const dgi_elements *model;
   int64_t source_count, cell_count;
   dgi_source *sources;
   int64_t *cells, *numbers;
@@ -19,7 +19,7 @@ static bool comes_before(dgi_vec a, dgi_vec b) {
   return ahead != 0 ? ahead > 0 : step.x[0] != 0 ? step.x[0] > 0 : step.x[1] > 0;
 }
 
-static double signed_measure(const dgi_model *model, const int64_t *corners) {
+static double signed_measure(const dgi_elements *model, const int64_t *corners) {
   dgi_vec edges[3] = {[2] = {{0, 0, 1}}};
   for (int k = 0; k < model->dim; k++)
     edges[k] = dgi_sub(model->nodes[corners[k + 1]].x, model->nodes[corners[0]].x);
@@ -81,7 +81,7 @@ static dgrod_status split_quadrilateral(cell_list *list, int64_t number, const i
 }
 
 static dgrod_status list_sources(dgi_pool *pool, cell_list *list) {
-  const dgi_model *model = list->model;
+  const dgi_elements *model = list->model;
   int64_t count = 0;
   for (int b = 0; b < model->block_count; b++)
     if (model->blocks[b].kind.dim == model->dim) count += model->blocks[b].count;
@@ -122,7 +122,7 @@ static int by_corners(const void *a, const void *b) {
 }
 
 /* MSH 2 lists an element once for each of its groups, so blocks then share an entity. */
-static bool may_repeat(const dgi_model *model) {
+static bool may_repeat(const dgi_elements *model) {
   const dgi_entity *last = NULL;
   for (const dgi_block *block = model->blocks; block < model->blocks + model->block_count;
        block++) {
@@ -193,7 +193,7 @@ static dgrod_status make_cells(dgi_pool *pool, cell_list *list) {
 /* The vertices are the nodes that are corners of cells. */
 static dgrod_status create_mesh(cell_list *list, dgrod_mesh **mesh) {
   SCRATCH(scratch);
-  const dgi_model *model = list->model;
+  const dgi_elements *model = list->model;
   const int dim = model->dim;
   int32_t *vertex_of = NULL, count = 0; /* From 1. */
   ALLOCATE(&scratch, vertex_of, model->node_count);
@@ -223,7 +223,8 @@ static dgrod_status create_mesh(cell_list *list, dgrod_mesh **mesh) {
   return dgi_mesh_create(&input, mesh);
 }
 
-dgrod_status dgi_model_to_mesh(const dgi_model *model, dgrod_boundary *shapes, dgrod_mesh **mesh) {
+dgrod_status dgi_elements_to_mesh(const dgi_elements *model, dgrod_boundary *shapes,
+                                  dgrod_mesh **mesh) {
   SCRATCH(scratch);
   cell_list list = {.model = model};
   TRY(list_sources(&scratch, &list));
@@ -232,8 +233,9 @@ dgrod_status dgi_model_to_mesh(const dgi_model *model, dgrod_boundary *shapes, d
   TRY(make_cells(&scratch, &list));
   __attribute__((cleanup(dgrod_mesh_destroy))) dgrod_mesh *made = NULL;
   TRY(create_mesh(&list, &made));
-  TRY(dgi_model_add_tags(model, list.source_count, list.sources, made));
-  if (shapes) TRY(dgi_model_add_curved_faces(model, list.source_count, list.sources, made, shapes));
+  TRY(dgi_elements_add_tags(model, list.source_count, list.sources, made));
+  if (shapes)
+    TRY(dgi_elements_add_curved_faces(model, list.source_count, list.sources, made, shapes));
   *mesh = made;
   made = NULL;
   return DGROD_OK;

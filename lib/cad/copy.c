@@ -20,7 +20,7 @@ static const dgi_msh_entity *find_entity(const dgi_msh *file, dgi_msh_entity key
 }
 
 /* Without a list of entities, as in MSH 2, each pair of a tag and a group stands for one. */
-static dgrod_status infer_entities(dgi_msh *file, dgi_model *model) {
+static dgrod_status infer_entities(dgi_msh *file, dgi_elements *model) {
   for (int32_t i = 0; i < file->element_count; i++) {
     const dgi_msh_entity key = key_of(&file->elements[i]);
     if (i > 0 && compare_entities(&key, &file->entities[file->entity_count - 1]) == 0) continue;
@@ -118,7 +118,7 @@ static void write_copy(const dgi_msh *file, FILE *copy) {
   (void)fputs("\n$EndElements\n", copy);
 }
 
-static dgrod_status restore_numbers(const dgi_msh *file, dgi_model *model) {
+static dgrod_status restore_numbers(const dgi_msh *file, dgi_elements *model) {
   int64_t count = 0;
   for (int32_t i = 0; i < model->node_count; i++)
     model->nodes[i].number = file->nodes[model->nodes[i].number - 1].number;
@@ -132,7 +132,7 @@ static dgrod_status restore_numbers(const dgi_msh *file, dgi_model *model) {
   return dgi_gmsh_explain("gmshMerge"), DGROD_ERROR_DEPENDENCY;
 }
 
-dgrod_status dgi_msh_read(dgi_folder *folder, const char *path, dgi_model *model) {
+dgrod_status dgi_msh_read(dgi_folder *folder, const char *path, dgi_elements *model) {
   SCRATCH(scratch);
   SCRATCH(text);
   dgi_contents contents;
@@ -159,6 +159,6 @@ dgrod_status dgi_msh_read(dgi_folder *folder, const char *path, dgi_model *model
   write_copy(&file, copy);
   TRY(dgi_folder_close(folder, copy));
   GMSH(gmshMerge, copy_path);
-  TRY(dgi_model_copy(model));
+  TRY(dgi_elements_copy(model));
   return restore_numbers(&file, model);
 }

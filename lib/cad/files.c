@@ -26,7 +26,7 @@ dgrod_status dgi_file_check(const char *path) {
   return measure(path, &size);
 }
 
-static char *put_utf8(char *to, uint32_t code) {
+char *dgi_put_utf8(char *to, uint32_t code) {
   static const uint32_t leads[] = {0x00, 0xC0, 0xE0, 0xF0};
   const int tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
   *to++ = (char)(leads[tail] | code >> 6 * tail);
@@ -46,7 +46,7 @@ static dgrod_status decode_utf16(dgi_pool *pool, dgi_contents *contents) {
       i += 2;
       code = 0x10000 + ((code & 0x3FF) << 10 | (from[i + high] & 3U) << 8 | from[i + 1 - high]);
     }
-    to = put_utf8(to, code);
+    to = dgi_put_utf8(to, code);
   }
   dgi_pool_release(pool, contents->bytes);
   *contents = (dgi_contents){text, to - text, true};
@@ -67,7 +67,7 @@ dgrod_status dgi_decode_latin1(dgi_pool *pool, const char *text, const char **de
   char *to = NULL;
   ALLOCATE(pool, to, 2 * (int64_t)strlen(text) + 1);
   *decoded = to;
-  for (; *text; text++) to = put_utf8(to, (unsigned char)*text);
+  for (; *text; text++) to = dgi_put_utf8(to, (unsigned char)*text);
   return DGROD_OK;
 }
 

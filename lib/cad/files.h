@@ -18,6 +18,8 @@ dgrod_status dgi_file_check(const char *path);
 dgrod_status dgi_file_load(dgi_pool *pool, const char *path, dgi_contents *contents);
 bool dgi_file_has_extension(const char *path, const char *extension);
 
+/* Writes one character, and returns the place after it. */
+char *dgi_put_utf8(char *to, uint32_t code);
 bool dgi_is_utf8(const char *text);
 dgrod_status dgi_decode_latin1(dgi_pool *pool, const char *text, const char **decoded);
 dgrod_status dgi_printf(dgi_pool *pool, const char **text, const char *format, ...)

@@ -1,7 +1,7 @@
 /* Meshing what the curves of a boundary enclose. Gmsh gets polygons, each edge a line of its own,
  * moved to the origin and scaled to about 1, and only fills them. */
+#include "cad/elements.h"
 #include "cad/geometry.h"
-#include "cad/model.h"
 #include "cad/outline.h"
 #include "cad/sdk.h"
 
@@ -11,7 +11,6 @@ typedef struct {
   dgi_outline outline;
   dgi_vec centre;
   double unit, size;
-  dgi_model model;
 } filling;
 
 static dgrod_status add_loop(const filling *f, int32_t index) {
@@ -48,8 +47,10 @@ static dgrod_status add_surfaces(const dgi_outline *outline) {
   return DGROD_OK;
 }
 
-static dgrod_status fill(dgi_gmsh_session *session, void *context) {
-  filling *f = context;
+static dgrod_status fill(dgi_gmsh_session *session, const void *context,
+                         dgi_gmsh_outcome *outcome) {
+  const filling *f = context;
+  dgi_begin_step((dgi_task_step){"mesh", 0, 1, 0, 60});
   GMSH(gmshOptionSetNumber, "Geometry.AutoCoherence", 0);
   GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", fmin(f->size / f->unit, 4));
   GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMax", fmin(f->size / f->unit, 4));
@@ -60,7 +61,7 @@ static dgrod_status fill(dgi_gmsh_session *session, void *context) {
   gmshModelGeoSynchronize(&error);
   if (error) return dgi_gmsh_explain("gmshModelGeoSynchronize"), DGROD_ERROR_DEPENDENCY;
   TRY(dgi_gmsh_generate(session, 2));
-  return dgi_model_copy(&f->model);
+  return dgi_elements_copy(&outcome->elements);
 }
 
 /* The number that a tag spells in decimal, or 0. */
@@ -77,7 +78,7 @@ static bool is_among(int number, int32_t count, const int *numbers) {
 }
 
 /* numbers[shape]: its tag's, or 0 if it has none. */
-static dgrod_status number_tags(const dgrod_boundary *boundary, dgi_model *model, int *numbers) {
+static dgrod_status number_tags(const dgrod_boundary *boundary, dgi_elements *model, int *numbers) {
   const dgi_shape *shapes = boundary->shapes;
   for (int32_t s = 0; s < boundary->count; s++) numbers[s] = parse_number(shapes[s].tag);
   int free_number = 1;
@@ -87,14 +88,14 @@ static dgrod_status number_tags(const dgrod_boundary *boundary, dgi_model *model
     for (int32_t same = s; same < boundary->count; same++)
       if (shapes[same].tag && strcmp(shapes[same].tag, shapes[s].tag) == 0)
         numbers[same] = free_number;
-    TRY(dgi_model_add_name(model, 1, free_number, shapes[s].tag));
+    TRY(dgi_elements_add_name(model, 1, free_number, shapes[s].tag));
   }
   return DGROD_OK;
 }
 
 /* Undoes the scaling, puts the boundary's vertices back to the last bit, and tags its edges. */
-static dgrod_status restore_outline(const dgrod_boundary *boundary, filling *f) {
-  dgi_model *model = &f->model;
+static dgrod_status restore_outline(const dgrod_boundary *boundary, const filling *f,
+                                    dgi_elements *model) {
   int *numbers = NULL;
   ALLOCATE(&model->pool, numbers, boundary->count);
   TRY(number_tags(boundary, model, numbers));
@@ -113,13 +114,15 @@ static dgrod_status restore_outline(const dgrod_boundary *boundary, filling *f) 
 }
 
 static dgrod_status generate(const dgrod_boundary *boundary, filling *f, dgrod_mesh **mesh) {
-  TRY(dgi_outline_create(&f->model.pool, boundary, f->size, &f->outline));
+  SCRATCH(scratch);
+  OUTCOME(outcome);
+  TRY(dgi_outline_create(&scratch, boundary, f->size, &f->outline));
   const dgi_box box = f->outline.box;
   f->centre = dgi_scale(0.5, dgi_add(box.low, box.high));
   f->unit = 0.5 * fmax(box.high.x[0] - box.low.x[0], box.high.x[1] - box.low.x[1]);
-  TRY(dgi_gmsh_run(DGI_GMSH_MESH, fill, f));
-  TRY(restore_outline(boundary, f));
-  return dgi_model_to_mesh(&f->model, NULL, mesh);
+  TRY(dgi_gmsh_run(&(dgi_gmsh_job){.work = fill, .context = f}, &outcome));
+  TRY(restore_outline(boundary, f, &outcome.elements));
+  return dgi_elements_to_mesh(&outcome.elements, NULL, mesh);
 }
 
 dgrod_status dgrod_mesh_generate(const dgrod_boundary *boundary, double size, dgrod_mesh **mesh) {
@@ -127,8 +130,5 @@ dgrod_status dgrod_mesh_generate(const dgrod_boundary *boundary, double size, dg
   REQUIRE(mesh);
   if (!(size > 0 && isfinite(size)))
     return FAIL(DGROD_ERROR_ARGUMENT, "%s: the size is %g; it must be positive", __func__, size);
-  filling f = {.size = size};
-  const dgrod_status status = generate(boundary, &f, mesh);
-  dgi_pool_clear(&f.model.pool);
-  return status;
+  return generate(boundary, &(filling){.size = size}, mesh);
 }

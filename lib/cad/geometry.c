@@ -1,44 +1,51 @@
 #include "cad/geometry.h"
 
+#include "cad/script.h"
 #include "cad/sdk.h"
+#include "cad/step.h"
+#include "core/vector.h"
 
-/* OpenCASCADE may crash on a file that is cut short, so its first and last words are checked. */
-static dgrod_status check_cad(const char *path, bool is_step, dgi_contents contents) {
-  const char *text = contents.bytes, *format = is_step ? "STEP" : "BREP";
-  const char *body = strstr(text, is_step ? "ISO-10303-21" : "CASCADE Topology");
-  if (!body)
-    return FAIL(DGROD_ERROR_FILE, "%s is not a %s file: it lacks the header", path, format);
-  if (is_step && strstr(body, "END-ISO-10303-21")) return DGROD_OK;
-  /* After a blank line, a BREP file ends with the orientation and the number of its top shape. */
-  const char *shapes = is_step ? NULL : strstr(body, "TShapes");
-  const char *last = shapes ? strrchr(shapes, '*') : NULL;
-  if (last && strncmp(last + 1 + strspn(last + 1, " \r\n"), "1 ", 2) != 0 &&
-      strstr(last, "1 ") == last + 2 + strspn(last + 1, " \r\n"))
+/* The file itself if it is still what was read, since it may refer to others beside it. */
+static dgrod_status find_source(dgi_gmsh_session *session, const dgrod_model *model,
+                                const char *extension, const char **source) {
+  SCRATCH(scratch);
+  dgi_contents now;
+  *source = model->absolute_path;
+  if (dgi_file_load(&scratch, *source, &now) == DGROD_OK && !now.was_decoded &&
+      strcmp(now.bytes, model->contents.bytes) == 0)
     return DGROD_OK;
-  return FAIL(DGROD_ERROR_FILE, "%s is truncated: it lacks the end of a %s file", path, format);
+  return dgi_folder_write(dgi_gmsh_folder(session), extension, model->contents.bytes, source);
 }
 
-static dgrod_status import_cad(dgi_gmsh_session *session, const char *path, bool is_step) {
-  SCRATCH(scratch);
-  dgi_contents contents;
-  TRY(dgi_file_load(&scratch, path, &contents));
-  TRY(check_cad(path, is_step, contents));
-  const char *format = is_step ? "step" : "brep", *source = path;
-  if (contents.was_decoded)
-    TRY(dgi_folder_write(dgi_gmsh_folder(session), format, contents.bytes, &source));
-  dgi_pool_clear(&scratch);
+static bool try_import(dgi_gmsh_session *session, const char *source, const char *format,
+                       char complaint[DGI_MESSAGE_SIZE]) {
   GMSH_LIST(shapes);
   int error = 0;
-  char complaint[DGI_MESSAGE_SIZE];
   dgi_gmsh_watch(session);
   gmshModelOccImportShapes(source, &shapes.values, &shapes.length, 0, format, &error);
   if (!error) gmshModelOccSynchronize(&error);
-  if (dgi_gmsh_complained(session, complaint) || error)
-    return FAIL(DGROD_ERROR_FILE, "%s is damaged, and Gmsh cannot read it: %s", path, complaint);
-  return DGROD_OK;
+  return !dgi_gmsh_complained(session, complaint) && !error;
 }
 
-static dgrod_status find_dimension(const char *path, int *dim) {
+static dgrod_status import_cad(dgi_gmsh_session *session, const dgrod_model *model) {
+  const char *format = model->format == DGI_STEP   ? "step"
+                       : model->format == DGI_IGES ? "iges"
+                                                   : "brep",
+             *source = NULL;
+  char complaint[DGI_MESSAGE_SIZE];
+  TRY(find_source(session, model, format, &source));
+  /* OpenCASCADE remembers the unit that the host last asked for. */
+  GMSH(gmshOptionSetString, "Geometry.OCCTargetUnit", "MM");
+  /* Gmsh 4.8 stumbles over the colours of edges, which it reads along with the names. */
+  for (int with_names = model->format == DGI_STEP; with_names >= 0; with_names--) {
+    GMSH(gmshOptionSetNumber, "Geometry.OCCImportLabels", with_names);
+    if (try_import(session, source, format, complaint)) return DGROD_OK;
+  }
+  return FAIL(DGROD_ERROR_FILE, "%s is damaged, and Gmsh cannot read it: %s", model->path,
+              complaint);
+}
+
+static dgrod_status find_dimension(const char *path, int *dim, double *extent) {
   int error = 0;
   *dim = gmshModelGetDimension(&error);
   if (error || *dim < 1) return FAIL(DGROD_ERROR_FILE, "%s holds no geometry", path);
@@ -46,22 +53,61 @@ static dgrod_status find_dimension(const char *path, int *dim) {
   double low[3], high[3];
   GMSH(gmshModelGetBoundingBox, -1, -1, low, low + 1, low + 2, high, high + 1, high + 2);
   const double padding = 1e-6; /* OpenCASCADE widens its boxes by a few times 1e-7. */
-  const double extent = hypot(high[0] - low[0], high[1] - low[1]);
-  *dim = high[2] - low[2] <= padding * fmax(1, extent) ? 2 : 3;
+  *extent = hypot(high[0] - low[0], high[1] - low[1]);
+  *dim = high[2] - low[2] <= padding * fmax(1, *extent) ? 2 : 3;
   return DGROD_OK;
 }
 
-dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const char *path, int *dim) {
-  if (dgi_file_has_extension(path, "geo") || dgi_file_has_extension(path, "geo_unrolled"))
-    TRY(dgi_gmsh_run_script(session, path));
-  else if (dgi_file_has_extension(path, "step") || dgi_file_has_extension(path, "stp"))
-    TRY(import_cad(session, path, true));
-  else if (dgi_file_has_extension(path, "brep"))
-    TRY(import_cad(session, path, false));
-  else
-    return FAIL(DGROD_ERROR_FILE,
-                "%s is no geometry: its name must end in .geo, .step, .stp or .brep", path);
-  return find_dimension(path, dim);
+/* Whether each curve of the model bounds two surfaces, or one twice, as a seam or a pole does. */
+static dgrod_status is_watertight(bool *tight) {
+  GMSH_LIST(surfaces);
+  GMSH_LIST(rim);
+  GMSH(gmshModelGetEntities, &surfaces.values, &surfaces.length, 2);
+  GMSH(gmshModelGetBoundary, surfaces.values, surfaces.length, &rim.values, &rim.length, 1, 0, 0);
+  *tight = true;
+  for (size_t i = 1; i < rim.length && *tight; i += 2) {
+    double length = 0;
+    int error = 0;
+    gmshModelOccGetMass(1, rim.values[i], &length, &error);
+    *tight = length < 1e-6; /* In millimetres. */
+  }
+  return DGROD_OK;
+}
+
+/* IGES files, and some STEP files, hold a solid as loose faces. They are sewn at the tightest
+ * tolerance that closes them; if none does, they stay a set of shapes. */
+static dgrod_status sew_faces(double extent) {
+  int error = 0;
+  bool tight = false;
+  if (gmshModelGetDimension(&error) != 2) return DGROD_OK;
+  for (int digits = 7; digits >= 3 && !tight; digits--) {
+    GMSH_LIST(healed);
+    GMSH(gmshModelOccHealShapes, &healed.values, &healed.length, NULL, 0, extent * pow(10, -digits),
+         0, 0, 0, 1, 1);
+    gmshModelOccSynchronize(&error);
+    TRY(is_watertight(&tight));
+  }
+  if (tight) {
+    dgi_log(DGROD_LOG_INFO, "the file holds loose faces, which were sewn into solids");
+    return DGROD_OK;
+  }
+  GMSH_LIST(volumes);
+  GMSH(gmshModelGetEntities, &volumes.values, &volumes.length, 3);
+  if (volumes.length > 0) GMSH(gmshModelRemoveEntities, volumes.values, volumes.length, 0);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model *model,
+                                    const dgi_model_settings *settings, bool plain, int *dim) {
+  double extent = 0;
+  const double patience = 60 + 1e-5 * (double)model->contents.size;
+  dgi_begin_step((dgi_task_step){"read", 0, 1, 2e7 + 30 * (double)model->contents.size, patience});
+  TRY(model->format == DGI_GEO ? dgi_script_run(session, model, settings, plain)
+                               : import_cad(session, model));
+  TRY(find_dimension(model->path, dim, &extent));
+  if (*dim == 3 && model->format != DGI_GEO) TRY(sew_faces(extent));
+  if (model->format == DGI_STEP) TRY(dgi_step_add_names(model, *dim));
+  return settings->glue ? dgi_gmsh_glue(session, *dim) : DGROD_OK;
 }
 
 dgrod_status dgi_gmsh_generate(dgi_gmsh_session *session, int dim) {

@@ -1,19 +1,47 @@
-/* Loading and meshing geometry, in a session for DGI_GMSH_MESH. */
+/* Loading and meshing a geometry, within a session. All lengths here are Gmsh's, before scaling. */
 #ifndef DGI_CAD_GEOMETRY_H
 #define DGI_CAD_GEOMETRY_H
 
+#include "cad/model.h"
 #include "cad/session.h"
+#include "mesh/recipe.h"
 
-/* Runs a .geo file, leaving its model current. */
-dgrod_status dgi_gmsh_run_script(dgi_gmsh_session *session, const char *path);
-/* A .geo, STEP or BREP file. *dim is that of the space: 2 if it has no volume and is planar. */
-dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const char *path, int *dim);
-/* With the model's own sizes if `size` is 0. */
-dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, double size);
+/* Makes the model Gmsh's current one, glued and with its names as groups. *dim is that of the
+ * space: 2 if it has no volume and is planar. See dgi_script_run for `plain`. */
+dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model *model,
+                                    const dgi_model_settings *settings, bool plain, int *dim);
+/* Cuts the bodies of the domain into pieces that share their faces, and carries the groups over. */
+dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim);
+
+/* One way to mesh. With all members but `size` zero, it is the first attempt, whose meshes must
+ * stay the same from release to release. */
+typedef struct {
+  double size;  /* 0 for the model's own sizes. */
+  int strategy; /* Below DGI_STRATEGY_COUNT. From 1 on, `size` is an upper bound. */
+  int32_t limit_count;
+  const dgi_size_limit *limits;
+} dgi_mesh_plan;
+
+enum { DGI_STRATEGY_COUNT = 7 };
+
+/* `found->limits` receives the plan's limits, and those that had to be added. */
+dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
+                                    dgi_elements *found);
 dgrod_status dgi_gmsh_generate(dgi_gmsh_session *session, int dim);
 
-/* The finest cells with which a domain of this area or volume fits in memory. */
+/* Sets the options of a strategy from 1 on, and meshes. */
+dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
+                                 double measure, dgi_elements *found);
+/* Adds limits where the current mesh of faces (edges in 2D) cannot be filled with cells. */
+dgrod_status dgi_gmsh_check_faces(int dim, dgi_elements *found);
+
+/* The memory that Gmsh needs to mesh a domain of this area or volume. */
+double dgi_mesh_bytes(int dim, double measure, double size);
+/* The finest cells with which such a domain fits in memory. */
 double dgi_smallest_size(int dim, double measure);
 dgrod_status dgi_check_size(int dim, double measure, double size);
+
+/* Seconds of silence that one curve, surface or volume may take to mesh. */
+#define DGI_MESHING_PATIENCE 30.0
 
 #endif

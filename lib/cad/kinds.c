@@ -1,5 +1,5 @@
 /* Gmsh's numbers for its types of element. */
-#include "cad/model.h"
+#include "cad/elements.h"
 
 enum { HIGHEST_ORDER = 10 };
 

@@ -1,174 +1,220 @@
-/* Copying a mesh out of Gmsh. */
 #include "cad/model.h"
 
-#include "cad/files.h"
-#include "cad/sdk.h"
+#include "cad/script.h"
+#include "cad/step.h"
 
+#include <ctype.h>
+#include <locale.h>
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
-static int compare_nodes(const void *a, const void *b) {
-  const int64_t first = ((const dgi_node *)a)->number, second = ((const dgi_node *)b)->number;
-  return (first > second) - (first < second);
+/* The first five can be asked for. */
+enum { OFFERED_UNITS = 5, LONGEST_PATH = 4096, IGES_DATA_COLUMNS = 72 };
+static const dgi_unit_of_length units[] = {{"mm", 1},    {"m", 1000},   {"cm", 10},  {"um", 1e-3},
+                                           {"in", 25.4}, {"ft", 304.8}, {"km", 1e6}, {"nm", 1e-6}};
+
+dgi_unit_of_length dgi_find_unit(double millimetres) {
+  for (size_t i = 0; i < sizeof units / sizeof *units; i++)
+    if (fabs(millimetres / units[i].millimetres - 1) < 1e-6) return units[i];
+  return (dgi_unit_of_length){NULL, millimetres};
 }
 
-void dgi_sort_nodes(int32_t count, dgi_node *nodes) {
-  int32_t sorted = 1;
-  while (sorted < count && nodes[sorted - 1].number <= nodes[sorted].number) sorted++;
-  if (sorted < count) qsort(nodes, (size_t)count, sizeof *nodes, compare_nodes);
+dgi_format_kind dgi_format_of(const char *path) {
+  static const struct {
+    const char *extension;
+    dgi_format_kind format;
+  } known[] = {{"geo", DGI_GEO},   {"geo_unrolled", DGI_GEO}, {"step", DGI_STEP}, {"stp", DGI_STEP},
+               {"iges", DGI_IGES}, {"igs", DGI_IGES},         {"brep", DGI_BREP}};
+  for (size_t i = 0; i < sizeof known / sizeof *known; i++)
+    if (dgi_file_has_extension(path, known[i].extension)) return known[i].format;
+  return DGI_MSH;
 }
 
-int32_t dgi_find_node(int32_t count, const dgi_node *nodes, int64_t number) {
-  if (count == 0 || number < nodes[0].number) return -1;
-  const int64_t guess = number - nodes[0].number; /* Right where the numbers have no gaps. */
-  if (guess < count && nodes[guess].number == number) return (int32_t)guess;
-  const dgi_node key = {.number = number};
-  const dgi_node *found = bsearch(&key, nodes, (size_t)count, sizeof key, compare_nodes);
-  return found ? (int32_t)(found - nodes) : -1;
+/* Each line of an IGES file has the letter of its section after the data. NULL if none has this. */
+static const char *find_iges_line(const char *line, char section) {
+  for (; *line; line += strspn(line, "\r\n")) {
+    const size_t length = strcspn(line, "\r\n");
+    if (length > IGES_DATA_COLUMNS && line[IGES_DATA_COLUMNS] == section) return line;
+    line += length;
+  }
+  return NULL;
 }
 
-dgrod_status dgi_model_add_name(dgi_model *model, int dim, int number, const char *name) {
-  if (dgi_is_utf8(name)) {
-    TRY(dgi_pool_copy_string(&model->pool, name, &name));
+/* The unit's code is field 14 of the global section, whose strings are written as 5Hhello. */
+static dgi_unit_of_length find_iges_unit(const char *text) {
+  enum { UNIT_FIELD = 14, MOST_LINES = 32 };
+  static const double lengths[] = {0, 25.4, 1, 0, 304.8, 0, 1000, 1e6, 0, 1e-3, 10};
+  char global[MOST_LINES * IGES_DATA_COLUMNS + 1] = "", *at = global;
+  for (int i = 0; i < MOST_LINES && (text = find_iges_line(text, 'G')); i++) {
+    memcpy(global + (ptrdiff_t)i * IGES_DATA_COLUMNS, text, IGES_DATA_COLUMNS);
+    text += IGES_DATA_COLUMNS;
+  }
+  const char separator[] = {strncmp(global, "1H", 2) == 0 ? global[2] : (char)',', '\0'};
+  for (int field = 1; field < UNIT_FIELD && *at; field++) {
+    const long length = strtol(at, &at, 10);
+    if (*at == 'H' && length >= 0 && (size_t)length < strlen(at)) at += length + 1;
+    at += strcspn(at, separator);
+    at += *at != '\0';
+  }
+  const long code = strtol(at, NULL, 10);
+  return dgi_find_unit(code > 0 && code < (long)(sizeof lengths / sizeof *lengths) ? lengths[code]
+                                                                                   : 0);
+}
+
+/* After a blank line, a BREP file ends with the orientation and the number of its top shape. */
+static bool has_brep_end(const char *body) {
+  const char *shapes = strstr(body, "TShapes"), *last = shapes ? strrchr(shapes, '*') : NULL;
+  return last && strncmp(last + 1 + strspn(last + 1, " \r\n"), "1 ", 2) != 0 &&
+         strstr(last, "1 ") == last + 2 + strspn(last + 1, " \r\n");
+}
+
+/* OpenCASCADE may read a part of a file that is cut short, and say nothing. */
+static dgrod_status check_ends(const dgrod_model *model) {
+  const char *text = model->contents.bytes, *name = "a BREP", *body = NULL;
+  bool is_whole = false;
+  if (model->format == DGI_STEP) {
+    name = "a STEP", body = strstr(text, "ISO-10303-21");
+    is_whole = body && strstr(body, "END-ISO-10303-21");
+  } else if (model->format == DGI_IGES) {
+    name = "an IGES", body = find_iges_line(text, 'G');
+    is_whole = body && find_iges_line(body, 'T');
   } else {
-    TRY(dgi_decode_latin1(&model->pool, name, &name));
-    model->guessed_name = name;
+    body = strstr(text, "CASCADE Topology");
+    is_whole = body && has_brep_end(body);
   }
-  RESERVE(&model->pool, model->names, model->name_count + 1);
-  model->names[model->name_count++] = (dgi_group_name){dim, number, name};
-  return DGROD_OK;
+  if (!body)
+    return FAIL(DGROD_ERROR_FILE, "%s is not %s file: it lacks the header", model->path, name);
+  if (is_whole) return DGROD_OK;
+  return FAIL(DGROD_ERROR_FILE, "%s is truncated: it lacks the end of %s file", model->path, name);
 }
 
-static dgrod_status copy_nodes(dgi_model *model) {
-  FROM_GMSH size_t *numbers = NULL;
-  FROM_GMSH double *x = NULL;
-  FROM_GMSH double *parameters = NULL;
-  size_t count = 0, x_length = 0, parameter_count = 0;
-  GMSH(gmshModelMeshGetNodes, &numbers, &count, &x, &x_length, &parameters, &parameter_count, -1,
-       -1, 0, 0);
-  if (count > INT32_MAX) return FAIL(DGROD_ERROR_MEMORY, "%zu nodes are too many", count);
-  model->node_count = (int32_t)count;
-  ALLOCATE(&model->pool, model->nodes, model->node_count);
-  for (size_t i = 0; i < count; i++)
-    model->nodes[i] = (dgi_node){(int64_t)numbers[i], dgi_load(3, x + 3 * i)};
-  dgi_sort_nodes(model->node_count, model->nodes);
-  return DGROD_OK;
+static dgrod_status load(dgrod_model *model, const char *path) {
+  char directory[LONGEST_PATH] = "";
+  TRY(dgi_file_check(path));
+  TRY(dgi_pool_copy_string(&model->pool, path, &model->path));
+  if (model->format == DGI_MSH) return DGROD_OK;
+  if (path[0] != '/' && !getcwd(directory, sizeof directory))
+    return FAIL(DGROD_ERROR_FILE, "cannot find the working directory, in which %s lies", path);
+  TRY(dgi_printf(&model->pool, &model->absolute_path, "%s%s%s", directory,
+                 path[0] == '/' ? "" : "/", path));
+  if (model->format == DGI_GEO) return dgi_script_load(model);
+  TRY(dgi_file_load(&model->pool, path, &model->contents));
+  TRY(check_ends(model));
+  if (model->format == DGI_IGES) model->file_unit = find_iges_unit(model->contents.bytes);
+  return model->format == DGI_STEP ? dgi_step_find_unit(model) : DGROD_OK;
 }
 
-/* A piece of a partitioned entity stands for its parent. One between partitions gets a dimension
- * that is not its own. */
-static dgrod_status describe_entity(dgi_pool *pool, int dim, int tag, dgi_entity *entity) {
-  int parent_dim = -1, parent = -1;
-  GMSH(gmshModelGetParent, dim, tag, &parent_dim, &parent);
-  *entity = (dgi_entity){.dim = parent_dim < 0 ? dim : parent_dim,
-                         .number = parent_dim < 0 ? tag : parent};
-  GMSH_LIST(found);
-  GMSH(gmshModelGetPhysicalGroupsForEntity, entity->dim, entity->number, &found.values,
-       &found.length);
-  int *groups = NULL;
-  ALLOCATE(pool, groups, (int64_t)found.length);
-  for (size_t i = 0; i < found.length; i++)
-    if (found.values[i] != 0) groups[entity->group_count++] = abs(found.values[i]);
-  entity->groups = groups;
-  return DGROD_OK;
+dgrod_status dgi_model_open(const char *path, dgi_format_kind format, dgrod_model **model) {
+  dgi_pool pool = {NULL};
+  dgrod_model *made = NULL;
+  ALLOCATE(&pool, made, 1);
+  *made = (dgrod_model){.pool = pool,
+                        .references = 1,
+                        .format = format,
+                        .settings = {.unit = units[0], .scale = 1, .assignments = ""}};
+  const dgrod_status status = load(made, path);
+  if (status == DGROD_OK)
+    *model = made;
+  else
+    dgrod_model_destroy(&made);
+  return status;
 }
 
-dgrod_status dgi_gmsh_find_domain(dgi_pool *pool, int dim, int *count, int **tags) {
-  GMSH_LIST(all);
-  GMSH(gmshModelGetEntities, &all.values, &all.length, dim);
-  ALLOCATE(pool, *tags, (int64_t)all.length / 2);
-  SCRATCH(scratch);
-  bool has_groups = false;
-  *count = 0;
-  for (size_t i = 1; i < all.length; i += 2) {
-    dgi_entity entity;
-    TRY(describe_entity(&scratch, dim, all.values[i], &entity));
-    if (entity.group_count > 0 && !has_groups) has_groups = true, *count = 0;
-    if (entity.group_count > 0 || !has_groups) (*tags)[(*count)++] = all.values[i];
+dgrod_status dgrod_model_create(const char *path, dgrod_model **model) {
+  REQUIRE(path);
+  REQUIRE(model);
+  return dgi_model_open(path, dgi_format_of(path), model);
+}
+
+void dgrod_model_destroy(dgrod_model **model) {
+  if (!model || !*model) return;
+  dgrod_model *dropped = *model;
+  *model = NULL;
+  if (--dropped->references == 0) dgi_pool_clear(&dropped->pool);
+}
+
+static bool has_unit(const dgrod_model *model) {
+  return model->format == DGI_STEP || model->format == DGI_IGES;
+}
+
+dgrod_status dgrod_model_set_unit(dgrod_model *model, const char *unit) {
+  REQUIRE(model);
+  REQUIRE(unit);
+  if (!has_unit(model))
+    return FAIL(DGROD_ERROR_ARGUMENT,
+                "%s has no unit, since it is no STEP or IGES file; give it a scale instead",
+                model->path);
+  for (int i = 0; i < OFFERED_UNITS; i++) {
+    if (strcmp(unit, units[i].name) != 0) continue;
+    model->settings.unit = units[i];
+    return DGROD_OK;
   }
+  return FAIL(DGROD_ERROR_ARGUMENT, "the unit \"%.40s\" is not m, cm, mm, um or in", unit);
+}
+
+dgrod_status dgrod_model_get_unit(const dgrod_model *model, const char **unit,
+                                  const char **file_unit) {
+  REQUIRE(model);
+  if (unit) *unit = has_unit(model) ? model->settings.unit.name : NULL;
+  if (file_unit) *file_unit = model->file_unit.name;
   return DGROD_OK;
 }
 
-static dgrod_status copy_reference(dgi_pool *pool, int type, dgi_block *block) {
-  FROM_GMSH char *name = NULL;
-  FROM_GMSH double *x = NULL;
-  size_t length = 0;
-  int dim = 0, order = 0, count = 0, corners = 0;
-  GMSH(gmshModelMeshGetElementProperties, type, &name, &dim, &order, &count, &x, &length, &corners);
-  if (count != block->kind.node_count || length != (size_t)count * (size_t)dim)
-    return FAIL(DGROD_ERROR_UNSUPPORTED, "this Gmsh cannot describe its element type %d", type);
-  dgi_vec *reference = NULL;
-  ALLOCATE(pool, reference, count);
-  for (int i = 0; i < count; i++) reference[i] = dgi_load(dim, x + dim * i);
-  block->reference = reference;
+dgrod_status dgrod_model_set_scale(dgrod_model *model, double scale) {
+  REQUIRE(model);
+  if (!(scale >= 1e-30 && scale <= 1e30))
+    return FAIL(DGROD_ERROR_ARGUMENT, "the scale is %g, but must lie between 1e-30 and 1e30",
+                scale);
+  model->settings.scale = scale;
   return DGROD_OK;
 }
 
-static dgrod_status copy_block(dgi_model *model, int tag, dgi_entity entity, int type) {
-  dgi_block block = {.entity = entity};
-  TRY(dgi_gmsh_find_kind(type, &block.kind));
-  if (block.kind.order > 1 && entity.dim == model->dim)
-    TRY(copy_reference(&model->pool, type, &block));
-  FROM_GMSH size_t *numbers = NULL;
-  FROM_GMSH size_t *nodes = NULL;
-  size_t count = 0, length = 0;
-  GMSH(gmshModelMeshGetElementsByType, type, &numbers, &count, &nodes, &length, tag, 0, 1);
-  if (length != count * (size_t)block.kind.node_count)
-    return FAIL(DGROD_ERROR_MESH, "entity %d mixes elements of different orders", tag);
-  block.count = (int64_t)count;
-  ALLOCATE(&model->pool, block.numbers, block.count);
-  ALLOCATE(&model->pool, block.nodes, (int64_t)length);
-  for (size_t i = 0; i < count; i++) block.numbers[i] = (int64_t)numbers[i];
-  for (size_t i = 0; i < length; i++) {
-    block.nodes[i] = dgi_find_node(model->node_count, model->nodes, (int64_t)nodes[i]);
-    if (block.nodes[i] < 0)
-      return FAIL(DGROD_ERROR_MESH, "an element has the node %zu, which does not exist", nodes[i]);
-  }
-  RESERVE(&model->pool, model->blocks, model->block_count + 1);
-  model->blocks[model->block_count++] = block;
+dgrod_status dgrod_model_set_glue(dgrod_model *model, int32_t glue) {
+  REQUIRE(model);
+  if (glue && model->format == DGI_MSH)
+    return FAIL(DGROD_ERROR_ARGUMENT,
+                "%s is a mesh, and only the bodies of a geometry can be glued", model->path);
+  model->settings.glue = glue != 0;
   return DGROD_OK;
 }
 
-static dgrod_status copy_entity(dgi_model *model, int dim, int tag) {
-  dgi_entity entity;
-  TRY(describe_entity(&model->pool, dim, tag, &entity));
-  FROM_GMSH char *kind = NULL;
-  GMSH(gmshModelGetType, dim, tag, &kind);
-  if (entity.dim != dim || strncmp(kind, "Ghost", 5) == 0) return DGROD_OK;
-  GMSH_LIST(types);
-  GMSH(gmshModelMeshGetElementTypes, &types.values, &types.length, dim, tag);
-  for (size_t i = 0; i < types.length; i++) TRY(copy_block(model, tag, entity, types.values[i]));
+dgrod_status dgrod_model_set_number(dgrod_model *model, const char *name, double value) {
+  REQUIRE(model);
+  REQUIRE(name);
+  bool is_name = *name && !isdigit((unsigned char)*name);
+  for (const char *c = name; *c; c++)
+    is_name &= (isalnum((unsigned char)*c) && *c > 0) || *c == '_';
+  if (!is_name)
+    return FAIL(DGROD_ERROR_ARGUMENT,
+                "\"%.80s\" is no name for a number: use letters, digits and underscores", name);
+  if (!isfinite(value)) return FAIL(DGROD_ERROR_ARGUMENT, "the number %.80s is not finite", name);
+  char digits[40];
+  (void)snprintf(digits, sizeof digits, "%.17g", value);
+  char *point = strchr(digits, localeconv()->decimal_point[0]);
+  if (point) *point = '.';
+  return dgi_printf(&model->pool, &model->settings.assignments, "%s%s = %s; ",
+                    model->settings.assignments, name, digits);
+}
+
+dgrod_status dgrod_model_set_progress_callback(dgrod_model *model, dgrod_progress_function function,
+                                               void *user) {
+  REQUIRE(model);
+  model->settings.progress = function;
+  model->settings.progress_user = user;
   return DGROD_OK;
 }
 
-static dgrod_status copy_names(dgi_model *model) {
-  GMSH_LIST(groups);
-  GMSH(gmshModelGetPhysicalGroups, &groups.values, &groups.length, -1);
-  for (size_t i = 0; i < groups.length; i += 2) {
-    FROM_GMSH char *name = NULL;
-    GMSH(gmshModelGetPhysicalName, groups.values[i], groups.values[i + 1], &name);
-    if (*name) TRY(dgi_model_add_name(model, groups.values[i], groups.values[i + 1], name));
-  }
-  return DGROD_OK;
+/* Fowler, Noll and Vo's hash. */
+static uint64_t hash(uint64_t sum, const void *bytes, size_t count) {
+  for (size_t i = 0; i < count; i++) sum = (sum ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3U;
+  return sum;
 }
 
-dgrod_status dgi_model_copy(dgi_model *model) {
-  for (model->dim = 3; model->dim >= 2; model->dim--) {
-    GMSH_LIST(types);
-    GMSH(gmshModelMeshGetElementTypes, &types.values, &types.length, model->dim, -1);
-    if (types.length > 0) break;
-  }
-  if (model->dim < 2)
-    return FAIL(DGROD_ERROR_MESH, "the model has no mesh of surfaces or volumes; generate one");
-  TRY(copy_nodes(model));
-  int count = 0, *tags = NULL;
-  TRY(dgi_gmsh_find_domain(&model->pool, model->dim, &count, &tags));
-  for (int i = 0; i < count; i++) TRY(copy_entity(model, model->dim, tags[i]));
-  GMSH_LIST(all);
-  GMSH(gmshModelGetEntities, &all.values, &all.length, -1);
-  model->left_out = -count;
-  for (size_t i = 0; i < all.length; i += 2) {
-    if (all.values[i] == model->dim) model->left_out++;
-    if (all.values[i] == model->dim - 1) TRY(copy_entity(model, all.values[i], all.values[i + 1]));
-  }
-  return copy_names(model);
+uint64_t dgi_model_identity(const dgrod_model *model, const dgi_model_settings *settings) {
+  const double numbers[] = {dgi_model_factor(settings), settings->glue};
+  uint64_t sum = hash(0xCBF29CE484222325U, model->contents.bytes, (size_t)model->contents.size);
+  sum = hash(sum, settings->assignments, strlen(settings->assignments));
+  return hash(sum, numbers, sizeof numbers) | 1U; /* The even ones are for the host's models. */
 }

@@ -1,85 +1,54 @@
-/* A copy of a Gmsh model's mesh and groups, and the way from it to a mesh of ours. */
+/* The model handle: a file in memory, and the settings for reading it. */
 #ifndef DGI_CAD_MODEL_H
 #define DGI_CAD_MODEL_H
 
-#include "boundary/boundary.h"
-#include "mesh/mesh.h"
+#include "cad/files.h"
 
-/* What one of Gmsh's element types is. Its corners are its first nodes. */
+#include <dgrod/model.h>
+
+typedef enum { DGI_MSH, DGI_GEO, DGI_STEP, DGI_IGES, DGI_BREP } dgi_format_kind;
+
+/* A length unit by its name, or NULL if unknown, and its length. */
 typedef struct {
-  int dim, corner_count, order, node_count;
-} dgi_element_kind;
-
-/* Refuses, by name, all but points, lines, triangles, quadrilaterals and tetrahedra. */
-dgrod_status dgi_gmsh_find_kind(int type, dgi_element_kind *kind);
-
-/* A point, a curve, a surface or a volume. */
-typedef struct {
-  int dim;
-  int number; /* Its tag where there are no groups; 0 for none. */
-  int group_count;
-  const int *groups;
-} dgi_entity;
-
-typedef struct {
-  int dim, number;
   const char *name;
-} dgi_group_name;
+  double millimetres;
+} dgi_unit_of_length;
 
-/* The elements of one kind on one entity. */
+/* The strings live as long as the model, so a copy of this struct keeps the settings of its time.
+ */
 typedef struct {
-  dgi_element_kind kind;
-  dgi_entity entity;
-  const dgi_vec *reference; /* [node_count]: the nodes on Gmsh's reference element. */
-  int64_t count;
-  int64_t *numbers;
-  int32_t *nodes; /* [count][node_count], indices of the model's nodes. */
-} dgi_block;
+  dgi_unit_of_length unit;
+  double scale;
+  bool glue;
+  const char *assignments; /* "a = 1; b = 2; ", on one line. */
+  dgrod_progress_function progress;
+  void *progress_user;
+} dgi_model_settings;
 
-typedef struct {
-  int64_t number;
-  dgi_vec x;
-} dgi_node;
-
-/* Zero-initialise it. */
-typedef struct {
+struct dgrod_model {
   dgi_pool pool;
-  int dim;
-  int32_t node_count;
-  dgi_node *nodes; /* By rising number. */
-  int block_count, name_count;
-  dgi_block *blocks; /* Of cells and of faces. */
-  dgi_group_name *names;
-  const char *guessed_name; /* One that was not UTF-8, and was taken for Latin-1; or NULL. */
-  int left_out; /* The entities whose cells were not copied, because they are in no group. */
-} dgi_model;
+  int references;
+  const char *path, *absolute_path;
+  dgi_format_kind format;
+  dgi_contents contents;           /* Of a geometry; for a script, its edited text. */
+  const struct dgi_script *script; /* Where the lines of that text come from. */
+  dgi_unit_of_length file_unit;
+  dgi_model_settings settings;
+};
 
-/* Copies the mesh of Gmsh's current model. If some cells are in groups, only those count. */
-dgrod_status dgi_model_copy(dgi_model *model);
-/* The entities of this dimension that make up the domain in Gmsh's current model. */
-dgrod_status dgi_gmsh_find_domain(dgi_pool *pool, int dim, int *count, int **tags);
-dgrod_status dgi_model_add_name(dgi_model *model, int dim, int number, const char *name);
+/* By the extension. What is no geometry is taken for a mesh. */
+dgi_format_kind dgi_format_of(const char *path);
+dgrod_status dgi_model_open(const char *path, dgi_format_kind format, dgrod_model **model);
 
-void dgi_sort_nodes(int32_t count, dgi_node *nodes);
-/* Its index among sorted nodes, or -1. */
-int32_t dgi_find_node(int32_t count, const dgi_node *nodes, int64_t number);
+/* From Gmsh's coordinates to the caller's. */
+static inline double dgi_model_factor(const dgi_model_settings *settings) {
+  return settings->scale / settings->unit.millimetres;
+}
 
-/* The element of a model that a cell comes from. An element may be listed once for each group. */
-typedef struct {
-  int64_t number; /* Of the cell. */
-  const dgi_block *block;
-  const int32_t *nodes;
-} dgi_source;
+/* Never 0, and the same for the same text and settings: see dgi_tag_table::model. */
+uint64_t dgi_model_identity(const dgrod_model *model, const dgi_model_settings *settings);
 
-/* Adds the faces of high-order cells to `shapes`, unless that is NULL. Needs no session. */
-dgrod_status dgi_model_to_mesh(const dgi_model *model, dgrod_boundary *shapes, dgrod_mesh **mesh);
-dgrod_status dgi_model_add_tags(const dgi_model *model, int64_t source_count,
-                                const dgi_source *sources, dgrod_mesh *mesh);
-/* The sources are sorted by number. */
-dgrod_status dgi_model_add_curved_faces(const dgi_model *model, int64_t source_count,
-                                        const dgi_source *sources, const dgrod_mesh *mesh,
-                                        dgrod_boundary *shapes);
-/* Samples the curves and surfaces of Gmsh's current model that bound its domain or lie in it. */
-dgrod_status dgi_gmsh_add_shapes(int dim, bool whole_model, dgrod_boundary *shapes);
+/* The known unit of this length, or one with no name. */
+dgi_unit_of_length dgi_find_unit(double millimetres);
 
 #endif

@@ -10,7 +10,7 @@
 typedef struct {
   dgi_scanner in;
   dgi_msh *file;
-  dgi_model *model;
+  dgi_elements *model;
   int version; /* 2 or 4, once the header has been read. */
   bool has_elements;
 } parser;
@@ -54,7 +54,7 @@ static dgrod_status read_names(parser *p) {
     TRY(scan_any_int(&p->in, "the number of a group", &number));
     TRY(dgi_scan_quoted(&p->in, &name, &length));
     TRY(dgi_printf(&scratch, &name, "%.*s", length, name));
-    if (length > 0) TRY(dgi_model_add_name(p->model, dim, abs(number), name));
+    if (length > 0) TRY(dgi_elements_add_name(p->model, dim, abs(number), name));
   }
   return DGROD_OK;
 }
@@ -312,7 +312,7 @@ static dgrod_status read_section(parser *p) {
   return dgi_scan_section_end(in);
 }
 
-dgrod_status dgi_msh_check(dgi_contents contents, dgi_msh *file, dgi_model *model) {
+dgrod_status dgi_msh_check(dgi_contents contents, dgi_msh *file, dgi_elements *model) {
   const char *bytes = contents.bytes;
   parser p = {.in = {.start = bytes, .at = bytes, .end = bytes + contents.size},
               .file = file,

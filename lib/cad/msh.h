@@ -4,8 +4,8 @@
 #ifndef DGI_CAD_MSH_H
 #define DGI_CAD_MSH_H
 
+#include "cad/elements.h"
 #include "cad/files.h"
-#include "cad/model.h"
 
 typedef struct {
   int dim, tag; /* What elements name it by, */
@@ -32,8 +32,8 @@ typedef struct {
 } dgi_msh;
 
 /* The names of groups go straight to the model. Needs the C locale. */
-dgrod_status dgi_msh_check(dgi_contents contents, dgi_msh *file, dgi_model *model);
+dgrod_status dgi_msh_check(dgi_contents contents, dgi_msh *file, dgi_elements *model);
 /* Needs a session, with an empty model. */
-dgrod_status dgi_msh_read(dgi_folder *folder, const char *path, dgi_model *model);
+dgrod_status dgi_msh_read(dgi_folder *folder, const char *path, dgi_elements *model);
 
 #endif

@@ -1,54 +1,86 @@
-/* The public ways from a file or from the host's model to a mesh and its shapes. */
+/* The public ways from a file or from the host's model to a mesh and its shapes. A geometry is
+ * meshed by one strategy after another, until one gives a valid mesh. */
 #include "cad/geometry.h"
 #include "cad/msh.h"
+#include "cad/script.h"
 #include "cad/sdk.h"
+#include "mesh/build.h"
+
+/* Each hang costs its whole patience, so the search ends at this many. */
+enum { MOST_HANGS = 2 };
 
 typedef struct {
-  const char *path;
-  double size;
-  dgrod_boundary *shapes; /* New ones, or NULL if none are wanted. */
-  dgi_model model;
+  dgrod_model *model; /* NULL for the host's. */
+  dgi_model_settings settings;
+  uint64_t identity;
+  dgi_mesh_plan plan;
 } request;
 
-static void release(request *r) {
-  dgrod_boundary_destroy(&r->shapes);
-  dgi_pool_clear(&r->model.pool);
+/* A request that has succeeded, kept with its mesh. */
+typedef struct {
+  dgi_mesher base;
+  dgi_pool pool;
+  request request;
+} mesher;
+
+static void scale_nodes(const request *r, dgi_elements *elements) {
+  const double factor = dgi_model_factor(&r->settings);
+  for (int32_t n = 0; n < elements->node_count; n++)
+    elements->nodes[n].x = dgi_scale(factor, elements->nodes[n].x);
 }
 
-static dgrod_status read_mesh(dgi_gmsh_session *session, void *context) {
-  request *r = context;
-  return dgi_msh_read(dgi_gmsh_folder(session), r->path, &r->model);
-}
-
-static dgrod_status copy_model(dgi_gmsh_session *session, void *context) {
-  (void)session;
-  request *r = context;
-  TRY(dgi_model_copy(&r->model));
-  return r->shapes ? dgi_gmsh_add_shapes(r->model.dim, false, r->shapes) : DGROD_OK;
-}
-
-static dgrod_status mesh_geometry(dgi_gmsh_session *session, void *context) {
+static dgrod_status read_mesh(dgi_gmsh_session *session, const void *context,
+                              dgi_gmsh_outcome *outcome) {
   const request *r = context;
-  int dim = 0, error = 0;
-  TRY(dgi_gmsh_load_geometry(session, r->path, &dim));
-  dim = gmshModelGetDimension(&error);
+  dgi_begin_step((dgi_task_step){"read", 0, 1, 1e8, 600});
+  TRY(dgi_msh_read(dgi_gmsh_folder(session), r->model->path, &outcome->elements));
+  scale_nodes(r, &outcome->elements);
+  return DGROD_OK;
+}
+
+static dgrod_status add_shapes(const request *r, int dim, bool whole, dgrod_boundary *shapes) {
+  return dgi_gmsh_add_shapes(dim, whole, dgi_model_factor(&r->settings), r->identity, shapes);
+}
+
+static dgrod_status copy_model(dgi_gmsh_session *session, const void *context,
+                               dgi_gmsh_outcome *outcome) {
+  (void)session;
+  const request *r = context;
+  TRY(dgi_elements_copy(&outcome->elements));
+  scale_nodes(r, &outcome->elements);
+  outcome->elements.identity = r->identity;
+  return outcome->shapes ? add_shapes(r, outcome->elements.dim, false, outcome->shapes) : DGROD_OK;
+}
+
+static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context,
+                                  dgi_gmsh_outcome *outcome) {
+  const request *r = context;
+  int space = 0, error = 0;
+  TRY(dgi_gmsh_load_geometry(session, r->model, &r->settings, r->plan.strategy > 0, &space));
+  const int dim = gmshModelGetDimension(&error);
   if (dim < 2)
     return FAIL(DGROD_ERROR_FILE, "%s has curves but no surface to mesh; add a Plane Surface",
-                r->path);
-  TRY(dgi_gmsh_mesh_geometry(session, dim, r->size));
-  return copy_model(session, context);
+                r->model->path);
+  if (dim < space && r->model->format != DGI_GEO)
+    return FAIL(DGROD_ERROR_FILE,
+                "%s has no solid, and its faces are not planar and do not close; export the part "
+                "as a solid, or put a 2D section in a plane of constant z",
+                r->model->path);
+  TRY(dgi_gmsh_mesh_geometry(session, dim, &r->plan, &outcome->elements));
+  return copy_model(session, context, outcome);
 }
 
-static dgrod_status read_shapes(dgi_gmsh_session *session, void *context) {
+static dgrod_status read_shapes(dgi_gmsh_session *session, const void *context,
+                                dgi_gmsh_outcome *outcome) {
   const request *r = context;
   int dim = 0;
-  TRY(dgi_gmsh_load_geometry(session, r->path, &dim));
-  TRY(dgi_gmsh_add_shapes(dim, true, r->shapes));
-  if (r->shapes->count > 0) return DGROD_OK;
-  return FAIL(DGROD_ERROR_FILE, "%s has no exact curves or surfaces", r->path);
+  TRY(dgi_gmsh_load_geometry(session, r->model, &r->settings, false, &dim));
+  TRY(add_shapes(r, dim, true, outcome->shapes));
+  if (outcome->shapes->count > 0) return DGROD_OK;
+  return FAIL(DGROD_ERROR_FILE, "%s has no exact curves or surfaces", r->model->path);
 }
 
-static void log_surprises(const char *source, const dgi_model *model) {
+static void log_surprises(const char *source, const dgi_elements *model) {
   if (model->left_out > 0)
     dgi_log(DGROD_LOG_INFO, "%s: %d of its %s are in no physical group, and are left out", source,
             model->left_out, model->dim == 2 ? "surfaces" : "volumes");
@@ -68,54 +100,190 @@ static void log_surprises(const char *source, const dgi_model *model) {
             source);
 }
 
-static dgrod_status fulfil(request *r, dgi_gmsh_purpose purpose, dgi_gmsh_job job,
-                           dgrod_boundary *boundary, dgrod_mesh **mesh) {
-  __attribute__((cleanup(dgrod_mesh_destroy))) dgrod_mesh *made = NULL;
-  if (r->path) TRY(dgi_file_check(r->path));
-  if (boundary) TRY(dgrod_boundary_create(&r->shapes));
-  TRY(dgi_gmsh_run(purpose, job, r));
-  if (mesh) TRY(dgi_model_to_mesh(&r->model, r->shapes, &made));
-  if (boundary) TRY(dgi_boundary_merge(r->shapes, boundary));
-  if (mesh) *mesh = made;
-  made = NULL;
+/* `mesh` may be NULL. */
+static dgrod_status attempt(const request *r, dgi_gmsh_work work, bool with_shapes,
+                            dgi_gmsh_outcome *outcome, dgrod_mesh **mesh) {
+  const dgi_gmsh_job job = {work, r, !r->model, r->settings.progress, r->settings.progress_user};
+  dgi_gmsh_outcome_clear(outcome);
+  if (with_shapes) TRY(dgrod_boundary_create(&outcome->shapes));
+  TRY(dgi_gmsh_run(&job, outcome));
+  return mesh ? dgi_elements_to_mesh(&outcome->elements, outcome->shapes, mesh) : DGROD_OK;
+}
+
+static bool may_go_better(const request *r, dgrod_status status, const dgi_gmsh_outcome *outcome) {
+  const bool has_extras = r->plan.strategy == 0 && dgi_script_has_extras(r->model);
+  if (status == DGROD_ERROR_FILE || outcome->failed_in_reading)
+    return has_extras && status != DGROD_ERROR_CANCELLED;
+  return status == DGROD_ERROR_GEOMETRY || status == DGROD_ERROR_MESH ||
+         status == DGROD_ERROR_DEPENDENCY;
+}
+
+/* If all fail, the first failure is reported, since that is of the mesh that was asked for. */
+static dgrod_status search(request *r, bool with_shapes, dgi_gmsh_outcome *outcome,
+                           dgrod_mesh **mesh) {
+  dgrod_status first = DGROD_OK;
+  char reason[DGI_MESSAGE_SIZE] = "";
+  for (int hangs = 0;; r->plan.strategy++) {
+    const dgrod_status status = attempt(r, mesh_geometry, with_shapes, outcome, mesh);
+    if (status == DGROD_OK || status == DGROD_ERROR_CANCELLED) return status;
+    if (first == DGROD_OK) (void)snprintf(reason, sizeof reason, "%s", dgrod_get_error_message());
+    if (first == DGROD_OK) first = status;
+    hangs += outcome->has_hung;
+    if (!may_go_better(r, status, outcome) || hangs == MOST_HANGS ||
+        r->plan.strategy == DGI_STRATEGY_COUNT - 1)
+      return FAIL(first, "%s%s", reason,
+                  r->plan.strategy > 1 ? "; other sizes and algorithms failed too, so look for "
+                                         "faces that cross, or gaps, in the model"
+                                       : "");
+    dgi_log(DGROD_LOG_INFO, "%s; meshing in another way", dgrod_get_error_message());
+  }
+}
+
+static dgrod_status keep_recipe(const request *r, const dgi_elements *found, dgrod_mesh *mesh);
+
+static dgrod_status remesh(const dgi_mesher *base, int32_t count, const dgi_size_limit *limits,
+                           dgrod_mesh **mesh) {
+  SCRATCH(scratch);
+  OUTCOME(outcome);
+  DRAFT(made);
+  request r = ((const mesher *)base)->request;
+  const double shrink = 1 / dgi_model_factor(&r.settings);
+  dgi_size_limit *all = NULL;
+  ALLOCATE(&scratch, all, r.plan.limit_count + count);
+  for (int32_t i = 0; i < r.plan.limit_count; i++) all[i] = r.plan.limits[i];
+  for (const dgi_size_limit *l = limits; l < limits + count; l++)
+    all[r.plan.limit_count++] =
+        (dgi_size_limit){dgi_scale(shrink, l->centre), shrink * l->radius, shrink * l->size};
+  r.plan.limits = all;
+  if (r.plan.strategy == 0) r.plan.strategy = 1;
+  TRY(search(&r, false, &outcome, &made));
+  TRY(keep_recipe(&r, &outcome.elements, made));
+  return dgi_hand_over(&made, mesh);
+}
+
+static void destroy_mesher(dgi_mesher *base) {
+  mesher *dropped = (mesher *)base;
+  dgrod_model_destroy(&dropped->request.model);
+  dgi_pool_clear(&dropped->pool);
+}
+
+/* A mesh that a script has made by itself is the user's own, and gets none. */
+static dgrod_status keep_recipe(const request *r, const dgi_elements *found, dgrod_mesh *mesh) {
+  if (found->is_scripts_own) return DGROD_OK;
+  SCRATCH(pool);
+  mesher *kept = NULL;
+  dgi_size_limit *limits = NULL;
+  ALLOCATE(&pool, kept, 1);
+  ALLOCATE(&pool, limits, found->limit_count);
+  for (int32_t i = 0; i < found->limit_count; i++) limits[i] = found->limits[i];
+  *kept = (mesher){.base = {1, remesh, destroy_mesher}, .request = *r};
+  kept->request.plan.limits = limits;
+  kept->request.plan.limit_count = found->limit_count;
+  kept->request.model->references++;
+  dgi_pool_move(&pool, &kept->pool);
+  mesh->recipe.mesher = &kept->base;
   return DGROD_OK;
 }
 
+static dgrod_status fulfil(request *r, dgi_gmsh_work work, const char *source,
+                           dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  OUTCOME(outcome);
+  DRAFT(made);
+  if (work == mesh_geometry) {
+    TRY(search(r, boundary, &outcome, &made));
+    TRY(keep_recipe(r, &outcome.elements, made));
+  } else {
+    TRY(attempt(r, work, boundary, &outcome, mesh ? &made : NULL));
+  }
+  if (boundary) TRY(dgi_boundary_merge(outcome.shapes, boundary));
+  log_surprises(source, &outcome.elements);
+  return mesh ? dgi_hand_over(&made, mesh) : DGROD_OK;
+}
+
 /* Names the source in every message. */
-static dgrod_status serve(request r, dgi_gmsh_purpose purpose, dgi_gmsh_job job,
-                          dgrod_boundary *boundary, dgrod_mesh **mesh) {
-  const char *source = r.path ? r.path : "the current Gmsh model";
-  const dgrod_status status = fulfil(&r, purpose, job, boundary, mesh);
-  if (status == DGROD_OK) log_surprises(source, &r.model);
-  release(&r);
+static dgrod_status serve(request r, dgi_gmsh_work work, dgrod_boundary *boundary,
+                          dgrod_mesh **mesh) {
+  const char *source = r.model ? r.model->path : "the current Gmsh model";
+  const dgrod_status status = fulfil(&r, work, source, boundary, mesh);
   if (status == DGROD_OK || strstr(dgrod_get_error_message(), source)) return status;
   return FAIL(status, "%s: %s", source, dgrod_get_error_message());
 }
 
+/* The count of references is no part of what const protects. */
+static request request_for(const dgrod_model *model, double size) {
+  return (request){(dgrod_model *)model, model->settings,
+                   dgi_model_identity(model, &model->settings),
+                   .plan = {.size = size / dgi_model_factor(&model->settings)}};
+}
+
+static dgrod_status check_size(const char *function, double size) {
+  if (size >= 0 && isfinite(size)) return DGROD_OK;
+  return FAIL(DGROD_ERROR_ARGUMENT,
+              "%s: the size is %g; it must be positive, or 0 for the file's own sizes", function,
+              size);
+}
+
+static dgrod_status require_geometry(const char *path) {
+  TRY(dgi_file_check(path));
+  if (dgi_format_of(path) != DGI_MSH) return DGROD_OK;
+  return FAIL(DGROD_ERROR_FILE,
+              "%s is no geometry: its name must end in .geo, .step, .stp, .iges, .igs or .brep",
+              path);
+}
+
+dgrod_status dgrod_model_create_mesh(const dgrod_model *model, double size,
+                                     dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  REQUIRE(model);
+  REQUIRE(mesh);
+  TRY(check_size(__func__, size));
+  if (model->format == DGI_MSH && size > 0)
+    return FAIL(DGROD_ERROR_ARGUMENT, "%s is a mesh, which takes no size; refine it instead",
+                model->path);
+  return serve(request_for(model, size), model->format == DGI_MSH ? read_mesh : mesh_geometry,
+               boundary, mesh);
+}
+
+dgrod_status dgrod_model_add_shapes(const dgrod_model *model, dgrod_boundary *boundary) {
+  REQUIRE(model);
+  REQUIRE(boundary);
+  if (model->format == DGI_MSH) TRY(require_geometry(model->path));
+  return serve(request_for(model, 0), read_shapes, boundary, NULL);
+}
+
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a name. */
+#define MODEL(name) __attribute__((cleanup(dgrod_model_destroy))) dgrod_model *name = NULL
+
 dgrod_status dgrod_mesh_read(const char *path, dgrod_boundary *boundary, dgrod_mesh **mesh) {
   REQUIRE(path);
   REQUIRE(mesh);
-  return serve((request){.path = path}, DGI_GMSH_READ, read_mesh, boundary, mesh);
+  MODEL(model);
+  TRY(dgi_model_open(path, DGI_MSH, &model)); /* Whatever its name, it is never run. */
+  return dgrod_model_create_mesh(model, 0, boundary, mesh);
 }
 
 dgrod_status dgrod_mesh_read_geometry(const char *path, double size, dgrod_boundary *boundary,
                                       dgrod_mesh **mesh) {
   REQUIRE(path);
   REQUIRE(mesh);
-  if (!(size >= 0 && isfinite(size)))
-    return FAIL(DGROD_ERROR_ARGUMENT,
-                "%s: the size is %g; it must be positive, or 0 for the file's own sizes", __func__,
-                size);
-  return serve((request){.path = path, .size = size}, DGI_GMSH_MESH, mesh_geometry, boundary, mesh);
-}
-
-dgrod_status dgrod_mesh_create_from_gmsh(dgrod_boundary *boundary, dgrod_mesh **mesh) {
-  REQUIRE(mesh);
-  return serve((request){0}, DGI_GMSH_LOOK, copy_model, boundary, mesh);
+  MODEL(model);
+  TRY(check_size(__func__, size));
+  TRY(require_geometry(path));
+  TRY(dgrod_model_create(path, &model));
+  return dgrod_model_create_mesh(model, size, boundary, mesh);
 }
 
 dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char *path) {
   REQUIRE(boundary);
   REQUIRE(path);
-  return serve((request){.path = path}, DGI_GMSH_MESH, read_shapes, boundary, NULL);
+  MODEL(model);
+  TRY(require_geometry(path));
+  TRY(dgrod_model_create(path, &model));
+  return dgrod_model_add_shapes(model, boundary);
+}
+
+dgrod_status dgrod_mesh_create_from_gmsh(dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  static uint64_t latest; /* The host may have changed its model since the last copy. */
+  REQUIRE(mesh);
+  const request r = {.settings = {.unit = {.millimetres = 1}, .scale = 1}, .identity = latest += 2};
+  return serve(r, copy_model, boundary, mesh);
 }

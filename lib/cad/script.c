@@ -1,14 +1,14 @@
-/* Running a .geo file. Gmsh gets an edited copy: in an encoding that it can parse, without the
- * statements that would harm the host, away from any options file, and with the text of included
- * files in place, since Gmsh crashes when it gives up inside one. */
-#include "cad/geometry.h"
+/* Gmsh gets an edited copy of a script. It is in an encoding that Gmsh can parse, away from any
+ * options file, and has the text of included files in place, so that it can be run again when the
+ * files are gone, and an error in one of them is no crash. */
+#include "cad/script.h"
+
 #include "cad/sdk.h"
 
 #include <ctype.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-enum { DEEPEST_INCLUDE = 16, MOST_FILES = 1000, LONGEST_PATH = 4096 };
+enum { DEEPEST_INCLUDE = 16, MOST_FILES = 1000 };
 
 /* From its line `start` on, the copy follows the file `path` from `line` on. */
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
   const char *path;
 } stretch;
 
-typedef struct {
+typedef struct dgi_script {
   dgi_pool *pool;
   char *text;
   int64_t length;
@@ -166,7 +166,7 @@ static dgrod_status edit_token(editor *e) {
   const char *at = e->at;
   if (!isupper((unsigned char)*at) && *at != '>') return copy_up_to(e, at + token_length(at));
   const char *next = next_token(at);
-  /* Exit would end the host, and Delete All would delete its models. */
+  /* Exit would end the process before its results are sent, and Delete All would reset options. */
   if (is_word(at, "Exit")) {
     TRY(replace_token(e, "Abort"));
     if (isdigit((unsigned char)*next)) e->at = next_token(next);
@@ -207,11 +207,69 @@ static dgrod_status append_file(script_copy *copy, const char *path, int depth) 
   return put(copy, "\n");
 }
 
-static dgrod_status make_absolute(dgi_pool *pool, const char *path, const char **absolute) {
-  char directory[LONGEST_PATH] = "";
-  if (path[0] != '/' && !getcwd(directory, sizeof directory))
-    return FAIL(DGROD_ERROR_FILE, "cannot find the working directory, in which %s lies", path);
-  return dgi_printf(pool, absolute, "%s%s%s", directory, path[0] == '/' ? "" : "/", path);
+dgrod_status dgi_script_load(dgrod_model *model) {
+  script_copy *copy = NULL;
+  ALLOCATE(&model->pool, copy, 1);
+  *copy = (script_copy){.pool = &model->pool, .line = 1};
+  TRY(append_file(copy, model->absolute_path, 0));
+  model->script = copy;
+  model->contents = (dgi_contents){copy->text, copy->length, false};
+  return DGROD_OK;
+}
+
+/* The next statement that a plain run leaves out, or NULL. */
+static const char *find_extra(const char *at) {
+  static const char *const extras[] = {"Betti",
+                                       "Cohomology",
+                                       "Homology",
+                                       "CreateTopology",
+                                       "OptimizeMesh",
+                                       "PartitionMesh",
+                                       "RecombineMesh",
+                                       "RefineMesh",
+                                       "SetOrder",
+                                       "Save",
+                                       NULL};
+  for (; *at; at = next_token(at)) {
+    const char *next = next_token(at), *last = next_token(next);
+    if (is_any_word(at, extras) || (is_word(at, "Compound") && *last == '{') ||
+        (is_word(at, "Mesh") && isdigit((unsigned char)*next)))
+      return at;
+  }
+  return NULL;
+}
+
+bool dgi_script_has_extras(const dgrod_model *model) {
+  return model->script && find_extra(model->script->text);
+}
+
+/* With spaces, so that the lines keep their numbers. */
+static void blank_extras(char *text) {
+  for (const char *at = find_extra(text); at; at = find_extra(at)) {
+    const char *end = at;
+    while (*end && *end != ';') end = next_token(end);
+    for (char *c = text + (at - text); *c && c <= end; c++)
+      if (*c != '\n') *c = ' ';
+  }
+}
+
+/* A script sees a number from outside only through DefineConstant, or by not setting it itself. */
+static void warn_of_assignments(const char *text, const char *assignments) {
+  for (const char *name = assignments; *name; name = strchr(name, ';') + 2) {
+    const size_t length = token_length(name);
+    for (const char *before = ";", *at = text; *at; before = at, at = next_token(at)) {
+      if (is_word(at, "Exists") && strncmp(next_token(next_token(at)), name, length) == 0) break;
+      const char *next = next_token(at);
+      if (*before != ';' || token_length(at) != length || strncmp(at, name, length) != 0 ||
+          next[0] != '=' || next[1] == '=')
+        continue;
+      dgi_log(DGROD_LOG_WARNING,
+              "the script sets %.*s itself, which overrides the number that was given; write "
+              "DefineConstant[%.*s = ...]; there",
+              (int)length, name, (int)length, name);
+      break;
+    }
+  }
 }
 
 /* Turns Gmsh's "'file', line n" into the place in the user's own files. */
@@ -229,23 +287,26 @@ static dgrod_status report(const script_copy *copy, const char *run, const char 
               line - source->start + source->line, (int)(found - complaint), complaint, rest);
 }
 
-dgrod_status dgi_gmsh_run_script(dgi_gmsh_session *session, const char *path) {
+dgrod_status dgi_script_run(dgi_gmsh_session *session, const dgrod_model *model,
+                            const dgi_model_settings *settings, bool plain) {
   SCRATCH(scratch);
-  script_copy copy = {.pool = &scratch, .line = 1};
-  const char *absolute = NULL, *run = NULL;
-  TRY(make_absolute(&scratch, path, &absolute));
-  TRY(append_file(&copy, absolute, 0));
-  TRY(dgi_folder_write(dgi_gmsh_folder(session), "geo", copy.text, &run));
+  const script_copy *copy = model->script;
+  const char *text = NULL, *run = NULL;
+  if (!plain) warn_of_assignments(copy->text, settings->assignments);
+  TRY(dgi_printf(&scratch, &text, "%s%s", settings->assignments, copy->text));
+  if (plain) blank_extras((char *)text);
+  TRY(dgi_folder_write(dgi_gmsh_folder(session), "geo", text, &run));
   /* Only opening a file beside a model that is not empty makes Gmsh forget earlier macros. */
   GMSH(gmshModelAddDiscreteEntity, 0, -1, NULL, 0);
   int error = 0;
   char complaint[DGI_MESSAGE_SIZE];
   dgi_gmsh_watch(session);
   gmshOpen(run, &error);
-  if (dgi_gmsh_complained(session, complaint)) return report(&copy, run, complaint);
+  if (dgi_gmsh_complained(session, complaint)) return report(copy, run, complaint);
   FROM_GMSH char *last_error = NULL; /* The script may have silenced Gmsh. */
   GMSH(gmshLoggerGetLastError, &last_error);
-  if (error || *last_error) return report(&copy, run, last_error);
-  GMSH(gmshModelSetFileName, absolute); /* Size fields look for their files beside it. */
+  if (error || *last_error) return report(copy, run, last_error);
+  GMSH(gmshModelSetFileName,
+       model->absolute_path); /* Size fields look for their files beside it. */
   return DGROD_OK;
 }

@@ -54,12 +54,10 @@ static inline void dgi_gmsh_initialize(int *error) {
 #endif
 }
 
-/* Before 4.10 the only way to ask is a call that fails, and that prints a complaint. */
-#define DGI_GMSH_PROBE_PRINTS (!DGI_GMSH_FROM(4, 10))
-
+/* Before 4.10 the only way to ask is a call that fails. */
 static inline bool dgi_gmsh_is_initialized(void) {
   int error = 0;
-#if DGI_GMSH_PROBE_PRINTS
+#if !DGI_GMSH_FROM(4, 10)
   double value = NAN;
   gmshOptionGetNumber("General.Verbosity", &value, &error);
   return !error && !isnan(value);

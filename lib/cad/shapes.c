@@ -1,6 +1,7 @@
 /* The true shapes of a model: its curves and surfaces, and the faces of its high-order cells. */
-#include "cad/model.h"
+#include "cad/elements.h"
 #include "cad/sdk.h"
+#include "core/process.h"
 #include "element/element.h"
 
 #include <inttypes.h>
@@ -10,6 +11,7 @@ enum { MOST_FACE_NODES = 66 }; /* A triangle of order 10. */
 
 typedef struct {
   int dim, tag, space_dim;
+  double factor; /* From Gmsh's coordinates to the caller's. */
 } entity_sampler;
 
 static dgrod_status sample(void *context, int count, const double *parameters, dgi_vec *points) {
@@ -20,7 +22,8 @@ static dgrod_status sample(void *context, int count, const double *parameters, d
        (size_t)count * (size_t)entity->dim, &x, &length);
   if (length != 3 * (size_t)count)
     return dgi_gmsh_explain("gmshModelGetValue"), DGROD_ERROR_DEPENDENCY;
-  for (int i = 0; i < count; i++) points[i] = dgi_load(entity->space_dim, x + 3 * i);
+  for (int i = 0; i < count; i++)
+    points[i] = dgi_scale(entity->factor, dgi_load(entity->space_dim, x + 3 * i));
   return DGROD_OK;
 }
 
@@ -30,8 +33,8 @@ static dgrod_status find_plane_ranges(entity_sampler *plane, double ranges[2][2]
   TRY(sample(plane, 3, (const double[]){0, 0, 1, 0, 0, 1}, x));
   GMSH(gmshModelGetBoundingBox, 2, plane->tag, &low.x[0], &low.x[1], &low.x[2], &high.x[0],
        &high.x[1], &high.x[2]);
-  const dgi_vec centre = dgi_scale(0.5, dgi_add(low, high));
-  const double radius = 0.55 * dgi_distance(low, high);
+  const dgi_vec centre = dgi_scale(0.5 * plane->factor, dgi_add(low, high));
+  const double radius = 0.55 * plane->factor * dgi_distance(low, high);
   for (int k = 0; k < 2; k++) {
     const dgi_vec axis = dgi_sub(x[k + 1], x[0]);
     const double middle = dgi_dot(dgi_sub(centre, x[0]), axis) / dgi_dot(axis, axis);
@@ -41,12 +44,12 @@ static dgrod_status find_plane_ranges(entity_sampler *plane, double ranges[2][2]
   return DGROD_OK;
 }
 
-static dgrod_status add_entity(entity_sampler entity, dgrod_boundary *shapes) {
-  FROM_GMSH char *type = NULL;
-  GMSH(gmshModelGetType, entity.dim, entity.tag, &type);
-  if (strstr(type, "Discrete") || strstr(type, "Partition") || strstr(type, "Ghost") ||
-      strstr(type, "Boundary layer"))
-    return DGROD_OK;
+static bool has_shape(const char *type) {
+  return !strstr(type, "Discrete") && !strstr(type, "Partition") && !strstr(type, "Ghost") &&
+         !strstr(type, "Boundary layer");
+}
+
+static dgrod_status sample_entity(entity_sampler entity, const char *type, dgrod_boundary *shapes) {
   FROM_GMSH double *low = NULL;
   FROM_GMSH double *high = NULL;
   size_t low_count = 0, high_count = 0;
@@ -60,6 +63,76 @@ static dgrod_status add_entity(entity_sampler entity, dgrod_boundary *shapes) {
   if (strcmp(type, "Plane") == 0 && low[0] == 0 && low[1] == 0 && high[0] == 1 && high[1] == 1)
     TRY(find_plane_ranges(&entity, ranges));
   return dgi_boundary_add_model_surface(shapes, ranges[0], ranges[1], sample, &entity);
+}
+
+/* Widens the gap of a shape to a point that belongs on it. `start` may be NULL. */
+static dgrod_status reach_point(dgi_shape *shape, dgi_vec x, const double *start) {
+  const double size = dgi_distance(shape->box.low, shape->box.high);
+  dgi_shape_point closest = {.found = false};
+  if (start) {
+    const dgi_shape_point near = {.x = x, .parameter = {start[0], start[1]}, .found = true};
+    TRY(dgi_shape_closest(shape, x, size, &near, &closest));
+  }
+  const double enough = fmax(shape->gap, 1e-13 * size);
+  if (!closest.found || dgi_distance(closest.x, x) > fmax(enough, 1e-5 * size))
+    TRY(dgi_shape_search(shape, x, size, fmax(enough, 1e-3 * size), &closest));
+  if (closest.found) shape->gap = fmax(shape->gap, dgi_distance(closest.x, x));
+  return DGROD_OK;
+}
+
+/* The same for a point of the model, or for some points along one of its curves. */
+static dgrod_status reach_entity(entity_sampler part, dgi_shape *shape) {
+  enum { SAMPLES = 7 };
+  FROM_GMSH char *type = NULL;
+  FROM_GMSH double *low = NULL;
+  FROM_GMSH double *high = NULL;
+  FROM_GMSH double *starts = NULL;
+  size_t low_count = 0, high_count = 0, start_count = 0;
+  double t[SAMPLES] = {0};
+  dgi_vec x[SAMPLES];
+  const int count = part.dim == 1 ? SAMPLES : 1;
+  int error = 0;
+  GMSH(gmshModelGetType, part.dim, part.tag, &type);
+  if (!has_shape(type)) return DGROD_OK;
+  if (part.dim == 1)
+    GMSH(gmshModelGetParametrizationBounds, 1, part.tag, &low, &low_count, &high, &high_count);
+  for (int i = 0; i < count && low_count > 0; i++)
+    t[i] = low[0] + (high[0] - low[0]) * (i + 0.5) / count;
+  TRY(sample(&part, count, t, x));
+  if (shape->kind == DGI_SHAPE_SURFACE)
+    gmshModelReparametrizeOnSurface(part.dim, part.tag, t, (size_t)count * (size_t)part.dim,
+                                    shape->entity, &starts, &start_count, 0, &error);
+  const bool has_starts = !error && start_count == 2 * (size_t)count;
+  for (int i = 0; i < count; i++) TRY(reach_point(shape, x[i], has_starts ? starts + 2 * i : NULL));
+  return DGROD_OK;
+}
+
+/* A file declares a tolerance, but its gaps may be larger, so they are measured. */
+static dgrod_status measure_gap(entity_sampler entity, dgi_shape *shape) {
+  for (int part_dim = 0; part_dim < entity.dim; part_dim++) {
+    GMSH_LIST(parts);
+    GMSH(gmshModelGetBoundary, (int[]){entity.dim, entity.tag}, 2, &parts.values, &parts.length, 0,
+         0, part_dim == 0);
+    for (size_t i = 0; i < parts.length; i += 2)
+      TRY(reach_entity((entity_sampler){parts.values[i], abs(parts.values[i + 1]), entity.space_dim,
+                                        entity.factor},
+                       shape));
+  }
+  shape->box = dgi_box_widen(shape->box, 2 * shape->gap);
+  return DGROD_OK;
+}
+
+static dgrod_status add_entity(entity_sampler entity, uint64_t identity, dgrod_boundary *shapes) {
+  FROM_GMSH char *type = NULL;
+  const int32_t before = shapes->count;
+  GMSH(gmshModelGetType, entity.dim, entity.tag, &type);
+  if (has_shape(type)) TRY(sample_entity(entity, type, shapes));
+  if (shapes->count == before) return DGROD_OK;
+  dgi_shape *shape = &shapes->shapes[before];
+  shape->model = identity;
+  shape->entity = entity.tag;
+  (void)snprintf(shape->type, sizeof shape->type, "%s", type);
+  return measure_gap(entity, shape);
 }
 
 typedef struct {
@@ -89,7 +162,8 @@ static int compare_tags(const void *a, const void *b) {
   return *(const int *)a - *(const int *)b;
 }
 
-dgrod_status dgi_gmsh_add_shapes(int dim, bool whole_model, dgrod_boundary *shapes) {
+dgrod_status dgi_gmsh_add_shapes(int dim, bool whole_model, double factor, uint64_t identity,
+                                 dgrod_boundary *shapes) {
   SCRATCH(scratch);
   tag_list lists[4] = {{0}};
   if (!whole_model) TRY(dgi_gmsh_find_domain(&scratch, dim, &lists[dim].count, &lists[dim].tags));
@@ -107,8 +181,9 @@ dgrod_status dgi_gmsh_add_shapes(int dim, bool whole_model, dgrod_boundary *shap
       const int tag = list->tags[i];
       if (i > 0 && tag == list->tags[i - 1]) continue;
       if (d > 1) TRY(append_parts(&scratch, d, tag, lists));
+      dgi_begin_step((dgi_task_step){"mesh", 1, 1, 0, 60});
       const dgrod_status status =
-          d < dim ? add_entity((entity_sampler){d, tag, dim}, shapes) : DGROD_OK;
+          d < dim ? add_entity((entity_sampler){d, tag, dim, factor}, identity, shapes) : DGROD_OK;
       if (status != DGROD_OK)
         return FAIL(status, "%s %d: %s", d == 1 ? "curve" : "surface", tag,
                     dgrod_get_error_message());
@@ -132,8 +207,8 @@ static int find_face_node(const dgi_block *block, const int corners[3], dgi_latt
   return -1;
 }
 
-static dgrod_status add_face(const dgi_model *model, const dgi_source *source, const dgi_key *key,
-                             dgrod_boundary *shapes) {
+static dgrod_status add_face(const dgi_elements *model, const dgi_source *source,
+                             const dgi_key *key, dgrod_boundary *shapes) {
   const int dim = model->dim, order = source->block->kind.order;
   int corners[3] = {0};
   for (int k = 0; k < dim; k++)
@@ -154,9 +229,9 @@ static dgrod_status add_face(const dgi_model *model, const dgi_source *source, c
   return dgi_boundary_add_mesh_face(shapes, dim, order, nodes);
 }
 
-dgrod_status dgi_model_add_curved_faces(const dgi_model *model, int64_t source_count,
-                                        const dgi_source *sources, const dgrod_mesh *mesh,
-                                        dgrod_boundary *shapes) {
+dgrod_status dgi_elements_add_curved_faces(const dgi_elements *model, int64_t source_count,
+                                           const dgi_source *sources, const dgrod_mesh *mesh,
+                                           dgrod_boundary *shapes) {
   for (int32_t c = 0; c < mesh->cell_count; c++) {
     const dgi_cell *cell = &mesh->cells[c];
     for (int f = 0; f <= mesh->dim; f++) {

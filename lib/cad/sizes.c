@@ -1,6 +1,6 @@
 /* The sizes of cells: not too small for the memory, and not too large for small holes. */
+#include "cad/elements.h"
 #include "cad/geometry.h"
-#include "cad/model.h"
 #include "cad/sdk.h"
 #include "core/vector.h"
 
@@ -9,8 +9,13 @@ static double cell_density(int dim) {
   return dim == 2 ? 2.31 : 4.6;
 }
 
+static const double bytes_per_cell = 900; /* While Gmsh meshes. */
+
+double dgi_mesh_bytes(int dim, double measure, double size) {
+  return bytes_per_cell * cell_density(dim) * measure / pow(size, dim);
+}
+
 static double most_cells(void) {
-  const double bytes_per_cell = 900; /* While Gmsh meshes. */
   return fmin(dgi_memory_limit() / bytes_per_cell, INT32_MAX / 4.0);
 }
 
@@ -115,7 +120,8 @@ static dgrod_status resolve_small_curves(bool *has_changed) {
 
 /* A model has many ways to set sizes. To learn what they come to, its curves are first meshed with
  * sizes that stop a little below the smallest that fits. */
-static dgrod_status mesh_curves(dgi_gmsh_session *session, int dim, double measure) {
+static dgrod_status mesh_curves(dgi_gmsh_session *session, int dim, double measure,
+                                double *longest) {
   double lowest = 0, highest = 0, factor = 1;
   GMSH(gmshOptionGetNumber, "Mesh.MeshSizeMin", &lowest);
   GMSH(gmshOptionGetNumber, "Mesh.MeshSizeMax", &highest);
@@ -132,6 +138,7 @@ static dgrod_status mesh_curves(dgi_gmsh_session *session, int dim, double measu
                 "its sizes would give more than %.2g cells, too many for the memory; use at least "
                 "%.3g",
                 most_cells(), smallest);
+  *longest = edges.longest;
   bool is_stale = edges.shortest < 2 * smallest;
   TRY(resolve_small_curves(&is_stale));
   return is_stale ? dgi_gmsh_generate(session, 1) : DGROD_OK;
@@ -165,12 +172,24 @@ static dgrod_status find_mesh(int dim, bool *is_meshed) {
   return DGROD_OK;
 }
 
-dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, double size) {
+static dgrod_status mesh_first(dgi_gmsh_session *session, int dim, double measure) {
+  double longest = 0;
+  dgi_begin_step((dgi_task_step){"mesh", 0, 0.1, 1e7, DGI_MESHING_PATIENCE});
+  TRY(mesh_curves(session, dim, measure, &longest));
+  dgi_begin_step(
+      (dgi_task_step){"mesh", 0.1, 1, dgi_mesh_bytes(dim, measure, longest), DGI_MESHING_PATIENCE});
+  return dgi_gmsh_generate(session, dim);
+}
+
+dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
+                                    dgi_elements *found) {
+  const double size = plan->size;
   static const char *const unwanted[] = {"Mesh.RecombineAll", "Mesh.Recombine3DAll",
                                          "Mesh.SubdivisionAlgorithm", "Mesh.HighOrderOptimize"};
   bool is_meshed = false;
   TRY(find_mesh(dim, &is_meshed));
-  if (is_meshed && size == 0) return DGROD_OK;
+  found->is_scripts_own = is_meshed && size == 0;
+  if (found->is_scripts_own) return DGROD_OK;
   for (size_t i = 0; i < sizeof unwanted / sizeof *unwanted; i++)
     GMSH(gmshOptionSetNumber, unwanted[i], 0);
   GMSH(gmshOptionSetNumber, "Mesh.ElementOrder", 1);
@@ -182,8 +201,8 @@ dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, double s
   double measure = 0;
   TRY(estimate_measure(dim, &measure));
   TRY(allow_for_offset());
-  TRY(mesh_curves(session, dim, measure));
-  TRY(dgi_gmsh_generate(session, dim));
+  TRY(plan->strategy == 0 ? mesh_first(session, dim, measure)
+                          : dgi_gmsh_mesh_again(session, dim, plan, measure, found));
   TRY(find_mesh(dim, &is_meshed));
   if (is_meshed) return DGROD_OK;
   return FAIL(DGROD_ERROR_GEOMETRY,

@@ -1,5 +1,5 @@
 /* From the groups and entities of a model to the tags of a mesh. */
-#include "cad/model.h"
+#include "cad/elements.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,11 +8,12 @@
 typedef struct {
   int tag; /* 0 for a face that is only marked. */
   int64_t numbers[3];
+  int entity;
 } member;
 
 typedef struct {
   dgi_pool *pool;
-  const dgi_model *model;
+  const dgi_elements *model;
   int dim; /* Of the members. */
   bool has_groups;
   int64_t count;
@@ -36,7 +37,7 @@ static int compare_tags(const void *a, const void *b) {
   return ((const member *)a)->tag - ((const member *)b)->tag;
 }
 
-static member_list start_list(dgi_pool *pool, const dgi_model *model, int dim) {
+static member_list start_list(dgi_pool *pool, const dgi_elements *model, int dim) {
   member_list list = {.pool = pool, .model = model, .dim = dim};
   for (int b = 0; b < model->block_count; b++)
     if (model->blocks[b].kind.dim == dim && model->blocks[b].entity.group_count > 0)
@@ -51,12 +52,13 @@ static dgrod_status add_member(member_list *list, const dgi_entity *entity, dgi_
     const int tag = entity->group_count > 0                  ? entity->groups[g]
                     : list->has_groups || entity->number < 0 ? 0
                                                              : entity->number;
-    list->members[list->count++] = (member){tag, {key.vertex[0], key.vertex[1], key.vertex[2]}};
+    list->members[list->count++] =
+        (member){tag, {key.vertex[0], key.vertex[1], key.vertex[2]}, entity->number};
   }
   return DGROD_OK;
 }
 
-static dgi_key element_key(const dgi_model *model, const int32_t *nodes) {
+static dgi_key element_key(const dgi_elements *model, const int32_t *nodes) {
   dgi_key key = {{-1, -1, -1}};
   for (int i = 0; i < model->dim; i++) {
     const int64_t number = model->nodes[nodes[i]].number;
@@ -69,7 +71,7 @@ static dgi_key element_key(const dgi_model *model, const int32_t *nodes) {
 }
 
 /* The elements that could be faces, sorted, and which nodes they touch. */
-static dgrod_status list_face_elements(dgi_pool *pool, const dgi_model *model, bool *is_touched,
+static dgrod_status list_face_elements(dgi_pool *pool, const dgi_elements *model, bool *is_touched,
                                        int64_t *count, face_element **elements) {
   RESERVE(pool, *elements, 1);
   for (const dgi_block *block = model->blocks; block < model->blocks + model->block_count;
@@ -89,7 +91,7 @@ static dgrod_status list_face_elements(dgi_pool *pool, const dgi_model *model, b
 /* Construction lines, and the faces of what is no part of the domain, are left out. */
 static dgrod_status list_faces(member_list *list, const dgrod_mesh *mesh) {
   SCRATCH(scratch);
-  const dgi_model *model = list->model;
+  const dgi_elements *model = list->model;
   bool *node_is_touched = NULL, *is_touched = NULL;
   face_element *elements = NULL;
   int64_t count = 0;
@@ -175,7 +177,7 @@ static dgrod_status add_tags(member_list *list, dgrod_tag_kind kind, dgrod_mesh 
   for (int r = 0; r < run_count; r++) {
     int64_t count = pack(list, &runs[r], width, packed);
     if (runs[r].tag == 0) {
-      if (kind == DGROD_TAG_FACES) TRY(dgi_mesh_mark_faces(mesh, count, packed));
+      if (kind == DGROD_TAG_FACES) TRY(dgi_mesh_mark_faces(mesh, 0, count, packed));
       continue;
     }
     int before = 0, after = 0;
@@ -194,11 +196,31 @@ static dgrod_status add_tags(member_list *list, dgrod_tag_kind kind, dgrod_mesh 
   return DGROD_OK;
 }
 
-dgrod_status dgi_model_add_tags(const dgi_model *model, int64_t source_count,
-                                const dgi_source *sources, dgrod_mesh *mesh) {
+/* Tells the mesh which entity each face lies on, by treating entities as tags for a moment. */
+static dgrod_status associate(const member_list *faces, dgrod_mesh *mesh) {
+  member_list list = {.pool = faces->pool, .model = faces->model, .count = faces->count};
+  int run_count = 0;
+  run *runs = NULL;
+  int64_t *packed = NULL;
+  ALLOCATE(list.pool, list.members, list.count);
+  ALLOCATE(list.pool, packed, list.count * mesh->dim);
+  for (int64_t i = 0; i < list.count; i++) {
+    list.members[i] = faces->members[i];
+    list.members[i].tag = faces->members[i].entity;
+  }
+  TRY(find_runs(&list, &run_count, &runs));
+  for (int r = 0; r < run_count; r++)
+    TRY(dgi_mesh_mark_faces(mesh, runs[r].tag, pack(&list, &runs[r], mesh->dim, packed), packed));
+  mesh->tags[DGROD_TAG_FACES].model = faces->model->identity;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_elements_add_tags(const dgi_elements *model, int64_t source_count,
+                                   const dgi_source *sources, dgrod_mesh *mesh) {
   SCRATCH(scratch);
   member_list faces = start_list(&scratch, model, model->dim - 1);
   TRY(list_faces(&faces, mesh));
+  if (model->identity) TRY(associate(&faces, mesh));
   TRY(add_tags(&faces, DGROD_TAG_FACES, mesh));
   member_list cells = start_list(&scratch, model, model->dim);
   RESERVE(&scratch, cells.members, source_count);

@@ -1,1 +1,1 @@
-lib_sources += files('boxtree.c', 'callback.c', 'comm.c', 'dense.c', 'pool.c', 'runtime.c', 'status.c', 'surroundings.c')
+lib_sources += files('boxtree.c', 'callback.c', 'comm.c', 'dense.c', 'pool.c', 'process.c', 'runtime.c', 'status.c', 'surroundings.c')

@@ -3,7 +3,6 @@ lib_sources += files(
   'field.c',
   'integrate.c',
   'lagrange.c',
-  'locate.c',
   'output.c',
   'probe.c',
   'project.c',

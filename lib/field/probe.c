@@ -1,8 +1,8 @@
 /* Values at points. A point goes to every rank whose box holds it, and the best claim wins. */
 #include "core/dense.h"
 #include "field/field.h"
-#include "field/locate.h"
 #include "field/route.h"
+#include "geometry/locate.h"
 
 typedef struct {
   dgi_claim claim;

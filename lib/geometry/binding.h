@@ -1,4 +1,4 @@
-/* Which shape each face of the skin lies on, and how it is mapped there. Private to this folder.
+/* Which shape each face of the skin lies on, and how it is mapped there.
  *
  * Every rank holds the whole skin, so all ranks work out the same binding without a message.
  * Barycentric coordinates on a face follow the order of its key. */
@@ -25,8 +25,10 @@ typedef struct {
   bool bent;                 /* The shape is not flat here. */
   bool curved;               /* Bent, or in 3D a plane face of the boundary with a curved edge. */
   bool may_be_straight;      /* The caller allows that too. */
-  bool too_coarse;           /* The true face is far from being a graph over the straight one. */
-  int32_t edge[3];           /* In 3D, the curved edge opposite each vertex, or -1. */
+  bool is_associated; /* The mesher has said which shape it lies on, so no distance is in doubt. */
+  bool is_lost;       /* Its image on the shape was not found, so it counts as plane. */
+  bool too_coarse;    /* The true face is far from being a graph over the straight one. */
+  int32_t edge[3];    /* In 3D, the curved edge opposite each vertex, or -1. */
   /* The gap between the straight and the true face lies in the convex hull of the vertices and
    * these points, between these heights along the skin's normal, and within the bulge. */
   dgi_vec hull[DGI_MOST_PROBES];
@@ -54,10 +56,12 @@ typedef struct dgi_binding {
   dgrod_boundary *boundary;
   int32_t shape_count;
   dgi_shape *shapes;
-  dgi_boxtree *tree; /* Of the shapes. */
-  double rounding;   /* The uncertainty of a computed position. */
-  double reach;      /* The largest coordinate of the mesh, */
-  double extent;     /* and the diagonal of its box. */
+  dgi_boxtree *tree;   /* Of the shapes. */
+  double rounding;     /* The uncertainty of a computed position. */
+  double reach;        /* The largest coordinate of the mesh, */
+  double extent;       /* and the diagonal of its box. */
+  double gap;          /* The widest of the model's gaps that the mesh meets. */
+  bool keeps_vertices; /* Those of associated faces are not snapped. */
   dgi_skin skin;
   dgi_bound_face *faces; /* Like the skin's. */
   int32_t edge_count;
@@ -107,6 +111,11 @@ dgrod_status dgi_survey_faces(dgi_binding *binding);
 
 /* How far a vertex at x, of a face of `size`, may be from a shape and still count as on it. */
 double dgi_vertex_tolerance(const dgi_binding *binding, dgi_vec x, double size);
+/* The same for one shape, whose own gap counts too. */
+static inline double dgi_shape_tolerance(const dgi_binding *binding, const dgi_shape *shape,
+                                         dgi_vec x, double size) {
+  return dgi_vertex_tolerance(binding, x, size) + 2 * shape->gap;
+}
 /* Whether the coordinates look as if they had been written with few digits. */
 bool dgi_looks_rounded(dgi_vec x);
 /* A local search from `near`, unless that is NULL, and a global one if that ends further from x
@@ -159,10 +168,6 @@ bool dgi_is_inner_edge(void *context, dgi_key edge);
 /* Whether a tetrahedron is a sliver with all its vertices on one surface, which lies in a hollow of
  * that surface and so outside the domain. */
 dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *buried);
-
-/* Replaces a 3D geometry by one without buried cells. It may be NULL after a failure. Collective.
- */
-dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary);
 
 dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gauss_table **table);
 /* Room for `count` points. The rule's own count starts at 0. */

@@ -28,7 +28,7 @@ const dgi_bound_edge *dgi_find_edge(const dgi_binding *binding, int64_t a, int64
 static dgrod_status curve_holds(const dgi_binding *binding, const dgi_shape *curve, int count,
                                 const dgi_vec *points, double size, dgi_shape_point *last) {
   for (int k = 0; k < count && (k == 0 || last->found); k++) {
-    const double tolerance = dgi_vertex_tolerance(binding, points[k], size);
+    const double tolerance = dgi_shape_tolerance(binding, curve, points[k], size);
     TRY(dgi_find_closest(curve, points[k], size, k > 0 ? last : NULL, tolerance, last));
     last->found = last->found && dgi_distance(last->x, points[k]) <= tolerance;
   }
@@ -91,8 +91,13 @@ dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge
     return DGROD_OK;
   }
   if (edge->other >= 0) return intersect(binding, edge, x, image);
+  const dgi_bound_face *bound = &binding->faces[edge->face];
   dgi_vec normal;
-  return dgi_project_on_face(binding, edge->face, x, image, &normal);
+  if (!bound->is_lost) return dgi_project_on_face(binding, edge->face, x, image, &normal);
+  dgi_shape_point point;
+  TRY(dgi_find_closest(bound->shape, x, bound->size, bound->corner, bound->size, &point));
+  *image = point.found ? point.x : x;
+  return DGROD_OK;
 }
 
 static dgi_vec normal_at(const dgi_binding *binding, int32_t face, int64_t vertex) {
@@ -137,15 +142,22 @@ static dgrod_status join_surfaces(const dgi_binding *binding, int64_t a, int64_t
   return DGROD_OK;
 }
 
+/* An edge whose image is not found stays straight, and its face is marked. */
 static dgrod_status is_curved(dgi_binding *binding, const dgi_bound_edge *edge, bool *curved) {
   const double probes[] = {0.5, 0.2, 0.85};
   *curved = false;
-  for (int i = 0; i < 3 && !*curved; i++) {
+  for (int i = 0; i < 3; i++) {
     const dgi_vec x = dgi_step(edge->ends[0], probes[i], dgi_sub(edge->ends[1], edge->ends[0]));
     dgi_vec image = x;
     const dgrod_status status = dgi_map_edge(binding, edge, probes[i], &image);
-    if (status != DGROD_ERROR_GEOMETRY) TRY(status);
-    *curved = status != DGROD_OK || dgi_distance(image, x) > binding->rounding;
+    if (status == DGROD_ERROR_GEOMETRY) {
+      binding->faces[edge->face].too_coarse = true;
+      *curved = false;
+      break;
+    }
+    TRY(status);
+    *curved |= dgi_distance(image, x) > binding->rounding;
+    if (*curved && edge->other < 0) break;
   }
   return DGROD_OK;
 }

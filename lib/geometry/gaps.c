@@ -37,15 +37,24 @@ static dgrod_status find_if_bent(dgi_binding *binding, int32_t index) {
 
 dgrod_status dgi_find_bent_faces(dgi_binding *binding) {
   for (int32_t i = 0; i < binding->skin.count; i++) {
-    const dgi_skin_face *face = &binding->skin.faces[i];
     TRY(find_if_bent(binding, i));
     binding->faces[i].curved = binding->faces[i].bent;
-    if (binding->dim == 3 && face->inside && binding->faces[i].bent)
-      return FAIL(DGROD_ERROR_UNSUPPORTED,
-                  "a curved interface is not supported in 3D, but the inner face near %s, in cell "
-                  "%lld, lies on %s; its tag can be declared straight, at a loss of accuracy",
-                  dgi_place(3, dgi_face_centroid(3, face).x).text, (long long)face->cell_number,
-                  dgi_shape_describe(binding->faces[i].shape).text);
+  }
+  return DGROD_OK;
+}
+
+/* In 2D, whether the arc runs on beyond an end of its chord and comes back, as at the tip of a
+ * slender ellipse. Its images would then leave that part out. A curve that is a graph over the
+ * chord meets the normal through a point just inside an end close to that end. */
+static dgrod_status overhangs(const dgi_binding *binding, int32_t index, bool *found) {
+  const double inside = 1e-6, steepest = 100;
+  const dgi_skin_face *face = &binding->skin.faces[index];
+  for (int k = 0; k < 2 && !*found; k++) {
+    const double t = k ? 1 - inside : inside, size = binding->faces[index].size;
+    dgi_vec image, normal;
+    TRY(dgi_map_face(binding, index, (const double[]){1 - t, t, 0}, &image, &normal));
+    *found = dgi_distance(image, face->points[k]) >
+             steepest * (inside * size + binding->rounding + binding->faces[index].shape->gap);
   }
   return DGROD_OK;
 }
@@ -73,19 +82,27 @@ static dgrod_status survey(dgi_binding *binding, int32_t index) {
     bound->bulge = fmax(bound->bulge, dgi_norm(reach));
     cosine = fmin(cosine, dgi_dot(normal, face->normal));
   }
-  bound->too_coarse = cosine < (binding->dim == 2 ? 0.3 : 0.1);
+  bound->too_coarse |= cosine < (binding->dim == 2 ? 0.3 : 0.1);
+  if (binding->dim == 2) TRY(overhangs(binding, index, &bound->is_lost));
   if (binding->dim == 2 && bound->bulge <= binding->rounding) bound->bent = bound->curved = false;
   return DGROD_OK;
 }
 
+/* A lost face keeps its curved edges, so that the true faces still close up. */
+static dgrod_status survey_or_flatten(dgi_binding *binding, int32_t index) {
+  dgi_bound_face *bound = &binding->faces[index];
+  const dgrod_status status = survey(binding, index);
+  if (status != DGROD_ERROR_GEOMETRY && !bound->is_lost) return status;
+  bound->is_lost = bound->too_coarse = true;
+  bound->bent = false;
+  bound->low = bound->high = bound->bulge = 0;
+  bound->curved = bound->edge[0] >= 0 || bound->edge[1] >= 0 || bound->edge[2] >= 0;
+  return bound->curved ? survey(binding, index) : DGROD_OK;
+}
+
 dgrod_status dgi_survey_faces(dgi_binding *binding) {
-  for (int32_t i = 0; i < binding->skin.count; i++) {
-    const dgrod_status status = binding->faces[i].curved ? survey(binding, i) : DGROD_OK;
-    if (status == DGROD_ERROR_GEOMETRY)
-      binding->faces[i].too_coarse = true; /* Refining may still cure it. */
-    else
-      TRY(status);
-  }
+  for (int32_t i = 0; i < binding->skin.count; i++)
+    if (binding->faces[i].curved) TRY(survey_or_flatten(binding, i));
   return DGROD_OK;
 }
 
@@ -175,7 +192,8 @@ dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int fac
   dgi_vec normal;
   TRY(dgi_height_above(binding, side.index, x, excess, &normal));
   *excess *= side.sign;
-  return binding->dim == 3 ? respect_rims(binding, side.index, x, excess) : DGROD_OK;
+  if (binding->dim == 2 || binding->skin.faces[side.index].inside) return DGROD_OK;
+  return respect_rims(binding, side.index, x, excess);
 }
 
 double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell) {

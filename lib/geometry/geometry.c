@@ -59,6 +59,7 @@ static void mark_curved(dgi_geometry *geometry, int32_t cell, unsigned on_skin) 
     if ((on_skin | 1U << f) != (2U << dim) - 1) continue;
     const int32_t face = dgi_find_side(geometry, cell, f).index;
     if (face >= 0 && binding->faces[face].curved) geometry->curved[cell] |= 1U << f;
+    if (face >= 0 && binding->faces[face].too_coarse) geometry->coarse[cell] |= 1U << f;
   }
   for (int b = 1; b <= dim; b++)
     for (int a = 0; a < b; a++) {
@@ -100,6 +101,7 @@ static dgrod_status bind(dgi_geometry *geometry, const dgrod_boundary *boundary,
   dgi_binding *binding = geometry->binding;
   const dgrod_mesh *mesh = geometry->mesh;
   ALLOCATE(&geometry->pool, geometry->curved, mesh->cell_count);
+  ALLOCATE(&geometry->pool, geometry->coarse, mesh->cell_count);
   ALLOCATE(&geometry->pool, geometry->curved_edges, mesh->cell_count);
   ALLOCATE(&geometry->pool, geometry->may_stick_out, mesh->cell_count);
   TRY(start_binding(binding, mesh, boundary));
@@ -113,7 +115,7 @@ static dgrod_status bind(dgi_geometry *geometry, const dgrod_boundary *boundary,
 }
 
 static dgrod_status build(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
-                          dgi_geometry **made) {
+                          bool keeps_vertices, dgi_geometry **made) {
   const int32_t shapes = boundary ? boundary->count : 0;
   if (dgi_max(mesh->comm, shapes) != -dgi_max(mesh->comm, -shapes))
     return FAIL(
@@ -123,11 +125,14 @@ static dgrod_status build(const dgrod_mesh *mesh, const dgrod_boundary *boundary
   dgi_geometry *geometry = *made;
   dgi_binding *binding = geometry->binding;
   double move = 0;
+  binding->keeps_vertices = keeps_vertices;
   TRY(dgi_agree(mesh->comm, dgi_mesh_copy(mesh, &geometry->mesh)));
   TRY(dgi_skin_create(&binding->pool, geometry->mesh, &binding->skin));
   TRY(dgi_agree(mesh->comm, bind(geometry, boundary, &move)));
   if (dgi_any(mesh->comm, move > 0)) TRY(dgi_mesh_update_geometry(geometry->mesh));
-  if (move > 1e-10 * binding->extent + 4 * binding->rounding)
+  geometry->gap = fmax(move, binding->gap);
+  if (geometry->gap <= 1e-12 * binding->extent + 64 * binding->rounding) geometry->gap = 0;
+  if (move > 1e-10 * binding->extent + 4 * binding->rounding && move > 20 * binding->gap)
     dgi_log(DGROD_LOG_WARNING,
             "vertices were up to %.2g off their shapes, as if their coordinates had been rounded, "
             "and were snapped onto them",
@@ -135,10 +140,35 @@ static dgrod_status build(const dgrod_mesh *mesh, const dgrod_boundary *boundary
   return DGROD_OK;
 }
 
+/* Nearly every exchanged model has gaps below this share of its size, and they limit no solution
+ * that a mesh of it can give. */
+static const double usual_gap = 1e-6;
+
+void dgi_report_gaps(const dgi_geometry *geometry) {
+  const dgi_binding *binding = geometry->binding;
+  if (geometry->gap == 0 || binding->gap == 0) return;
+  dgi_log(binding->gap > usual_gap * binding->extent ? DGROD_LOG_WARNING : DGROD_LOG_INFO,
+          "the model's %s meet only to within %.2g, or %.1e of its size; that limits the accuracy "
+          "of the geometry, however fine the mesh",
+          binding->dim == 2 ? "curves" : "surfaces", binding->gap, binding->gap / binding->extent);
+}
+
+int32_t dgi_shaped_face_count(const dgi_geometry *geometry) {
+  return geometry->binding->skin.count;
+}
+
+int32_t dgi_shaped_face_index(const dgi_geometry *geometry, int32_t cell, int face) {
+  return dgi_find_side(geometry, cell, face).index;
+}
+
 dgrod_status dgi_geometry_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                  dgi_geometry **geometry) {
   dgi_geometry *made = NULL;
-  const dgrod_status status = build(mesh, boundary, &made);
+  dgrod_status status = build(mesh, boundary, false, &made);
+  if (status == DGROD_ERROR_MESH) { /* Snapping has turned a sliver over. */
+    dgi_geometry_destroy(&made);
+    status = build(mesh, boundary, true, &made);
+  }
   if (status == DGROD_OK)
     *geometry = made;
   else

@@ -14,10 +14,14 @@ typedef struct {
   /* [owned cells]. Faces whose true shape is not the straight one. In 3D that includes a plane face
    * with a curved edge. */
   uint8_t *curved;
+  /* [owned cells]. Faces that are far from lying along their true shapes, or that have lost them.
+   */
+  uint8_t *coarse;
   /* [owned cells]. Bit 4 a + b for each curved edge between vertices a < b, of a face or not. */
   uint16_t *curved_edges;
   /* [owned cells]. False if the straight cell surely lies within its true region. */
   bool *may_stick_out;
+  double gap; /* The widest in the model, or the farthest that a vertex was from its shape. */
   struct dgi_binding *binding;
 } dgi_geometry;
 
@@ -40,6 +44,10 @@ dgrod_status dgi_edge_images(const dgi_geometry *geometry, int32_t cell, int a, 
 
 /* The vertex opposite the only curved face, or the centroid if there are several. */
 dgi_vec dgi_cell_apex(const dgi_geometry *geometry, int32_t cell);
+
+/* The rule on a straight face whose points are the same, in the same order, from both sides. */
+dgrod_status dgi_straight_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                    int face, int degree, dgi_rule *rule);
 
 /* A rule on the true face, with normals, that integrates polynomials in x of `degree` to rounding
  * in 2D, and to well below the error of an element of half that degree in 3D. The two cells of an
@@ -72,6 +80,16 @@ dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int fac
 
 /* A bound on the distance between the cell's straight and true faces. */
 double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell);
+
+/* The faces that can have a shape are numbered alike on all ranks. Others have the index -1. */
+int32_t dgi_shaped_face_count(const dgi_geometry *geometry);
+int32_t dgi_shaped_face_index(const dgi_geometry *geometry, int32_t cell, int face);
+
+/* Logs how far the mesh and its model are off their shapes, if that is more than rounding. */
+void dgi_report_gaps(const dgi_geometry *geometry);
+
+/* Logs a warning if separate bodies touch or overlap. Collective. */
+dgrod_status dgi_warn_of_contact(const dgi_geometry *geometry);
 
 /* Logs a warning if boundary faces that have no shape look like samples of a smooth one. With
  * `inside`, it does so for tagged inner faces, unless the boundary has earned the warning. */

@@ -50,6 +50,9 @@ dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_v
   }
   dgi_shape_point point;
   TRY(dgi_find_closest(bound->shape, x, bound->size, &bound->centre, INFINITY, &point));
+  /* A search that has not settled, as on a crease or at an apex, still ends on the surface. */
+  if (!point.found && bound->shape->kind == DGI_SHAPE_SURFACE)
+    point.found = dgi_distance(point.x, x) <= bound->size && dgi_norm(point.normal) > 0;
   if (!point.found) return FAIL_COARSE(binding, face, "no closest point of the surface was found");
   *image = point.x;
   *normal = dgi_orient(point.normal, straight->normal);
@@ -61,6 +64,8 @@ static dgrod_status hit_arc(const dgi_binding *binding, int32_t face, dgi_vec th
   const dgi_bound_face *bound = &binding->faces[face];
   dgi_shape_point hit;
   TRY(dgi_shape_hit(bound->shape, bound->corner, through, direction, &hit));
+  for (int k = 0; k < 2 && !hit.found; k++) /* Across a gap, the curve stops short of the vertex. */
+    if (dgi_distance(bound->corner[k].x, through) <= 2 * binding->gap) hit = bound->corner[k];
   if (!hit.found) return FAIL_COARSE(binding, face, "a ray through the face misses the curve");
   *image = hit.x;
   *normal = dgi_orient(hit.normal, binding->skin.faces[face].normal);

@@ -1,5 +1,7 @@
-/* Finds the shape that each face of the skin lies on. */
+/* Finds the shape that each face of the skin lies on: the one that the mesher put it on, and else
+ * one that its vertices are near. */
 #include "geometry/binding.h"
+#include "mesh/keys.h"
 
 #include <stdio.h>
 
@@ -17,6 +19,8 @@ typedef struct {
   const dgi_tag **tag_of; /* [shapes] */
   offer *by_label;        /* For TAGGED. */
   offer by_source[NO_SOURCE];
+  dgi_key_table entities; /* Of the shapes of the mesh's own model, */
+  int32_t *shape_of;      /* and their indices. */
 } matcher;
 
 typedef struct {
@@ -95,6 +99,17 @@ static dgrod_status list_offers(dgi_pool *pool, matcher *m) {
   return DGROD_OK;
 }
 
+static dgrod_status list_entities(dgi_pool *pool, matcher *m) {
+  const dgi_binding *binding = m->binding;
+  const uint64_t model = m->mesh->tags[DGROD_TAG_FACES].model;
+  TRY(dgi_key_table_create(pool, binding->shape_count, &m->entities));
+  ALLOCATE(pool, m->shape_of, binding->shape_count);
+  for (int32_t s = 0; model && s < binding->shape_count; s++)
+    if (binding->shapes[s].model == model && !binding->shapes[s].is_edge)
+      m->shape_of[dgi_key_add(&m->entities, dgi_vertex_key(binding->shapes[s].entity))] = s;
+  return DGROD_OK;
+}
+
 /* Boxes may be infinite, but only their parts near the mesh matter. */
 static dgrod_status build_tree(dgi_binding *binding, const dgrod_mesh *mesh) {
   SCRATCH(scratch);
@@ -131,7 +146,7 @@ static const dgi_shape_point *known_corner(const dgi_binding *binding, int32_t f
 }
 
 static dgrod_status try_vertices(const dgi_binding *binding, int32_t index, const dgi_shape *shape,
-                                 candidate *c) {
+                                 bool is_associated, candidate *c) {
   const dgi_skin_face *face = &binding->skin.faces[index];
   const double size = binding->faces[index].size;
   const dgi_shape_point *known[3] = {NULL}, *near = NULL;
@@ -142,16 +157,18 @@ static dgrod_status try_vertices(const dgi_binding *binding, int32_t index, cons
   }
   for (int k = 0; k < binding->dim && c->stray < 0; k++) {
     const dgi_vec x = face->points[k];
-    const double tolerance = dgi_vertex_tolerance(binding, x, size);
+    const double tolerance = dgi_shape_tolerance(binding, shape, x, size);
     if (known[k])
       c->corner[k] = *known[k];
     else
       TRY(dgi_find_closest(shape, x, size, near, tolerance, &c->corner[k]));
     near = &c->corner[k];
+    if (is_associated && !known[k] && !(near->found && dgi_distance(near->x, x) <= tolerance))
+      TRY(dgi_shape_search(shape, x, size, tolerance, &c->corner[k]));
     c->undefined = near->undefined;
     const double distance = near->found ? dgi_distance(near->x, x) : INFINITY;
     c->misfit = fmax(c->misfit, distance);
-    if (!(distance <= tolerance)) c->stray = k;
+    if (!(distance <= tolerance + (is_associated ? 0.5 * size : 0))) c->stray = k;
   }
   return DGROD_OK;
 }
@@ -192,7 +209,7 @@ static dgrod_status choose(const matcher *m, int32_t index, source from, bool ma
       possible = dgi_box_holds(&binding->shapes[s].box, face->points[k], search.margin);
     if (!possible) continue;
     candidate c;
-    TRY(try_vertices(binding, index, &binding->shapes[s], &c));
+    TRY(try_vertices(binding, index, &binding->shapes[s], false, &c));
     if (c.stray >= 0) continue;
     if (fits == 1 && !may_decline) TRY(try_centroid(binding, index, best));
     if (fits >= 1 || may_decline) TRY(try_centroid(binding, index, &c));
@@ -210,7 +227,7 @@ static dgrod_status report_misfit(const matcher *m, int32_t index, source from) 
   for (int32_t s = 0; s < binding->shape_count; s++) {
     if (!is_offered(m, s, from, face)) continue;
     candidate c;
-    TRY(try_vertices(binding, index, &binding->shapes[s], &c));
+    TRY(try_vertices(binding, index, &binding->shapes[s], false, &c));
     if (nearest.shape && !(c.misfit < nearest.misfit)) continue;
     nearest = c;
     if (from == TAGGED) tag = m->tag_of[s];
@@ -234,6 +251,16 @@ static dgrod_status report_misfit(const matcher *m, int32_t index, source from) 
                     : "correct the shape, or add the one that this face lies on");
 }
 
+/* Leaves best->shape NULL if the face has no entity, or is nowhere near it. */
+static dgrod_status follow_association(const matcher *m, int32_t index, candidate *best) {
+  const int32_t at =
+      dgi_key_find(&m->entities, dgi_vertex_key(m->binding->skin.faces[index].entity));
+  if (at < 0) return DGROD_OK;
+  TRY(try_vertices(m->binding, index, &m->binding->shapes[m->shape_of[at]], true, best));
+  if (best->stray >= 0) best->shape = NULL;
+  return DGROD_OK;
+}
+
 static dgrod_status match_face(const matcher *m, int32_t index) {
   const dgi_skin_face *face = &m->binding->skin.faces[index];
   dgi_bound_face *bound = &m->binding->faces[index];
@@ -242,10 +269,21 @@ static dgrod_status match_face(const matcher *m, int32_t index) {
     if (!shapes->has_shapes || (from == UNTAGGED && face->inside)) continue;
     const bool optional = from == MESH || (from == MODEL && face->inside);
     candidate best = {.shape = NULL};
-    TRY(choose(m, index, from, shapes->straight || (optional && face->inside), &best));
+    if (from == MODEL) TRY(follow_association(m, index, &best));
+    bound->is_associated = best.shape;
+    /* Far off its entity, a face has met a wide gap, or it is of a compound and lies on another. */
+    if (!best.shape || best.misfit > 4 * dgi_shape_tolerance(m->binding, best.shape,
+                                                             face->points[0], bound->size)) {
+      candidate nearby = {.shape = NULL};
+      TRY(choose(m, index, from, shapes->straight || (optional && face->inside), &nearby));
+      if (nearby.shape && (!best.shape || nearby.misfit < 1e-3 * best.misfit)) best = nearby;
+    }
     bound->shape = best.shape ? best.shape : shapes->straight;
     bound->may_be_straight = shapes->straight;
     for (int k = 0; k < 3; k++) bound->corner[k] = best.corner[k];
+    if (best.shape && from == MODEL)
+      m->binding->gap =
+          fmax(m->binding->gap, fmax(best.shape->gap, bound->is_associated ? best.misfit : 0));
     if (!bound->shape && !optional) return report_misfit(m, index, from);
   }
   return DGROD_OK;
@@ -273,6 +311,7 @@ dgrod_status dgi_match_shapes(dgi_binding *binding, const dgrod_mesh *mesh) {
   SCRATCH(scratch);
   matcher m = {.binding = binding, .mesh = mesh};
   TRY(list_offers(&scratch, &m));
+  TRY(list_entities(&scratch, &m));
   TRY(build_tree(binding, mesh));
   for (int32_t i = 0; i < binding->skin.count; i++) TRY(match_face(&m, i));
   for (int32_t i = 0; binding->dim == 3 && i < binding->skin.count; i++) reclaim_ear(binding, i);

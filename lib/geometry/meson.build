@@ -1,9 +1,11 @@
 lib_sources += files(
+  'contact.c',
   'edges.c',
   'facets.c',
   'gaps.c',
   'geometry.c',
   'images.c',
+  'locate.c',
   'match.c',
   'placing.c',
   'quadrature/arcs.c',
@@ -11,4 +13,5 @@ lib_sources += files(
   'quadrature/rules.c',
   'sampling.c',
   'snap.c',
+  'tags.c',
 )

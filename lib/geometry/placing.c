@@ -10,7 +10,7 @@ dgrod_status dgi_place_on_shape(void *context, dgi_key edge, dgi_vec *point) {
   const int32_t face = dgi_skin_find(&binding->skin, edge);
   const double middle[3] = {0.5, 0.5, 0};
   dgi_vec normal;
-  if (face < 0 || !binding->faces[face].curved) return DGROD_OK;
+  if (face < 0 || !(binding->faces[face].curved || binding->faces[face].is_lost)) return DGROD_OK;
   return dgi_map_face(binding, face, middle, point, &normal);
 }
 
@@ -31,8 +31,8 @@ dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *bur
   const int32_t second = dgi_find_side(geometry, cell, b).index;
   const dgi_key key = dgi_cell_key(geometry->mesh, cell, curved);
   int cursor = 0;
-  if (binding->faces[first].too_coarse || !binding->faces[first].bent ||
-      binding->faces[first].shape != binding->faces[second].shape ||
+  if (binding->skin.faces[first].inside || binding->faces[first].too_coarse ||
+      !binding->faces[first].bent || binding->faces[first].shape != binding->faces[second].shape ||
       binding->skin.faces[first].label != binding->skin.faces[second].label ||
       dgi_next_face_at(&binding->skin, key.vertex[0], key.vertex[1], &cursor) >= 0)
     return DGROD_OK;

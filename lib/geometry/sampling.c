@@ -53,6 +53,13 @@ static int faces_at(const surroundings *s, int vertex, const int32_t **faces) {
   return dgi_skin_around(&s->binding->skin, number, faces);
 }
 
+/* The sign of an obstacle, by the region that the cell is in. */
+static double side_of(const surroundings *s, int32_t face) {
+  const int32_t *regions = s->binding->skin.faces[face].regions;
+  const int32_t own = s->geometry->mesh->cells[s->cell].label;
+  return regions[1] < 0 ? 1 : (own == regions[0]) - (own == regions[1]);
+}
+
 static dgrod_status list_obstacles(dgi_pool *pool, const dgi_affine *map, surroundings *s) {
   for (int v = 0; v <= map->dim; v++) {
     const int32_t *around = NULL;
@@ -62,7 +69,8 @@ static dgrod_status list_obstacles(dgi_pool *pool, const dgi_affine *map, surrou
       for (int k = 0; k < s->obstacle_count; k++) listed |= s->obstacles[k].face == around[i];
       if (listed || !dgi_gap_may_enter(s->geometry, s->cell, map, around[i])) continue;
       RESERVE(pool, s->obstacles, s->obstacle_count + 8);
-      s->obstacles[s->obstacle_count++] = (obstacle){around[i], map->dim == 3};
+      s->obstacles[s->obstacle_count++] =
+          (obstacle){around[i], map->dim == 3 ? side_of(s, around[i]) : 0};
     }
   }
   for (int f = 0; f <= map->dim; f++) {
@@ -181,12 +189,10 @@ static dgrod_status find_line(const surroundings *s, dgi_vec x, const verdict *v
     TRY(enter_region(s, x, *v, &line));
     if (is_nearer(&line, best)) *best = line;
   }
-  if (isfinite(best->near)) return DGROD_OK;
-  return FAIL(DGROD_ERROR_GEOMETRY,
-              "the mesh is too coarse near %s: too little of cell %lld lies within its true region "
-              "to evaluate a coefficient there; refine it",
-              dgi_place(s->binding->dim, x.x).text,
-              (long long)s->geometry->mesh->cells[s->cell].number);
+  /* Where no line fits, as in a cusp, the value just inside the nearest true face must do. */
+  const double depth = fmax(v->depth, 0) * (1 + 1e-6) + 16 * s->binding->rounding;
+  if (!isfinite(best->near)) *best = (segment){dgi_scale(-1, v->normal), depth, depth};
+  return DGROD_OK;
 }
 
 static dgrod_status prepare_series(dgi_pool *pool, surroundings *s, int count,
@@ -208,12 +214,7 @@ static dgrod_status prepare_series(dgi_pool *pool, surroundings *s, int count,
 
 /* Far below the cell's least height, but far above the rounding of positions. */
 static double find_nudge(const dgi_binding *binding, const dgi_affine *map) {
-  double widest = 0;
-  for (int f = 0; f <= map->dim; f++) {
-    const dgi_vec normal = dgi_face_normal(map, f);
-    widest = fmax(widest, dgi_dot(normal, normal));
-  }
-  const double height = map->jacobian / sqrt(widest);
+  const double height = dgi_least_height(map);
   return fmin(fmax(1e-7 * height, 16 * binding->rounding), 1e-2 * height);
 }
 
@@ -248,7 +249,7 @@ dgrod_status dgi_sampling_plan(dgi_pool *pool, const dgi_geometry *geometry, int
       TRY(find_line(&s, x[i], &v, &line));
       RESERVE(pool, samples, used + s.length + (int64_t)usual * (count - i));
       for (int k = 0; k < s.length; k++) samples[used + k] = sample_on(&s, x[i], &line, k);
-      e->place[i] = (line.far + line.near) / (line.far - line.near);
+      e->place[i] = line.far > line.near ? (line.far + line.near) / (line.far - line.near) : 1;
     }
     used += v.outside ? s.length : usual;
   }

@@ -86,9 +86,10 @@ static dgrod_status start_on_model_edge(const dgi_binding *binding, const star *
 static dgrod_status snap_vertex(dgi_binding *binding, star *s, double *largest_move) {
   dgi_vec x = s->start;
   double off = 0.25 * binding->rounding;
-  bool moves = false;
+  bool moves = false, is_associated = false;
   for (int i = 0; i < s->count; i++) {
     s->size = fmax(s->size, binding->faces[s->faces[i]].size);
+    is_associated |= binding->faces[s->faces[i]].is_associated;
     const dgi_vec on_shape = corner_in(binding, s, i)->x;
     if (!shape_in(binding, s, i) || dgi_distance(on_shape, s->start) <= off) continue;
     off = dgi_distance(on_shape, s->start);
@@ -97,6 +98,10 @@ static dgrod_status snap_vertex(dgi_binding *binding, star *s, double *largest_m
   }
   if (!moves) return DGROD_OK;
   s->tolerance = dgi_vertex_tolerance(binding, s->start, s->size);
+  /* Across a gap there is no point that is on all the surfaces. Two curves do cross nearby. */
+  if (binding->dim == 3 && (off > s->tolerance || (is_associated && binding->keeps_vertices)))
+    return DGROD_OK;
+  s->tolerance = fmax(s->tolerance, fmin(off, 0.01 * s->size));
   if (off > 64 * binding->rounding) TRY(start_on_model_edge(binding, s, &x));
   for (int iteration = 0; iteration < 6; iteration++) {
     TRY(update_corners(binding, s, x));

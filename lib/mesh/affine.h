@@ -66,4 +66,25 @@ static inline double dgi_cell_diameter(const dgrod_mesh *mesh, int32_t cell) {
   return sqrt(square);
 }
 
+/* The distance from the largest face to the opposite vertex. */
+static inline double dgi_least_height(const dgi_affine *map) {
+  double widest = 0;
+  for (int f = 0; f <= map->dim; f++) widest = fmax(widest, dgi_norm(dgi_face_normal(map, f)));
+  return map->jacobian / widest;
+}
+
+static inline dgi_vec dgi_face_centre(const dgrod_mesh *mesh, int32_t cell, int face) {
+  dgi_vec sum = {{0}};
+  for (int v = 0; v <= mesh->dim; v++)
+    if (v != face) sum = dgi_add(sum, dgi_cell_point(mesh, cell, v));
+  return dgi_scale(1.0 / mesh->dim, sum);
+}
+
+/* As a set of bits. */
+static inline unsigned dgi_boundary_faces(const dgrod_mesh *mesh, int32_t cell) {
+  unsigned faces = 0;
+  for (int f = 0; f <= mesh->dim; f++) faces |= (unsigned)(mesh->cells[cell].neighbour[f] < 0) << f;
+  return faces;
+}
+
 #endif

@@ -114,6 +114,7 @@ void dgrod_mesh_destroy(dgrod_mesh **mesh) {
   dgrod_mesh *dropped = *mesh;
   *mesh = NULL;
   if (--dropped->references > 0) return;
+  dgi_recipe_forget(&dropped->recipe);
   if (dropped->halo && --dropped->halo->references == 0) dgi_pool_clear(&dropped->halo->pool);
   struct dgi_comm_owner *owner = dropped->comm_owner;
   if (owner && --owner->references == 0) {

@@ -4,6 +4,7 @@
 
 #include "core/boxtree.h"
 #include "core/comm.h"
+#include "mesh/recipe.h"
 
 #include <dgrod/mesh.h>
 
@@ -24,14 +25,22 @@ typedef struct {
   bool on_boundary, inside; /* Where its faces lie, over all ranks. */
 } dgi_tag;
 
+/* What a label of faces says besides their tags. */
+typedef struct {
+  int32_t entity; /* The curve or surface of the model that the mesher put them on, or 0. */
+  int32_t alike;  /* The first label with the same tags, whatever its entity. */
+} dgi_label_origin;
+
 /* A label stands for one set of tags, so a face or a cell can be in many. Label 0 is "in none".
  * Other labels may have empty sets too: see dgi_mesh_mark_faces. The tables are alike on all ranks.
  */
 typedef struct {
   int32_t tag_count, label_count;
-  dgi_tag *tags;        /* By rising number. */
-  int32_t *label_start; /* [label_count + 1], into label_tags. */
-  int32_t *label_tags;  /* Tag numbers. */
+  dgi_tag *tags;             /* By rising number. */
+  int32_t *label_start;      /* [label_count + 1], into label_tags. */
+  int32_t *label_tags;       /* Tag numbers. */
+  dgi_label_origin *origins; /* [label_count] */
+  uint64_t model;            /* Whose entities those are: its shapes have the same number. */
 } dgi_tag_table;
 
 struct dgrod_mesh {
@@ -54,6 +63,7 @@ struct dgrod_mesh {
   struct dgi_halo *halo;             /* NULL on a single rank. */
   struct dgi_comm_owner *comm_owner; /* Meshes that derive from each other share `comm`. */
   struct dgi_members *members[2];    /* By dgrod_tag_kind, once a tag has needed them. */
+  dgi_recipe recipe;
 };
 
 /* What a mesh is made from. Indices in `cells` count this rank's points. */
@@ -78,8 +88,13 @@ dgrod_status dgi_mesh_distribute(MPI_Comm comm, const dgrod_mesh *mesh, dgrod_me
 dgrod_status dgi_mesh_update_geometry(dgrod_mesh *mesh);
 
 /* Gives faces a label other than 0 without putting them in a tag: they lie on a curve or a surface
- * of a model, which may be an interface. `faces` is as for dgrod_mesh_add_tag. Collective. */
-dgrod_status dgi_mesh_mark_faces(dgrod_mesh *mesh, int64_t count, const int64_t *faces);
+ * of a model, which may be an interface. `entity` is its number, or 0 if the model is not at hand.
+ * `faces` is as for dgrod_mesh_add_tag. Collective. */
+dgrod_status dgi_mesh_mark_faces(dgrod_mesh *mesh, int32_t entity, int64_t count,
+                                 const int64_t *faces);
+/* As dgrod_mesh_add_tag, but the mesh keeps its recipe. */
+dgrod_status dgi_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
+                              const char *name, int64_t count, const int64_t *members);
 /* By name, else by number. The message for an unknown tag lists those that exist. */
 dgrod_status dgi_mesh_find_tag(const dgrod_mesh *mesh, dgrod_tag_kind kind, const char *text,
                                const dgi_tag **tag);

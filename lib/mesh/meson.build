@@ -12,6 +12,7 @@ lib_sources += files(
   'numbering.c',
   'peel.c',
   'plex.c',
+  'recipe.c',
   'refine.c',
   'skin.c',
   'sort.c',

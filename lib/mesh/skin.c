@@ -23,11 +23,15 @@ static bool speaks_for_skin_face(const dgrod_mesh *mesh, const dgi_cell *cell, i
 static dgi_skin_face describe(const dgrod_mesh *mesh, int32_t c, int f) {
   const dgi_cell *cell = &mesh->cells[c];
   const dgi_affine map = dgi_cell_affine(mesh, c);
+  const dgi_label_origin origin = mesh->tags[DGROD_TAG_FACES].origins[cell->face_label[f]];
+  const int32_t behind = cell->neighbour[f];
   dgi_skin_face face = {.key = dgi_face_key(mesh, c, f),
                         .normal = dgi_unit(dgi_face_normal(&map, f)),
                         .cell_number = cell->number,
-                        .label = cell->face_label[f],
-                        .inside = cell->neighbour[f] >= 0};
+                        .label = origin.alike,
+                        .entity = origin.entity,
+                        .regions = {cell->label, behind < 0 ? -1 : mesh->cells[behind].label},
+                        .inside = behind >= 0};
   for (int k = 0; k < mesh->dim; k++)
     for (int v = 0; v <= mesh->dim; v++)
       if (mesh->vertex_numbers[cell->vertex[v]] == face.key.vertex[k])

@@ -11,7 +11,9 @@ typedef struct {
   dgi_vec points[3];   /* In the key's order. */
   dgi_vec normal;      /* Of unit length, and outward from the cell below. */
   int64_t cell_number; /* For messages. */
-  int32_t label;
+  int32_t label;       /* The same for faces with the same tags. */
+  int32_t entity;      /* See dgi_label_origin. */
+  int32_t regions[2];  /* The labels of the cells below and above; -1 for the outside. */
   bool inside;
 } dgi_skin_face;
 

@@ -15,6 +15,7 @@ enum { ON_BOUNDARY = 1, INSIDE = 2 };
 typedef struct {
   dgrod_tag_kind kind;
   int32_t number;
+  int32_t entity;   /* 0 to keep the faces' own. */
   const char *name; /* The mesh's own copy, or NULL to keep the tag's. */
   dgi_member_list members;
   int32_t *places;    /* For each old label, where the members that have it lie. */
@@ -51,21 +52,29 @@ static dgrod_status make_room(dgi_pool *pool, const tagging *job, dgi_tag_table 
   RESERVE(pool, table->tags, table->tag_count + 1);
   RESERVE(pool, table->label_start, labels + 1);
   RESERVE(pool, table->label_tags, entries);
+  RESERVE(pool, table->origins, labels);
   return DGROD_OK;
 }
 
 /* The label, other than 0, of the tags of `label` and one more. It is added if it is new. */
-static int32_t label_with(dgi_tag_table *table, int32_t label, int32_t number) {
+static int32_t label_with(dgi_tag_table *table, int32_t label, const tagging *job) {
+  const int32_t number = job->number;
+  dgi_label_origin origin = {job->entity ? job->entity : table->origins[label].entity,
+                             table->label_count};
   const int32_t *start = table->label_start, *old = table->label_tags + start[label];
   const int32_t old_size = start[label + 1] - start[label];
   int32_t *set = table->label_tags + start[table->label_count], size = 0, i = 0;
   while (i < old_size && old[i] < number) set[size++] = old[i++];
   if (number != NO_TAG && (i == old_size || old[i] != number)) set[size++] = number;
   while (i < old_size) set[size++] = old[i++];
-  for (int32_t l = 1; l < table->label_count; l++)
-    if (start[l + 1] - start[l] == size &&
-        memcmp(table->label_tags + start[l], set, (size_t)size * sizeof *set) == 0)
-      return l;
+  for (int32_t l = 1; l < table->label_count; l++) {
+    if (start[l + 1] - start[l] != size ||
+        memcmp(table->label_tags + start[l], set, (size_t)size * sizeof *set) != 0)
+      continue;
+    if (table->origins[l].entity == origin.entity) return l;
+    origin.alike = table->origins[l].alike;
+  }
+  table->origins[table->label_count] = origin;
   table->label_start[table->label_count + 1] = start[table->label_count] + size;
   return table->label_count++;
 }
@@ -97,7 +106,7 @@ static void relabel(dgrod_mesh *mesh, const tagging *job) {
   const int32_t old_count = table->label_count;
   int32_t places = 0;
   for (int32_t l = 0; l < old_count; l++) {
-    job->new_label[l] = job->places[l] ? label_with(table, l, job->number) : l;
+    job->new_label[l] = job->places[l] ? label_with(table, l, job) : l;
     places |= job->places[l];
   }
   for (int64_t i = 0; i < job->members.count; i++) {
@@ -118,8 +127,9 @@ static dgrod_status apply(dgrod_mesh *mesh, tagging *job, const char *owner, int
   return DGROD_OK;
 }
 
-dgrod_status dgi_mesh_mark_faces(dgrod_mesh *mesh, int64_t count, const int64_t *faces) {
-  tagging job = {.kind = DGROD_TAG_FACES, .number = NO_TAG};
+dgrod_status dgi_mesh_mark_faces(dgrod_mesh *mesh, int32_t entity, int64_t count,
+                                 const int64_t *faces) {
+  tagging job = {.kind = DGROD_TAG_FACES, .number = NO_TAG, .entity = entity};
   return apply(mesh, &job, "a face of the model", count, faces);
 }
 
@@ -163,9 +173,8 @@ static dgrod_status choose_name(dgi_pool *pool, const dgi_tag_table *table, cons
   return dgi_pool_copy_string(pool, name, &job->name);
 }
 
-dgrod_status dgrod_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
-                                const char *name, int64_t count, const int64_t *members) {
-  REQUIRE(mesh);
+dgrod_status dgi_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
+                              const char *name, int64_t count, const int64_t *members) {
   SCRATCH(kept);
   tagging job = {.kind = kind, .number = number};
   TRY(dgi_agree(mesh->comm, check_arguments(kind, number, count, members)));
@@ -178,5 +187,13 @@ dgrod_status dgrod_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t n
     (void)snprintf(owner, sizeof owner, "tag %d", number);
   TRY(apply(mesh, &job, owner, count, members));
   dgi_pool_move(&kept, &mesh->pool);
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
+                                const char *name, int64_t count, const int64_t *members) {
+  REQUIRE(mesh);
+  TRY(dgi_mesh_add_tag(mesh, kind, number, name, count, members));
+  dgi_recipe_forget(&mesh->recipe); /* Another mesh would not have these members. */
   return DGROD_OK;
 }

@@ -11,6 +11,7 @@ static dgrod_status allocate_table(dgi_pool *pool, int32_t entries, dgi_tag_tabl
   ALLOCATE(pool, table->tags, table->tag_count);
   ALLOCATE(pool, table->label_start, table->label_count + 1);
   ALLOCATE(pool, table->label_tags, entries);
+  ALLOCATE(pool, table->origins, table->label_count);
   return DGROD_OK;
 }
 
@@ -43,6 +44,7 @@ dgrod_status dgi_tag_table_copy(dgi_pool *pool, const dgi_tag_table *from, dgi_t
   memcpy(to->tags, from->tags, (size_t)from->tag_count * sizeof *to->tags);
   memcpy(to->label_start, from->label_start, ((size_t)from->label_count + 1) * sizeof(int32_t));
   memcpy(to->label_tags, from->label_tags, (size_t)entries * sizeof(int32_t));
+  memcpy(to->origins, from->origins, (size_t)from->label_count * sizeof *to->origins);
   join_names(from, names);
   point_at_names(to, names);
   return DGROD_OK;
@@ -62,6 +64,8 @@ static dgrod_status broadcast_table(dgi_pool *pool, MPI_Comm comm, dgi_tag_table
   MPI_Bcast(table->tags, sizes[0] * (int)sizeof *table->tags, MPI_BYTE, 0, comm);
   MPI_Bcast(table->label_start, sizes[1] + 1, MPI_INT32_T, 0, comm);
   MPI_Bcast(table->label_tags, sizes[2], MPI_INT32_T, 0, comm);
+  MPI_Bcast(table->origins, sizes[1] * (int)sizeof *table->origins, MPI_BYTE, 0, comm);
+  MPI_Bcast(&table->model, 1, MPI_UINT64_T, 0, comm);
   MPI_Bcast(names, sizes[3], MPI_CHAR, 0, comm);
   point_at_names(table, names);
   return DGROD_OK;

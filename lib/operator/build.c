@@ -78,8 +78,11 @@ static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
   return dgi_add_volume(b->work, &site->table, &unit, dense->mass);
 }
 
-static dgrod_status allocate_face(const builder *b, int which) {
-  dgi_face_terms *terms = &dense_cell(b)->faces[which];
+static bool has_image(const builder *b, int face) {
+  return plan_of(b)->offset >> face & 1;
+}
+
+static dgrod_status start_dense_site(const builder *b, int which, dgi_face_terms *terms) {
   dgi_site *site = NULL;
   TRY(dgi_get_site(b->visit, which, &site));
   TRY(allocate_samples(&b->form->pool, b->visit->map.dim, site->rule.count, &terms->conormal));
@@ -87,21 +90,27 @@ static dgrod_status allocate_face(const builder *b, int which) {
   return allocate_samples(&b->form->pool, 1, site->rule.count, &terms->penalty);
 }
 
-static bool has_image(const builder *b, int face) {
-  return plan_of(b)->role[face] == DGI_FLUX &&
-         dgi_data_site(b->form->layout, b->visit->cell, face) != face;
+static dgrod_status sample_image(const builder *b, int face) {
+  dgi_dense_cell *dense = dense_cell(b);
+  dgi_face_terms *own = &dense->faces[DGI_IMAGE + face];
+  double largest = 0;
+  TRY(start_dense_site(b, DGI_IMAGE + face, own));
+  TRY(dgi_sample_conormal(b->visit, DGI_IMAGE + face, &own->conormal, &largest));
+  if (plan_of(b)->role[face] != DGI_INNER) return DGROD_OK;
+  if (!dense->couplings) ALLOCATE(&b->form->pool, dense->couplings, DGI_IMAGE);
+  TRY(start_dense_site(b, DGI_IMAGE + face, &dense->couplings[face]));
+  memcpy(dense->couplings[face].conormal.data, own->conormal.data,
+         sizeof(double) * b->visit->map.dim * own->conormal.count);
+  return DGROD_OK;
 }
 
 static dgrod_status sample_conormals(const builder *b, int face, double *largest) {
   const dgi_cell_plan *plan = plan_of(b);
-  if (plan->dense >> face & 1) TRY(allocate_face(b, face));
-  if (has_image(b, face)) {
-    TRY(allocate_face(b, DGI_IMAGE + face));
-    TRY(dgi_sample_conormal(b->visit, DGI_IMAGE + face,
-                            &dense_cell(b)->faces[DGI_IMAGE + face].conormal, largest));
-  } else if (plan->role[face] == DGI_CONSTRAINED || plan->role[face] == DGI_FLUX) {
+  if (plan->dense >> face & 1) TRY(start_dense_site(b, face, &dense_cell(b)->faces[face]));
+  if (has_image(b, face))
+    TRY(sample_image(b, face));
+  else if (plan->role[face] == DGI_CONSTRAINED || plan->role[face] == DGI_FLUX)
     return DGROD_OK;
-  }
   const dgi_face_terms terms = face_terms(b, face);
   return dgi_sample_conormal(b->visit, face, &terms.conormal, largest);
 }
@@ -162,7 +171,7 @@ static void weigh_face(const builder *b, int face, double *share, double *penalt
   const face_scales *mine = &b->scales[b->visit->cell];
   const double kappa = mine->diffusion[face];
   const dgi_role role = plan_of(b)->role[face];
-  *share = role != DGI_FLUX || has_image(b, face);
+  *share = role != DGI_FLUX;
   *penalty = role == DGI_NITSCHE ? 2 * kappa * mine->trace_constant[face] : 0;
   if (role != DGI_INNER) return;
   const face_scales *theirs = &b->scales[cell->neighbour[face]];
@@ -174,9 +183,10 @@ static void weigh_face(const builder *b, int face, double *share, double *penalt
                   rest * rest * other * theirs->trace_constant[behind]);
 }
 
-static dgrod_status finish_site(const builder *b, int which, double share, double penalty) {
+/* The terms get `share` of the diffusive flux, and `carried` of the convective one. */
+static dgrod_status finish_site(const builder *b, int which, dgi_face_terms terms, double share,
+                                double carried, double penalty) {
   dgi_visit *visit = b->visit;
-  const dgi_face_terms terms = face_terms(b, which);
   dgi_magnitudes sizes = {.hold =
                               plan_of(b)->role[which % DGI_IMAGE] == DGI_NITSCHE ? INFINITY : 0};
   for (int k = 0; k < visit->map.dim; k++)
@@ -189,7 +199,7 @@ static dgrod_status finish_site(const builder *b, int which, double share, doubl
     for (int q = 0; q < terms.penalty.count; q++)
       terms.penalty.data[q] = penalty * site->rule.weight[q];
   }
-  if (terms.flow.count > 0) TRY(dgi_sample_flow(visit, which, share, &terms.flow, &sizes));
+  if (terms.flow.count > 0) TRY(dgi_sample_flow(visit, which, share, carried, &terms.flow, &sizes));
   note_hold(b, sizes.hold);
   const double kappa = b->scales[visit->cell].mean_diffusion;
   if (sizes.alpha > 0 && kappa > 0)
@@ -198,26 +208,27 @@ static dgrod_status finish_site(const builder *b, int which, double share, doubl
   return DGROD_OK;
 }
 
-static dgrod_status add_dense_site(const builder *b, int which, double *own) {
+/* `couples`: these are the terms against the neighbour. */
+static dgrod_status add_dense_site(const builder *b, int which, const dgi_face_terms *terms,
+                                   bool couples, double *own) {
   const int face = which % DGI_IMAGE;
-  const dgi_role role = plan_of(b)->role[face];
   dgi_dense_cell *dense = dense_cell(b);
-  dgi_site *site = NULL;
+  dgi_site *site = NULL, *test = NULL;
   TRY(dgi_get_site(b->visit, which, &site));
+  if (which != face) TRY(dgi_get_site(b->visit, face, &test));
   dgi_face_basis basis = {.count = site->rule.count,
                           .table = site->table,
-                          .test = which == face ? NULL : b->visit->op->tables->face[face].phi,
-                          .behind = site->behind,
-                          .symmetric = role != DGI_FLUX};
-  if (role == DGI_INNER) {
+                          .behind = couples ? site->behind : NULL,
+                          .test = test,
+                          .symmetric = couples || plan_of(b)->role[face] == DGI_NITSCHE};
+  if (couples) {
     TRY(allocate_matrix(b, &dense->to[face]));
     TRY(allocate_matrix(b, &dense->from[face]));
     if (!basis.behind)
       TRY(dgi_basis_behind(b->work, b->form->layout, dense->cell, face, &basis.behind));
   }
   b->work->adapted = dense->adapted_own;
-  return dgi_add_face(b->work, &basis, &dense->faces[which], own, dense->to[face],
-                      dense->from[face]);
+  return dgi_add_face(b->work, &basis, terms, own, dense->to[face], dense->from[face]);
 }
 
 static dgrod_status add_dense_faces(const builder *b) {
@@ -225,29 +236,43 @@ static dgrod_status add_dense_faces(const builder *b) {
   const int n = b->visit->op->element->node_count;
   dgi_dense_cell *dense = dense_cell(b);
   for (int face = 0; face <= b->visit->map.dim; face++) {
-    if (!(plan->dense >> face & 1) || plan->role[face] == DGI_INNER) continue;
-    TRY(add_dense_site(b, face, dense->continuous));
-    if (has_image(b, face)) TRY(add_dense_site(b, DGI_IMAGE + face, dense->continuous));
+    const int image = DGI_IMAGE + face;
+    if (has_image(b, face) || (plan->dense >> face & 1 && plan->role[face] != DGI_INNER))
+      TRY(add_dense_site(b, face, &dense->faces[face], false, dense->continuous));
+    if (has_image(b, face))
+      TRY(add_dense_site(b, image, &dense->faces[image], false, dense->continuous));
   }
   dense->own = dense->continuous;
-  if (!plan->true_faces) return DGROD_OK;
+  if (!plan->true_faces && !dense->couplings) return DGROD_OK;
   TRY(allocate_matrix(b, &dense->own));
   memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
-  for (int face = 0; face <= b->visit->map.dim; face++)
-    if (plan->role[face] == DGI_INNER) TRY(add_dense_site(b, face, dense->own));
+  for (int face = 0; face <= b->visit->map.dim; face++) {
+    if (plan->role[face] != DGI_INNER || !(plan->dense >> face & 1)) continue;
+    if (has_image(b, face))
+      TRY(add_dense_site(b, DGI_IMAGE + face, &dense->couplings[face], true, dense->own));
+    else
+      TRY(add_dense_site(b, face, &dense->faces[face], true, dense->own));
+  }
   return DGROD_OK;
 }
 
+static dgrod_status finish_face(const builder *b, int face) {
+  const bool is_inner = plan_of(b)->role[face] == DGI_INNER;
+  const int image = DGI_IMAGE + face;
+  double share = 0, penalty = 0;
+  weigh_face(b, face, &share, &penalty);
+  if (!has_image(b, face))
+    return finish_site(b, face, face_terms(b, face), share, is_inner ? 0.5 : 1, penalty);
+  /* A flux condition gives the diffusive flux alone, and leaves convection as it is. */
+  TRY(finish_site(b, face, face_terms(b, face), 1, 1, penalty));
+  TRY(finish_site(b, image, face_terms(b, image), -1, is_inner ? -1 : 0, 0));
+  return is_inner ? finish_site(b, image, dense_cell(b)->couplings[face], share, 0.5, penalty)
+                  : DGROD_OK;
+}
+
 static dgrod_status second_sweep_cell(const builder *b) {
-  for (int face = 0; face <= b->visit->map.dim; face++) {
-    if (plan_of(b)->role[face] == DGI_CONSTRAINED) continue;
-    double share = 0, penalty = 0;
-    weigh_face(b, face, &share, &penalty);
-    TRY(finish_site(b, face, share, penalty));
-    /* In 3D the straight face keeps its own flux, and adds the condition's mismatch at its image.
-     */
-    if (has_image(b, face)) TRY(finish_site(b, DGI_IMAGE + face, -1, 0));
-  }
+  for (int face = 0; face <= b->visit->map.dim; face++)
+    if (plan_of(b)->role[face] != DGI_CONSTRAINED) TRY(finish_face(b, face));
   return plan_of(b)->dense ? add_dense_faces(b) : DGROD_OK;
 }
 

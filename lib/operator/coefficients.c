@@ -127,7 +127,7 @@ static dgi_placement velocity_placement(const dgi_visit *visit, int face) {
   return plain ? DGI_AS_PLACED : DGI_ONE_SIDED;
 }
 
-static dgrod_status sample_convection(dgi_visit *visit, int face, const points *p,
+static dgrod_status sample_convection(dgi_visit *visit, int face, const points *p, double carried,
                                       const dgi_samples *flow) {
   const dgi_role role = visit->layout->plans[visit->cell].role[face];
   double *b = NULL;
@@ -136,7 +136,7 @@ static dgrod_status sample_convection(dgi_visit *visit, int face, const points *
   for (int q = 0; q < p->count; q++) {
     const double out =
         p->weight[q] * dgi_dot(dgi_vector_at(visit->map.dim, b, p->count, q), p->normal[q]);
-    *dgi_sample(flow, 0, q) = role == DGI_INNER ? 0.5 * out : out;
+    *dgi_sample(flow, 0, q) = carried * out;
     *dgi_sample(flow, 1, q) = role == DGI_INNER                ? 0.5 * fabs(out)
                               : role == DGI_NITSCHE && out < 0 ? -out
                                                                : 0;
@@ -158,12 +158,12 @@ static dgrod_status add_robin(dgi_visit *visit, int face, const points *p, const
   return DGROD_OK;
 }
 
-dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, const dgi_samples *flow,
-                             dgi_magnitudes *sizes) {
+dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, double carried,
+                             const dgi_samples *flow, dgi_magnitudes *sizes) {
   const int face = which % DGI_IMAGE;
   points p;
   TRY(find_points(visit, which, flow->count, &p));
-  if (which == face) TRY(sample_convection(visit, face, &p, flow));
+  if (carried != 0) TRY(sample_convection(visit, face, &p, carried, flow));
   if (!p.site) return DGROD_OK;
   if (visit->layout->plans[visit->cell].role[face] == DGI_FLUX &&
       which == dgi_data_site(visit->layout, visit->cell, face) &&

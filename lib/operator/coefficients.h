@@ -20,9 +20,10 @@ dgrod_status dgi_sample_volume(dgi_visit *visit, const dgi_volume_terms *terms,
 dgrod_status dgi_sample_conormal(dgi_visit *visit, int which, const dgi_samples *conormal,
                                  double *largest);
 
-/* The flow and the upwind. `share` is the factor that the face's conormal has. */
-dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, const dgi_samples *flow,
-                             dgi_magnitudes *sizes);
+/* The flow and the upwind. `share` is the factor that the face's conormal has, and `carried` that
+ * of b . n. */
+dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, double carried,
+                             const dgi_samples *flow, dgi_magnitudes *sizes);
 
 /* The constant of the inequality |p|^2 on the faces <= constant |p|^2 in the cell, for p in
  * P_(N-1), or the paper's penalty of this face; constants[dim + 1]. Sets *is_low if that may not be

@@ -9,7 +9,11 @@
  * On an inner face, conormal = w kappa n with the cell's weight w in the average, flow = b.n / 2
  * and upwind = |b.n| / 2. Together the two cells give weighted interior penalty and upwinding.
  * Vectors and tensors are along the cell's reference axes, and everything includes its quadrature
- * weight. */
+ * weight.
+ *
+ * On an offset face the cell keeps its own flux q = (b u - kappa grad u) . n at the straight face
+ * x, and the condition enters at the image P on the true one. So the cell has (q(x) - q(P)) v, and
+ * on an interface also the terms of an inner face, with u taken at P and v at x. */
 #ifndef DGI_FORM_H
 #define DGI_FORM_H
 
@@ -42,6 +46,7 @@ typedef struct {
 typedef struct {
   int32_t cell;
   dgi_face_terms faces[2 * DGI_IMAGE]; /* By site. */
+  dgi_face_terms *couplings;           /* [4], for offset interfaces; or NULL. */
   double *own;
   double *
       continuous; /* `own` less the terms of inner faces, which continuous functions do not feel. */

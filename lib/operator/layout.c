@@ -1,5 +1,8 @@
 #include "operator/layout.h"
 
+#include "mesh/exchange.h"
+#include "rod/stability.h"
+
 #include <inttypes.h>
 
 static dgi_role face_role(const dgrod_operator *op, int32_t cell, int face, bool weakly) {
@@ -9,7 +12,9 @@ static dgi_role face_role(const dgrod_operator *op, int32_t cell, int face, bool
   return weakly || op->method == DGROD_METHOD_WEAK ? DGI_NITSCHE : DGI_CONSTRAINED;
 }
 
-dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, int32_t cell, bool weakly) {
+dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, const uint8_t *has_no_fan, int32_t cell,
+                            bool weakly) {
+  const dgi_geometry *geometry = op->space->geometry;
   const int dim = op->mesh->dim;
   dgi_cell_plan plan = {0};
   for (int face = 0; face <= dim; face++) {
@@ -17,7 +22,15 @@ dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, int32_t cell, bool weakly)
     plan.constrained |= (role == DGI_CONSTRAINED) << face;
     plan.dense |= (role == DGI_NITSCHE || role == DGI_FLUX) << face;
   }
-  if (dim == 2) plan.true_faces = op->space->geometry->curved[cell] & ~plan.constrained;
+  const unsigned weak = geometry->curved[cell] & ~plan.constrained;
+  for (int face = 0; weak >> face; face++) {
+    if (!(weak >> face & 1)) continue;
+    if (dim == 2 && !(has_no_fan && has_no_fan[dgi_shaped_face_index(geometry, cell, face)]))
+      plan.true_faces |= 1U << face;
+    else if (!(geometry->coarse[cell] >> face & 1)) /* Its true normals cannot be trusted. */
+      plan.offset |= 1U << face;
+  }
+  plan.dense |= plan.offset;
   if (plan.true_faces) plan.dense = 7 & ~plan.constrained;
   return plan;
 }
@@ -42,16 +55,6 @@ bool dgi_layout_is_current(const dgi_layout *layout) {
   return current;
 }
 
-static dgrod_status too_coarse(const dgrod_mesh *mesh, int32_t cell, const char *consequence) {
-  const dgi_affine map = dgi_cell_affine(mesh, cell);
-  const double third = 1.0 / (mesh->dim + 1);
-  const dgi_vec centre = dgi_to_space(&map, (dgi_vec){{third, third, mesh->dim == 3 ? third : 0}});
-  return FAIL(DGROD_ERROR_GEOMETRY,
-              "the mesh is too coarse for its boundary in cell %" PRId64
-              " at %s: %s; refine the mesh there",
-              mesh->cells[cell].number, dgi_place(mesh->dim, centre.x).text, consequence);
-}
-
 /* `next` walks through the space's own blocks, which serve wherever the faces are the same. */
 static dgrod_status find_block(dgi_layout *layout, int32_t cell, int32_t *next) {
   const dgrod_constraints *space = layout->op->space;
@@ -65,39 +68,118 @@ static dgrod_status find_block(dgi_layout *layout, int32_t cell, int32_t *next) 
   dgi_block *block = NULL;
   ALLOCATE(&layout->pool, block, 1);
   layout->blocks[cell] = block;
-  return dgi_block_create(&layout->pool, space, cell, faces, !(space->flags & DGROD_POINTS_NORMAL),
-                          block);
+  return dgi_block_create_anyhow(&layout->pool, space, cell, faces, block);
 }
 
-/* Nitsche's form on the true shape is coercive however deep the curve cuts. */
+static dgi_purpose purpose_of(const dgi_layout *layout) {
+  return layout->stable ? DGI_IN_TIME : DGI_AT_REST;
+}
+
+/* Nitsche's form on the true shape is coercive however deep the curve cuts, as long as it stays in
+ * the cell. Elsewhere the block is reduced. */
 static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   const dgrod_operator *op = layout->op;
-  bool grows = false;
-  if (dgi_reconstructs(layout, cell))
-    TRY(dgi_block_may_grow(op->space, layout->blocks[cell], &grows));
-  if (!grows) return DGROD_OK;
-  if (op->mesh->dim == 3)
-    return too_coarse(op->mesh, cell,
-                      "at this degree its constraints may have modes that grow in time");
-  layout->plans[cell] = dgi_plan_cell(op, cell, true);
-  layout->blocks[cell] = NULL;
-  return DGROD_OK;
+  const dgi_block *block = layout->blocks[cell];
+  bool unstable = false, has_fan = false;
+  if (!dgi_reconstructs(layout, cell)) return DGROD_OK;
+  if (layout->stable || dgi_cell_is_suspect(op->space, cell))
+    TRY(dgi_block_is_unstable(op->space, block, purpose_of(layout), &unstable));
+  if (!unstable) return DGROD_OK;
+  const dgi_cell_plan weak = dgi_plan_cell(op, layout->has_no_fan, cell, true);
+  if (weak.true_faces == op->space->geometry->curved[cell])
+    TRY(dgi_fan_is_valid(op->space->geometry, cell, weak.true_faces, &has_fan));
+  if (has_fan) {
+    layout->plans[cell] = weak;
+    layout->blocks[cell] = NULL;
+    return DGROD_OK;
+  }
+  dgi_block *reduced = NULL;
+  ALLOCATE(&layout->pool, reduced, 1);
+  *reduced = *block;
+  layout->blocks[cell] = reduced;
+  return dgi_block_stabilise(&layout->pool, op->space, purpose_of(layout), reduced);
 }
 
 static dgrod_status check_plan(const dgi_layout *layout, int32_t cell) {
-  const dgi_geometry *geometry = layout->op->space->geometry;
+  const dgrod_mesh *mesh = layout->op->mesh;
   const dgi_cell_plan *plan = &layout->plans[cell];
-  if (geometry->mesh->dim == 3 && layout->method == DGROD_METHOD_WEAK)
-    for (int face = 0; face < 4; face++)
-      if (plan->role[face] == DGI_NITSCHE && geometry->curved[cell] >> face & 1)
-        return FAIL(DGROD_ERROR_UNSUPPORTED,
-                    "the method 'weak' is not supported on curved surfaces in 3D: use 'rod'");
-  bool valid = true;
-  if (plan->true_faces) TRY(dgi_fan_is_valid(geometry, cell, plan->true_faces, &valid));
-  if (valid) return DGROD_OK;
-  return too_coarse(geometry->mesh, cell,
-                    "the curve leaves the cell, which a flux condition, an interface, the weak "
-                    "method and a stable time step cannot allow");
+  for (int face = 0; face <= mesh->dim; face++) {
+    if (plan->role[face] != DGI_NITSCHE || !(plan->offset >> face & 1)) continue;
+    if (mesh->dim == 3)
+      return FAIL(DGROD_ERROR_UNSUPPORTED,
+                  "the method 'weak' is not supported on curved surfaces in 3D: use 'rod'");
+    return FAIL(
+        DGROD_ERROR_GEOMETRY,
+        "the mesh is too coarse for its boundary in cell %" PRId64 " at %s: the curve leaves "
+        "the cell, which the method 'weak' cannot allow; refine the mesh there, or use 'rod'",
+        mesh->cells[cell].number, dgi_place(2, dgi_face_centre(mesh, cell, face).x).text);
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status mark_broken_fans(dgi_layout *layout, uint8_t *marks, bool *found) {
+  const dgi_geometry *geometry = layout->op->space->geometry;
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
+    if (!geometry->curved[cell]) continue;
+    const unsigned faces = dgi_plan_cell(layout->op, layout->has_no_fan, cell, false).true_faces;
+    bool valid = true;
+    TRY(dgi_fan_is_valid(geometry, cell, faces, &valid));
+    for (int face = 0; !valid && face < 3; face++)
+      if (faces >> face & 1) marks[dgi_shaped_face_index(geometry, cell, face)] = *found = true;
+  }
+  return DGROD_OK;
+}
+
+/* Decides how far each curved face is followed where it has no block. Collective. */
+static dgrod_status plan_faces(dgi_layout *layout) {
+  SCRATCH(scratch);
+  const dgrod_constraints *space = layout->op->space;
+  const dgrod_mesh *mesh = layout->op->mesh;
+  const int32_t count = dgi_shaped_face_count(space->geometry);
+  uint8_t *marks = NULL;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, marks, count);
+  ALLOCATE_TOGETHER(mesh->comm, &layout->pool, layout->has_no_fan, count);
+  ALLOCATE_TOGETHER(mesh->comm, &layout->pool, layout->face_theta, count);
+  /* Straightening an interface changes the fan on its other side. */
+  for (bool found = mesh->dim == 2; found; found = dgi_any(mesh->comm, found)) {
+    found = false;
+    TRY(dgi_agree(mesh->comm, mark_broken_fans(layout, marks, &found)));
+    dgi_reduce(mesh->comm, marks, count, MPI_UINT8_T, MPI_MAX);
+    for (int32_t i = 0; i < count; i++) layout->has_no_fan[i] = marks[i];
+  }
+  for (int32_t i = 0; i < count; i++) layout->face_theta[i] = 1;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    for (int face = 0; space->geometry->curved[cell] >> face; face++) {
+      if (!(space->geometry->curved[cell] >> face & 1)) continue;
+      float *theta = &layout->face_theta[dgi_shaped_face_index(space->geometry, cell, face)];
+      *theta = fminf(*theta, space->theta[cell][purpose_of(layout)]);
+    }
+  dgi_reduce(mesh->comm, layout->face_theta, count, MPI_FLOAT, MPI_MIN);
+  return DGROD_OK;
+}
+
+/* Says so if more is reduced than has been said before. Collective. */
+static dgrod_status report_reduction(dgi_layout *layout) {
+  SCRATCH(scratch);
+  dgrod_operator *op = layout->op;
+  const dgi_geometry *geometry = op->space->geometry;
+  uint8_t *reduced = NULL;
+  double share = 0;
+  dgi_vec place;
+  ALLOCATE_TOGETHER(op->mesh->comm, &scratch, reduced, op->mesh->cell_count);
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
+    const dgi_block *block = layout->blocks[cell];
+    reduced[cell] = geometry->coarse[cell];
+    if (block && block->theta < 1) reduced[cell] |= geometry->curved[cell] & block->faces;
+    for (int face = 0; layout->plans[cell].offset >> face; face++)
+      if (layout->plans[cell].offset >> face & 1 && dgi_face_theta(layout, cell, face) < 1)
+        reduced[cell] |= 1U << face;
+  }
+  TRY(dgi_measure_share(geometry, reduced, &share, &place));
+  if (share > 1.001 * fmax(op->reduced_share, op->space->reduced_share))
+    dgi_warn_of_reduction(op->mesh->dim, share, place);
+  op->reduced_share = fmax(op->reduced_share, share);
+  return DGROD_OK;
 }
 
 static dgrod_status add_fan_block(dgi_layout *layout, int32_t cell) {
@@ -139,9 +221,9 @@ static void link_cells(dgi_layout *layout) {
 static dgrod_status plan_cells(dgi_layout *layout) {
   int32_t next = 0;
   for (int32_t cell = 0; cell < layout->op->mesh->cell_count; cell++) {
-    layout->plans[cell] = dgi_plan_cell(layout->op, cell, false);
+    layout->plans[cell] = dgi_plan_cell(layout->op, layout->has_no_fan, cell, false);
     if (layout->plans[cell].constrained) TRY(find_block(layout, cell, &next));
-    if (layout->stable) TRY(stabilise(layout, cell));
+    TRY(stabilise(layout, cell));
     TRY(check_plan(layout, cell));
     if (layout->plans[cell].true_faces) TRY(add_fan_block(layout, cell));
     if (!layout->blocks[cell]) continue;
@@ -176,7 +258,10 @@ dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, dgi_layout **lay
   if (made)
     *made = (dgi_layout){
         .pool = pool, .references = 1, .op = op, .method = op->method, .stable = stable};
-  const dgrod_status status = dgi_agree(op->mesh->comm, made ? build(made) : DGROD_ERROR_MEMORY);
+  dgrod_status status = dgi_agree(op->mesh->comm, made ? DGROD_OK : DGROD_ERROR_MEMORY);
+  if (status == DGROD_OK) status = plan_faces(made);
+  if (status == DGROD_OK) status = dgi_agree(op->mesh->comm, build(made));
+  if (status == DGROD_OK) status = report_reduction(made);
   if (status != DGROD_OK) {
     dgi_layout_release(&made);
     return status;

@@ -15,10 +15,13 @@ typedef enum {
 
 typedef struct {
   uint8_t role[4];
-  uint8_t constrained; /* These three are sets of faces. */
+  uint8_t constrained; /* These four are sets of faces. */
   uint8_t
       true_faces; /* If there is one, the cell is a "fan": it is integrated over its true shape. */
-  uint8_t dense;  /* Those whose terms the kernels leave to a dense matrix. */
+  /* Curved faces that stay straight in the integrals, and have their flux condition or their
+   * coupling at their images instead: all such faces in 3D, and in 2D those that leave a cell. */
+  uint8_t offset;
+  uint8_t dense; /* Those whose terms the kernels leave to a dense matrix. */
 } dgi_cell_plan;
 
 typedef struct {
@@ -34,14 +37,18 @@ typedef struct {
   uint8_t *constrained;         /* The plans' member, for the ghosts too. */
   int32_t constrained_count, *constrained_cells;
   struct dgi_sites **sites; /* [owned cells]: kept where they are costly to make, else NULL. */
+  /* By dgi_shaped_face_index, so that both sides of an interface agree. */
+  float *face_theta;   /* Of an offset face: see rod/stability.h. */
+  uint8_t *has_no_fan; /* In 2D: it leaves one of its cells. */
   int32_t batch_count;
   dgi_links *links; /* [batch_count] */
 } dgi_layout;
 
-/* `weakly` puts Nitsche's form in place of the cell's constraints. */
-dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, int32_t cell, bool weakly);
+/* `weakly` puts Nitsche's form in place of the cell's constraints. `has_no_fan` may be NULL. */
+dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, const uint8_t *has_no_fan, int32_t cell,
+                            bool weakly);
 
-/* With `stable`, no block is left that has modes which grow in time. Collective. */
+/* No block is left that is unstable: in a steady problem, or with `stable` in time. Collective. */
 dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, dgi_layout **layout);
 void dgi_layout_release(dgi_layout **layout);
 bool dgi_layout_is_current(const dgi_layout *layout);
@@ -50,6 +57,10 @@ bool dgi_layout_is_current(const dgi_layout *layout);
 static inline bool dgi_reconstructs(const dgi_layout *layout, int32_t cell) {
   return layout->method == DGROD_METHOD_ROD &&
          layout->op->space->geometry->curved[cell] & layout->plans[cell].constrained;
+}
+
+static inline double dgi_face_theta(const dgi_layout *layout, int32_t cell, int face) {
+  return layout->face_theta[dgi_shaped_face_index(layout->op->space->geometry, cell, face)];
 }
 
 /* The neighbour's node at each node of a straight inner face. */

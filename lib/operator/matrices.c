@@ -71,7 +71,7 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
                           const dgi_face_terms *terms, double *own, double *to, double *from) {
   const int dim = work->op->mesh->dim, n = work->op->element->node_count, count = basis->count;
   const dgi_kernels *kernels = work->op->kernels;
-  const double *phi = basis->table.phi;
+  const double *phi = basis->table.phi, *test_phi = basis->test ? basis->test->table.phi : phi;
   RESERVE(&work->pool, work->trial, count * n);
   RESERVE(&work->pool, work->test, count * n);
   /* The face gives trial(u) [v] + test(v) [u]. */
@@ -81,14 +81,15 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
     kernels->combine(n, dim + 1, weights, phi + q * n, count * n, work->trial + q * n);
     weights[0] = at_point(&terms->penalty, basis->weight, 0, q) +
                  at_point(&terms->flow, basis->weight, 1, q);
-    kernels->combine(n, dim + 1, weights, phi + q * n, count * n, work->test + q * n);
+    kernels->combine(n, dim + 1, weights, test_phi + q * n, count * n, work->test + q * n);
   }
-  TRY(add_own(work, count, basis->test ? basis->test : phi, work->trial, own));
+  TRY(add_own(work, count, test_phi, work->trial, own));
   if (basis->symmetric) TRY(add_own(work, count, work->test, phi, own));
   if (!basis->behind) return DGROD_OK;
   RESERVE(&work->pool, work->opposite, count * n);
   for (int i = 0; i < count * n; i++) work->opposite[i] = -basis->behind[i];
   kernels->add_products(n, n, count, work->test, work->opposite, to);
+  for (int i = 0; basis->test && i < count * n; i++) work->opposite[i] = -basis->test->behind[i];
   kernels->add_products(n, n, count, work->opposite, work->trial, from);
   return DGROD_OK;
 }
@@ -156,7 +157,7 @@ dgrod_status dgi_inner_face_matrices(dgi_matrix_work *work, const dgi_form *form
                                      int face, double *own, double *to, double *from) {
   const dgi_tables *tables = work->op->tables;
   const size_t bytes = sizeof(double) * tables->element->node_count * tables->element->node_count;
-  if (form->layout->plans[cell].true_faces) {
+  if (form->layout->plans[cell].dense >> face & 1) {
     memcpy(to, dgi_dense_part(form, cell)->to[face], bytes);
     memcpy(from, dgi_dense_part(form, cell)->from[face], bytes);
     return DGROD_OK;

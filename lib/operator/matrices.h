@@ -29,8 +29,8 @@ typedef struct {
   int count;
   dgi_table table;
   const double *weight; /* For terms that are constant. */
-  const double *test;   /* The basis v, where it is taken at other points than u. */
   const double *behind; /* The neighbour's basis, or NULL. */
+  const dgi_site *test; /* Where v is taken, if that is at other points than u. */
   bool symmetric;       /* Whether the term in grad v is there. */
 } dgi_face_basis;
 

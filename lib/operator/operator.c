@@ -138,6 +138,14 @@ dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *it
   return DGROD_OK;
 }
 
+dgrod_status dgrod_operator_get_geometry_error(const dgrod_operator *op, double *gap,
+                                               double *reduced) {
+  REQUIRE(op);
+  if (gap) *gap = op->space->geometry->gap;
+  if (reduced) *reduced = fmax(op->space->reduced_share, op->reduced_share);
+  return DGROD_OK;
+}
+
 dgrod_status dgi_check_field(const dgrod_operator *op, const dgrod_field *field) {
   if (field->space == op->space) return DGROD_OK;
   return FAIL(DGROD_ERROR_ARGUMENT, "the field belongs to another operator: make one for this "
@@ -154,7 +162,7 @@ dgrod_status dgrod_operator_create_field(dgrod_operator *op, dgrod_field **field
     return status;
   }
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
-    made->true_faces[cell] = dgi_plan_cell(op, cell, false).true_faces;
+    made->true_faces[cell] = dgi_plan_cell(op, NULL, cell, false).true_faces;
   *field = made;
   return DGROD_OK;
 }

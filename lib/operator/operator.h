@@ -49,6 +49,7 @@ struct dgrod_operator {
   double c_eta, checked_c_eta, tolerance;
   bool has_tolerance; /* The caller has set one. */
   bool has_checked_interfaces;
+  double reduced_share;  /* The largest of its layouts so far. */
   int64_t revision;      /* Counts changes to the matrix's terms. */
   int64_t data_revision; /* Counts changes to any term. */
   const char *prefix;

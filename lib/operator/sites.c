@@ -55,36 +55,56 @@ dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *poo
   return DGROD_OK;
 }
 
-static dgrod_status place_image(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *rule) {
-  TRY(dgi_place_straight(visit, face, pool, rule));
-  const dgi_vec *straight = rule->x;
+/* The straight rule under an offset face. On an interface both sides must have the same points, or
+ * their fluxes would cancel only to the accuracy of the rule. */
+static dgrod_status place_base(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *rule) {
+  if (visit->layout->plans[visit->cell].role[face] != DGI_INNER)
+    return dgi_place_straight(visit, face, pool, rule);
+  return dgi_straight_face_rule(pool, visit->op->space->geometry, visit->cell, face,
+                                2 * visit->op->element->degree + 1, rule);
+}
+
+/* `reached` gets the points at which the basis is taken. */
+static dgrod_status place_image(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *rule,
+                                dgi_rule *reached) {
+  const double theta = dgi_face_theta(visit->layout, visit->cell, face);
+  TRY(place_base(visit, face, pool, rule));
+  *reached = *rule;
   ALLOCATE(pool, rule->x, rule->count);
-  return dgi_face_images(visit->op->space->geometry, visit->cell, face, false, rule->count,
-                         straight, rule->x, rule->normal);
+  TRY(dgi_face_images(visit->op->space->geometry, visit->cell, face, false, rule->count, reached->x,
+                      rule->x, rule->normal));
+  for (int q = 0; q < rule->count; q++)
+    reached->x[q] = dgi_step(rule->x[q], 1 - theta, dgi_sub(reached->x[q], rule->x[q]));
+  return DGROD_OK;
 }
 
 static dgrod_status build_true(const dgi_visit *visit, int which, dgi_pool *pool, dgi_site *site) {
   const dgrod_operator *op = visit->op;
   const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
-  const int degree = 2 * op->element->degree + 2;
+  const int degree = 2 * op->element->degree + 2, face = which % DGI_IMAGE;
+  dgi_rule reached = {0};
   if (which == DGI_VOLUME)
     TRY(dgi_true_cell_rule(pool, op->space->geometry, visit->cell, plan->true_faces, degree,
                            &site->rule));
   else if (which >= DGI_IMAGE)
-    TRY(place_image(visit, which - DGI_IMAGE, pool, &site->rule));
+    TRY(place_image(visit, face, pool, &site->rule, &reached));
+  else if (plan->offset >> face & 1)
+    TRY(place_base(visit, face, pool, &site->rule));
   else
-    TRY(dgi_true_face_rule(pool, op->space->geometry, visit->cell, which, degree, &site->rule));
-  if (which < DGI_IMAGE && plan->role[which] == DGI_INNER) {
+    TRY(dgi_true_face_rule(pool, op->space->geometry, visit->cell, face, degree, &site->rule));
+  if (reached.count == 0) reached = site->rule;
+  if (which != DGI_VOLUME && plan->role[face] == DGI_INNER) {
     dgi_table behind;
-    TRY(tabulate(pool, op, op->mesh->cells[visit->cell].neighbour[which], &site->rule, &behind));
+    TRY(tabulate(pool, op, op->mesh->cells[visit->cell].neighbour[face], &reached, &behind));
     site->behind = behind.phi;
   }
-  return tabulate(pool, op, visit->cell, &site->rule, &site->table);
+  return tabulate(pool, op, visit->cell, &reached, &site->table);
 }
 
 static bool is_true(const dgi_cell_plan *plan, int which) {
   if (which == DGI_VOLUME) return plan->true_faces;
-  return which >= DGI_IMAGE || plan->true_faces >> which & 1;
+  return which >= DGI_IMAGE || plan->true_faces >> which & 1 ||
+         (plan->offset >> which & 1 && plan->role[which] == DGI_INNER);
 }
 
 dgrod_status dgi_get_site(dgi_visit *visit, int which, dgi_site **site) {

@@ -23,13 +23,13 @@ typedef struct {
 } dgi_site;
 
 /* Sites 0 to 3 are the faces, true where the plan says so. DGI_IMAGE + f has the weights and the
- * number of points of the straight face f, but lies on the true surface. */
+ * number of points of the straight face f, but lies on the true face; its tables are taken at the
+ * face's theta. */
 enum { DGI_IMAGE = 4, DGI_VOLUME = 8, DGI_SITE_COUNT };
 
 /* Where a face's weak boundary data are taken. */
 static inline int dgi_data_site(const dgi_layout *layout, int32_t cell, int face) {
-  const dgi_geometry *geometry = layout->op->space->geometry;
-  return geometry->mesh->dim == 3 && geometry->curved[cell] >> face & 1 ? DGI_IMAGE + face : face;
+  return layout->plans[cell].offset >> face & 1 ? DGI_IMAGE + face : face;
 }
 
 typedef struct dgi_sites {

@@ -1,148 +1,43 @@
-/* The blocks of a whole mesh, which is split where it is too coarse to have them. */
-#include "rod/constraints.h"
+/* The handle: the blocks of a whole mesh. lib/adapt chooses that mesh. */
+#include "geometry/tags.h"
+#include "mesh/exchange.h"
+#include "rod/stability.h"
 
-#include "geometry/binding.h"
-
-enum { MOST_ROUNDS = 5 };
-
-/* A block loses about log10 of its growth in digits. Usable meshes stay under the first bound even
- * at degree 12, and faces are split to get there; where they cannot be, the second one holds. */
-static const double good_growth = 1e6, most_growth = 1e10;
-
-static unsigned boundary_faces(const dgrod_mesh *mesh, int32_t cell) {
-  unsigned faces = 0;
-  for (int f = 0; f <= mesh->dim; f++) faces |= (unsigned)(mesh->cells[cell].neighbour[f] < 0) << f;
-  return faces;
-}
-
-/* Fails with DGROD_ERROR_GEOMETRY if the cell cannot stay as it is, and gives the faces to blame.
- */
-static dgrod_status treat_cell(dgi_pool *pool, dgrod_constraints *constraints, int32_t cell,
-                               double growth_limit, uint8_t *blamed) {
+static dgrod_status build_blocks(dgrod_constraints *constraints, uint8_t *reduced) {
   const dgi_geometry *geometry = constraints->geometry;
-  const unsigned faces = boundary_faces(geometry->mesh, cell), curved = geometry->curved[cell];
-  int32_t culprit = -1;
-  for (int f = 0; curved >> f; f++) {
-    if (!(curved >> f & 1U)) continue;
-    const int32_t face = dgi_find_side(geometry, cell, f).index;
-    if (geometry->binding->faces[face].too_coarse) *blamed |= 1U << f;
-    if (geometry->binding->faces[face].too_coarse || (!*blamed && faces >> f & 1U)) culprit = face;
-  }
-  if (*blamed) {
-    if (geometry->mesh->dim == 3) *blamed = 0; /* Its face would stay as it is. */
-    return FAIL_COARSE(geometry->binding, culprit, "the shape turns too far over one face");
-  }
-  if (!faces) return DGROD_OK;
-  dgi_block *block = &constraints->blocks[constraints->block_count++];
-  const bool on_rays = !(constraints->flags & DGROD_POINTS_NORMAL);
-  /* In 2D, splitting an ear leaves a smaller ear of the same shape, with the same growth. In 3D
-   * only ears are split, to part their faces: on a quadric, three have more points than P_N has
-   * values. */
-  const bool is_ear = __builtin_popcount(faces & curved) > 1;
-  if (is_ear == (geometry->mesh->dim == 2)) growth_limit = most_growth;
-  dgrod_status status = dgi_block_create(pool, constraints, cell, faces, on_rays, block);
-  if (status == DGROD_OK && culprit >= 0 &&
-      dgi_block_growth(constraints->element, block) > growth_limit)
-    status = FAIL_COARSE(geometry->binding, culprit,
-                         "its constraint block is too badly conditioned at this degree");
-  if (status == DGROD_ERROR_GEOMETRY) *blamed = (uint8_t)(faces & curved);
-  return status;
-}
-
-/* Builds what it can. `*coarse` is the outcome of the last cell to fail, whose message stands. */
-static dgrod_status build_blocks(dgi_pool *pool, dgrod_constraints *constraints,
-                                 double growth_limit, uint8_t **blamed, dgrod_status *coarse) {
-  const dgrod_mesh *mesh = constraints->geometry->mesh;
+  const dgrod_mesh *mesh = geometry->mesh;
   int32_t count = 0;
-  for (int32_t cell = 0; cell < mesh->cell_count; cell++) count += boundary_faces(mesh, cell) != 0;
-  ALLOCATE(pool, constraints->blocks, count);
-  ALLOCATE(pool, *blamed, mesh->cell_count);
-  constraints->block_count = 0;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    count += dgi_boundary_faces(mesh, cell) != 0;
+  ALLOCATE(&constraints->pool, constraints->blocks, count);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    const dgrod_status status = treat_cell(pool, constraints, cell, growth_limit, *blamed + cell);
-    if (status == DGROD_ERROR_GEOMETRY)
-      *coarse = status;
-    else
-      TRY(status);
+    const unsigned faces = dgi_boundary_faces(mesh, cell);
+    const bool is_reduced = constraints->theta[cell][DGI_AT_REST] < 1;
+    reduced[cell] = geometry->coarse[cell] | (is_reduced ? geometry->curved[cell] : 0);
+    if (!faces) continue;
+    dgi_block *block = &constraints->blocks[constraints->block_count++];
+    TRY(dgi_block_create_anyhow(&constraints->pool, constraints, cell, faces, block));
+    if (is_reduced || (geometry->curved[cell] & ~faces && mesh->dim == 3))
+      TRY(dgi_block_stabilise(&constraints->pool, constraints, DGI_AT_REST, block));
   }
   return DGROD_OK;
 }
 
-/* Leaves everything as it is, and clears `*possible`, if a cell would be turned over. */
-static dgrod_status split(dgrod_constraints *constraints, const dgrod_boundary *boundary,
-                          const uint8_t *blamed, bool *possible) {
-  dgi_geometry *geometry = constraints->geometry;
-  dgrod_mesh *finer = NULL;
-  dgrod_status status = geometry->mesh->dim == 3
-                            ? dgi_mesh_split_cells(geometry->mesh, blamed, &finer)
-                            : dgi_mesh_split_faces(geometry->mesh, blamed, dgi_place_on_shape,
-                                                   geometry->binding, &finer);
-  *possible = status != DGROD_ERROR_GEOMETRY;
-  if (status != DGROD_OK) return *possible ? status : DGROD_OK;
-  dgi_geometry_destroy(&constraints->geometry);
-  status = dgi_geometry_create(finer, boundary, &constraints->geometry);
-  dgrod_mesh_destroy(&finer);
-  return status;
-}
-
-static dgrod_status find_buried(const dgi_geometry *geometry, int64_t *number) {
-  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
-    bool buried = false;
-    TRY(dgi_is_buried(geometry, cell, &buried));
-    if (buried && geometry->mesh->cells[cell].number > *number)
-      *number = geometry->mesh->cells[cell].number;
-  }
+dgrod_status dgi_constraints_finish(dgrod_constraints *constraints) {
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = constraints->geometry->mesh;
+  uint8_t *reduced = NULL;
+  dgi_vec place;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, reduced, mesh->cell_count);
+  TRY(dgi_agree(mesh->comm, build_blocks(constraints, reduced)));
+  TRY(dgi_measure_share(constraints->geometry, reduced, &constraints->reduced_share, &place));
+  if (constraints->reduced_share > 0)
+    dgi_warn_of_reduction(mesh->dim, constraints->reduced_share, place);
   return DGROD_OK;
 }
 
-/* Such a cell is valid, but beside it the error stops falling as the degree rises. */
-static dgrod_status warn_of_buried(const dgi_geometry *geometry) {
-  int64_t number = INT64_MIN;
-  TRY(dgi_agree(geometry->mesh->comm, find_buried(geometry, &number)));
-  dgi_reduce(geometry->mesh->comm, &number, 1, MPI_INT64_T, MPI_MAX);
-  if (number > INT64_MIN)
-    dgi_log(
-        DGROD_LOG_WARNING,
-        "cell %lld is a sliver outside the true domain, in a hollow of its surface, which costs "
-        "accuracy and time at high degrees; refine once, or mesh with another size",
-        (long long)number);
-  return DGROD_OK;
-}
-
-static dgrod_status build(dgrod_constraints *constraints, const dgrod_mesh *mesh,
-                          const dgrod_boundary *boundary) {
-  bool may_split = !(constraints->flags & DGROD_KEEP_CELLS);
-  TRY(dgi_geometry_create(mesh, boundary, &constraints->geometry));
-  TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(constraints->geometry, false)));
-  if (mesh->dim == 3)
-    TRY(may_split ? dgi_mend_hollows(constraints, boundary)
-                  : warn_of_buried(constraints->geometry));
-  for (int round = 0;; round++) {
-    SCRATCH(pool);
-    uint8_t *blamed = NULL;
-    dgrod_status coarse = DGROD_OK;
-    may_split = may_split && round < (mesh->dim == 2 ? MOST_ROUNDS : 1);
-    const double limit = may_split ? good_growth : most_growth;
-    TRY(dgi_agree(mesh->comm, build_blocks(&pool, constraints, limit, &blamed, &coarse)));
-    coarse = dgi_agree(mesh->comm, coarse);
-    if (coarse == DGROD_OK) {
-      dgi_pool_release(&pool, blamed);
-      dgi_pool_move(&pool, &constraints->pool);
-      break;
-    }
-    if (!may_split) return coarse;
-    TRY(split(constraints, boundary, blamed, &may_split));
-  }
-  const int64_t count = constraints->geometry->mesh->global_cell_count;
-  if (count > mesh->global_cell_count)
-    dgi_log(DGROD_LOG_INFO,
-            "the mesh was split where it was too coarse for its shapes: %lld cells became %lld",
-            (long long)mesh->global_cell_count, (long long)count);
-  return DGROD_OK;
-}
-
-static dgrod_status start(const dgrod_mesh *mesh, dgrod_element *element, uint32_t flags,
-                          bool has_output, dgrod_constraints **made) {
+dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *element, uint32_t flags,
+                                   bool has_output, dgrod_constraints **made) {
   if (!element || !has_output)
     return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_constraints_create: %s is NULL",
                 element ? "constraints" : "element");
@@ -157,20 +52,6 @@ static dgrod_status start(const dgrod_mesh *mesh, dgrod_element *element, uint32
   element->references++;
   dgi_pool_move(&pool, &(*made)->pool);
   return DGROD_OK;
-}
-
-dgrod_status dgrod_constraints_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
-                                      dgrod_element *element, uint32_t flags,
-                                      dgrod_constraints **constraints) {
-  REQUIRE(mesh);
-  dgrod_constraints *made = NULL;
-  dgrod_status status = dgi_agree(mesh->comm, start(mesh, element, flags, constraints, &made));
-  if (status == DGROD_OK) status = build(made, mesh, boundary);
-  if (status == DGROD_OK)
-    *constraints = made;
-  else
-    dgrod_constraints_destroy(&made);
-  return status;
 }
 
 void dgrod_constraints_destroy(dgrod_constraints **constraints) {
@@ -188,6 +69,30 @@ dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
   REQUIRE(constraints);
   REQUIRE(mesh);
   *mesh = constraints->geometry->mesh;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_constraints_get_geometry_error(const dgrod_constraints *constraints, double *gap,
+                                                  double *reduced) {
+  REQUIRE(constraints);
+  if (gap) *gap = constraints->geometry->gap;
+  if (reduced) *reduced = constraints->reduced_share;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_constraints_measure_tag(const dgrod_constraints *constraints,
+                                           dgrod_tag_kind kind, const char *tag, const char **shape,
+                                           double *measure, double *centre, double *box) {
+  REQUIRE(constraints);
+  REQUIRE(tag);
+  const int dim = constraints->element->dim;
+  dgi_tag_extent extent;
+  TRY(dgi_measure_tag(constraints->geometry, kind, tag, &extent));
+  if (shape) *shape = extent.shape;
+  if (measure) *measure = extent.measure;
+  if (centre) dgi_store(dim, extent.centre, centre);
+  if (box) dgi_store(dim, extent.box.low, box);
+  if (box) dgi_store(dim, extent.box.high, box + dim);
   return DGROD_OK;
 }
 

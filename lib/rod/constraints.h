@@ -14,6 +14,7 @@ typedef struct {
   int32_t *nodes;
   dgi_vec *points,
       *normals;  /* A node that is on several of the faces has the normal of the first. */
+  double theta;  /* The basis is taken this share of the way from the nodes to the points. */
   double *basis; /* [count][node_count]: B^T. Exactly the identity's rows if straight. */
   /* [count][node_count]: the rows of T for these nodes; its others are the identity's. T gives the
    * nodal values of the polynomial that has the given values at the points and at the other nodes.
@@ -21,6 +22,9 @@ typedef struct {
   double *lift;
   double *packed_points; /* With dim components, for the API. */
 } dgi_block;
+
+/* A steady problem asks less of a block than time steps and eigenvalues do. */
+typedef enum { DGI_AT_REST, DGI_IN_TIME } dgi_purpose;
 
 struct dgrod_constraints {
   dgi_pool pool;
@@ -30,11 +34,22 @@ struct dgrod_constraints {
   dgi_geometry *geometry; /* Its mesh is the one that is solved on. */
   int32_t block_count;
   dgi_block *blocks; /* For all boundary faces of each cell that has one, by rising cell. */
+  /* [owned cells][dgi_purpose]: how far the cell can follow its true faces; see stability.h. */
+  float (*theta)[2];
+  double reduced_share; /* Of the boundary, where that is not all the way in a steady problem. */
 };
 
 /* A block for any faces of an owned cell. See dgi_face_images for `on_rays`. */
 dgrod_status dgi_block_create(dgi_pool *pool, const dgrod_constraints *constraints, int32_t cell,
                               unsigned faces, bool on_rays, dgi_block *block);
+
+/* The same with the points that the flags ask for, or else along normals, or else at theta = 0. */
+dgrod_status dgi_block_create_anyhow(dgi_pool *pool, const dgrod_constraints *constraints,
+                                     int32_t cell, unsigned faces, dgi_block *block);
+
+/* Gives a block new matrices, for this theta. */
+dgrod_status dgi_block_reduce(dgi_pool *pool, const dgrod_constraints *constraints, double theta,
+                              dgi_block *block);
 
 /* In 3D, a block that also holds the nodes of `edges`, which are on the skin and have bits as in
  * dgi_geometry::curved_edges. `faces` may be 0. Nodes that are on none of them have zero normals.
@@ -43,23 +58,18 @@ dgrod_status dgi_block_create_on_edges(dgi_pool *pool, const dgrod_constraints *
                                        int32_t cell, unsigned faces, unsigned edges,
                                        dgi_block *block);
 
-/* The largest absolute row sum of `lift`: how much the block can amplify rounding errors. */
+/* The largest absolute row sum of `lift`: how much the block can amplify rounding errors. It is
+ * infinite for a singular block. */
 double dgi_block_growth(const dgrod_element *element, const dgi_block *block);
 
-dgrod_status dgi_block_condition(const dgrod_element *element, const dgi_block *block,
-                                 double *condition);
-dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *block, double *margin);
-/* The margin with the cell's stiffness matrix in place of its mass matrix. */
-dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
-                                        const dgi_block *block, double *margin);
+dgrod_status dgi_block_copy_basis(dgi_pool *pool, const dgrod_element *element,
+                                  const dgi_block *block, double **copy);
 
-/* Whether either margin is too small to rule out modes that grow in time. */
-dgrod_status dgi_block_may_grow(const dgrod_constraints *constraints, const dgi_block *block,
-                                bool *grows);
-
-/* In 3D, before there are blocks: leaves out the cells that are outside the domain, and splits
- * those whose blocks may grow, as far as that helps. Collective. */
-dgrod_status dgi_mend_hollows(dgrod_constraints *constraints, const dgrod_boundary *boundary);
+/* Checks the arguments of dgrod_constraints_create, and makes a handle with no geometry. */
+dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *element, uint32_t flags,
+                                   bool has_output, dgrod_constraints **made);
+/* Builds the blocks, once the geometry and the thetas are final. Collective. */
+dgrod_status dgi_constraints_finish(dgrod_constraints *constraints);
 
 /* As dgrod_constraints_reconstruct. */
 dgrod_status dgi_block_reconstruct(const dgrod_element *element, const dgi_block *block,

@@ -1,1 +1,1 @@
-lib_sources += files('block.c', 'constraints.c')
+lib_sources += files('block.c', 'constraints.c', 'stability.c')

@@ -30,8 +30,10 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   dgi_block *block = NULL;
   ALLOCATE(pool, block, 1);
   c->maps[cell][DGI_CONSTRAINT_MAP] = block;
-  return dgi_block_create_on_edges(pool, layout->op->space, cell, layout->constrained[cell], edges,
-                                   block);
+  TRY(dgi_block_create_on_edges(pool, layout->op->space, cell, layout->constrained[cell], edges,
+                                block));
+  const double theta = layout->blocks[cell] ? layout->blocks[cell]->theta : 1;
+  return theta < 1 ? dgi_block_reduce(pool, layout->op->space, theta, block) : DGROD_OK;
 }
 
 static int64_t factor_size(const dgi_continuous *space) {

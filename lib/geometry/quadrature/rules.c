@@ -41,8 +41,8 @@ static dgrod_status add_simplex(dgi_binding *binding, int dim, const dgi_vec *co
   return DGROD_OK;
 }
 
-static dgrod_status straight_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                                       int face, int degree, dgi_rule *rule) {
+dgrod_status dgi_straight_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                    int face, int degree, dgi_rule *rule) {
   const dgrod_mesh *mesh = geometry->mesh;
   const dgi_affine map = dgi_cell_affine(mesh, cell);
   const dgi_vec normal = dgi_face_normal(&map, face);
@@ -62,7 +62,7 @@ static dgrod_status straight_face_rule(dgi_pool *pool, const dgi_geometry *geome
 dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 int face, int degree, dgi_rule *rule) {
   if (!(geometry->curved[cell] >> face & 1U))
-    return straight_face_rule(pool, geometry, cell, face, degree, rule);
+    return dgi_straight_face_rule(pool, geometry, cell, face, degree, rule);
   const dgi_side side = dgi_find_side(geometry, cell, face);
   if (geometry->mesh->dim == 2)
     TRY(dgi_arc_rule(pool, geometry->binding, side.index, degree, rule));
@@ -123,7 +123,7 @@ static dgrod_status trace_face(dgi_pool *pool, const dgi_geometry *geometry, int
     TRY(dgi_true_face_rule(pool, geometry, cell, f, degree, &outline->faces[f]));
     return dgi_face_images(geometry, cell, f, false, 2, ends, images, normals);
   }
-  TRY(straight_face_rule(pool, geometry, cell, f, degree, &outline->faces[f]));
+  TRY(dgi_straight_face_rule(pool, geometry, cell, f, degree, &outline->faces[f]));
   normals[0] = normals[1] = outline->faces[f].normal[0];
   return DGROD_OK;
 }
@@ -195,8 +195,9 @@ dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, in
   for (int f = 0; f <= mesh->dim; f++) {
     corners[f] = dgi_cell_point(mesh, cell, f);
     if (!(bent >> f & 1U)) continue;
-    const int32_t face = dgi_find_side(geometry, cell, f).index;
-    TRY(dgi_gap_rule(&scratch, geometry->binding, face, degree, &gaps[f]));
+    const dgi_side side = dgi_find_side(geometry, cell, f);
+    TRY(dgi_gap_rule(&scratch, geometry->binding, side.index, degree, &gaps[f]));
+    for (int q = 0; q < gaps[f].count; q++) gaps[f].weight[q] *= side.sign;
     count += gaps[f].count;
   }
   TRY(dgi_allocate_rule(pool, count, false, rule));

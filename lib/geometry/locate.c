@@ -1,4 +1,4 @@
-#include "field/locate.h"
+#include "geometry/locate.h"
 
 #include <float.h>
 

@@ -1,0 +1,155 @@
+/* Joins the bodies of a model by OpenCASCADE's general fuse. That renumbers entities, so each group
+ * is made anew from the pieces of its members, and without groups the old numbers become groups. */
+#include "cad/geometry.h"
+#include "cad/sdk.h"
+
+#include <stdlib.h>
+
+/* One body or face that goes in, and the pieces that it becomes. */
+typedef struct {
+  dgi_entity entity;
+  int body_count; /* That a face bounded. */
+  dgi_gmsh_list pieces;
+} part;
+
+/* One piece in one group. */
+typedef struct {
+  int dim, group, piece;
+  bool is_covered; /* A face that was on the boundary, and is now inside. */
+} membership;
+
+typedef struct {
+  dgi_pool *pool;
+  int dim, part_count, body_count, member_count;
+  part *parts; /* The bodies, and then their faces. */
+  membership *members;
+  dgi_elements *names;
+} gluing;
+
+static dgrod_status add_part(gluing *g, int dim, int tag) {
+  for (int i = g->part_count - 1; dim < g->dim && i >= g->body_count; i--) {
+    if (g->parts[i].entity.number != tag) continue;
+    g->parts[i].body_count++;
+    return DGROD_OK;
+  }
+  RESERVE(g->pool, g->parts, g->part_count + 1);
+  g->parts[g->part_count].body_count = 1;
+  return dgi_gmsh_describe_entity(g->pool, dim, tag, &g->parts[g->part_count++].entity);
+}
+
+static dgrod_status list_parts(gluing *g) {
+  int *bodies = NULL;
+  TRY(dgi_gmsh_find_domain(g->pool, g->dim, &g->body_count, &bodies));
+  for (int b = 0; b < g->body_count; b++) TRY(add_part(g, g->dim, bodies[b]));
+  for (int b = 0; b < g->body_count; b++) {
+    GMSH_LIST(faces);
+    GMSH(gmshModelGetBoundary, (int[]){g->dim, bodies[b]}, 2, &faces.values, &faces.length, 0, 0,
+         0);
+    for (size_t i = 1; i < faces.length; i += 2) TRY(add_part(g, g->dim - 1, abs(faces.values[i])));
+  }
+  for (int dim = g->dim - 1; dim <= g->dim; dim++) {
+    bool has_groups = false;
+    for (int i = 0; i < g->part_count; i++)
+      has_groups |= g->parts[i].entity.dim == dim && g->parts[i].entity.group_count > 0;
+    for (int i = 0; i < g->part_count && !has_groups; i++) {
+      dgi_entity *entity = &g->parts[i].entity;
+      if (entity->dim == dim) entity->group_count = 1, entity->groups = &entity->number;
+    }
+  }
+  return DGROD_OK;
+}
+
+/* The pieces stay in Gmsh's memory, which ends with the process. */
+static dgrod_status fragment(dgi_gmsh_session *session, gluing *g) {
+  GMSH_LIST(all);
+  FROM_GMSH int **pieces = NULL;
+  FROM_GMSH size_t *lengths = NULL;
+  size_t count = 0;
+  int *pairs = NULL, error = 0;
+  char complaint[DGI_MESSAGE_SIZE];
+  ALLOCATE(g->pool, pairs, 2 * (int64_t)g->part_count);
+  for (int64_t i = 0; i < g->part_count; i++)
+    pairs[2 * i] = g->parts[i].entity.dim, pairs[2 * i + 1] = g->parts[i].entity.number;
+  dgi_gmsh_watch(session);
+  gmshModelOccFragment(pairs, 2 * (size_t)g->part_count, NULL, 0, &all.values, &all.length, &pieces,
+                       &lengths, &count, -1, 1, 1, &error);
+  if (!error) gmshModelOccSynchronize(&error);
+  if (dgi_gmsh_complained(session, complaint) || error || count != (size_t)g->part_count)
+    return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: %s%s", complaint,
+                strstr(complaint, "Unknown") ? "; a script needs SetFactory(\"OpenCASCADE\")" : "");
+  for (size_t i = 0; i < count; i++) g->parts[i].pieces = (dgi_gmsh_list){pieces[i], lengths[i]};
+  return DGROD_OK;
+}
+
+/* The last body that has this piece, or -1. */
+static int owner_of(const gluing *g, int piece) {
+  for (int b = g->body_count - 1; b >= 0; b--)
+    for (size_t i = 1; i < g->parts[b].pieces.length; i += 2)
+      if (g->parts[b].pieces.values[i] == piece) return b;
+  return -1;
+}
+
+/* The owners on the two sides of a piece of a face, or -1 for the outside. */
+static dgrod_status find_sides(const gluing *g, int piece, int sides[2]) {
+  GMSH_LIST(above);
+  GMSH_LIST(below);
+  GMSH(gmshModelGetAdjacencies, g->dim - 1, piece, &above.values, &above.length, &below.values,
+       &below.length);
+  sides[0] = sides[1] = -1;
+  for (size_t i = 0; i < above.length; i++)
+    if (sides[1] < 0) sides[sides[0] >= 0] = owner_of(g, above.values[i]);
+  return DGROD_OK;
+}
+
+static dgrod_status add_members(gluing *g, int index, int piece) {
+  const part *p = &g->parts[index];
+  int sides[2] = {-1, -1};
+  if (index < g->body_count && owner_of(g, piece) != index) return DGROD_OK;
+  if (index >= g->body_count) TRY(find_sides(g, piece, sides));
+  if (sides[1] >= 0 && sides[0] == sides[1]) return DGROD_OK; /* A later body has swallowed it. */
+  RESERVE(g->pool, g->members, g->member_count + p->entity.group_count);
+  for (int k = 0; k < p->entity.group_count; k++)
+    g->members[g->member_count++] = (membership){p->entity.dim, p->entity.groups[k], piece,
+                                                 sides[1] >= 0 && p->body_count == 1};
+  return DGROD_OK;
+}
+
+static int by_group(const void *first, const void *second) {
+  const membership *a = first, *b = second;
+  if (a->dim != b->dim || a->group != b->group)
+    return a->dim != b->dim ? a->dim - b->dim : a->group - b->group;
+  return a->is_covered != b->is_covered ? a->is_covered - b->is_covered : a->piece - b->piece;
+}
+
+static dgrod_status add_groups(const gluing *g) {
+  int *pieces = NULL;
+  ALLOCATE(g->pool, pieces, g->member_count);
+  qsort(g->members, (size_t)g->member_count, sizeof *g->members, by_group);
+  const membership *end = g->members + g->member_count;
+  for (const membership *first = g->members, *m = first; first < end; first = m) {
+    size_t count = 0;
+    for (; m < end && m->dim == first->dim && m->group == first->group; m++)
+      if (m->is_covered == first->is_covered && (count == 0 || pieces[count - 1] != m->piece))
+        pieces[count++] = m->piece;
+    const char *name = NULL;
+    for (const dgi_group_name *n = g->names->names; n < g->names->names + g->names->name_count; n++)
+      if (n->dim == first->dim && n->number == first->group) name = n->name;
+    TRY(dgi_gmsh_add_group(first->dim, first->group, name, count, pieces));
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim) {
+  OUTCOME(kept);
+  gluing g = {.pool = &kept.elements.pool, .dim = dim, .names = &kept.elements};
+  TRY(list_parts(&g));
+  if (g.body_count < 2) return DGROD_OK;
+  TRY(dgi_elements_copy_names(g.names));
+  GMSH(gmshModelRemovePhysicalGroups, NULL, 0);
+  dgi_begin_step((dgi_task_step){"read", 0.5, 1, 1e6 * g.part_count, 60 + 0.5 * g.part_count});
+  TRY(fragment(session, &g));
+  for (int i = 0; i < g.part_count; i++)
+    for (size_t k = 1; k < g.parts[i].pieces.length; k += 2)
+      TRY(add_members(&g, i, g.parts[i].pieces.values[k]));
+  return add_groups(&g);
+}

@@ -1,0 +1,203 @@
+#include "rod/stability.h"
+
+#include "core/dense.h"
+#include "mesh/exchange.h"
+
+dgrod_status dgi_block_condition(const dgrod_element *element, const dgi_block *block,
+                                 double *condition) {
+  SCRATCH(scratch);
+  double *copy = NULL, values[DGI_MOST_NODES];
+  TRY(dgi_block_copy_basis(&scratch, element, block, &copy));
+  TRY(dgi_singular_values(block->count, element->node_count, copy, values));
+  *condition = values[0] / values[block->count - 1];
+  return DGROD_OK;
+}
+
+/* part[row_count][column_count] of a matrix with n columns. NULL stands for all its rows. */
+static dgrod_status extract(dgi_pool *pool, const double *matrix, int n, int row_count,
+                            const int32_t *rows, int column_count, const int32_t *columns,
+                            double **part) {
+  ALLOCATE(pool, *part, (int64_t)row_count * column_count);
+  for (int i = 0; i < row_count; i++)
+    for (int j = 0; j < column_count; j++)
+      (*part)[i * column_count + j] = matrix[(rows ? rows[i] : i) * n + columns[j]];
+  return DGROD_OK;
+}
+
+/* M_tt^-1 (M T)_tt = I + X L, with X = M_tt^-1 M_tb and L the lift's columns t. The products X L
+ * and L X differ only in eigenvalues that are zero, so the smaller one does. */
+static dgrod_status find_margin(const dgrod_element *element, const double *matrix,
+                                const dgi_block *block, double *margin) {
+  const int n = element->node_count, b = block->count, t = n - b, size = t < b ? t : b;
+  if (size == 0 || block->lift == block->basis) {
+    *margin = 1;
+    return DGROD_OK;
+  }
+  SCRATCH(scratch);
+  int32_t tests[DGI_MOST_NODES] = {0};
+  for (int node = 0, taken = 0; node < n; node++) {
+    if (taken < b && block->nodes[taken] == node)
+      taken++;
+    else
+      tests[node - taken] = node;
+  }
+  double *inverse = NULL, *coupling = NULL, *lift = NULL, *x = NULL, *product = NULL;
+  double real[DGI_MOST_NODES], imaginary[DGI_MOST_NODES], least = t > b ? 0 : INFINITY;
+  TRY(extract(&scratch, matrix, n, t, tests, t, tests, &inverse));
+  TRY(extract(&scratch, matrix, n, t, tests, b, block->nodes, &coupling));
+  TRY(extract(&scratch, block->lift, n, b, NULL, t, tests, &lift));
+  ALLOCATE(&scratch, x, (int64_t)t * b);
+  ALLOCATE(&scratch, product, (int64_t)size * size);
+  (void)dgi_invert(t, inverse); /* It is positive definite. */
+  dgi_gemm("NN", t, b, t, 1, inverse, coupling, 0, x);
+  dgi_gemm("NN", size, size, n - size, 1, t < b ? x : lift, t < b ? lift : x, 0, product);
+  TRY(dgi_eigenvalues(size, product, real, imaginary));
+  for (int i = 0; i < size; i++) least = fmin(least, real[i]);
+  *margin = 1 + least;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *block,
+                              double *margin) {
+  return find_margin(element, element->mass, block, margin);
+}
+
+dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
+                                        const dgi_block *block, double *margin) {
+  SCRATCH(scratch);
+  const int n = element->node_count;
+  double *slope = NULL, *weighted = NULL, *stiffness = NULL;
+  ALLOCATE(&scratch, slope, n * n);
+  ALLOCATE(&scratch, weighted, n * n);
+  ALLOCATE(&scratch, stiffness, n * n);
+  for (int k = 0; k < element->dim; k++) {
+    for (int i = 0; i < n * n; i++) {
+      slope[i] = 0;
+      for (int l = 0; l < element->dim; l++)
+        slope[i] += map->dual[l].x[k] * element->derivative[l * n * n + i];
+    }
+    dgi_gemm("NN", n, n, n, 1, element->mass, slope, 0, weighted);
+    dgi_gemm("TN", n, n, n, 1, slope, weighted, 1, stiffness);
+  }
+  return find_margin(element, stiffness, block, margin);
+}
+
+/* The mass matrix gives growing modes at margins up to 0.07. A triangle is cheap to make safe,
+ * while a tetrahedron must be split or reduced. The stiffness can turn a mode's sign at any margin,
+ * as on a flat cell with two faces on a concave surface, and that harms a steady problem too. A
+ * reduced block keeps clear of that, where the cell's problem would be singular. */
+dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
+                                   dgi_purpose purpose, bool *unstable) {
+  const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
+  const double safe_mass = map.dim == 2 ? 0.5 : 0.15, safe_stiffness = block->theta < 1 ? 0.2 : 0;
+  double margin = 1;
+  *unstable = !(dgi_block_growth(constraints->element, block) <= DGI_MOST_GROWTH);
+  if (!*unstable && purpose == DGI_IN_TIME)
+    TRY(dgi_block_margin(constraints->element, block, &margin));
+  *unstable |= margin < safe_mass;
+  if (!*unstable) TRY(dgi_block_stiffness_margin(constraints->element, &map, block, &margin));
+  *unstable |= margin <= safe_stiffness;
+  return DGROD_OK;
+}
+
+/* Modes begin to grow where a face moves about 2 / (N (N + 1)) of the way across its cell. Two
+ * curved faces can do harm however little they move, if the cell between them is flat. */
+bool dgi_cell_is_suspect(const dgrod_constraints *constraints, int32_t cell) {
+  const dgi_geometry *geometry = constraints->geometry;
+  if (!geometry->curved[cell]) return false;
+  if (geometry->coarse[cell] || __builtin_popcount(geometry->curved[cell]) > 1) return true;
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  const int n = constraints->element->degree;
+  return dgi_cell_bulge(geometry, cell) * n * (n + 1) > 0.5 * dgi_least_height(&map);
+}
+
+/* Bisection, to an eighth of the theta that it starts from. */
+dgrod_status dgi_block_stabilise(dgi_pool *pool, const dgrod_constraints *constraints,
+                                 dgi_purpose purpose, dgi_block *block) {
+  SCRATCH(scratch);
+  bool unstable = false;
+  TRY(dgi_block_is_unstable(constraints, block, purpose, &unstable));
+  if (!unstable) return DGROD_OK;
+  double stable = 0, beyond = block->theta;
+  for (int step = 0; step < 3; step++) {
+    dgi_block trial = *block;
+    TRY(dgi_block_reduce(&scratch, constraints, 0.5 * (stable + beyond), &trial));
+    TRY(dgi_block_is_unstable(constraints, &trial, purpose, &unstable));
+    *(unstable ? &beyond : &stable) = trial.theta;
+  }
+  return dgi_block_reduce(pool, constraints, stable, block);
+}
+
+static dgrod_status find_theta(const dgrod_constraints *constraints, int32_t cell, float theta[2]) {
+  SCRATCH(scratch);
+  const dgi_geometry *geometry = constraints->geometry;
+  const unsigned faces = geometry->curved[cell] | dgi_boundary_faces(geometry->mesh, cell);
+  dgi_block block;
+  bool has_fan = false, unstable = false;
+  if (geometry->mesh->dim == 2) TRY(dgi_fan_is_valid(geometry, cell, faces, &has_fan));
+  TRY(dgi_block_create_anyhow(&scratch, constraints, cell, faces, &block));
+  /* In 2D, Nitsche's form on the true shape is stable at the full order. */
+  if (has_fan && block.theta == 1 &&
+      dgi_block_growth(constraints->element, &block) <= DGI_MOST_GROWTH)
+    return DGROD_OK;
+  TRY(dgi_block_is_unstable(constraints, &block, DGI_IN_TIME, &unstable));
+  for (dgi_purpose purpose = DGI_AT_REST; purpose <= DGI_IN_TIME; purpose++) {
+    if (unstable) TRY(dgi_block_stabilise(&scratch, constraints, purpose, &block));
+    theta[purpose] = (float)block.theta;
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_find_thetas(dgi_pool *pool, dgrod_constraints *constraints) {
+  const int32_t count = constraints->geometry->mesh->cell_count;
+  ALLOCATE(pool, constraints->theta, count);
+  for (int32_t cell = 0; cell < count; cell++) {
+    constraints->theta[cell][DGI_AT_REST] = constraints->theta[cell][DGI_IN_TIME] = 1;
+    if (dgi_cell_is_suspect(constraints, cell))
+      TRY(find_theta(constraints, cell, constraints->theta[cell]));
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_measure_share(const dgi_geometry *geometry, const uint8_t *faces, double *share,
+                               dgi_vec *place) {
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = geometry->mesh;
+  struct largest {
+    double area;
+    dgi_vec centre;
+  } own = {0};
+  double sums[2] = {0, 0};
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    const unsigned counted =
+        dgi_boundary_faces(mesh, cell) | geometry->curved[cell] | geometry->coarse[cell];
+    for (int f = 0; counted >> f; f++) {
+      if (!(counted >> f & 1U)) continue;
+      const dgi_affine map = dgi_cell_affine(mesh, cell);
+      const double area = dgi_norm(dgi_face_normal(&map, f));
+      sums[0] += area;
+      if (!(faces[cell] >> f & 1U)) continue;
+      sums[1] += area;
+      if (area > own.area) own = (struct largest){area, dgi_face_centre(mesh, cell, f)};
+    }
+  }
+  dgi_received all;
+  dgi_reduce(mesh->comm, sums, 2, MPI_DOUBLE, MPI_SUM);
+  TRY(dgi_gather(&scratch, mesh->comm, sizeof own, &own, 1, &all));
+  const struct largest *of_ranks = all.records;
+  for (int32_t i = 0; i < all.count; i++)
+    if (i == 0 || of_ranks[i].area > own.area) own = of_ranks[i];
+  *share = sums[1] / sums[0];
+  *place = own.centre;
+  return DGROD_OK;
+}
+
+void dgi_warn_of_reduction(int dim, double share, dgi_vec place) {
+  dgi_log(
+      DGROD_LOG_WARNING,
+      "on %.2g%% of the boundary, as near %s, the cells are too coarse to follow the true shape "
+      "stably at this degree, so the method is only of second order there; %s",
+      100 * share, dgi_place(dim, place.x).text,
+      share < 0.01 ? "that is usual at a cusp, an apex or a sliver, and a finer mesh shrinks it"
+                   : "the result may be far off: use a finer mesh there, or a lower degree");
+}
