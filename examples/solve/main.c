@@ -100,16 +100,18 @@ static void measure_fluxes(run *r) {
   int32_t count = 0;
   require(dgrod_mesh_get_tag_count(mesh, DGROD_TAG_FACES, &count));
   found->fluxes = allocate(count, sizeof *found->fluxes);
+  const char **tags = (const char **)allocate(count + (size_t)1, sizeof *tags);
+  double *values = allocate(count + (size_t)1, sizeof *values);
   for (int32_t i = 0; i < count; i++) {
     const char *name = "";
     int32_t on_boundary = 0;
     require(dgrod_mesh_get_tag(mesh, DGROD_TAG_FACES, i, NULL, &name, &on_boundary));
-    if (!on_boundary) continue;
-    flux_result *flux = &found->fluxes[found->flux_count++];
-    flux->tag = copy_text(name, strlen(name));
-    require(dgrod_operator_compute_flux(r->op, r->u, name, &flux->value));
+    if (on_boundary) tags[found->flux_count++] = copy_text(name, strlen(name));
   }
-  require(dgrod_operator_compute_flux(r->op, r->u, NULL, &found->total_flux));
+  /* The NULL after the names stands for the whole boundary. */
+  require(dgrod_operator_compute_fluxes(r->op, r->u, found->flux_count + 1, tags, values));
+  for (int i = 0; i < found->flux_count; i++) found->fluxes[i] = (flux_result){tags[i], values[i]};
+  found->total_flux = values[found->flux_count];
 }
 
 static void measure_error(const run *r, dgrod_norm norm, double *error) {

@@ -124,10 +124,10 @@ static dgrod_status examine(candidate *c, const dgrod_boundary *boundary) {
   return is_hopeless ? DGROD_OK : split(c, boundary);
 }
 
-static dgrod_status try_next(const dgrod_mesh *mesh, const verdict *v,
-                             const dgrod_boundary *boundary, candidate *next) {
+static dgrod_status try_next(const dgrod_mesh *mesh, const candidate *latest, const dgrod_boundary *boundary, candidate *next) {
   SCRATCH(scratch);
   dgi_received all;
+  const verdict *v = badness(&latest->now) > badness(&latest->raw) ? &latest->now : &latest->raw;
   TRY(dgi_gather(&scratch, mesh->comm, sizeof *v->limits, v->limits, v->limit_count, &all));
   TRY(dgi_remesh(mesh, boundary, all.count, all.records, &next->mesh));
   TRY(dgi_geometry_create(next->mesh, boundary, &next->space.geometry));
@@ -150,7 +150,7 @@ static dgrod_status improve(candidate *best, const dgrod_mesh *given,
     CANDIDATE(next, &best->space);
     const dgrod_mesh *mesh = latest->mesh ? latest->mesh : given;
     if ((double)mesh->global_cell_count * best->space.element->node_count > most_unknowns) break;
-    const dgrod_status status = try_next(mesh, &latest->raw, boundary, &next);
+    const dgrod_status status = try_next(mesh, latest, boundary, &next);
     if (status == DGROD_ERROR_CANCELLED || status == DGROD_ERROR_CALLBACK) return status;
     if (status != DGROD_OK) {
       dgi_log(DGROD_LOG_INFO, "no finer mesh was found: %s", dgrod_get_error_message());

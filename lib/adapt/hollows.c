@@ -17,6 +17,13 @@ static dgrod_status mark_buried(const dgi_geometry *geometry, bool *buried, int6
   return DGROD_OK;
 }
 
+static int32_t count_coarse(const dgi_geometry *geometry) {
+  int32_t count = 0;
+  for (int32_t i = 0; i < geometry->binding->skin.count; i++)
+    count += geometry->binding->faces[i].too_coarse;
+  return count;
+}
+
 dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary) {
   for (;;) {
     SCRATCH(scratch);
@@ -28,13 +35,20 @@ dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boun
     TRY(dgi_agree(mesh->comm, mark_buried(*geometry, buried, &count)));
     count = dgi_total(mesh->comm, count);
     if (count == 0) return DGROD_OK;
+    dgi_geometry *next = NULL;
     TRY(dgi_mesh_peel(mesh, buried, &rest));
+    const dgrod_status status = dgi_geometry_create(rest, boundary, &next);
+    dgrod_mesh_destroy(&rest);
+    TRY(status);
+    /* In a thin rod, the faces behind such a cell may cut right across. */
+    if (count_coarse(next) > count_coarse(*geometry)) {
+      dgi_geometry_destroy(&next);
+      return DGROD_OK;
+    }
     dgi_log(DGROD_LOG_INFO, "%lld cells lie outside the true domain, and are left out",
             (long long)count);
     dgi_geometry_destroy(geometry);
-    const dgrod_status status = dgi_geometry_create(rest, boundary, geometry);
-    dgrod_mesh_destroy(&rest);
-    TRY(status);
+    *geometry = next;
   }
 }
 

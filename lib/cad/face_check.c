@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
   dgi_pool *pool;
   int dim; /* Of the space, and so the number of a facet's nodes. */
+  bool by_curvature;
   int32_t count;
   facet *facets;
   dgi_elements *found;
@@ -122,7 +123,7 @@ static dgrod_status add_facets(body *b, int tag) {
     for (int k = 0; k < b->dim; k++)
       f->size = fmax(f->size, dgi_distance(f->x[k], f->x[(k + 1) % b->dim]));
     f->sagitta = estimate_sagitta(b->dim, f, directions);
-    if (f->sagitta > most_sagitta * f->size) f->new_size = 0.5 * f->size;
+    if (b->by_curvature && f->sagitta > most_sagitta * f->size) f->new_size = 0.5 * f->size;
   }
   return DGROD_OK;
 }
@@ -193,10 +194,10 @@ static dgrod_status find_clashes(const body *b) {
   return DGROD_OK;
 }
 
-static dgrod_status check_body(int dim, int tag, dgi_elements *found) {
+static dgrod_status check_body(int dim, int tag, bool by_curvature, dgi_elements *found) {
   SCRATCH(scratch);
   GMSH_LIST(faces);
-  body b = {.pool = &scratch, .dim = dim, .found = found};
+  body b = {.pool = &scratch, .dim = dim, .by_curvature = by_curvature, .found = found};
   GMSH(gmshModelGetBoundary, (int[]){dim, tag}, 2, &faces.values, &faces.length, 1, 0, 0);
   for (size_t i = 1; i < faces.length; i += 2) TRY(add_facets(&b, abs(faces.values[i])));
   TRY(find_clashes(&b));
@@ -208,9 +209,9 @@ static dgrod_status check_body(int dim, int tag, dgi_elements *found) {
   return DGROD_OK;
 }
 
-dgrod_status dgi_gmsh_check_faces(int dim, dgi_elements *found) {
+dgrod_status dgi_gmsh_check_faces(int dim, bool by_curvature, dgi_elements *found) {
   GMSH_LIST(bodies);
   GMSH(gmshModelGetEntities, &bodies.values, &bodies.length, dim);
-  for (size_t i = 1; i < bodies.length; i += 2) TRY(check_body(dim, bodies.values[i], found));
+  for (size_t i = 1; i < bodies.length; i += 2) TRY(check_body(dim, bodies.values[i], by_curvature, found));
   return DGROD_OK;
 }

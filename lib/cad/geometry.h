@@ -32,8 +32,8 @@ dgrod_status dgi_gmsh_generate(dgi_gmsh_session *session, int dim);
 /* Sets the options of a strategy from 1 on, and meshes. */
 dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
                                  double measure, dgi_elements *found);
-/* Adds limits where the current mesh of faces (edges in 2D) cannot be filled with cells. */
-dgrod_status dgi_gmsh_check_faces(int dim, dgi_elements *found);
+/* Adds limits where the current mesh of faces (edges in 2D) cannot be filled with cells, and with `by_curvature` also where a face turns far. */
+dgrod_status dgi_gmsh_check_faces(int dim, bool by_curvature, dgi_elements *found);
 
 /* The memory that Gmsh needs to mesh a domain of this area or volume. */
 double dgi_mesh_bytes(int dim, double measure, double size);

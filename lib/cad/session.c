@@ -57,6 +57,7 @@ static void collect_errors(FILE *output, char text[DGI_MESSAGE_SIZE]) {
     if (!error) continue;
     error += strlen("Error   : ");
     error[strcspn(error, "\n\033")] = '\0';
+    if (*error == '-') break; /* Its summary begins. */
     const size_t used = strlen(text);
     (void)snprintf(text + used, DGI_MESSAGE_SIZE - used, "%s%s", count++ ? "; " : "", error);
     if (strstr(error, "', line ")) break;

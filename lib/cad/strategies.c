@@ -93,7 +93,8 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
     TRY(make_field(&found->pool, found, scale, &field));
     TRY(dgi_gmsh_generate(session, 1));
     const dgrod_status status = dim == 3 ? dgi_gmsh_generate(session, 2) : DGROD_OK;
-    if (round < MOST_FACE_ROUNDS) TRY(dgi_gmsh_check_faces(dim, found));
+    /* Once there has been a mesh, its blocks are the better judge of the curvature. */
+    if (round < MOST_FACE_ROUNDS) TRY(dgi_gmsh_check_faces(dim, before == 0 && dim == 3, found));
     if (found->limit_count > before) continue;
     TRY(status);
     break;

@@ -35,6 +35,8 @@ typedef struct {
   double low, high, bulge;
   int panel_count; /* In 2D. Found when the first rule needs them. */
   dgi_panel *panels;
+  int grid_size; /* In 3D, the images of its latest rule, if they were costly to find: */
+  dgi_vec (*grid)[2]; /* [grid_size][grid_size], each with its normal. */
 } dgi_bound_face;
 
 /* A curved edge of the skin in 3D. It lies on `curve` if there is one, else where the surfaces of
@@ -61,6 +63,7 @@ typedef struct dgi_binding {
   double reach;        /* The largest coordinate of the mesh, */
   double extent;       /* and the diagonal of its box. */
   double gap;          /* The widest of the model's gaps that the mesh meets. */
+  double grid_room; /* The bytes that are left for the faces' grids; 0 before the first. */
   bool keeps_vertices; /* Those of associated faces are not snapped. */
   dgi_skin skin;
   dgi_bound_face *faces; /* Like the skin's. */

@@ -1,6 +1,7 @@
 /* The flux through a tag. The gradient alone is one order short, so each kind of face uses what the
  * discrete equations balance. */
 #include "core/dense.h"
+#include "mesh/exchange.h"
 #include "operator/form.h"
 
 /* The integral of kappa grad u . n over a site on a face, less that of (b . n) u if `total`. */
@@ -151,7 +152,7 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_visit *visit, int
     correction -= through;
     area += dgi_norm(dgi_face_normal(&visit->map, other));
   }
-  TRY(true_site(visit, face, &site));
+  if (!crosses || faces >> face > 1) TRY(true_site(visit, face, &site)); /* Else it is the last. */
   TRY(direct_flux(visit, &site, false, flux));
   *flux += left_out + (correction + in_gaps) * dgi_norm(dgi_face_normal(&visit->map, face)) / area;
   return DGROD_OK;
@@ -167,23 +168,40 @@ static dgrod_status face_flux(const dgi_form *form, dgi_visit *visit, const dgro
                           flux);
 }
 
-static dgrod_status sum_fluxes(const dgi_form *form, dgi_state state, const dgrod_field *u,
-                               const dgi_tag *tag, const double *product, double *sum) {
+/* The fluxes of the faces with one label, on the boundary and inside. */
+typedef struct {
+  double flux[2];
+  bool is_wanted[2];
+} label_flux;
+
+static dgrod_status sum_by_label(const dgi_form *form, dgi_state state, const dgrod_field *u,
+                                 const double *product, label_flux *sums) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   VISIT(visit, form->layout, state);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)
     for (int face = 0; face <= mesh->dim; face++) {
-      const dgi_cell *at = &mesh->cells[cell];
-      if (at->neighbour[face] >= 0 && !(tag && form->layout->plans[cell].role[face] != DGI_INNER))
-        continue;
-      if (tag && !dgi_label_has_tag(mesh, DGROD_TAG_FACES, at->face_label[face], tag->number))
-        continue;
+      const bool inside = mesh->cells[cell].neighbour[face] >= 0;
+      label_flux *sum = &sums[mesh->cells[cell].face_label[face]];
+      if (!sum->is_wanted[inside] || form->layout->plans[cell].role[face] == DGI_INNER) continue;
       double flux = 0;
       dgi_visit_cell(&visit, cell);
       TRY(face_flux(form, &visit, u, face, product, &flux));
-      *sum += flux;
+      sum->flux[inside] += flux;
     }
   return DGROD_OK;
+}
+
+/* The flux through a tag, or with NULL the boundary, so far. Marks what it is the sum of. */
+static double collect(const dgrod_mesh *mesh, const dgi_tag *tag, label_flux *sums) {
+  double flux = 0;
+  for (int32_t label = 0; label < mesh->tags[DGROD_TAG_FACES].label_count; label++) {
+    if (tag && !dgi_label_has_tag(mesh, DGROD_TAG_FACES, label, tag->number)) continue;
+    for (int inside = 0; inside <= (tag != NULL); inside++) {
+      sums[label].is_wanted[inside] = true;
+      flux += sums[label].flux[inside];
+    }
+  }
+  return flux;
 }
 
 static dgrod_status find_flux_tag(const dgrod_operator *op, const char *text, const dgi_tag **tag) {
@@ -195,22 +213,42 @@ static dgrod_status find_flux_tag(const dgrod_operator *op, const char *text, co
   return FAIL(DGROD_ERROR_TAG, "'%s' lies inside the domain, where no direction is outward", text);
 }
 
+dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field *u, int32_t count,
+                                           const char *const *tags, double *fluxes) {
+  REQUIRE(op);
+  REQUIRE(u);
+  REQUIRE(tags);
+  REQUIRE(fluxes);
+  if (count < 0) return FAIL(DGROD_ERROR_ARGUMENT, "the number of tags, %d, is negative", count);
+  TRY(dgi_check_field(op, u));
+  SCRATCH(scratch);
+  FORM(form);
+  MPI_Comm comm = op->mesh->comm;
+  struct {
+    const dgi_tag *tag;
+  } *found = NULL;
+  label_flux *sums = NULL;
+  double *product = NULL;
+  ALLOCATE_TOGETHER(comm, &scratch, found, count);
+  ALLOCATE_TOGETHER(comm, &scratch, sums, op->mesh->tags[DGROD_TAG_FACES].label_count);
+  ALLOCATE_TOGETHER(comm, &scratch, product, u->count);
+  for (int32_t i = 0; i < count; i++) {
+    if (tags[i]) TRY(find_flux_tag(op, tags[i], &found[i].tag));
+    (void)collect(op->mesh, found[i].tag, sums);
+  }
+  const dgi_state state = {.time = u->time, .u = u->values, .stable = u->rate != NULL};
+  TRY(dgi_get_form(op, state, &form));
+  dgi_form_apply_free(form, u->values, product);
+  TRY(dgi_agree(comm, sum_by_label(form, state, u, product, sums)));
+  for (int32_t i = 0; i < count; i++) fluxes[i] = collect(op->mesh, found[i].tag, sums);
+  dgi_reduce(comm, fluxes, count, MPI_DOUBLE, MPI_SUM);
+  return DGROD_OK;
+}
+
 dgrod_status dgrod_operator_compute_flux(dgrod_operator *op, const dgrod_field *u, const char *tag,
                                          double *flux) {
   REQUIRE(op);
   REQUIRE(u);
   REQUIRE(flux);
-  TRY(dgi_check_field(op, u));
-  const dgi_tag *found = NULL;
-  if (tag) TRY(find_flux_tag(op, tag, &found));
-  const dgi_state state = {.time = u->time, .u = u->values, .stable = u->rate != NULL};
-  SCRATCH(scratch);
-  FORM(form);
-  TRY(dgi_get_form(op, state, &form));
-  double *product = dgi_pool_allocate(&scratch, u->count, sizeof *product), sum = 0;
-  TRY(dgi_agree(op->mesh->comm, product ? DGROD_OK : DGROD_ERROR_MEMORY));
-  dgi_form_apply_free(form, u->values, product);
-  TRY(dgi_agree(op->mesh->comm, sum_fluxes(form, state, u, found, product, &sum)));
-  *flux = dgi_sum(op->mesh->comm, sum);
-  return DGROD_OK;
+  return dgrod_operator_compute_fluxes(op, u, 1, &tag, flux);
 }

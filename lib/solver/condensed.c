@@ -1,6 +1,7 @@
 #include "solver/condensed.h"
 
 #include "core/dense.h"
+#include "rod/stability.h"
 
 #include <string.h>
 
@@ -33,7 +34,15 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   TRY(dgi_block_create_on_edges(pool, layout->op->space, cell, layout->constrained[cell], edges,
                                 block));
   const double theta = layout->blocks[cell] ? layout->blocks[cell]->theta : 1;
-  return theta < 1 ? dgi_block_reduce(pool, layout->op->space, theta, block) : DGROD_OK;
+  if (theta < 1) TRY(dgi_block_reduce(pool, layout->op->space, theta, block));
+  /* Across a sliver, an edge's image is so far away that the map would do more harm than good. */
+  const dgi_affine map = dgi_cell_affine(layout->op->mesh, cell);
+  double margin = 1;
+  if (dgi_block_growth(layout->op->element, block) > 3)
+    TRY(dgi_block_stiffness_margin(layout->op->element, &map, block, &margin));
+  if (!(margin > 0.2))
+    c->maps[cell][DGI_CONSTRAINT_MAP] = dgi_reconstructs(layout, cell) ? layout->blocks[cell] : NULL;
+  return DGROD_OK;
 }
 
 static int64_t factor_size(const dgi_continuous *space) {

@@ -29,18 +29,39 @@ static void differentiate(int m, const double *t, double *matrix) {
     }
 }
 
+/* Measures, integrals and fluxes all use one rule, and searching a spline for its points is most
+ * of their cost. So those are kept, in up to a twentieth of the memory. */
+static dgrod_status keep_grid(dgi_binding *binding, dgi_bound_face *bound, int m,
+                              const patch_point *grid) {
+  bool is_costly = bound->bent && bound->shape->kind == DGI_SHAPE_SURFACE;
+  for (int k = 0; k < 3; k++)
+    is_costly |= bound->edge[k] >= 0 && binding->edges[bound->edge[k]].other >= 0;
+  if (!is_costly || m <= bound->grid_size) return DGROD_OK;
+  if (binding->grid_room == 0) binding->grid_room = 0.05 * dgi_memory_limit();
+  if (binding->grid_room < 0) return DGROD_OK;
+  binding->grid_room -= (double)sizeof *bound->grid * m * m;
+  ALLOCATE(&binding->pool, bound->grid, (int64_t)m * m);
+  for (int i = 0; i < m * m; i++) bound->grid[i][0] = grid[i].image, bound->grid[i][1] = grid[i].normal;
+  bound->grid_size = m;
+  return DGROD_OK;
+}
+
 /* grid[v][u] for the m parameters t. The shift at the vertices stays zero. */
-static dgrod_status map_grid(const dgi_binding *binding, int32_t face, int m, const double *t,
+static dgrod_status map_grid(dgi_binding *binding, int32_t face, int m, const double *t,
                              patch_point *grid) {
+  dgi_bound_face *bound = &binding->faces[face];
   for (int j = 0; j < m - 1; j++)
     for (int i = 0; i < m; i++) {
       const double lambda[3] = {(1 - t[j]) * (1 - t[i]), (1 - t[j]) * t[i], t[j]};
       patch_point *p = &grid[j * m + i];
       p->x = dgi_point_on_face(3, &binding->skin.faces[face], lambda);
-      TRY(dgi_map_face(binding, face, lambda, &p->image, &p->normal));
+      if (bound->grid_size == m)
+        p->image = bound->grid[j * m + i][0], p->normal = bound->grid[j * m + i][1];
+      else
+        TRY(dgi_map_face(binding, face, lambda, &p->image, &p->normal));
       p->shift = dgi_sub(p->image, p->x);
     }
-  return DGROD_OK;
+  return keep_grid(binding, bound, m, grid);
 }
 
 static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
