@@ -75,7 +75,7 @@ void print_summary(FILE *out, const results *r) {
             fit->corners, fit->error, fit->tag ? fit->tag : "the boundary");
   if (r->gap > 0) fprintf(out, "gap         %.2g, the limit of the geometry's accuracy\n", r->gap);
   if (r->reduced > 0)
-    fprintf(out, "reduced     to second order on %.2g%% of the boundary\n", 100 * r->reduced);
+    fprintf(out, "reduced     in order, on %.2g%% of the boundary\n", 100 * r->reduced);
   fprintf(out, "measure     %.12g\n", r->measure);
   if (r->mode_count)
     print_modes(out, r);

@@ -53,7 +53,7 @@ DGROD_API dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *const
  * @param[out] gap the distance by which the model's faces miss each other, or by which vertices
  * missed their shapes; 0 if that is only rounding
  * @param[out] reduced the share, from 0 to 1, of the boundary and the curved interfaces on which
- * the blocks do not reach the true shape, and are of second order only */
+ * the blocks had to be reduced in order to be stable */
 DGROD_API dgrod_status dgrod_constraints_get_geometry_error(const dgrod_constraints *constraints,
                                                             double *gap, double *reduced);
 

@@ -30,7 +30,8 @@ static double badness(const verdict *v) {
 }
 
 /* The sagitta s goes with the square of the size. A block needs s N^2 below the height of its cell,
- * which in a thin wall is the thickness, and theta is the share of s that it can bear. */
+ * which in a thin wall is the thickness, and it is stable up to the degree theta N. So the size must
+ * shrink by theta, and a little more. */
 static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, double theta) {
   double longest = 0;
   for (int k = 0; k < mesh->dim; k++)
@@ -38,11 +39,11 @@ static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, 
         fmax(longest,
              dgi_distance(dgi_cell_point(mesh, cell, dgi_face_vertex(face, k)),
                           dgi_cell_point(mesh, cell, dgi_face_vertex(face, (k + 1) % mesh->dim))));
-  const double factor = fmax(0.65 * sqrt(theta), 0.35);
+  const double factor = fmax(0.8 * theta, 0.4);
   return (dgi_size_limit){dgi_face_centre(mesh, cell, face), 0.5 * longest, factor * longest};
 }
 
-static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, double sums[3],
+static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, double sums[5],
                                 verdict *v) {
   const dgi_geometry *geometry = constraints->geometry;
   const dgrod_mesh *mesh = geometry->mesh;
@@ -52,6 +53,7 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
     const unsigned shaped = geometry->curved[cell] | geometry->coarse[cell];
     const unsigned faces = shaped | dgi_boundary_faces(mesh, cell);
     const float *theta = constraints->theta[cell];
+    sums[3] += dgi_cell_affine(mesh, cell).jacobian / mesh->dim;
     for (int f = 0; faces >> f; f++) {
       if (!(faces >> f & 1U)) continue;
       const dgi_affine map = dgi_cell_affine(mesh, cell);
@@ -60,9 +62,10 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
       sums[0] += area;
       if (!is_coarse && (!(shaped >> f & 1U) || theta[DGI_IN_TIME] == 1)) continue;
       sums[1] += area * (1 - 0.5 * (theta[DGI_AT_REST] + theta[DGI_IN_TIME]));
+      sums[4] += area * (theta[DGI_AT_REST] < 1);
       sums[2] += is_coarse ? area : 0;
       RESERVE(pool, v->limits, v->limit_count + 1);
-      v->limits[v->limit_count++] = limit_for(mesh, cell, f, is_coarse ? 0.4 : theta[DGI_IN_TIME]);
+      v->limits[v->limit_count++] = limit_for(mesh, cell, f, is_coarse ? 0.5 : theta[DGI_IN_TIME]);
     }
   }
   return DGROD_OK;
@@ -71,15 +74,15 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
 /* Also sets the constraints' thetas, in `pool`. */
 static dgrod_status judge(dgi_pool *pool, dgrod_constraints *constraints, verdict *v) {
   MPI_Comm comm = constraints->geometry->mesh->comm;
-  double sums[3] = {0, 0, 0};
+  double sums[5] = {0};
   *v = (verdict){0};
   TRY(dgi_agree(comm, judge_cells(pool, constraints, sums, v)));
-  dgi_reduce(comm, sums, 3, MPI_DOUBLE, MPI_SUM);
+  dgi_reduce(comm, sums, 5, MPI_DOUBLE, MPI_SUM);
   v->loss = sums[1] / sums[0];
   v->coarse = sums[2] / sums[0];
   if (getenv("DBG"))
-    fprintf(stderr, "[%.2f] cells %ld loss %.2g coarse %.2g limits %d\n", MPI_Wtime(),
-            constraints->geometry->mesh->global_cell_count, v->loss, v->coarse, v->limit_count);
+    fprintf(stderr, "[%.2f] cells %ld loss %.2g coarse %.2g limits %d vol %.2g\n", MPI_Wtime(),
+            constraints->geometry->mesh->global_cell_count, v->loss, v->coarse, v->limit_count, sums[4]/sums[0]);
   return DGROD_OK;
 }
 

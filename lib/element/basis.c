@@ -105,3 +105,25 @@ dgrod_status dgi_basis(const dgrod_element *element, int count, const dgi_vec *r
     dgi_gemm("NN", element->dim * count, n, n, 1, modal + size, element->modes, 0, gradients);
   return DGROD_OK;
 }
+
+dgrod_status dgi_shifted_basis(const dgrod_element *element, double theta, int count,
+                               const dgi_vec *from, const dgi_vec *to, double *values,
+                               double *gradients) {
+  if (theta == 1) return dgi_basis(element, count, to, values, gradients);
+  SCRATCH(scratch);
+  const int n = element->node_count, dim = element->dim;
+  const int64_t size = (int64_t)count * n, total = size * (gradients ? 1 + dim : 1);
+  const double reach = round(4 * theta * element->degree) / 4;
+  double *near = NULL, *far = NULL;
+  ALLOCATE(&scratch, near, total);
+  ALLOCATE(&scratch, far, total);
+  dgi_orthonormal_basis(dim, element->degree, count, from, near, gradients ? near + size : NULL);
+  dgi_orthonormal_basis(dim, element->degree, count, to, far, gradients ? far + size : NULL);
+  for (int64_t i = 0; i < total; i++) {
+    const int degree = element->degree - element->lattice[i % n].of[0];
+    near[i] += fmin(fmax(reach - degree + 1, 0), 1) * (far[i] - near[i]);
+  }
+  dgi_gemm("NN", count, n, n, 1, near, element->modes, 0, values);
+  if (gradients) dgi_gemm("NN", dim * count, n, n, 1, near + size, element->modes, 0, gradients);
+  return DGROD_OK;
+}

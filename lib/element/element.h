@@ -73,4 +73,12 @@ void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, dou
 dgrod_status dgi_basis(const dgrod_element *element, int count, const dgi_vec *r, double *values,
                        double *gradients);
 
+/* The nodal basis at `to` as seen from `from`, with only the orthonormal modes of degree up to
+ * theta N carried all the way; the higher ones stay at `from`. It is exact for polynomials of that
+ * degree, and is dgi_basis at `to` for theta = 1. A degree that is not whole, in quarters, carries
+ * the next modes that share of the way. */
+dgrod_status dgi_shifted_basis(const dgrod_element *element, double theta, int count,
+                               const dgi_vec *from, const dgi_vec *to, double *values,
+                               double *gradients);
+
 #endif

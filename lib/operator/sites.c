@@ -13,19 +13,26 @@ void dgi_visit_cell(dgi_visit *visit, int32_t cell) {
   for (int which = 0; which < DGI_SITE_COUNT; which++) visit->sites.site[which].pool = NULL;
 }
 
-static dgrod_status tabulate(dgi_pool *pool, const dgrod_operator *op, int32_t cell,
-                             const dgi_rule *rule, dgi_table *table) {
+/* At the points of `rule`, as dgi_shifted_basis sees them from those of `base`. */
+static dgrod_status tabulate_from(dgi_pool *pool, const dgrod_operator *op, int32_t cell,
+                                  double theta, const dgi_rule *base, const dgi_rule *rule,
+                                  dgi_table *table) {
   SCRATCH(scratch);
   const dgi_affine map = dgi_cell_affine(op->mesh, cell);
+  const int count = rule->count, size = count * op->element->node_count;
   dgi_vec *r = NULL;
-  ALLOCATE(&scratch, r, rule->count);
-  for (int q = 0; q < rule->count; q++) r[q] = dgi_to_reference(&map, rule->x[q]);
-  return dgi_table_create(pool, op->element, rule->count, r, table);
+  double *phi = NULL;
+  ALLOCATE(&scratch, r, 2 * count);
+  ALLOCATE_UNSET(pool, phi, (1 + map.dim) * size);
+  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&map, rule->x[q]);
+  for (int q = 0; q < count && theta < 1; q++) r[count + q] = dgi_to_reference(&map, base->x[q]);
+  *table = (dgi_table){phi, phi + size};
+  return dgi_shifted_basis(op->element, theta, count, r + count, r, phi, phi + size);
 }
 
 dgrod_status dgi_make_site(dgi_visit *visit, const dgi_rule *rule, dgi_site *site) {
   *site = (dgi_site){.rule = *rule, .pool = &visit->cell_pool};
-  return tabulate(site->pool, visit->op, visit->cell, rule, &site->table);
+  return tabulate_from(site->pool, visit->op, visit->cell, 1, rule, rule, &site->table);
 }
 
 dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *pool, dgi_rule *rule) {
@@ -64,41 +71,37 @@ static dgrod_status place_base(const dgi_visit *visit, int face, dgi_pool *pool,
                                 2 * visit->op->element->degree + 1, rule);
 }
 
-/* `reached` gets the points at which the basis is taken. */
-static dgrod_status place_image(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *rule,
-                                dgi_rule *reached) {
-  const double theta = dgi_face_theta(visit->layout, visit->cell, face);
-  TRY(place_base(visit, face, pool, rule));
-  *reached = *rule;
+static dgrod_status place_image(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *base,
+                                dgi_rule *rule) {
+  TRY(place_base(visit, face, pool, base));
+  *rule = *base;
   ALLOCATE(pool, rule->x, rule->count);
-  TRY(dgi_face_images(visit->op->space->geometry, visit->cell, face, false, rule->count, reached->x,
-                      rule->x, rule->normal));
-  for (int q = 0; q < rule->count; q++)
-    reached->x[q] = dgi_step(rule->x[q], 1 - theta, dgi_sub(reached->x[q], rule->x[q]));
-  return DGROD_OK;
+  return dgi_face_images(visit->op->space->geometry, visit->cell, face, false, rule->count, base->x,
+                         rule->x, rule->normal);
 }
 
 static dgrod_status build_true(const dgi_visit *visit, int which, dgi_pool *pool, dgi_site *site) {
   const dgrod_operator *op = visit->op;
   const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
   const int degree = 2 * op->element->degree + 2, face = which % DGI_IMAGE;
-  dgi_rule reached = {0};
+  const bool is_image = which >= DGI_IMAGE && which != DGI_VOLUME;
+  const double theta = is_image ? dgi_face_theta(visit->layout, visit->cell, face) : 1;
+  dgi_rule base = {0};
   if (which == DGI_VOLUME)
     TRY(dgi_true_cell_rule(pool, op->space->geometry, visit->cell, plan->true_faces, degree,
                            &site->rule));
-  else if (which >= DGI_IMAGE)
-    TRY(place_image(visit, face, pool, &site->rule, &reached));
+  else if (is_image)
+    TRY(place_image(visit, face, pool, &base, &site->rule));
   else if (plan->offset >> face & 1)
     TRY(place_base(visit, face, pool, &site->rule));
   else
     TRY(dgi_true_face_rule(pool, op->space->geometry, visit->cell, face, degree, &site->rule));
-  if (reached.count == 0) reached = site->rule;
   if (which != DGI_VOLUME && plan->role[face] == DGI_INNER) {
     dgi_table behind;
-    TRY(tabulate(pool, op, op->mesh->cells[visit->cell].neighbour[face], &reached, &behind));
+    TRY(tabulate_from(pool, op, op->mesh->cells[visit->cell].neighbour[face], theta, &base, &site->rule, &behind));
     site->behind = behind.phi;
   }
-  return tabulate(pool, op, visit->cell, &reached, &site->table);
+  return tabulate_from(pool, op, visit->cell, theta, &base, &site->rule, &site->table);
 }
 
 static bool is_true(const dgi_cell_plan *plan, int which) {

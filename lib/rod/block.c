@@ -55,18 +55,17 @@ static dgrod_status evaluate_basis(const dgrod_constraints *constraints, dgi_blo
                                    bool *any_moved) {
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
   const int64_t n = constraints->element->node_count;
-  dgi_vec r[DGI_MOST_NODES];
+  dgi_vec from[DGI_MOST_NODES], to[DGI_MOST_NODES];
   bool moved[DGI_MOST_NODES] = {false};
   int count = 0;
   for (int i = 0; i < block->count; i++) {
-    const dgi_vec node = dgi_to_space(&map, constraints->element->nodes[block->nodes[i]]);
-    const dgi_vec back = dgi_sub(node, block->points[i]);
-    moved[i] = block->theta > 0 && dgi_norm(back) > 0;
-    if (moved[i])
-      r[count++] = dgi_to_reference(&map, dgi_step(block->points[i], 1 - block->theta, back));
+    from[count] = constraints->element->nodes[block->nodes[i]];
+    moved[i] = block->theta > 0 && dgi_distance(dgi_to_space(&map, from[count]), block->points[i]) > 0;
+    if (moved[i]) to[count++] = dgi_to_reference(&map, block->points[i]);
   }
   *any_moved = count > 0;
-  if (count > 0) TRY(dgi_basis(constraints->element, count, r, block->basis, NULL));
+  if (count > 0)
+    TRY(dgi_shifted_basis(constraints->element, block->theta, count, from, to, block->basis, NULL));
   for (int i = block->count - 1; i >= 0; i--) {
     double *row = block->basis + i * n;
     if (moved[i]) {

@@ -14,7 +14,7 @@ typedef struct {
   int32_t *nodes;
   dgi_vec *points,
       *normals;  /* A node that is on several of the faces has the normal of the first. */
-  double theta;  /* The basis is taken this share of the way from the nodes to the points. */
+  double theta;  /* 1, or in a reduced block the share of the degree that reaches the points. */
   double *basis; /* [count][node_count]: B^T. Exactly the identity's rows if straight. */
   /* [count][node_count]: the rows of T for these nodes; its others are the identity's. T gives the
    * nodal values of the polynomial that has the given values at the points and at the other nodes.

@@ -82,21 +82,22 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
   return find_margin(element, stiffness, block, margin);
 }
 
-/* The mass matrix gives growing modes at margins up to 0.07. A triangle is cheap to make safe,
- * while a tetrahedron must be split or reduced. The stiffness can turn a mode's sign at any margin,
- * as on a flat cell with two faces on a concave surface, and that harms a steady problem too. A
- * reduced block keeps clear of that, where the cell's problem would be singular. */
+/* Below a margin of 0 the block turns the sign of a mode, and a steady problem gets eigenvalues of
+ * the wrong sign too. The stiffness can do that at any margin of the mass, as on a flat cell with two
+ * faces on a concave surface. In time, modes grow at margins up to 0.07. A triangle is cheap to make
+ * safer than that, while a tetrahedron must be split or reduced. A block that has been reduced
+ * anyway keeps well clear of both bounds. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
-  const double safe_mass = map.dim == 2 ? 0.5 : 0.15, safe_stiffness = block->theta < 1 ? 0.2 : 0;
+  const bool is_reduced = block->theta < 1;
+  const double safe_mass = purpose == DGI_AT_REST && !is_reduced ? 0 : map.dim == 2 ? 0.5 : 0.15;
   double margin = 1;
   *unstable = !(dgi_block_growth(constraints->element, block) <= DGI_MOST_GROWTH);
-  if (!*unstable && purpose == DGI_IN_TIME)
-    TRY(dgi_block_margin(constraints->element, block, &margin));
+  if (!*unstable) TRY(dgi_block_margin(constraints->element, block, &margin));
   *unstable |= margin < safe_mass;
   if (!*unstable) TRY(dgi_block_stiffness_margin(constraints->element, &map, block, &margin));
-  *unstable |= margin <= safe_stiffness;
+  *unstable |= margin <= (is_reduced ? 0.2 : 0);
   return DGROD_OK;
 }
 
@@ -111,21 +112,21 @@ bool dgi_cell_is_suspect(const dgrod_constraints *constraints, int32_t cell) {
   return dgi_cell_bulge(geometry, cell) * n * (n + 1) > 0.5 * dgi_least_height(&map);
 }
 
-/* Bisection, to an eighth of the theta that it starts from. */
+/* One degree at a time, and below degree 1 by halves. */
 dgrod_status dgi_block_stabilise(dgi_pool *pool, const dgrod_constraints *constraints,
                                  dgi_purpose purpose, dgi_block *block) {
   SCRATCH(scratch);
-  bool unstable = false;
-  TRY(dgi_block_is_unstable(constraints, block, purpose, &unstable));
-  if (!unstable) return DGROD_OK;
-  double stable = 0, beyond = block->theta;
-  for (int step = 0; step < 3; step++) {
-    dgi_block trial = *block;
-    TRY(dgi_block_reduce(&scratch, constraints, 0.5 * (stable + beyond), &trial));
+  const int degree = constraints->element->degree;
+  dgi_block trial = *block;
+  for (double reach = round(4 * block->theta * degree) / 4; reach > 0;) {
+    bool unstable = false;
     TRY(dgi_block_is_unstable(constraints, &trial, purpose, &unstable));
-    *(unstable ? &beyond : &stable) = trial.theta;
+    if (!unstable) break;
+    reach = reach > 1 ? reach - 1 : floor(2 * reach) / 4;
+    TRY(dgi_block_reduce(&scratch, constraints, reach / degree, &trial));
   }
-  return dgi_block_reduce(pool, constraints, stable, block);
+  return trial.theta < block->theta ? dgi_block_reduce(pool, constraints, trial.theta, block)
+                                    : DGROD_OK;
 }
 
 static dgrod_status find_theta(const dgrod_constraints *constraints, int32_t cell, float theta[2]) {
@@ -196,7 +197,7 @@ void dgi_warn_of_reduction(int dim, double share, dgi_vec place) {
   dgi_log(
       DGROD_LOG_WARNING,
       "on %.2g%% of the boundary, as near %s, the cells are too coarse to follow the true shape "
-      "stably at this degree, so the method is only of second order there; %s",
+      "stably at this degree, so its order is reduced there; %s",
       100 * share, dgi_place(dim, place.x).text,
       share < 0.01 ? "that is usual at a cusp, an apex or a sliver, and a finer mesh shrinks it"
                    : "the result may be far off: use a finer mesh there, or a lower degree");

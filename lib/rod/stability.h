@@ -1,6 +1,7 @@
-/* Whether a constraint block is stable, and the fallback where it is not: its points move back from
- * P towards the straight face, to x + theta (P - x). At theta = 0 that is classical DG, which is
- * stable, but of second order. */
+/* Whether a constraint block is stable, and the fallback where it is not. A block extrapolates from
+ * the straight face to the true one, and the modes of highest degree make that unstable first. So a
+ * reduced block extrapolates only those up to the degree theta N (dgi_shifted_basis). At theta = 0
+ * that is classical DG, which is stable, but of second order. */
 #ifndef DGI_STABILITY_H
 #define DGI_STABILITY_H
 
