@@ -9,10 +9,14 @@
 
 enum { MOST_ROUNDS = 6 };
 
-/* Shares of the boundary, each face counted by how far its theta is below 1. Below the first, the
- * fallback's error is small beside that of a mesh so coarse, and the mesh stays. Above the second,
- * splitting cannot get there, and is not tried while the model can still be meshed again. */
-static const double tolerated_loss = 0.01, hopeless_loss = 0.08;
+/* Shares of the boundary, each face counted by how far its theta is below 1. The caller's mesh stays
+ * up to the first, since the fallback's error is then small beside that of a mesh so coarse, and
+ * checkpoints on it still fit. A new mesh is held to the second. Above the third, splitting cannot
+ * get there, and is not tried while the model can still be meshed again. */
+static const double tolerated_loss = 0.01, aimed_loss = 0.002, hopeless_loss = 0.06;
+/* A face counts this many times over in 2D, where a new mesh costs little, and on an interface,
+ * where the error reaches into both regions. */
+static const double dear_face = 30;
 /* Faces that have lost their shape also spoil the measure of the domain, so far less will do. */
 static const double tolerated_coarse = 1e-5;
 /* No further round starts from a mesh with more unknowns, for the sake of time and memory. */
@@ -43,7 +47,7 @@ static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, 
   return (dgi_size_limit){dgi_face_centre(mesh, cell, face), 0.5 * longest, factor * longest};
 }
 
-static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, double sums[5],
+static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, double sums[3],
                                 verdict *v) {
   const dgi_geometry *geometry = constraints->geometry;
   const dgrod_mesh *mesh = geometry->mesh;
@@ -53,7 +57,6 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
     const unsigned shaped = geometry->curved[cell] | geometry->coarse[cell];
     const unsigned faces = shaped | dgi_boundary_faces(mesh, cell);
     const float *theta = constraints->theta[cell];
-    sums[3] += dgi_cell_affine(mesh, cell).jacobian / mesh->dim;
     for (int f = 0; faces >> f; f++) {
       if (!(faces >> f & 1U)) continue;
       const dgi_affine map = dgi_cell_affine(mesh, cell);
@@ -61,8 +64,9 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
       const bool is_coarse = geometry->coarse[cell] >> f & 1U;
       sums[0] += area;
       if (!is_coarse && (!(shaped >> f & 1U) || theta[DGI_IN_TIME] == 1)) continue;
-      sums[1] += area * (1 - 0.5 * (theta[DGI_AT_REST] + theta[DGI_IN_TIME]));
-      sums[4] += area * (theta[DGI_AT_REST] < 1);
+      const bool is_dear = mesh->dim == 2 || mesh->cells[cell].neighbour[f] >= 0;
+      const double in_time = theta[mesh->dim == 2 ? DGI_AT_REST : DGI_IN_TIME];
+      sums[1] += area * (is_dear ? dear_face : 1) * (1 - 0.5 * (theta[DGI_AT_REST] + in_time));
       sums[2] += is_coarse ? area : 0;
       RESERVE(pool, v->limits, v->limit_count + 1);
       v->limits[v->limit_count++] = limit_for(mesh, cell, f, is_coarse ? 0.5 : theta[DGI_IN_TIME]);
@@ -74,15 +78,15 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
 /* Also sets the constraints' thetas, in `pool`. */
 static dgrod_status judge(dgi_pool *pool, dgrod_constraints *constraints, verdict *v) {
   MPI_Comm comm = constraints->geometry->mesh->comm;
-  double sums[5] = {0};
+  double sums[3] = {0};
   *v = (verdict){0};
   TRY(dgi_agree(comm, judge_cells(pool, constraints, sums, v)));
-  dgi_reduce(comm, sums, 5, MPI_DOUBLE, MPI_SUM);
+  dgi_reduce(comm, sums, 3, MPI_DOUBLE, MPI_SUM);
   v->loss = sums[1] / sums[0];
   v->coarse = sums[2] / sums[0];
   if (getenv("DBG"))
-    fprintf(stderr, "[%.2f] cells %ld loss %.2g coarse %.2g limits %d vol %.2g\n", MPI_Wtime(),
-            constraints->geometry->mesh->global_cell_count, v->loss, v->coarse, v->limit_count, sums[4]/sums[0]);
+    fprintf(stderr, "[%.2f] cells %ld loss %.2g coarse %.2g limits %d\n", MPI_Wtime(),
+            constraints->geometry->mesh->global_cell_count, v->loss, v->coarse, v->limit_count);
   return DGROD_OK;
 }
 
@@ -116,7 +120,7 @@ static dgrod_status split(candidate *c, const dgrod_boundary *boundary) {
 }
 
 static bool is_sound(const candidate *c) {
-  return c->is_split && c->now.loss <= tolerated_loss && c->now.coarse <= tolerated_coarse;
+  return c->is_split && c->now.loss <= (c->mesh ? aimed_loss : tolerated_loss) && c->now.coarse <= tolerated_coarse;
 }
 
 static dgrod_status examine(candidate *c, const dgrod_boundary *boundary) {

@@ -9,10 +9,16 @@
 
 enum { MOST_ROUNDS = 6 };
 
-static dgrod_status mark_buried(const dgi_geometry *geometry, bool *buried, int64_t *count) {
+/* On a saddle a cell could cross an interface back and forth, so that is done in few rounds only. */
+static dgrod_status mark_buried(const dgi_geometry *geometry, int round, uint8_t *faces,
+                                int64_t *count) {
   for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
-    TRY(dgi_is_buried(geometry, cell, &buried[cell]));
-    *count += buried[cell];
+    const unsigned curved = geometry->curved[cell];
+    bool buried = false;
+    if (round < MOST_ROUNDS || curved & dgi_boundary_faces(geometry->mesh, cell))
+      TRY(dgi_is_buried(geometry, cell, &buried));
+    faces[cell] = buried ? curved : 0;
+    *count += buried;
   }
   return DGROD_OK;
 }
@@ -25,14 +31,14 @@ static int32_t count_coarse(const dgi_geometry *geometry) {
 }
 
 dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary) {
-  for (;;) {
+  for (int round = 0;; round++) {
     SCRATCH(scratch);
     const dgrod_mesh *mesh = (*geometry)->mesh;
     dgrod_mesh *rest = NULL;
-    bool *buried = NULL;
+    uint8_t *buried = NULL;
     int64_t count = 0;
     ALLOCATE_TOGETHER(mesh->comm, &scratch, buried, mesh->cell_count);
-    TRY(dgi_agree(mesh->comm, mark_buried(*geometry, buried, &count)));
+    TRY(dgi_agree(mesh->comm, mark_buried(*geometry, round, buried, &count)));
     count = dgi_total(mesh->comm, count);
     if (count == 0) return DGROD_OK;
     dgi_geometry *next = NULL;
@@ -45,7 +51,7 @@ dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boun
       dgi_geometry_destroy(&next);
       return DGROD_OK;
     }
-    dgi_log(DGROD_LOG_INFO, "%lld cells lie outside the true domain, and are left out",
+    dgi_log(DGROD_LOG_INFO, "%lld cells lie outside their true region, and are left out of it",
             (long long)count);
     dgi_geometry_destroy(geometry);
     *geometry = next;

@@ -15,7 +15,15 @@ static dgrod_status refine_beside_hollows(dgi_geometry **geometry, const dgrod_b
                                    (*geometry)->binding, next);
 }
 
-/* Refines once, or only snaps. */
+static bool has_curved_interface(const dgi_geometry *geometry) {
+  bool found = false;
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
+    found |= geometry->interface_edges[cell] != 0;
+  return dgi_any(geometry->mesh->comm, found);
+}
+
+/* Refines once, or only snaps. Untangling leaves slivers, which on an interface slow the solver
+ * down so much that a new mesh is better, if there can be one. */
 static dgrod_status next_mesh(const dgrod_mesh *mesh, const dgrod_boundary *boundary, bool refines,
                               dgrod_mesh **next) {
   if (!boundary && refines) return dgi_mesh_refine(mesh, NULL, NULL, next);
@@ -24,7 +32,7 @@ static dgrod_status next_mesh(const dgrod_mesh *mesh, const dgrod_boundary *boun
   TRY(dgi_geometry_create(mesh, boundary, &geometry));
   if (refines) {
     status = dgi_mesh_refine(geometry->mesh, dgi_place_on_shape, geometry->binding, next);
-    if (status == DGROD_ERROR_GEOMETRY && mesh->dim == 3)
+    if (status == DGROD_ERROR_GEOMETRY && mesh->dim == 3 && !(dgi_recipe_exists(&mesh->recipe) && has_curved_interface(geometry)))
       status = refine_beside_hollows(&geometry, boundary, next);
   } else {
     *next = geometry->mesh;

@@ -46,6 +46,7 @@ typedef struct {
   int32_t face, other;
   const dgi_shape *curve;
   dgi_shape_point middle; /* On the curve. */
+  bool is_on_interface; /* One of its faces is bent, and inside the domain. */
 } dgi_bound_edge;
 
 typedef struct {
@@ -169,7 +170,7 @@ bool dgi_gap_may_enter(const dgi_geometry *geometry, int32_t cell, const dgi_aff
 dgrod_status dgi_place_on_shape(void *context, dgi_key edge, dgi_vec *point);
 bool dgi_is_inner_edge(void *context, dgi_key edge);
 /* Whether a tetrahedron is a sliver with all its vertices on one surface, which lies in a hollow of
- * that surface and so outside the domain. */
+ * that surface and so outside its region. */
 dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *buried);
 
 dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gauss_table **table);

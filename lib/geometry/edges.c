@@ -176,6 +176,7 @@ static dgrod_status bind_edge(dgi_binding *binding, const dgi_skin_face *face, i
   int cursor = 0;
   for (int32_t f; (f = dgi_next_face_at(&binding->skin, a, b, &cursor)) >= 0;) {
     *edge_slot(binding, f, a, b) = binding->edge_count;
+    edge.is_on_interface |= binding->skin.faces[f].inside && binding->faces[f].bent;
     if (!binding->skin.faces[f].inside) binding->faces[f].curved = true;
   }
   binding->edges[binding->edge_count++] = edge;

@@ -66,9 +66,10 @@ static void mark_curved(dgi_geometry *geometry, int32_t cell, unsigned on_skin) 
       const unsigned ends = 1U << a | 1U << b;
       if ((on_skin & ends) != ends) continue;
       const dgi_key key = dgi_cell_key(geometry->mesh, cell, ends);
-      if (dim == 2 ? geometry->curved[cell] & ~ends
-                   : dgi_find_edge(binding, key.vertex[0], key.vertex[1]) != NULL)
+      const dgi_bound_edge *edge = dgi_find_edge(binding, key.vertex[0], key.vertex[1]);
+      if (dim == 2 ? geometry->curved[cell] & ~ends : edge != NULL)
         geometry->curved_edges[cell] |= 1U << (4 * a + b);
+      if (edge && edge->is_on_interface) geometry->interface_edges[cell] |= 1U << (4 * a + b);
     }
 }
 
@@ -103,6 +104,7 @@ static dgrod_status bind(dgi_geometry *geometry, const dgrod_boundary *boundary,
   ALLOCATE(&geometry->pool, geometry->curved, mesh->cell_count);
   ALLOCATE(&geometry->pool, geometry->coarse, mesh->cell_count);
   ALLOCATE(&geometry->pool, geometry->curved_edges, mesh->cell_count);
+  ALLOCATE(&geometry->pool, geometry->interface_edges, mesh->cell_count);
   ALLOCATE(&geometry->pool, geometry->may_stick_out, mesh->cell_count);
   TRY(start_binding(binding, mesh, boundary));
   if (binding->shape_count == 0) return DGROD_OK;

@@ -19,6 +19,7 @@ typedef struct {
   uint8_t *coarse;
   /* [owned cells]. Bit 4 a + b for each curved edge between vertices a < b, of a face or not. */
   uint16_t *curved_edges;
+  uint16_t *interface_edges; /* In 3D, those of them that lie on a curved interface. */
   /* [owned cells]. False if the straight cell surely lies within its true region. */
   bool *may_stick_out;
   double gap; /* The widest in the model, or the farthest that a vertex was from its shape. */

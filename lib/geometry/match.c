@@ -57,6 +57,8 @@ dgrod_status dgi_find_closest(const dgi_shape *shape, dgi_vec x, double size,
     const dgi_shape_point start = *near;
     TRY(dgi_shape_closest(shape, x, size, &start, closest));
     if (closest->found && dgi_distance(closest->x, x) <= enough) return DGROD_OK;
+    /* A surface's local search has gone on to a global one by itself. */
+    if (!closest->found && shape->kind == DGI_SHAPE_SURFACE) return DGROD_OK;
   }
   return dgi_shape_closest(shape, x, size, NULL, closest);
 }

@@ -173,8 +173,8 @@ typedef struct {
 dgrod_status dgi_mesh_split_edges(const dgrod_mesh *mesh, int32_t count, const dgi_edge_cut *cuts,
                                   dgrod_mesh **split);
 
-/* The mesh without its marked cells, each of which has a boundary face. The faces that this lays
- * bare take the label of that one. Collective. */
-dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const bool *marked, dgrod_mesh **peeled);
+/* Moves the boundary or an interface from the set of faces faces[cell] of a cell to its other faces,
+ * which take their label. The cell is left out, or joins the region behind. Collective. */
+dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const uint8_t *faces, dgrod_mesh **peeled);
 
 #endif

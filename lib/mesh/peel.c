@@ -1,16 +1,26 @@
-/* Takes cells off the boundary of a mesh. */
+/* Takes cells off the boundary of a mesh, or hands them to the region behind an interface. */
 #include "mesh/build.h"
 #include "mesh/exchange.h"
 
-static int32_t boundary_label(const dgi_cell *cell) {
-  int face = 0;
-  while (face < 3 && cell->neighbour[face] >= 0) face++;
-  return cell->face_label[face];
+/* What becomes of a cell. */
+typedef struct {
+  int32_t face_label; /* Of its marked faces, which its others get; -1 if it has none. */
+  int32_t label;      /* Of the cell behind those faces; -1 for the outside. */
+} change;
+
+static change find_change(const dgrod_mesh *mesh, const dgi_cell *cell, unsigned faces) {
+  if (!faces) return (change){-1, cell->label};
+  const int face = __builtin_ctz(faces);
+  const int32_t behind = cell->neighbour[face];
+  return (change){cell->face_label[face], behind < 0 ? -1 : mesh->cells[behind].label};
 }
 
-/* `exposed` holds, for each cell, the label that its neighbours get if it goes, and else -1. */
-static dgrod_status copy_others(const dgrod_mesh *mesh, const int32_t *exposed,
-                                dgrod_mesh **draft) {
+/* Each changed cell beside a face takes its label away from it, or gives it that label. */
+static int32_t toggle(int32_t face_label, change by) {
+  return by.face_label < 0 ? face_label : face_label == by.face_label && by.label >= 0 ? 0 : by.face_label;
+}
+
+static dgrod_status copy_others(const dgrod_mesh *mesh, const change *changes, dgrod_mesh **draft) {
   SCRATCH(scratch);
   dgi_key_table known;
   TRY(dgi_key_table_create(&scratch, mesh->vertex_count, &known));
@@ -19,26 +29,28 @@ static dgrod_status copy_others(const dgrod_mesh *mesh, const int32_t *exposed,
   TRY(dgi_mesh_allocate(rest, mesh->vertex_count, mesh->cell_count));
   rest->vertex_count = rest->cell_count = 0;
   for (int32_t c = 0; c < mesh->cell_count; c++) {
-    if (exposed[c] >= 0) continue;
+    if (changes[c].label < 0) continue;
     dgi_packed_cell packed = dgi_pack_cell(mesh, c);
+    packed.label = changes[c].label;
     for (int f = 0; f <= mesh->dim; f++) {
       const int32_t behind = mesh->cells[c].neighbour[f];
-      if (behind >= 0 && exposed[behind] >= 0) packed.face_label[f] = exposed[behind];
+      if (behind >= 0)
+        packed.face_label[f] = toggle(toggle(packed.face_label[f], changes[c]), changes[behind]);
     }
     rest->cells[rest->cell_count++] = dgi_unpack_cell(rest, &known, &packed);
   }
   return DGROD_OK;
 }
 
-dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const bool *marked, dgrod_mesh **peeled) {
+dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const uint8_t *faces, dgrod_mesh **peeled) {
   SCRATCH(scratch);
   DRAFT(draft);
-  int32_t *exposed = NULL;
-  ALLOCATE_TOGETHER(mesh->comm, &scratch, exposed, mesh->cell_count + mesh->ghost_count);
+  change *changes = NULL;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, changes, mesh->cell_count + mesh->ghost_count);
   for (int32_t c = 0; c < mesh->cell_count; c++)
-    exposed[c] = marked[c] ? boundary_label(&mesh->cells[c]) : -1;
-  dgi_mesh_fill_ghosts(mesh, sizeof *exposed, exposed, exposed + mesh->cell_count);
-  TRY(dgi_agree(mesh->comm, copy_others(mesh, exposed, &draft)));
+    changes[c] = find_change(mesh, &mesh->cells[c], faces[c]);
+  dgi_mesh_fill_ghosts(mesh, sizeof *changes, changes, changes + mesh->cell_count);
+  TRY(dgi_agree(mesh->comm, copy_others(mesh, changes, &draft)));
   TRY(dgi_mesh_connect(draft, false));
   return dgi_hand_over(&draft, peeled);
 }

@@ -24,16 +24,23 @@ static unsigned loose_edges(const dgi_condensed *c, int32_t cell) {
 
 static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   const dgi_layout *layout = c->layout;
-  const unsigned edges = loose_edges(c, cell);
+  const unsigned edges =
+      loose_edges(c, cell) | layout->op->space->geometry->interface_edges[cell];
+  unsigned faces = layout->method == DGROD_METHOD_ROD ? layout->constrained[cell] : 0;
+  double theta = layout->blocks[cell] ? layout->blocks[cell]->theta : 1;
   if (dgi_reconstructs(layout, cell)) c->maps[cell][DGI_CONSTRAINT_MAP] = layout->blocks[cell];
   c->maps[cell][DGI_TRUE_MAP] = layout->fan_blocks[cell];
   if (!edges) return DGROD_OK;
+  for (int face = 0; face < 4; face++) {
+    if (!(layout->plans[cell].offset >> face & 1) || layout->plans[cell].role[face] != DGI_INNER)
+      continue;
+    faces |= 1U << face;
+    theta = fmin(theta, dgi_face_theta(layout, cell, face));
+  }
   dgi_block *block = NULL;
   ALLOCATE(pool, block, 1);
   c->maps[cell][DGI_CONSTRAINT_MAP] = block;
-  TRY(dgi_block_create_on_edges(pool, layout->op->space, cell, layout->constrained[cell], edges,
-                                block));
-  const double theta = layout->blocks[cell] ? layout->blocks[cell]->theta : 1;
+  TRY(dgi_block_create_on_edges(pool, layout->op->space, cell, faces, edges, block));
   if (theta < 1) TRY(dgi_block_reduce(pool, layout->op->space, theta, block));
   /* Across a sliver, an edge's image is so far away that the map would do more harm than good. */
   const dgi_affine map = dgi_cell_affine(layout->op->mesh, cell);

@@ -41,9 +41,13 @@ static dgrod_status judge(dgi_system *system, PetscInt iteration, double residua
             : residual <= relative * scale            ? KSP_CONVERGED_RTOL
             : growth > 0 && residual > growth * scale ? KSP_DIVERGED_DTOL
                                                       : KSP_CONVERGED_ITERATING;
-  if (!*reason && iteration == PATIENCE && can_fall_back(system)) *reason = KSP_DIVERGED_ITS;
+  /* In 3D, factors cost far more than an iteration that is a third of the way there needs. */
+  const double done = log(residual / scale) / log(relative);
+  const bool is_hopeful = system->op->mesh->dim == 3 && 3 * PATIENCE * done > (double)iteration;
+  if (!*reason && iteration > 0 && iteration % PATIENCE == 0 && !is_hopeful && can_fall_back(system))
+    *reason = KSP_DIVERGED_ITS;
   if (system->is_silent) return DGROD_OK;
-  return dgi_report_progress(system->op, "solve", log(residual / scale) / log(relative));
+  return dgi_report_progress(system->op, "solve", done);
 }
 
 static PetscErrorCode test_convergence(KSP ksp, PetscInt iteration, PetscReal residual,

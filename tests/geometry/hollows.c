@@ -1,6 +1,6 @@
 /* Coarse tetrahedra beside concave surfaces, which are mended before they are solved on. */
 #include "geometry/solids.h"
-#include "rod/constraints.h"
+#include "rod/stability.h"
 
 static dgrod_constraints *constraints_of(trial t, int degree, uint32_t flags) {
   dgrod_element *element = NULL;
@@ -16,7 +16,7 @@ static int count_growing(trial t, int degree, uint32_t flags) {
   int count = 0;
   for (int32_t b = 0; b < constraints->block_count; b++) {
     bool grows = false;
-    assert_ok(dgi_block_may_grow(constraints, &constraints->blocks[b], &grows));
+    assert_ok(dgi_block_is_unstable(constraints, &constraints->blocks[b], DGI_IN_TIME, &grows));
     count += grows;
   }
   dgrod_constraints_destroy(&constraints);
