@@ -56,7 +56,7 @@ TEST(marks_and_regions_join_the_skin) {
   SCRATCH(scratch);
   dgrod_mesh *mesh = square_mesh(2);
   dgi_skin skin;
-  assert_ok(dgi_mesh_mark_faces(mesh, 2, (int64_t[]){4, 7, 0, 1}));
+  assert_ok(dgi_mesh_mark_faces(mesh, 0, 2, (int64_t[]){4, 7, 0, 1}));
   assert_ok(dgrod_mesh_add_tag(mesh, CELLS, 1, NULL, 2, (int64_t[]){0, 1}));
   assert_ok(dgi_skin_create(&scratch, mesh, &skin));
   assert_int_equal(skin.count, 8 + 1 + 2);

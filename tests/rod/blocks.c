@@ -1,6 +1,7 @@
 /* The constraint blocks: their points, matrices and quality, and the splitting of coarse cells. */
 #include "core/dense.h"
 #include "domains.h"
+#include "rod/stability.h"
 
 #include <string.h>
 
