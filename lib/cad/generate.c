@@ -50,7 +50,7 @@ static dgrod_status add_surfaces(const dgi_outline *outline) {
 static dgrod_status fill(dgi_gmsh_session *session, const void *context,
                          dgi_gmsh_outcome *outcome) {
   const filling *f = context;
-  dgi_begin_step((dgi_task_step){"mesh", 0, 1, 0, 60});
+  dgi_begin_step((dgi_task_step){"mesh", 0, 1, 0, 60, false});
   GMSH(gmshOptionSetNumber, "Geometry.AutoCoherence", 0);
   GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", fmin(f->size / f->unit, 4));
   GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMax", fmin(f->size / f->unit, 4));

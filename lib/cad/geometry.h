@@ -13,11 +13,32 @@ dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model
 /* Cuts the bodies of the domain into pieces that share their faces, and carries the groups over. */
 dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim);
 
+/* A straight line on a surface. */
+typedef struct {
+  int surface;
+  dgi_vec ends[2];
+} dgi_face_cut;
+
+/* The entity that each face had been, before it was cut. */
+typedef struct {
+  int count;
+  struct dgi_face_origin {
+    int piece, whole;
+  } *faces;
+} dgi_face_origins;
+
+/* The cuts that the model's pointed cones need. */
+dgrod_status dgi_gmsh_find_apex_cuts(dgi_pool *pool, int *count, dgi_face_cut **cuts);
+/* Divides faces of volumes, and carries the groups over. It joins no bodies that were apart. */
+dgrod_status dgi_gmsh_cut_faces(dgi_pool *pool, dgi_gmsh_session *session, int count,
+                                const dgi_face_cut *cuts, dgi_face_origins *origins);
+
 /* One way to mesh. With all members but `size` zero, it is the first attempt, whose meshes must
  * stay the same from release to release. */
 typedef struct {
   double size;  /* 0 for the model's own sizes. */
   int strategy; /* Below DGI_STRATEGY_COUNT. From 1 on, `size` is an upper bound. */
+  bool may_hang; /* The model has something on which the first attempt often does. */
   int32_t limit_count;
   const dgi_size_limit *limits;
 } dgi_mesh_plan;
@@ -42,6 +63,6 @@ double dgi_smallest_size(int dim, double measure);
 dgrod_status dgi_check_size(int dim, double measure, double size);
 
 /* Seconds of silence that one curve, surface or volume may take to mesh. */
-#define DGI_MESHING_PATIENCE 30.0
+#define DGI_MESHING_PATIENCE 25.0
 
 #endif

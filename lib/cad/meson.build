@@ -1,13 +1,14 @@
 if gmsh_dep.found()
   lib_sources += files(
+    'apexes.c',
     'cells.c',
     'copy.c',
     'elements.c',
     'face_check.c',
     'files.c',
+    'fragments.c',
     'generate.c',
     'geometry.c',
-    'glue.c',
     'kinds.c',
     'model.c',
     'msh.c',

@@ -32,7 +32,7 @@ static void scale_nodes(const request *r, dgi_elements *elements) {
 static dgrod_status read_mesh(dgi_gmsh_session *session, const void *context,
                               dgi_gmsh_outcome *outcome) {
   const request *r = context;
-  dgi_begin_step((dgi_task_step){"read", 0, 1, 1e8, 600});
+  dgi_begin_step((dgi_task_step){"read", 0, 1, 1e8, 600, false});
   TRY(dgi_msh_read(dgi_gmsh_folder(session), r->model->path, &outcome->elements));
   scale_nodes(r, &outcome->elements);
   return DGROD_OK;
@@ -42,14 +42,37 @@ static dgrod_status add_shapes(const request *r, int dim, bool whole, dgrod_boun
   return dgi_gmsh_add_shapes(dim, whole, dgi_model_factor(&r->settings), r->identity, shapes);
 }
 
+static dgrod_status copy_elements(const request *r, dgi_elements *elements) {
+  TRY(dgi_elements_copy(elements));
+  scale_nodes(r, elements);
+  elements->identity = r->identity;
+  return DGROD_OK;
+}
+
 static dgrod_status copy_model(dgi_gmsh_session *session, const void *context,
                                dgi_gmsh_outcome *outcome) {
   (void)session;
   const request *r = context;
-  TRY(dgi_elements_copy(&outcome->elements));
-  scale_nodes(r, &outcome->elements);
-  outcome->elements.identity = r->identity;
+  TRY(copy_elements(r, &outcome->elements));
   return outcome->shapes ? add_shapes(r, outcome->elements.dim, false, outcome->shapes) : DGROD_OK;
+}
+
+/* The shapes, and the faces' entities, stay those of the whole faces, as in any other attempt. */
+static dgrod_status mesh_cut_solids(dgi_gmsh_session *session, const request *r, int cut_count,
+                                    const dgi_face_cut *cuts, dgi_gmsh_outcome *outcome) {
+  dgi_elements *elements = &outcome->elements;
+  dgi_face_origins origins = {0};
+  if (outcome->shapes) TRY(add_shapes(r, 3, false, outcome->shapes));
+  TRY(dgi_gmsh_cut_faces(&elements->pool, session, cut_count, cuts, &origins));
+  TRY(dgi_gmsh_mesh_geometry(session, 3, &r->plan, elements));
+  TRY(copy_elements(r, elements));
+  for (int b = 0; b < elements->block_count; b++) {
+    dgi_entity *entity = &elements->blocks[b].entity;
+    int i = 0;
+    while (i < origins.count && origins.faces[i].piece != entity->number) i++;
+    if (entity->dim == 2) entity->number = i < origins.count ? origins.faces[i].whole : 0;
+  }
+  return DGROD_OK;
 }
 
 static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context,
@@ -66,7 +89,13 @@ static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context
                 "%s has no solid, and its faces are not planar and do not close; export the part "
                 "as a solid, or put a 2D section in a plane of constant z",
                 r->model->path);
-  TRY(dgi_gmsh_mesh_geometry(session, dim, &r->plan, &outcome->elements));
+  dgi_mesh_plan plan = r->plan;
+  dgi_face_cut *cuts = NULL;
+  int cut_count = 0;
+  if (dim == 3) TRY(dgi_gmsh_find_apex_cuts(&outcome->elements.pool, &cut_count, &cuts));
+  if (cut_count > 0 && plan.strategy > 0) return mesh_cut_solids(session, r, cut_count, cuts, outcome);
+  plan.may_hang = cut_count > 0;
+  TRY(dgi_gmsh_mesh_geometry(session, dim, &plan, &outcome->elements));
   return copy_model(session, context, outcome);
 }
 

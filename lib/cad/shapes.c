@@ -181,7 +181,7 @@ dgrod_status dgi_gmsh_add_shapes(int dim, bool whole_model, double factor, uint6
       const int tag = list->tags[i];
       if (i > 0 && tag == list->tags[i - 1]) continue;
       if (d > 1) TRY(append_parts(&scratch, d, tag, lists));
-      dgi_begin_step((dgi_task_step){"mesh", 1, 1, 0, 60});
+      dgi_begin_step((dgi_task_step){"mesh", 1, 1, 0, 60, false});
       const dgrod_status status =
           d < dim ? add_entity((entity_sampler){d, tag, dim, factor}, identity, shapes) : DGROD_OK;
       if (status != DGROD_OK)

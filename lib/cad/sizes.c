@@ -172,12 +172,13 @@ static dgrod_status find_mesh(int dim, bool *is_meshed) {
   return DGROD_OK;
 }
 
-static dgrod_status mesh_first(dgi_gmsh_session *session, int dim, double measure) {
+static dgrod_status mesh_first(dgi_gmsh_session *session, int dim, double measure, bool may_hang) {
+  const double patience = may_hang ? DGI_MESHING_PATIENCE / 8 : DGI_MESHING_PATIENCE;
   double longest = 0;
-  dgi_begin_step((dgi_task_step){"mesh", 0, 0.1, 1e7, DGI_MESHING_PATIENCE});
+  dgi_begin_step((dgi_task_step){"mesh", 0, 0.1, 1e7, DGI_MESHING_PATIENCE, false});
   TRY(mesh_curves(session, dim, measure, &longest));
   dgi_begin_step(
-      (dgi_task_step){"mesh", 0.1, 1, dgi_mesh_bytes(dim, measure, longest), DGI_MESHING_PATIENCE});
+      (dgi_task_step){"mesh", 0.1, 1, dgi_mesh_bytes(dim, measure, longest), patience, may_hang});
   return dgi_gmsh_generate(session, dim);
 }
 
@@ -201,7 +202,7 @@ dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, const dg
   double measure = 0;
   TRY(estimate_measure(dim, &measure));
   TRY(allow_for_offset());
-  TRY(plan->strategy == 0 ? mesh_first(session, dim, measure)
+  TRY(plan->strategy == 0 ? mesh_first(session, dim, measure, plan->may_hang)
                           : dgi_gmsh_mesh_again(session, dim, plan, measure, found));
   TRY(find_mesh(dim, &is_meshed));
   if (is_meshed) return DGROD_OK;

@@ -89,7 +89,7 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
   GMSH(gmshModelMeshSetSizeCallback, size_callback, (void *)&field);
   for (int round = 0;; round++) {
     const int32_t before = found->limit_count;
-    dgi_begin_step((dgi_task_step){"mesh", 0.05 * round, 0.4, 1e7, DGI_MESHING_PATIENCE});
+    dgi_begin_step((dgi_task_step){"mesh", 0.05 * round, 0.4, 1e7, DGI_MESHING_PATIENCE, false});
     TRY(make_field(&found->pool, found, scale, &field));
     TRY(dgi_gmsh_generate(session, 1));
     const dgrod_status status = dim == 3 ? dgi_gmsh_generate(session, 2) : DGROD_OK;
@@ -100,6 +100,6 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
     break;
   }
   const double bytes = dgi_mesh_bytes(dim, measure, scale.largest * scale.factor);
-  dgi_begin_step((dgi_task_step){"mesh", 0.4, 1, bytes + 1e7, DGI_MESHING_PATIENCE});
+  dgi_begin_step((dgi_task_step){"mesh", 0.4, 1, bytes + 1e7, DGI_MESHING_PATIENCE, false});
   return dgi_gmsh_generate(session, dim);
 }

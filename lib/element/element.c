@@ -73,6 +73,9 @@ dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_eleme
   TRY(dgi_element_create(&pool, dimension, degree, &made));
   TRY(pack(&pool, dimension, made->node_count, made->nodes, &made->packed_nodes));
   TRY(pack(&pool, dimension, made->rule.count, made->rule.x, &made->packed_rule));
+  dgrod_element *face = NULL;
+  TRY(dgi_element_create(&pool, dimension - 1, degree, &face));
+  made->face_mass = face->mass;
   made->references = 1;
   dgi_pool_move(&pool, &made->pool);
   *element = made;

@@ -62,14 +62,14 @@ dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *blo
   return find_margin(element, element->mass, block, margin);
 }
 
-dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
-                                        const dgi_block *block, double *margin) {
+static dgrod_status find_stiffness(dgi_pool *pool, const dgrod_element *element, const dgi_affine *map,
+                                        double **stiffness) {
   SCRATCH(scratch);
   const int n = element->node_count;
-  double *slope = NULL, *weighted = NULL, *stiffness = NULL;
+  double *slope = NULL, *weighted = NULL;
   ALLOCATE(&scratch, slope, n * n);
   ALLOCATE(&scratch, weighted, n * n);
-  ALLOCATE(&scratch, stiffness, n * n);
+  ALLOCATE(pool, *stiffness, n * n);
   for (int k = 0; k < element->dim; k++) {
     for (int i = 0; i < n * n; i++) {
       slope[i] = 0;
@@ -77,26 +77,55 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
         slope[i] += map->dual[l].x[k] * element->derivative[l * n * n + i];
     }
     dgi_gemm("NN", n, n, n, 1, element->mass, slope, 0, weighted);
-    dgi_gemm("TN", n, n, n, 1, slope, weighted, 1, stiffness);
+    dgi_gemm("TN", n, n, n, 1, slope, weighted, 1, *stiffness);
   }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
+                                        const dgi_block *block, double *margin) {
+  SCRATCH(scratch);
+  double *stiffness = NULL;
+  TRY(find_stiffness(&scratch, element, map, &stiffness));
   return find_margin(element, stiffness, block, margin);
 }
 
-/* Below a margin of 0 the block turns the sign of a mode, and a steady problem gets eigenvalues of
- * the wrong sign too. The stiffness can do that at any margin of the mass, as on a flat cell with two
- * faces on a concave surface. In time, modes grow at margins up to 0.07. A triangle is cheap to make
- * safer than that, while a tetrahedron must be split or reduced. A block that has been reduced
- * anyway keeps well clear of both bounds. */
+/* The margin of the stiffness plus the interior penalty on the other faces: of the cell's own part of
+ * a steady operator. Both are divided by the Jacobian. */
+static dgrod_status find_penalised_margin(const dgrod_element *element, const dgi_affine *map,
+                                          const dgi_block *block, double *margin) {
+  SCRATCH(scratch);
+  const int n = element->node_count, m = element->face_node_count, degree = element->degree;
+  double *matrix = NULL, area[4], surface = 0;
+  TRY(find_stiffness(&scratch, element, map, &matrix));
+  for (int f = 0; f <= map->dim; f++)
+    surface += area[f] = dgi_norm(dgi_face_normal(map, f)) / map->jacobian;
+  for (int f = 0; f <= map->dim; f++) {
+    const int32_t *nodes = element->face_nodes + f * m;
+    const double weight = degree * (degree + map->dim - 1) * surface * area[f];
+    for (int k = 0; k < m * m && !(block->faces >> f & 1U); k++)
+      matrix[nodes[k / m] * n + nodes[k % m]] += weight * element->face_mass[k];
+  }
+  return find_margin(element, matrix, block, margin);
+}
+
+/* A block whose margin is below 0 turns the sign of a mode. In time, modes grow at margins of the
+ * mass up to 0.07; a triangle is cheap to make safer than that, while a tetrahedron must be split or
+ * reduced. At rest, the penalty plays the part of the mass. The stiffness can turn a sign at any
+ * margin of those, as on a flat cell with two faces on a concave surface. A block that has been
+ * reduced anyway keeps well clear of all bounds. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
+  const dgrod_element *element = constraints->element;
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
-  const bool is_reduced = block->theta < 1;
-  const double safe_mass = purpose == DGI_AT_REST && !is_reduced ? 0 : map.dim == 2 ? 0.5 : 0.15;
+  const bool is_reduced = block->theta < 1, by_mass = purpose == DGI_IN_TIME || is_reduced;
   double margin = 1;
-  *unstable = !(dgi_block_growth(constraints->element, block) <= DGI_MOST_GROWTH);
-  if (!*unstable) TRY(dgi_block_margin(constraints->element, block, &margin));
-  *unstable |= margin < safe_mass;
-  if (!*unstable) TRY(dgi_block_stiffness_margin(constraints->element, &map, block, &margin));
+  *unstable = !(dgi_block_growth(element, block) <= DGI_MOST_GROWTH);
+  if (*unstable) return DGROD_OK;
+  TRY(by_mass ? dgi_block_margin(element, block, &margin)
+              : find_penalised_margin(element, &map, block, &margin));
+  *unstable = margin < (!by_mass ? 0.05 : map.dim == 2 ? 0.5 : 0.15);
+  if (!*unstable) TRY(dgi_block_stiffness_margin(element, &map, block, &margin));
   *unstable |= margin <= (is_reduced ? 0.2 : 0);
   return DGROD_OK;
 }

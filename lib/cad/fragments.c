@@ -1,5 +1,4 @@
-/* Joins the bodies of a model by OpenCASCADE's general fuse. That renumbers entities, so each group
- * is made anew from the pieces of its members, and without groups the old numbers become groups. */
+/* Joins the bodies of a model, or cuts its faces, by OpenCASCADE's general fuse. That renumbers entities, so each group is made anew from the pieces of its members, and without groups the old numbers become groups. */
 #include "cad/geometry.h"
 #include "cad/sdk.h"
 
@@ -9,6 +8,7 @@
 typedef struct {
   dgi_entity entity;
   int body_count; /* That a face bounded. */
+  int cluster; /* The same for bodies that share faces, and for their faces. */
   dgi_gmsh_list pieces;
 } part;
 
@@ -26,26 +26,37 @@ typedef struct {
   dgi_elements *names;
 } gluing;
 
-static dgrod_status add_part(gluing *g, int dim, int tag) {
+static void join_clusters(const gluing *g, int a, int b) {
+  for (int i = 0; i < g->part_count; i++)
+    if (g->parts[i].cluster == a) g->parts[i].cluster = b;
+}
+
+/* A body, or a face of the body with this index. */
+static dgrod_status add_part(gluing *g, int dim, int tag, int body) {
+  const int cluster = dim == g->dim ? body : g->parts[body].cluster;
   for (int i = g->part_count - 1; dim < g->dim && i >= g->body_count; i--) {
     if (g->parts[i].entity.number != tag) continue;
     g->parts[i].body_count++;
+    join_clusters(g, cluster, g->parts[i].cluster);
     return DGROD_OK;
   }
+  int *itself = NULL;
+  ALLOCATE(g->pool, itself, 2);
+  itself[0] = dim, itself[1] = tag;
   RESERVE(g->pool, g->parts, g->part_count + 1);
-  g->parts[g->part_count].body_count = 1;
+  g->parts[g->part_count] = (part){.body_count = 1, .cluster = cluster, .pieces = {itself, 2}};
   return dgi_gmsh_describe_entity(g->pool, dim, tag, &g->parts[g->part_count++].entity);
 }
 
 static dgrod_status list_parts(gluing *g) {
   int *bodies = NULL;
   TRY(dgi_gmsh_find_domain(g->pool, g->dim, &g->body_count, &bodies));
-  for (int b = 0; b < g->body_count; b++) TRY(add_part(g, g->dim, bodies[b]));
+  for (int b = 0; b < g->body_count; b++) TRY(add_part(g, g->dim, bodies[b], b));
   for (int b = 0; b < g->body_count; b++) {
     GMSH_LIST(faces);
     GMSH(gmshModelGetBoundary, (int[]){g->dim, bodies[b]}, 2, &faces.values, &faces.length, 0, 0,
          0);
-    for (size_t i = 1; i < faces.length; i += 2) TRY(add_part(g, g->dim - 1, abs(faces.values[i])));
+    for (size_t i = 1; i < faces.length; i += 2) TRY(add_part(g, g->dim - 1, abs(faces.values[i]), b));
   }
   for (int dim = g->dim - 1; dim <= g->dim; dim++) {
     bool has_groups = false;
@@ -59,25 +70,29 @@ static dgrod_status list_parts(gluing *g) {
   return DGROD_OK;
 }
 
-/* The pieces stay in Gmsh's memory, which ends with the process. */
-static dgrod_status fragment(dgi_gmsh_session *session, gluing *g) {
+/* Fuses the parts of one cluster with some curves. The pieces stay in Gmsh's memory, which ends with
+ * the process. */
+static dgrod_status fragment(dgi_gmsh_session *session, const gluing *g, int cluster,
+                             dgi_gmsh_list curves) {
   GMSH_LIST(all);
   FROM_GMSH int **pieces = NULL;
   FROM_GMSH size_t *lengths = NULL;
-  size_t count = 0;
+  size_t count = 0, length = 0;
   int *pairs = NULL, error = 0;
   char complaint[DGI_MESSAGE_SIZE];
   ALLOCATE(g->pool, pairs, 2 * (int64_t)g->part_count);
-  for (int64_t i = 0; i < g->part_count; i++)
-    pairs[2 * i] = g->parts[i].entity.dim, pairs[2 * i + 1] = g->parts[i].entity.number;
+  for (const part *p = g->parts; p < g->parts + g->part_count; p++)
+    if (p->cluster == cluster) pairs[length++] = p->entity.dim, pairs[length++] = p->entity.number;
+  dgi_begin_step((dgi_task_step){"read", 0.5, 1, 1e6 * g->part_count, 60 + 0.5 * g->part_count, false});
   dgi_gmsh_watch(session);
-  gmshModelOccFragment(pairs, 2 * (size_t)g->part_count, NULL, 0, &all.values, &all.length, &pieces,
+  gmshModelOccFragment(pairs, length, curves.values, curves.length, &all.values, &all.length, &pieces,
                        &lengths, &count, -1, 1, 1, &error);
   if (!error) gmshModelOccSynchronize(&error);
-  if (dgi_gmsh_complained(session, complaint) || error || count != (size_t)g->part_count)
+  if (dgi_gmsh_complained(session, complaint) || error || 2 * count != length + curves.length)
     return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: %s%s", complaint,
                 strstr(complaint, "Unknown") ? "; a script needs SetFactory(\"OpenCASCADE\")" : "");
-  for (size_t i = 0; i < count; i++) g->parts[i].pieces = (dgi_gmsh_list){pieces[i], lengths[i]};
+  for (int i = 0, k = 0; i < g->part_count; i++)
+    if (g->parts[i].cluster == cluster) g->parts[i].pieces = (dgi_gmsh_list){pieces[k], lengths[k]}, k++;
   return DGROD_OK;
 }
 
@@ -139,17 +154,57 @@ static dgrod_status add_groups(const gluing *g) {
   return DGROD_OK;
 }
 
+static dgrod_status carry_groups(gluing *g) {
+  GMSH(gmshModelRemovePhysicalGroups, NULL, 0);
+  for (int i = 0; i < g->part_count; i++)
+    for (size_t k = 1; k < g->parts[i].pieces.length; k += 2)
+      TRY(add_members(g, i, g->parts[i].pieces.values[k]));
+  return add_groups(g);
+}
+
 dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim) {
   OUTCOME(kept);
   gluing g = {.pool = &kept.elements.pool, .dim = dim, .names = &kept.elements};
   TRY(list_parts(&g));
+  bool is_joined = true;
+  for (int i = 0; i < g.part_count; i++) is_joined &= g.parts[i].cluster == g.parts[0].cluster;
   if (g.body_count < 2) return DGROD_OK;
+  for (int i = 0; i < g.part_count; i++) g.parts[i].cluster = 0;
   TRY(dgi_elements_copy_names(g.names));
-  GMSH(gmshModelRemovePhysicalGroups, NULL, 0);
-  dgi_begin_step((dgi_task_step){"read", 0.5, 1, 1e6 * g.part_count, 60 + 0.5 * g.part_count});
-  TRY(fragment(session, &g));
-  for (int i = 0; i < g.part_count; i++)
-    for (size_t k = 1; k < g.parts[i].pieces.length; k += 2)
-      TRY(add_members(&g, i, g.parts[i].pieces.values[k]));
-  return add_groups(&g);
+  const dgrod_status status = fragment(session, &g, 0, (dgi_gmsh_list){NULL, 0});
+  /* Gmsh's own kernel cannot fuse, but it has merged what it could as the script ran. */
+  if (status != DGROD_OK && is_joined && strstr(dgrod_get_error_message(), "Unknown")) return DGROD_OK;
+  return status == DGROD_OK ? carry_groups(&g) : status;
+}
+
+static dgrod_status add_line(const dgi_face_cut *cut, dgi_gmsh_list *curves) {
+  int ends[2], error = 0;
+  for (int k = 0; k < 2 && !error; k++)
+    ends[k] = gmshModelOccAddPoint(cut->ends[k].x[0], cut->ends[k].x[1], cut->ends[k].x[2], 0, -1, &error);
+  curves->values[curves->length++] = 1;
+  curves->values[curves->length++] = error ? 0 : gmshModelOccAddLine(ends[0], ends[1], -1, &error);
+  if (error) return dgi_gmsh_explain("gmshModelOccAddLine"), DGROD_ERROR_DEPENDENCY;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_gmsh_cut_faces(dgi_pool *pool, dgi_gmsh_session *session, int count,
+                                const dgi_face_cut *cuts, dgi_face_origins *origins) {
+  OUTCOME(kept);
+  gluing g = {.pool = &kept.elements.pool, .dim = 3, .names = &kept.elements};
+  dgi_gmsh_list curves = {NULL, 0};
+  TRY(list_parts(&g));
+  TRY(dgi_elements_copy_names(g.names));
+  ALLOCATE(g.pool, curves.values, 2 * (int64_t)count);
+  for (int cluster = 0; cluster < g.body_count; cluster++, curves.length = 0) {
+    for (int i = g.body_count; i < g.part_count; i++)
+      for (int k = 0; k < count && g.parts[i].cluster == cluster; k++)
+        if (cuts[k].surface == g.parts[i].entity.number) TRY(add_line(&cuts[k], &curves));
+    if (curves.length > 0) TRY(fragment(session, &g, cluster, curves));
+  }
+  for (const part *p = g.parts + g.body_count; p < g.parts + g.part_count; p++)
+    for (size_t k = 1; k < p->pieces.length; k += 2) {
+      RESERVE(pool, origins->faces, origins->count + 1);
+      origins->faces[origins->count++] = (struct dgi_face_origin){p->pieces.values[k], p->entity.number};
+    }
+  return carry_groups(&g);
 }
