@@ -87,7 +87,7 @@ static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   if (!unstable) return DGROD_OK;
   const dgi_cell_plan weak = dgi_plan_cell(op, layout->has_no_fan, cell, true);
   if (weak.true_faces == op->space->geometry->curved[cell])
-    TRY(dgi_fan_is_valid(op->space->geometry, cell, weak.true_faces, &has_fan));
+    TRY(dgi_fan_is_stable(op->space, cell, weak.true_faces, &has_fan));
   if (has_fan) {
     layout->plans[cell] = weak;
     layout->blocks[cell] = NULL;
@@ -123,7 +123,7 @@ static dgrod_status mark_broken_fans(dgi_layout *layout, uint8_t *marks, bool *f
     if (!geometry->curved[cell]) continue;
     const unsigned faces = dgi_plan_cell(layout->op, layout->has_no_fan, cell, false).true_faces;
     bool valid = true;
-    TRY(dgi_fan_is_valid(geometry, cell, faces, &valid));
+    TRY(dgi_fan_is_stable(layout->op->space, cell, faces, &valid));
     for (int face = 0; !valid && face < 3; face++)
       if (faces >> face & 1) marks[dgi_shaped_face_index(geometry, cell, face)] = *found = true;
   }

@@ -109,24 +109,56 @@ static dgrod_status find_penalised_margin(const dgrod_element *element, const dg
   return find_margin(element, matrix, block, margin);
 }
 
-/* A block whose margin is below 0 turns the sign of a mode. In time, modes grow at margins of the
- * mass up to 0.07; a triangle is cheap to make safer than that, while a tetrahedron must be split or
- * reduced. At rest, the penalty plays the part of the mass. The stiffness can turn a sign at any
- * margin of those, as on a flat cell with two faces on a concave surface. A block that has been
- * reduced anyway keeps well clear of all bounds. */
+/* A block whose margin is below 0 turns the sign of a mode. At rest that is the margin of the cell's
+ * own operator. In time, modes grow at margins of the mass up to 0.07; a triangle is cheap to make
+ * safer than that, while a tetrahedron must be split or reduced. The stiffness can turn a sign at any
+ * margin of the mass, as on a flat cell with two faces on a concave surface. A block that has been
+ * reduced anyway keeps well clear of both. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
   const dgrod_element *element = constraints->element;
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
-  const bool is_reduced = block->theta < 1, by_mass = purpose == DGI_IN_TIME || is_reduced;
+  const bool is_reduced = block->theta < 1;
   double margin = 1;
   *unstable = !(dgi_block_growth(element, block) <= DGI_MOST_GROWTH);
   if (*unstable) return DGROD_OK;
-  TRY(by_mass ? dgi_block_margin(element, block, &margin)
-              : find_penalised_margin(element, &map, block, &margin));
-  *unstable = margin < (!by_mass ? 0.05 : map.dim == 2 ? 0.5 : 0.15);
+  if (purpose == DGI_AT_REST && !is_reduced) {
+    TRY(find_penalised_margin(element, &map, block, &margin));
+    *unstable = margin < 0.05;
+    return DGROD_OK;
+  }
+  TRY(dgi_block_margin(element, block, &margin));
+  *unstable = margin < (map.dim == 2 ? 0.5 : 0.15);
   if (!*unstable) TRY(dgi_block_stiffness_margin(element, &map, block, &margin));
   *unstable |= margin <= (is_reduced ? 0.2 : 0);
+  return DGROD_OK;
+}
+
+/* Where a curve leaves its cell, the fan has negative weights. It is still exact, and the form stays
+ * coercive while they take at most a fifth from the norm of any polynomial. */
+dgrod_status dgi_fan_is_stable(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
+                               bool *stable) {
+  SCRATCH(scratch);
+  const dgi_geometry *geometry = constraints->geometry;
+  const int degree = constraints->element->degree, n = constraints->element->node_count;
+  TRY(dgi_fan_is_valid(geometry, cell, faces, stable));
+  if (*stable || geometry->coarse[cell]) return DGROD_OK;
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  double *gram = NULL, modes[DGI_MOST_NODES], real[DGI_MOST_NODES], imaginary[DGI_MOST_NODES];
+  dgi_rule rule;
+  TRY(dgi_true_cell_rule(&scratch, geometry, cell, faces, 2 * degree, &rule));
+  ALLOCATE(&scratch, gram, 3 * n * n); /* Of the positive weights, the negative, and their ratio. */
+  for (int q = 0; q < rule.count; q++) {
+    const dgi_vec r = dgi_to_reference(&map, rule.x[q]);
+    double *part = gram + (rule.weight[q] < 0) * n * n;
+    dgi_orthonormal_basis(2, degree, 1, &r, modes, NULL);
+    for (int k = 0; k < n * n; k++) part[k] += fabs(rule.weight[q]) * modes[k / n] * modes[k % n];
+  }
+  if (!dgi_invert(n, gram)) return DGROD_OK;
+  dgi_gemm("NN", n, n, n, 1, gram, gram + n * n, 0, gram + 2 * n * n);
+  TRY(dgi_eigenvalues(n, gram + 2 * n * n, real, imaginary));
+  *stable = true;
+  for (int i = 0; i < n; i++) *stable &= fabs(real[i]) <= 0.2;
   return DGROD_OK;
 }
 
@@ -164,7 +196,7 @@ static dgrod_status find_theta(const dgrod_constraints *constraints, int32_t cel
   const unsigned faces = geometry->curved[cell] | dgi_boundary_faces(geometry->mesh, cell);
   dgi_block block;
   bool has_fan = false, unstable = false;
-  if (geometry->mesh->dim == 2) TRY(dgi_fan_is_valid(geometry, cell, faces, &has_fan));
+  if (geometry->mesh->dim == 2) TRY(dgi_fan_is_stable(constraints, cell, faces, &has_fan));
   TRY(dgi_block_create_anyhow(&scratch, constraints, cell, faces, &block));
   /* In 2D, Nitsche's form on the true shape is stable at the full order. */
   if (has_fan && block.theta == 1 &&

@@ -23,6 +23,10 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable);
 
+/* In 2D, whether the cell can be integrated with these faces bent to their true shapes. */
+dgrod_status dgi_fan_is_stable(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
+ bool *stable);
+
 /* False if the cell's true faces are too near its straight ones for any block to be unstable. It
  * costs nothing beside the eigenvalues of a block. */
 bool dgi_cell_is_suspect(const dgrod_constraints *constraints, int32_t cell);
