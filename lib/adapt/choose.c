@@ -9,14 +9,17 @@
 
 enum { MOST_ROUNDS = 6 };
 
-/* Shares of the boundary, each face counted by how far its theta is below 1. The caller's mesh stays
- * up to the first, since the fallback's error is then small beside that of a mesh so coarse, and
- * checkpoints on it still fit. A new mesh is held to the second. Above the third, splitting cannot
- * get there, and is not tried while the model can still be meshed again. */
-static const double tolerated_loss = 0.01, aimed_loss = 0.002, hopeless_loss = 0.06;
-/* A face counts this many times over in 2D, where a new mesh costs little, and on an interface,
- * where the error reaches into both regions. */
-static const double dear_face = 30;
+/* The loss of a mesh is the share of its boundary that is reduced, each face counted by how far its
+ * theta is below 1. The caller's mesh stays up to the first of these, since the fallback's error is
+ * then small beside that of a mesh so coarse, and checkpoints on it still fit. A new mesh is held to
+ * the second. Above the third, splitting cannot get there, and is not tried while the model can
+ * still be meshed again. */
+static const double tolerated_loss = 1e-3, aimed_loss = 2e-4, hopeless_loss = 0.04;
+/* A reduction that only time steps need counts less. It counts more in 2D, where a new mesh costs
+ * little, and on an interface, where the error reaches into both regions. */
+static const double in_time_only = 0.05, dear_face = 10;
+/* A new mesh gets faces whose normals stray by no more than about this, in radians. */
+static const double aimed_tilt = 0.55;
 /* Faces that have lost their shape also spoil the measure of the domain, so far less will do. */
 static const double tolerated_coarse = 1e-5;
 /* No further round starts from a mesh with more unknowns, for the sake of time and memory. */
@@ -36,14 +39,14 @@ static double badness(const verdict *v) {
 /* The sagitta s goes with the square of the size. A block needs s N^2 below the height of its cell,
  * which in a thin wall is the thickness, and it is stable up to the degree theta N. So the size must
  * shrink by theta, and a little more. */
-static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, double theta) {
+static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, double theta, double tilt) {
   double longest = 0;
   for (int k = 0; k < mesh->dim; k++)
     longest =
         fmax(longest,
              dgi_distance(dgi_cell_point(mesh, cell, dgi_face_vertex(face, k)),
                           dgi_cell_point(mesh, cell, dgi_face_vertex(face, (k + 1) % mesh->dim))));
-  const double factor = fmax(0.8 * theta, 0.4);
+  const double factor = fmin(theta < 1 ? fmax(0.8 * theta, 0.4) : 1, aimed_tilt / tilt);
   return (dgi_size_limit){dgi_face_centre(mesh, cell, face), 0.5 * longest, factor * longest};
 }
 
@@ -63,13 +66,15 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
       const double area = dgi_norm(dgi_face_normal(&map, f));
       const bool is_coarse = geometry->coarse[cell] >> f & 1U;
       sums[0] += area;
-      if (!is_coarse && (!(shaped >> f & 1U) || theta[DGI_IN_TIME] == 1)) continue;
+      if (!(shaped >> f & 1U)) continue;
       const bool is_dear = mesh->dim == 2 || mesh->cells[cell].neighbour[f] >= 0;
-      const double in_time = theta[mesh->dim == 2 ? DGI_AT_REST : DGI_IN_TIME];
-      sums[1] += area * (is_dear ? dear_face : 1) * (1 - 0.5 * (theta[DGI_AT_REST] + in_time));
+      const double tilt = dgi_face_tilt(geometry, cell, f);
+      const double loss = 1 - theta[DGI_AT_REST] + (mesh->dim == 3) * in_time_only * (1 - theta[DGI_IN_TIME]);
+      sums[1] += area * (is_dear ? dear_face : 1) * loss;
       sums[2] += is_coarse ? area : 0;
+      if (theta[DGI_IN_TIME] == 1 && tilt < 1.6 * aimed_tilt) continue;
       RESERVE(pool, v->limits, v->limit_count + 1);
-      v->limits[v->limit_count++] = limit_for(mesh, cell, f, is_coarse ? 0.5 : theta[DGI_IN_TIME]);
+      v->limits[v->limit_count++] = limit_for(mesh, cell, f, theta[DGI_IN_TIME], tilt);
     }
   }
   return DGROD_OK;

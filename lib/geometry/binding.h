@@ -33,6 +33,7 @@ typedef struct {
    * these points, between these heights along the skin's normal, and within the bulge. */
   dgi_vec hull[DGI_MOST_PROBES];
   double low, high, bulge;
+  double tilt; /* The largest angle between the straight and the true normal. */
   int panel_count; /* In 2D. Found when the first rule needs them. */
   dgi_panel *panels;
   int grid_size; /* In 3D, the images of its latest rule, if they were costly to find: */

@@ -82,6 +82,7 @@ static dgrod_status survey(dgi_binding *binding, int32_t index) {
     bound->bulge = fmax(bound->bulge, dgi_norm(reach));
     cosine = fmin(cosine, dgi_dot(normal, face->normal));
   }
+  bound->tilt = acos(fmax(cosine, 0));
   bound->too_coarse |= cosine < (binding->dim == 2 ? 0.3 : 0.1);
   if (binding->dim == 2) TRY(overhangs(binding, index, &bound->is_lost));
   if (binding->dim == 2 && bound->bulge <= binding->rounding) bound->bent = bound->curved = false;
@@ -194,6 +195,11 @@ dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int fac
   *excess *= side.sign;
   if (binding->dim == 2 || binding->skin.faces[side.index].inside) return DGROD_OK;
   return respect_rims(binding, side.index, x, excess);
+}
+
+double dgi_face_tilt(const dgi_geometry *geometry, int32_t cell, int face) {
+  const dgi_bound_face *bound = &geometry->binding->faces[dgi_find_side(geometry, cell, face).index];
+  return bound->too_coarse ? DGI_PI / 2 : bound->tilt;
 }
 
 double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell) {

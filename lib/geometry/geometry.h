@@ -79,6 +79,9 @@ dgrod_status dgi_fan_is_valid(const dgi_geometry *geometry, int32_t cell, unsign
 dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int face, dgi_vec x,
                              double *excess);
 
+/* The largest angle between the straight and the true normal of a curved or a coarse face. */
+double dgi_face_tilt(const dgi_geometry *geometry, int32_t cell, int face);
+
 /* A bound on the distance between the cell's straight and true faces. */
 double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell);
 

@@ -46,13 +46,22 @@ static dgrod_status keep_grid(dgi_binding *binding, dgi_bound_face *bound, int m
   return DGROD_OK;
 }
 
+/* Which vertex is p0. A cone is smooth in u and v if the square collapses at its apex. */
+static int first_corner(const dgi_bound_face *bound) {
+  return bound->corner[0].is_pole ? 1 : bound->corner[1].is_pole ? 2 : 0;
+}
+
 /* grid[v][u] for the m parameters t. The shift at the vertices stays zero. */
 static dgrod_status map_grid(dgi_binding *binding, int32_t face, int m, const double *t,
                              patch_point *grid) {
   dgi_bound_face *bound = &binding->faces[face];
+  const int first = first_corner(bound);
   for (int j = 0; j < m - 1; j++)
     for (int i = 0; i < m; i++) {
-      const double lambda[3] = {(1 - t[j]) * (1 - t[i]), (1 - t[j]) * t[i], t[j]};
+      double lambda[3];
+      lambda[first] = (1 - t[j]) * (1 - t[i]);
+      lambda[(first + 1) % 3] = (1 - t[j]) * t[i];
+      lambda[(first + 2) % 3] = t[j];
       patch_point *p = &grid[j * m + i];
       p->x = dgi_point_on_face(3, &binding->skin.faces[face], lambda);
       if (bound->grid_size == m)
@@ -67,12 +76,15 @@ static dgrod_status map_grid(dgi_binding *binding, int32_t face, int m, const do
 static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
                                  int *count, patch_point **points) {
   const dgi_skin_face *straight = &binding->skin.faces[face];
-  const dgi_vec a = dgi_sub(straight->points[1], straight->points[0]);
-  const dgi_vec b = dgi_sub(straight->points[2], straight->points[0]);
+  const int first = first_corner(&binding->faces[face]);
+  const dgi_vec a = dgi_sub(straight->points[(first + 1) % 3], straight->points[first]);
+  const dgi_vec b = dgi_sub(straight->points[(first + 2) % 3], straight->points[first]);
   const double sign = dgi_dot(dgi_cross(a, b), straight->normal) > 0 ? 1 : -1;
   /* A face that turns much is further from a polynomial. */
-  const double turn = binding->faces[face].bulge / binding->faces[face].size;
-  const int n = degree / 2 + 3 + (int)fmin(12 * turn, 6), m = n + 2;
+  const dgi_bound_face *bound = &binding->faces[face];
+  const double steepness = bound->tilt > 0.5 ? 16 * bound->tilt * bound->tilt - 4 : 0;
+  const int extra = (int)fmax(fmin(12 * bound->bulge / bound->size, 6), fmin(steepness, 16));
+  const int n = degree / 2 + 3 + extra, m = n + 2;
   const dgi_gauss_table *gauss = NULL;
   double t[DGI_MOST_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
   patch_point *grid = NULL;
