@@ -82,7 +82,8 @@ DGROD_API dgrod_status dgrod_constraints_get_count(const dgrod_constraints *cons
  * @param[out] nodes `[point_count]`, the node of the cell that each point stands in for
  * @param[out] points `[point_count][dimension]`, the points P_r
  * @param[out] matrix `[point_count][nodes of the element]`: row r is the basis at P_r, so this is
- * B^T by rows, or B by columns. In a reduced block only the modes of lower degree are taken at P_r, and the others at the node. */
+ * B^T by rows, or B by columns. In a reduced block only the modes of lower degree are taken at P_r,
+ * and the others at the node. */
 DGROD_API dgrod_status dgrod_constraints_get_block(const dgrod_constraints *constraints,
                                                    int64_t block, int64_t *cell,
                                                    int32_t *point_count, const int32_t **nodes,

@@ -147,7 +147,8 @@ DGROD_API dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, i
 DGROD_API dgrod_status dgrod_operator_compute_flux(dgrod_operator *op, const dgrod_field *u,
                                                    const char *tag, double *flux);
 
-/** The same for `count` tags, any of which may be NULL, at the cost of one. Collective. @since 1.1 */
+/** The same for `count` tags, any of which may be NULL, at the cost of one. Collective. @since 1.1
+ */
 DGROD_API dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field *u,
                                                      int32_t count, const char *const *tags,
                                                      double *fluxes);

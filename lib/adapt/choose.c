@@ -4,15 +4,13 @@
 #include "mesh/build.h"
 #include "mesh/exchange.h"
 #include "rod/stability.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 enum { MOST_ROUNDS = 6 };
 
 /* The loss of a mesh is the share of its boundary that is reduced, each face counted by how far its
  * theta is below 1. The caller's mesh stays up to the first of these, since the fallback's error is
- * then small beside that of a mesh so coarse, and checkpoints on it still fit. A new mesh is held to
- * the second. Above the third, splitting cannot get there, and is not tried while the model can
+ * then small beside that of a mesh so coarse, and checkpoints on it still fit. A new mesh is held
+ * to the second. Above the third, splitting cannot get there, and is not tried while the model can
  * still be meshed again. */
 static const double tolerated_loss = 1e-3, aimed_loss = 2e-4, hopeless_loss = 0.04;
 /* A reduction that only time steps need counts less. It counts more in 2D, where a new mesh costs
@@ -22,24 +20,31 @@ static const double in_time_only = 0.05, dear_face = 10;
 static const double aimed_tilt = 0.55;
 /* Faces that have lost their shape also spoil the measure of the domain, so far less will do. */
 static const double tolerated_coarse = 1e-5;
+/* The same two bounds for the error of the measure, where a surface turns sharply within a face. */
+static const double tolerated_doubt = 1e-5, aimed_doubt = 3e-7;
+/* Along a cusp, each round doubles the cells to halve the loss. So once the loss is small, a round
+ * must cut it by more than this. */
+static const double small_loss = 0.01, least_gain = 4;
 /* No further round starts from a mesh with more unknowns, for the sake of time and memory. */
 static const double most_unknowns = 3e6;
 
 /* What is wrong with a geometry. The shares are over all ranks, and the limits are this rank's. */
 typedef struct {
   double loss, coarse;
+  double doubt; /* An estimate of the relative error of the domain's measure. */
   int32_t limit_count;
   dgi_size_limit *limits;
 } verdict;
 
 static double badness(const verdict *v) {
-  return v->loss / tolerated_loss + v->coarse / tolerated_coarse;
+  return v->loss / tolerated_loss + v->coarse / tolerated_coarse + v->doubt / tolerated_doubt;
 }
 
 /* The sagitta s goes with the square of the size. A block needs s N^2 below the height of its cell,
- * which in a thin wall is the thickness, and it is stable up to the degree theta N. So the size must
- * shrink by theta, and a little more. */
-static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, double theta, double tilt) {
+ * which in a thin wall is the thickness, and it is stable up to the degree theta N. So the size
+ * must shrink by theta, and a little more. */
+static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, double theta,
+                                double tilt) {
   double longest = 0;
   for (int k = 0; k < mesh->dim; k++)
     longest =
@@ -50,7 +55,20 @@ static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, 
   return (dgi_size_limit){dgi_face_centre(mesh, cell, face), 0.5 * longest, factor * longest};
 }
 
-static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, double sums[3],
+/* How much the volume in a face's gap changes with the rule. */
+static dgrod_status find_doubt(const dgi_geometry *geometry, int32_t cell, int face,
+                               double *doubt) {
+  SCRATCH(scratch);
+  for (int k = 0; k < 2; k++) {
+    dgi_rule rule;
+    TRY(dgi_true_cell_rule(&scratch, geometry, cell, 1U << face, 1 + 6 * k, &rule));
+    for (int q = 0; q < rule.count; q++) *doubt += k ? rule.weight[q] : -rule.weight[q];
+  }
+  *doubt = fabs(*doubt);
+  return DGROD_OK;
+}
+
+static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, double sums[5],
                                 verdict *v) {
   const dgi_geometry *geometry = constraints->geometry;
   const dgrod_mesh *mesh = geometry->mesh;
@@ -60,6 +78,7 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
     const unsigned shaped = geometry->curved[cell] | geometry->coarse[cell];
     const unsigned faces = shaped | dgi_boundary_faces(mesh, cell);
     const float *theta = constraints->theta[cell];
+    sums[3] += dgi_cell_affine(mesh, cell).jacobian / (mesh->dim == 2 ? 2 : 6);
     for (int f = 0; faces >> f; f++) {
       if (!(faces >> f & 1U)) continue;
       const dgi_affine map = dgi_cell_affine(mesh, cell);
@@ -69,12 +88,19 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
       if (!(shaped >> f & 1U)) continue;
       const bool is_dear = mesh->dim == 2 || mesh->cells[cell].neighbour[f] >= 0;
       const double tilt = dgi_face_tilt(geometry, cell, f);
-      const double loss = 1 - theta[DGI_AT_REST] + (mesh->dim == 3) * in_time_only * (1 - theta[DGI_IN_TIME]);
+      const double loss =
+          1 - theta[DGI_AT_REST] + (mesh->dim == 3) * in_time_only * (1 - theta[DGI_IN_TIME]);
       sums[1] += area * (is_dear ? dear_face : 1) * loss;
       sums[2] += is_coarse ? area : 0;
-      if (theta[DGI_IN_TIME] == 1 && tilt < 1.6 * aimed_tilt) continue;
+      double doubt = 0;
+      if (mesh->dim == 3 && tilt > aimed_tilt && !is_coarse)
+        TRY(find_doubt(geometry, cell, f, &doubt));
+      sums[4] += doubt;
+      const bool is_doubtful = doubt > aimed_doubt * area * dgi_cell_diameter(mesh, cell);
+      if (theta[DGI_IN_TIME] == 1 && tilt < 1.6 * aimed_tilt && !is_doubtful) continue;
       RESERVE(pool, v->limits, v->limit_count + 1);
-      v->limits[v->limit_count++] = limit_for(mesh, cell, f, theta[DGI_IN_TIME], tilt);
+      v->limits[v->limit_count++] = limit_for(mesh, cell, f, theta[DGI_IN_TIME],
+                                              is_doubtful ? fmax(tilt, 2 * aimed_tilt) : tilt);
     }
   }
   return DGROD_OK;
@@ -83,15 +109,13 @@ static dgrod_status judge_cells(dgi_pool *pool, dgrod_constraints *constraints, 
 /* Also sets the constraints' thetas, in `pool`. */
 static dgrod_status judge(dgi_pool *pool, dgrod_constraints *constraints, verdict *v) {
   MPI_Comm comm = constraints->geometry->mesh->comm;
-  double sums[3] = {0};
+  double sums[5] = {0};
   *v = (verdict){0};
   TRY(dgi_agree(comm, judge_cells(pool, constraints, sums, v)));
-  dgi_reduce(comm, sums, 3, MPI_DOUBLE, MPI_SUM);
+  dgi_reduce(comm, sums, 5, MPI_DOUBLE, MPI_SUM);
   v->loss = sums[1] / sums[0];
   v->coarse = sums[2] / sums[0];
-  if (getenv("DBG"))
-    fprintf(stderr, "[%.2f] cells %ld loss %.2g coarse %.2g limits %d\n", MPI_Wtime(),
-            constraints->geometry->mesh->global_cell_count, v->loss, v->coarse, v->limit_count);
+  v->doubt = sums[4] / sums[3];
   return DGROD_OK;
 }
 
@@ -125,7 +149,9 @@ static dgrod_status split(candidate *c, const dgrod_boundary *boundary) {
 }
 
 static bool is_sound(const candidate *c) {
-  return c->is_split && c->now.loss <= (c->mesh ? aimed_loss : tolerated_loss) && c->now.coarse <= tolerated_coarse;
+  return c->is_split && c->now.loss <= (c->mesh ? aimed_loss : tolerated_loss) &&
+         c->now.coarse <= tolerated_coarse &&
+         c->now.doubt <= (c->mesh ? aimed_doubt : tolerated_doubt);
 }
 
 static dgrod_status examine(candidate *c, const dgrod_boundary *boundary) {
@@ -136,7 +162,8 @@ static dgrod_status examine(candidate *c, const dgrod_boundary *boundary) {
   return is_hopeless ? DGROD_OK : split(c, boundary);
 }
 
-static dgrod_status try_next(const dgrod_mesh *mesh, const candidate *latest, const dgrod_boundary *boundary, candidate *next) {
+static dgrod_status try_next(const dgrod_mesh *mesh, const candidate *latest,
+                             const dgrod_boundary *boundary, candidate *next) {
   SCRATCH(scratch);
   dgi_received all;
   const verdict *v = badness(&latest->now) > badness(&latest->raw) ? &latest->now : &latest->raw;
@@ -169,7 +196,9 @@ static dgrod_status improve(candidate *best, const dgrod_mesh *given,
       break;
     }
     const bool is_better = is_sound(&next) || badness(&next.now) < badness(&best->now);
-    setbacks += !is_better;
+    const bool is_slow = next.now.coarse <= tolerated_coarse && next.now.loss < small_loss &&
+                         least_gain * badness(&next.now) > badness(&best->now);
+    setbacks += !is_better + (is_slow && next.space.element->dim == 3);
     swap(is_better ? best : &other, &next);
     latest = is_better ? best : &other;
   }

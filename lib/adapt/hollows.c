@@ -9,7 +9,8 @@
 
 enum { MOST_ROUNDS = 6 };
 
-/* On a saddle a cell could cross an interface back and forth, so that is done in few rounds only. */
+/* On a saddle a cell could cross an interface back and forth, so that is done in few rounds only.
+ */
 static dgrod_status mark_buried(const dgi_geometry *geometry, int round, uint8_t *faces,
                                 int64_t *count) {
   for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {

@@ -32,7 +32,8 @@ static dgrod_status next_mesh(const dgrod_mesh *mesh, const dgrod_boundary *boun
   TRY(dgi_geometry_create(mesh, boundary, &geometry));
   if (refines) {
     status = dgi_mesh_refine(geometry->mesh, dgi_place_on_shape, geometry->binding, next);
-    if (status == DGROD_ERROR_GEOMETRY && mesh->dim == 3 && !(dgi_recipe_exists(&mesh->recipe) && has_curved_interface(geometry)))
+    if (status == DGROD_ERROR_GEOMETRY && mesh->dim == 3 &&
+        !(dgi_recipe_exists(&mesh->recipe) && has_curved_interface(geometry)))
       status = refine_beside_hollows(&geometry, boundary, next);
   } else {
     *next = geometry->mesh;

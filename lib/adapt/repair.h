@@ -6,7 +6,8 @@
 
 #include "rod/constraints.h"
 
-/* In 3D, leaves out the cells that lie outside the true domain, and moves those beyond an interface to the region there. */
+/* In 3D, leaves out the cells that lie outside the true domain, and moves those beyond an interface
+ * to the region there. */
 dgrod_status dgi_drop_buried(dgi_geometry **geometry, const dgrod_boundary *boundary);
 /* Only says that there are some. */
 dgrod_status dgi_warn_of_buried(const dgi_geometry *geometry);

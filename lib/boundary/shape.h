@@ -9,7 +9,7 @@ typedef struct {
   dgi_vec normal;      /* Of unit length and either sign. For a curve in 3D, its tangent. */
   double parameter[2]; /* The kind's own, to start a search from. */
   bool found;          /* False if the search failed, which is not an error in itself. */
-  bool is_pole; /* A side of a surface's parameters shrinks to this point, as at an apex. */
+  bool is_pole;        /* A side of a surface's parameters shrinks to this point, as at an apex. */
   bool undefined;      /* It failed because a level set is not finite at the point asked about. */
 } dgi_shape_point;
 

@@ -110,7 +110,9 @@ static dgi_shape_point descend(const dgi_chart *chart, dgi_vec x, const double s
   for (int k = 0; k < 2; k++) point.parameter[k] = wrap(chart->map, k, point.parameter[k]);
   for (int k = 0; k < 2; k++)
     for (int end = 0; end < 2; end++)
-      point.is_pole |= chart->pole[k][end] && fabs(point.parameter[k] - end_of(chart->map, k, end)) < 1e-6 * width_of(chart->map, k);
+      point.is_pole |=
+          chart->pole[k][end] &&
+          fabs(point.parameter[k] - end_of(chart->map, k, end)) < 1e-6 * width_of(chart->map, k);
   return point;
 }
 

@@ -212,6 +212,7 @@ static dgrod_status check_body(int dim, int tag, bool by_curvature, dgi_elements
 dgrod_status dgi_gmsh_check_faces(int dim, bool by_curvature, dgi_elements *found) {
   GMSH_LIST(bodies);
   GMSH(gmshModelGetEntities, &bodies.values, &bodies.length, dim);
-  for (size_t i = 1; i < bodies.length; i += 2) TRY(check_body(dim, bodies.values[i], by_curvature, found));
+  for (size_t i = 1; i < bodies.length; i += 2)
+    TRY(check_body(dim, bodies.values[i], by_curvature, found));
   return DGROD_OK;
 }

@@ -1,4 +1,6 @@
-/* Joins the bodies of a model, or cuts its faces, by OpenCASCADE's general fuse. That renumbers entities, so each group is made anew from the pieces of its members, and without groups the old numbers become groups. */
+/* Joins the bodies of a model, or cuts its faces, by OpenCASCADE's general fuse. That renumbers
+ * entities, so each group is made anew from the pieces of its members, and without groups the old
+ * numbers become groups. */
 #include "cad/geometry.h"
 #include "cad/sdk.h"
 
@@ -8,7 +10,7 @@
 typedef struct {
   dgi_entity entity;
   int body_count; /* That a face bounded. */
-  int cluster; /* The same for bodies that share faces, and for their faces. */
+  int cluster;    /* The same for bodies that share faces, and for their faces. */
   dgi_gmsh_list pieces;
 } part;
 
@@ -56,7 +58,8 @@ static dgrod_status list_parts(gluing *g) {
     GMSH_LIST(faces);
     GMSH(gmshModelGetBoundary, (int[]){g->dim, bodies[b]}, 2, &faces.values, &faces.length, 0, 0,
          0);
-    for (size_t i = 1; i < faces.length; i += 2) TRY(add_part(g, g->dim - 1, abs(faces.values[i]), b));
+    for (size_t i = 1; i < faces.length; i += 2)
+      TRY(add_part(g, g->dim - 1, abs(faces.values[i]), b));
   }
   for (int dim = g->dim - 1; dim <= g->dim; dim++) {
     bool has_groups = false;
@@ -70,8 +73,8 @@ static dgrod_status list_parts(gluing *g) {
   return DGROD_OK;
 }
 
-/* Fuses the parts of one cluster with some curves. The pieces stay in Gmsh's memory, which ends with
- * the process. */
+/* Fuses the parts of one cluster with some curves. The pieces stay in Gmsh's memory, which ends
+ * with the process. */
 static dgrod_status fragment(dgi_gmsh_session *session, const gluing *g, int cluster,
                              dgi_gmsh_list curves) {
   GMSH_LIST(all);
@@ -83,16 +86,18 @@ static dgrod_status fragment(dgi_gmsh_session *session, const gluing *g, int clu
   ALLOCATE(g->pool, pairs, 2 * (int64_t)g->part_count);
   for (const part *p = g->parts; p < g->parts + g->part_count; p++)
     if (p->cluster == cluster) pairs[length++] = p->entity.dim, pairs[length++] = p->entity.number;
-  dgi_begin_step((dgi_task_step){"read", 0.5, 1, 1e6 * g->part_count, 60 + 0.5 * g->part_count, false});
+  dgi_begin_step(
+      (dgi_task_step){"read", 0.5, 1, 1e6 * g->part_count, 60 + 0.5 * g->part_count, false});
   dgi_gmsh_watch(session);
-  gmshModelOccFragment(pairs, length, curves.values, curves.length, &all.values, &all.length, &pieces,
-                       &lengths, &count, -1, 1, 1, &error);
+  gmshModelOccFragment(pairs, length, curves.values, curves.length, &all.values, &all.length,
+                       &pieces, &lengths, &count, -1, 1, 1, &error);
   if (!error) gmshModelOccSynchronize(&error);
   if (dgi_gmsh_complained(session, complaint) || error || 2 * count != length + curves.length)
     return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: %s%s", complaint,
                 strstr(complaint, "Unknown") ? "; a script needs SetFactory(\"OpenCASCADE\")" : "");
   for (int i = 0, k = 0; i < g->part_count; i++)
-    if (g->parts[i].cluster == cluster) g->parts[i].pieces = (dgi_gmsh_list){pieces[k], lengths[k]}, k++;
+    if (g->parts[i].cluster == cluster)
+      g->parts[i].pieces = (dgi_gmsh_list){pieces[k], lengths[k]}, k++;
   return DGROD_OK;
 }
 
@@ -173,14 +178,16 @@ dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim) {
   TRY(dgi_elements_copy_names(g.names));
   const dgrod_status status = fragment(session, &g, 0, (dgi_gmsh_list){NULL, 0});
   /* Gmsh's own kernel cannot fuse, but it has merged what it could as the script ran. */
-  if (status != DGROD_OK && is_joined && strstr(dgrod_get_error_message(), "Unknown")) return DGROD_OK;
+  if (status != DGROD_OK && is_joined && strstr(dgrod_get_error_message(), "Unknown"))
+    return DGROD_OK;
   return status == DGROD_OK ? carry_groups(&g) : status;
 }
 
 static dgrod_status add_line(const dgi_face_cut *cut, dgi_gmsh_list *curves) {
   int ends[2], error = 0;
   for (int k = 0; k < 2 && !error; k++)
-    ends[k] = gmshModelOccAddPoint(cut->ends[k].x[0], cut->ends[k].x[1], cut->ends[k].x[2], 0, -1, &error);
+    ends[k] = gmshModelOccAddPoint(cut->ends[k].x[0], cut->ends[k].x[1], cut->ends[k].x[2], 0, -1,
+                                   &error);
   curves->values[curves->length++] = 1;
   curves->values[curves->length++] = error ? 0 : gmshModelOccAddLine(ends[0], ends[1], -1, &error);
   if (error) return dgi_gmsh_explain("gmshModelOccAddLine"), DGROD_ERROR_DEPENDENCY;
@@ -204,7 +211,8 @@ dgrod_status dgi_gmsh_cut_faces(dgi_pool *pool, dgi_gmsh_session *session, int c
   for (const part *p = g.parts + g.body_count; p < g.parts + g.part_count; p++)
     for (size_t k = 1; k < p->pieces.length; k += 2) {
       RESERVE(pool, origins->faces, origins->count + 1);
-      origins->faces[origins->count++] = (struct dgi_face_origin){p->pieces.values[k], p->entity.number};
+      origins->faces[origins->count++] =
+          (struct dgi_face_origin){p->pieces.values[k], p->entity.number};
     }
   return carry_groups(&g);
 }

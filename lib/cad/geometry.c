@@ -101,7 +101,8 @@ dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model
                                     const dgi_model_settings *settings, bool plain, int *dim) {
   double extent = 0;
   const double patience = 60 + 1e-5 * (double)model->contents.size;
-  dgi_begin_step((dgi_task_step){"read", 0, 1, 2e7 + 30 * (double)model->contents.size, patience, false});
+  dgi_begin_step(
+      (dgi_task_step){"read", 0, 1, 2e7 + 30 * (double)model->contents.size, patience, false});
   TRY(model->format == DGI_GEO ? dgi_script_run(session, model, settings, plain)
                                : import_cad(session, model));
   TRY(find_dimension(model->path, dim, &extent));

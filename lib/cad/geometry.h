@@ -24,7 +24,7 @@ typedef struct {
   int count;
   struct dgi_face_origin {
     int piece, whole;
-  } *faces;
+  } * faces;
 } dgi_face_origins;
 
 /* The cuts that the model's pointed cones need. */
@@ -36,8 +36,8 @@ dgrod_status dgi_gmsh_cut_faces(dgi_pool *pool, dgi_gmsh_session *session, int c
 /* One way to mesh. With all members but `size` zero, it is the first attempt, whose meshes must
  * stay the same from release to release. */
 typedef struct {
-  double size;  /* 0 for the model's own sizes. */
-  int strategy; /* Below DGI_STRATEGY_COUNT. From 1 on, `size` is an upper bound. */
+  double size;   /* 0 for the model's own sizes. */
+  int strategy;  /* Below DGI_STRATEGY_COUNT. From 1 on, `size` is an upper bound. */
   bool may_hang; /* The model has something on which the first attempt often does. */
   int32_t limit_count;
   const dgi_size_limit *limits;
@@ -53,7 +53,8 @@ dgrod_status dgi_gmsh_generate(dgi_gmsh_session *session, int dim);
 /* Sets the options of a strategy from 1 on, and meshes. */
 dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
                                  double measure, dgi_elements *found);
-/* Adds limits where the current mesh of faces (edges in 2D) cannot be filled with cells, and with `by_curvature` also where a face turns far. */
+/* Adds limits where the current mesh of faces (edges in 2D) cannot be filled with cells, and with
+ * `by_curvature` also where a face turns far. */
 dgrod_status dgi_gmsh_check_faces(int dim, bool by_curvature, dgi_elements *found);
 
 /* The memory that Gmsh needs to mesh a domain of this area or volume. */

@@ -8,6 +8,8 @@
 
 /* Each hang costs its whole patience, so the search ends at this many. */
 enum { MOST_HANGS = 2 };
+/* When there is a mesh already, a finer one is worth only this many strategies. */
+enum { MOST_TRIES_AGAIN = 2 };
 
 typedef struct {
   dgrod_model *model; /* NULL for the host's. */
@@ -93,7 +95,8 @@ static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context
   dgi_face_cut *cuts = NULL;
   int cut_count = 0;
   if (dim == 3) TRY(dgi_gmsh_find_apex_cuts(&outcome->elements.pool, &cut_count, &cuts));
-  if (cut_count > 0 && plan.strategy > 0) return mesh_cut_solids(session, r, cut_count, cuts, outcome);
+  if (cut_count > 0 && plan.strategy > 0)
+    return mesh_cut_solids(session, r, cut_count, cuts, outcome);
   plan.may_hang = cut_count > 0;
   TRY(dgi_gmsh_mesh_geometry(session, dim, &plan, &outcome->elements));
   return copy_model(session, context, outcome);
@@ -148,7 +151,7 @@ static bool may_go_better(const request *r, dgrod_status status, const dgi_gmsh_
 }
 
 /* If all fail, the first failure is reported, since that is of the mesh that was asked for. */
-static dgrod_status search(request *r, bool with_shapes, dgi_gmsh_outcome *outcome,
+static dgrod_status search(request *r, int tries, bool with_shapes, dgi_gmsh_outcome *outcome,
                            dgrod_mesh **mesh) {
   dgrod_status first = DGROD_OK;
   char reason[DGI_MESSAGE_SIZE] = "";
@@ -158,14 +161,15 @@ static dgrod_status search(request *r, bool with_shapes, dgi_gmsh_outcome *outco
     if (first == DGROD_OK) (void)snprintf(reason, sizeof reason, "%s", dgrod_get_error_message());
     if (first == DGROD_OK) first = status;
     hangs += outcome->has_hung;
-    if (!may_go_better(r, status, outcome) || hangs == MOST_HANGS ||
+    if (!may_go_better(r, status, outcome) || hangs == MOST_HANGS || --tries == 0 ||
         r->plan.strategy == DGI_STRATEGY_COUNT - 1)
       return FAIL(first, "%s%s", reason,
                   r->plan.strategy > 1 ? "; other sizes and algorithms failed too, so look for "
                                          "faces that cross, or gaps, in the model"
                                        : "");
     /* Flat cells come from the volume algorithm, which the second strategy leaves as it is. */
-    if (status == DGROD_ERROR_MESH && r->plan.strategy == 0 && outcome->elements.dim == 3) r->plan.strategy++;
+    if (status == DGROD_ERROR_MESH && r->plan.strategy == 0 && outcome->elements.dim == 3)
+      r->plan.strategy++;
     dgi_log(DGROD_LOG_INFO, "%s; meshing in another way", dgrod_get_error_message());
   }
 }
@@ -187,7 +191,7 @@ static dgrod_status remesh(const dgi_mesher *base, int32_t count, const dgi_size
         (dgi_size_limit){dgi_scale(shrink, l->centre), shrink * l->radius, shrink * l->size};
   r.plan.limits = all;
   if (r.plan.strategy == 0) r.plan.strategy = 1;
-  TRY(search(&r, false, &outcome, &made));
+  TRY(search(&r, MOST_TRIES_AGAIN, false, &outcome, &made));
   TRY(keep_recipe(&r, &outcome.elements, made));
   return dgi_hand_over(&made, mesh);
 }
@@ -221,7 +225,7 @@ static dgrod_status fulfil(request *r, dgi_gmsh_work work, const char *source,
   OUTCOME(outcome);
   DRAFT(made);
   if (work == mesh_geometry) {
-    TRY(search(r, boundary, &outcome, &made));
+    TRY(search(r, DGI_STRATEGY_COUNT, boundary, &outcome, &made));
     TRY(keep_recipe(r, &outcome.elements, made));
   } else {
     TRY(attempt(r, work, boundary, &outcome, mesh ? &made : NULL));

@@ -87,7 +87,7 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
   for (int32_t i = 0; i < plan->limit_count; i++)
     found->limits[found->limit_count++] = plan->limits[i];
   GMSH(gmshModelMeshSetSizeCallback, size_callback, (void *)&field);
-  for (int round = 0;; round++) {
+  for (int round = 0, setbacks = 0, latest = 0;; round++) {
     const int32_t before = found->limit_count;
     dgi_begin_step((dgi_task_step){"mesh", 0.05 * round, 0.4, 1e7, DGI_MESHING_PATIENCE, false});
     TRY(make_field(&found->pool, found, scale, &field));
@@ -95,7 +95,11 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
     const dgrod_status status = dim == 3 ? dgi_gmsh_generate(session, 2) : DGROD_OK;
     /* Once there has been a mesh, its blocks are the better judge of the curvature. */
     if (round < MOST_FACE_ROUNDS) TRY(dgi_gmsh_check_faces(dim, before == 0 && dim == 3, found));
-    if (found->limit_count > before) continue;
+    /* Faces that cross along a line, whatever their size, give more limits in every round. */
+    const int32_t added = found->limit_count - before;
+    setbacks += round > 1 && added >= latest;
+    latest = added;
+    if (added > 0 && setbacks < 2) continue;
     TRY(status);
     break;
   }

@@ -161,7 +161,8 @@ static dgrod_status check_on_child(watch *w, dgi_answer *answer) {
   const bulletin *b = w->bulletin;
   struct stat log = {0};
   if (w->task->log) (void)stat(w->task->log, &log);
-  const double activity = (double)log.st_size + (b->step.must_talk ? 0 : (double)b->memory) + b->step_count;
+  const double activity =
+      (double)log.st_size + (b->step.must_talk ? 0 : (double)b->memory) + b->step_count;
   w->silence = activity == w->activity ? w->silence + 1e-3 * TICK_MILLISECONDS : 0;
   w->activity = activity;
   if ((double)b->memory > 0.9 * dgi_memory_limit())

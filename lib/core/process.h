@@ -36,7 +36,7 @@ typedef struct {
   double from, to;   /* Its part of the stage, between 0 and 1. */
   double bytes;      /* The memory that it is expected to take, by which its progress is judged. */
   double patience;   /* The seconds without output or new memory after which it counts as hung. */
-  bool must_talk; /* Only output counts, since it is known to hang while taking memory. */
+  bool must_talk;    /* Only output counts, since it is known to hang while taking memory. */
 } dgi_task_step;
 
 /* In the child, announces the next step. Elsewhere it does nothing. */

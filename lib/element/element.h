@@ -29,9 +29,9 @@ struct dgrod_element {
   double *modes;       /* [mode][node]: nodal basis = orthonormal basis times this. */
   double *vandermonde; /* [node][mode]: its inverse. Modes are ordered like the lattice. */
   double *mass;        /* [node][node] */
-  double *face_mass; /* [face node][face node], on the reference face. Of a public element only. */
-  double *derivative;  /* [dim][node i][node j]: d l_j / d r_k at node i. */
-  dgi_rule rule;       /* Exact to degree 2N + 1. */
+  double *face_mass;  /* [face node][face node], on the reference face. Of a public element only. */
+  double *derivative; /* [dim][node i][node j]: d l_j / d r_k at node i. */
+  dgi_rule rule;      /* Exact to degree 2N + 1. */
   double *packed_nodes, *packed_rule; /* With dim components, for the API. */
 };
 

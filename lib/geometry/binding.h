@@ -33,10 +33,10 @@ typedef struct {
    * these points, between these heights along the skin's normal, and within the bulge. */
   dgi_vec hull[DGI_MOST_PROBES];
   double low, high, bulge;
-  double tilt; /* The largest angle between the straight and the true normal. */
+  double tilt;     /* The largest angle between the straight and the true normal. */
   int panel_count; /* In 2D. Found when the first rule needs them. */
   dgi_panel *panels;
-  int grid_size; /* In 3D, the images of its latest rule, if they were costly to find: */
+  int grid_size;      /* In 3D, the images of its latest rule, if they were costly to find: */
   dgi_vec (*grid)[2]; /* [grid_size][grid_size], each with its normal. */
 } dgi_bound_face;
 
@@ -47,7 +47,7 @@ typedef struct {
   int32_t face, other;
   const dgi_shape *curve;
   dgi_shape_point middle; /* On the curve. */
-  bool is_on_interface; /* One of its faces is bent, and inside the domain. */
+  bool is_on_interface;   /* One of its faces is bent, and inside the domain. */
 } dgi_bound_edge;
 
 typedef struct {
@@ -65,7 +65,7 @@ typedef struct dgi_binding {
   double reach;        /* The largest coordinate of the mesh, */
   double extent;       /* and the diagonal of its box. */
   double gap;          /* The widest of the model's gaps that the mesh meets. */
-  double grid_room; /* The bytes that are left for the faces' grids; 0 before the first. */
+  double grid_room;    /* The bytes that are left for the faces' grids; 0 before the first. */
   bool keeps_vertices; /* Those of associated faces are not snapped. */
   dgi_skin skin;
   dgi_bound_face *faces; /* Like the skin's. */

@@ -198,7 +198,8 @@ dgrod_status dgi_face_excess(const dgi_geometry *geometry, int32_t cell, int fac
 }
 
 double dgi_face_tilt(const dgi_geometry *geometry, int32_t cell, int face) {
-  const dgi_bound_face *bound = &geometry->binding->faces[dgi_find_side(geometry, cell, face).index];
+  const dgi_bound_face *bound =
+      &geometry->binding->faces[dgi_find_side(geometry, cell, face).index];
   return bound->too_coarse ? DGI_PI / 2 : bound->tilt;
 }
 

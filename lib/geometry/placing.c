@@ -32,14 +32,15 @@ dgrod_status dgi_is_buried(const dgi_geometry *geometry, int32_t cell, bool *bur
   const int32_t second = dgi_find_side(geometry, cell, b).index;
   const dgi_key key = dgi_cell_key(geometry->mesh, cell, curved);
   int cursor = 0;
-  if (binding->faces[first].too_coarse ||
-      !binding->faces[first].bent || binding->faces[first].shape != binding->faces[second].shape ||
+  if (binding->faces[first].too_coarse || !binding->faces[first].bent ||
+      binding->faces[first].shape != binding->faces[second].shape ||
       binding->skin.faces[first].label != binding->skin.faces[second].label ||
       dgi_next_face_at(&binding->skin, key.vertex[0], key.vertex[1], &cursor) >= 0)
     return DGROD_OK;
   const dgi_cell *cells = geometry->mesh->cells;
   const int32_t *behind = cells[cell].neighbour;
-  if ((behind[a] < 0) != (behind[b] < 0) || (behind[a] >= 0 && cells[behind[a]].label != cells[behind[b]].label))
+  if ((behind[a] < 0) != (behind[b] < 0) ||
+      (behind[a] >= 0 && cells[behind[a]].label != cells[behind[b]].label))
     return DGROD_OK;
   const dgi_vec middle = dgi_scale(0.5, dgi_add(dgi_cell_point(geometry->mesh, cell, a),
                                                 dgi_cell_point(geometry->mesh, cell, b)));

@@ -173,8 +173,8 @@ typedef struct {
 dgrod_status dgi_mesh_split_edges(const dgrod_mesh *mesh, int32_t count, const dgi_edge_cut *cuts,
                                   dgrod_mesh **split);
 
-/* Moves the boundary or an interface from the set of faces faces[cell] of a cell to its other faces,
- * which take their label. The cell is left out, or joins the region behind. Collective. */
+/* Moves the boundary or an interface from the set of faces faces[cell] of a cell to its other
+ * faces, which take their label. The cell is left out, or joins the region behind. Collective. */
 dgrod_status dgi_mesh_peel(const dgrod_mesh *mesh, const uint8_t *faces, dgrod_mesh **peeled);
 
 #endif

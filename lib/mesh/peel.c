@@ -17,7 +17,9 @@ static change find_change(const dgrod_mesh *mesh, const dgi_cell *cell, unsigned
 
 /* Each changed cell beside a face takes its label away from it, or gives it that label. */
 static int32_t toggle(int32_t face_label, change by) {
-  return by.face_label < 0 ? face_label : face_label == by.face_label && by.label >= 0 ? 0 : by.face_label;
+  return by.face_label < 0                              ? face_label
+         : face_label == by.face_label && by.label >= 0 ? 0
+                                                        : by.face_label;
 }
 
 static dgrod_status copy_others(const dgrod_mesh *mesh, const change *changes, dgrod_mesh **draft) {

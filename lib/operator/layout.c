@@ -83,7 +83,8 @@ static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   bool unstable = false, has_fan = false;
   if (!dgi_reconstructs(layout, cell)) return DGROD_OK;
   const dgi_block *own = op->space->blocks;
-  const bool was_tested = op->mesh->dim == 3 && block >= own && block < own + op->space->block_count;
+  const bool was_tested =
+      op->mesh->dim == 3 && block >= own && block < own + op->space->block_count;
   if (layout->stable || (!was_tested && dgi_cell_is_suspect(op->space, cell)))
     TRY(dgi_block_is_unstable(op->space, block, purpose_of(layout), &unstable));
   if (!unstable) return DGROD_OK;

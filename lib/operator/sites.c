@@ -98,7 +98,8 @@ static dgrod_status build_true(const dgi_visit *visit, int which, dgi_pool *pool
     TRY(dgi_true_face_rule(pool, op->space->geometry, visit->cell, face, degree, &site->rule));
   if (which != DGI_VOLUME && plan->role[face] == DGI_INNER) {
     dgi_table behind;
-    TRY(tabulate_from(pool, op, op->mesh->cells[visit->cell].neighbour[face], theta, &base, &site->rule, &behind));
+    TRY(tabulate_from(pool, op, op->mesh->cells[visit->cell].neighbour[face], theta, &base,
+                      &site->rule, &behind));
     site->behind = behind.phi;
   }
   return tabulate_from(pool, op, visit->cell, theta, &base, &site->rule, &site->table);

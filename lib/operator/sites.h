@@ -23,7 +23,8 @@ typedef struct {
 } dgi_site;
 
 /* Sites 0 to 3 are the faces, true where the plan says so. DGI_IMAGE + f has the weights and the
- * number of points of the straight face f, but lies on the true face; its tables are reduced by the face's theta. */
+ * number of points of the straight face f, but lies on the true face; its tables are reduced by the
+ * face's theta. */
 enum { DGI_IMAGE = 4, DGI_VOLUME = 8, DGI_SITE_COUNT };
 
 /* Where a face's weak boundary data are taken. */

@@ -60,7 +60,8 @@ static dgrod_status evaluate_basis(const dgrod_constraints *constraints, dgi_blo
   int count = 0;
   for (int i = 0; i < block->count; i++) {
     from[count] = constraints->element->nodes[block->nodes[i]];
-    moved[i] = block->theta > 0 && dgi_distance(dgi_to_space(&map, from[count]), block->points[i]) > 0;
+    moved[i] =
+        block->theta > 0 && dgi_distance(dgi_to_space(&map, from[count]), block->points[i]) > 0;
     if (moved[i]) to[count++] = dgi_to_reference(&map, block->points[i]);
   }
   *any_moved = count > 0;

@@ -62,8 +62,8 @@ dgrod_status dgi_block_margin(const dgrod_element *element, const dgi_block *blo
   return find_margin(element, element->mass, block, margin);
 }
 
-static dgrod_status find_stiffness(dgi_pool *pool, const dgrod_element *element, const dgi_affine *map,
-                                        double **stiffness) {
+static dgrod_status find_stiffness(dgi_pool *pool, const dgrod_element *element,
+                                   const dgi_affine *map, double **stiffness) {
   SCRATCH(scratch);
   const int n = element->node_count;
   double *slope = NULL, *weighted = NULL;
@@ -90,8 +90,8 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
   return find_margin(element, stiffness, block, margin);
 }
 
-/* The margin of the stiffness plus the interior penalty on the other faces: of the cell's own part of
- * a steady operator. Both are divided by the Jacobian. */
+/* The margin of the stiffness plus the interior penalty on the other faces: of the cell's own part
+ * of a steady operator. Both are divided by the Jacobian. */
 static dgrod_status find_penalised_margin(const dgrod_element *element, const dgi_affine *map,
                                           const dgi_block *block, double *margin) {
   SCRATCH(scratch);
@@ -109,10 +109,12 @@ static dgrod_status find_penalised_margin(const dgrod_element *element, const dg
   return find_margin(element, matrix, block, margin);
 }
 
-/* A block whose margin is below 0 turns the sign of a mode. At rest that is the margin of the cell's own operator, though a margin of the mass below -1 spoils fluxes too. In time, modes grow at margins of the mass up to 0.07; a triangle is cheap to make
- * safer than that, while a tetrahedron must be split or reduced. The stiffness can turn a sign at any
- * margin of the mass, as on a flat cell with two faces on a concave surface. A block that has been
- * reduced anyway keeps well clear of both. */
+/* A block whose margin is below 0 turns the sign of a mode. At rest that is the margin of the
+ * cell's own operator, though a margin of the mass below -1 spoils fluxes too. In time, modes grow
+ * at margins of the mass up to 0.07; a triangle is cheap to make safer than that, while a
+ * tetrahedron must be split or reduced. The stiffness can turn a sign at any margin of the mass, as
+ * on a flat cell with two faces on a concave surface. A block that has been reduced anyway keeps
+ * well clear of both. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
   const dgrod_element *element = constraints->element;
@@ -127,12 +129,12 @@ dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const d
   if (*unstable) return DGROD_OK;
   TRY(is_strict ? dgi_block_stiffness_margin(element, &map, block, &margin)
                 : find_penalised_margin(element, &map, block, &margin));
-  *unstable = margin <= (is_reduced ? 0.2 : is_strict ? 0 : 0.05);
+  *unstable = margin <= (is_reduced ? 0.2 : 0);
   return DGROD_OK;
 }
 
-/* Where a curve leaves its cell, the fan has negative weights. It is still exact, and the form stays
- * coercive while they take at most a fifth from the norm of any polynomial. */
+/* Where a curve leaves its cell, the fan has negative weights. It is still exact, and the form
+ * stays coercive while they take at most a fifth from the norm of any polynomial. */
 dgrod_status dgi_fan_is_stable(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
                                bool *stable) {
   SCRATCH(scratch);

@@ -25,7 +25,7 @@ dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const d
 
 /* In 2D, whether the cell can be integrated with these faces bent to their true shapes. */
 dgrod_status dgi_fan_is_stable(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
- bool *stable);
+                               bool *stable);
 
 /* False if the cell's true faces are too near its straight ones for any block to be unstable. It
  * costs nothing beside the eigenvalues of a block. */

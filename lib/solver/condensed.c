@@ -24,8 +24,7 @@ static unsigned loose_edges(const dgi_condensed *c, int32_t cell) {
 
 static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   const dgi_layout *layout = c->layout;
-  const unsigned edges =
-      loose_edges(c, cell) | layout->op->space->geometry->interface_edges[cell];
+  const unsigned edges = loose_edges(c, cell) | layout->op->space->geometry->interface_edges[cell];
   unsigned faces = layout->method == DGROD_METHOD_ROD ? layout->constrained[cell] : 0;
   double theta = layout->blocks[cell] ? layout->blocks[cell]->theta : 1;
   if (dgi_reconstructs(layout, cell)) c->maps[cell][DGI_CONSTRAINT_MAP] = layout->blocks[cell];
@@ -48,7 +47,8 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   if (dgi_block_growth(layout->op->element, block) > 3)
     TRY(dgi_block_stiffness_margin(layout->op->element, &map, block, &margin));
   if (!(margin > 0.2))
-    c->maps[cell][DGI_CONSTRAINT_MAP] = dgi_reconstructs(layout, cell) ? layout->blocks[cell] : NULL;
+    c->maps[cell][DGI_CONSTRAINT_MAP] =
+        dgi_reconstructs(layout, cell) ? layout->blocks[cell] : NULL;
   return DGROD_OK;
 }
 

@@ -18,7 +18,8 @@ typedef struct {
   dgi_fronts *fronts; /* Takes the cells' matrices; or if it is NULL, `levels` does. */
   dgi_levels *levels;
   /* [owned cells][2], or NULL for the identity: the maps T from unknowns to nodal values, for the
-   * true faces and then for the constrained ones and the interfaces of 3D. Test functions take the first only. */
+   * true faces and then for the constrained ones and the interfaces of 3D. Test functions take the
+   * first only. */
   const dgi_block *(*maps)[2];
   int order[DGI_MOST_NODES]; /* The inner nodes, and then the space's trace nodes. */
   int place[DGI_MOST_NODES]; /* Of each node, in `order`. */

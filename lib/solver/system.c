@@ -44,7 +44,8 @@ static dgrod_status judge(dgi_system *system, PetscInt iteration, double residua
   /* In 3D, factors cost far more than an iteration that is a third of the way there needs. */
   const double done = log(residual / scale) / log(relative);
   const bool is_hopeful = system->op->mesh->dim == 3 && 3 * PATIENCE * done > (double)iteration;
-  if (!*reason && iteration > 0 && iteration % PATIENCE == 0 && !is_hopeful && can_fall_back(system))
+  if (!*reason && iteration > 0 && iteration % PATIENCE == 0 && !is_hopeful &&
+      can_fall_back(system))
     *reason = KSP_DIVERGED_ITS;
   if (system->is_silent) return DGROD_OK;
   return dgi_report_progress(system->op, "solve", done);

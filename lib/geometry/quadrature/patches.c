@@ -41,7 +41,8 @@ static dgrod_status keep_grid(dgi_binding *binding, dgi_bound_face *bound, int m
   if (binding->grid_room < 0) return DGROD_OK;
   binding->grid_room -= (double)sizeof *bound->grid * m * m;
   ALLOCATE(&binding->pool, bound->grid, (int64_t)m * m);
-  for (int i = 0; i < m * m; i++) bound->grid[i][0] = grid[i].image, bound->grid[i][1] = grid[i].normal;
+  for (int i = 0; i < m * m; i++)
+    bound->grid[i][0] = grid[i].image, bound->grid[i][1] = grid[i].normal;
   bound->grid_size = m;
   return DGROD_OK;
 }
