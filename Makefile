@@ -6,6 +6,8 @@
 #   make install       into PREFIX
 #   make docs          the API reference, in build-docs/html
 #   make bench         the benchmark against NGSolve and DOLFINx, with BENCH_OPTIONS
+#   make parts         solves each CAD file in the folder PARTS, beside NGSolve, with PARTS_OPTIONS
+#   make sweep         some 300 generated shapes, and the orders across curved interfaces
 #   make lint          clang-format, clang-tidy, ruff and mypy
 #   make sanitize      the tests under AddressSanitizer and UBSan
 #   make test-minimal  the tests without Gmsh and SLEPc
@@ -26,7 +28,7 @@ run_tests = meson test -C $1 --print-errorlogs $2 $(TEST_OPTIONS)
 variant_tests = $(call run_tests,$1,--no-suite install --no-suite abi $2)
 latest_package = $$(echo $(LATEST)/lib/python3*/site-packages/$1)
 
-.PHONY: all demo test install docs bench lint sanitize test-minimal test-latest abi-baseline clean
+.PHONY: all demo test install docs bench parts sweep lint sanitize test-minimal test-latest abi-baseline clean
 .NOTPARALLEL:
 
 all:
@@ -56,6 +58,16 @@ bench: all
 	test -e build-bench/venv || /usr/bin/python3 -m venv --system-site-packages build-bench/venv
 	build-bench/venv/bin/pip install --quiet -r tests/bench/requirements.txt
 	build-bench/venv/bin/python tests/bench/run.py $(BENCH_OPTIONS)
+
+parts: all
+	@.ci/need bench
+	test -e build-bench/venv || /usr/bin/python3 -m venv --system-site-packages build-bench/venv
+	build-bench/venv/bin/pip install --quiet -r tests/bench/requirements.txt
+	build-bench/venv/bin/python -B tests/bench/cad.py build/examples/dgrod-solve $(PARTS) $(PARTS_OPTIONS)
+
+sweep: all
+	OPENBLAS_NUM_THREADS=1 python3 -B tests/sweep/sweep.py build/examples/dgrod-solve
+	OPENBLAS_NUM_THREADS=1 python3 -B tests/sweep/interfaces.py build/examples/dgrod-solve
 
 lint:
 	@.ci/need build test lint

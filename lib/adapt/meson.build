@@ -1,1 +1,1 @@
-lib_sources += files('choose.c', 'hollows.c', 'meshing.c', 'splitting.c')
+lib_sources += files('choose.c', 'hollows.c', 'meshing.c', 'splitting.c', 'verdict.c')

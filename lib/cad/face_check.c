@@ -216,3 +216,56 @@ dgrod_status dgi_gmsh_check_faces(int dim, bool by_curvature, dgi_elements *foun
     TRY(check_body(dim, bodies.values[i], by_curvature, found));
   return DGROD_OK;
 }
+
+static int compare_numbers(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* The limit goes where the curve turns most, which at a slender tip is far from the edge. */
+static dgrod_status check_edge(int curve, double first, double last, dgi_elements *found) {
+  enum { STEPS = 12 };
+  FROM_GMSH double *x = NULL;
+  double t[STEPS + 1], total = 0, sharpest = 0, length = 0;
+  size_t count = 0;
+  dgi_vec place = {{0}};
+  for (int i = 0; i <= STEPS; i++) t[i] = first + (last - first) * i / STEPS;
+  GMSH(gmshModelGetValue, 1, curve, t, STEPS + 1, &x, &count);
+  for (size_t i = 3; i + 3 < count; i += 3) {
+    const dgi_vec here = dgi_load(3, x + i), before = dgi_sub(here, dgi_load(3, x + i - 3)),
+                  after = dgi_sub(dgi_load(3, x + i + 3), here);
+    if (dgi_norm(before) <= 1e-13 * dgi_norm(here)) return DGROD_OK; /* The curve of a pole. */
+    const double angle = atan2(dgi_norm(dgi_cross(before, after)), dgi_dot(before, after));
+    if (angle > sharpest) sharpest = angle, place = here;
+    total += angle;
+    length += dgi_norm(before);
+  }
+  if (total < 0.6 * DGI_PI) return DGROD_OK;
+  const double size = length * fmax(1 / (sharpest * STEPS), 0.1);
+  return add_limit(found, (dgi_size_limit){place, 0.1 * length, fmin(size, 0.5 * length)});
+}
+
+static dgrod_status check_curve(int tag, dgi_elements *found) {
+  FROM_GMSH char *type = NULL;
+  FROM_GMSH size_t *numbers = NULL;
+  FROM_GMSH double *x = NULL;
+  FROM_GMSH double *inner = NULL;
+  FROM_GMSH double *low = NULL;
+  FROM_GMSH double *high = NULL;
+  size_t nodes = 0, length = 0, count = 0, low_count = 0, high_count = 0;
+  GMSH(gmshModelGetType, 1, tag, &type);
+  if (strcmp(type, "Line") == 0 || strstr(type, "Discrete") || strstr(type, "Boundary layer"))
+    return DGROD_OK;
+  GMSH(gmshModelGetParametrizationBounds, 1, tag, &low, &low_count, &high, &high_count);
+  GMSH(gmshModelMeshGetNodes, &numbers, &nodes, &x, &length, &inner, &count, 1, tag, 0, 1);
+  if (count > 0) qsort(inner, count, sizeof *inner, compare_numbers);
+  for (size_t i = 0; i <= count && low_count > 0; i++)
+    TRY(check_edge(tag, i > 0 ? inner[i - 1] : low[0], i < count ? inner[i] : high[0], found));
+  return DGROD_OK;
+}
+
+dgrod_status dgi_gmsh_check_curves(dgi_elements *found) {
+  GMSH_LIST(curves);
+  GMSH(gmshModelGetEntities, &curves.values, &curves.length, 1);
+  for (size_t i = 1; i < curves.length; i += 2) TRY(check_curve(curves.values[i], found));
+  return DGROD_OK;
+}

@@ -57,6 +57,9 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
  * `by_curvature` also where a face turns far. */
 dgrod_status dgi_gmsh_check_faces(int dim, bool by_curvature, dgi_elements *found);
 
+/* Adds limits where a curve turns by much more than a right angle within one edge of its mesh. */
+dgrod_status dgi_gmsh_check_curves(dgi_elements *found);
+
 /* The memory that Gmsh needs to mesh a domain of this area or volume. */
 double dgi_mesh_bytes(int dim, double measure, double size);
 /* The finest cells with which such a domain fits in memory. */

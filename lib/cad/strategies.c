@@ -4,7 +4,7 @@
 #include "cad/sdk.h"
 #include "cad/size_field.h"
 
-enum { MOST_FACE_ROUNDS = 6 };
+enum { MOST_CURVE_ROUNDS = 3, MOST_FACE_ROUNDS = 6 };
 
 /* Gmsh's numbers for its algorithms. */
 enum { MESH_ADAPT = 1, DELAUNAY_2D = 5, FRONTAL = 6, DELAUNAY_3D = 1, HXT = 10 };
@@ -78,6 +78,17 @@ static dgrod_status make_field(dgi_pool *pool, const dgi_elements *found, size_s
   return dgi_size_field_create(pool, found->limit_count, limits, scale.largest, field);
 }
 
+static dgrod_status mesh_curves(dgi_gmsh_session *session, int rounds, size_scale scale,
+                                dgi_size_field **field, dgi_elements *found) {
+  for (int32_t before = -1; before < found->limit_count; rounds--) {
+    before = found->limit_count;
+    TRY(make_field(&found->pool, found, scale, field));
+    TRY(dgi_gmsh_generate(session, 1));
+    if (rounds > 0) TRY(dgi_gmsh_check_curves(found));
+  }
+  return DGROD_OK;
+}
+
 dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
                                  double measure, dgi_elements *found) {
   static dgi_size_field *field; /* Gmsh keeps the callback for the rest of the process. */
@@ -88,13 +99,13 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
     found->limits[found->limit_count++] = plan->limits[i];
   GMSH(gmshModelMeshSetSizeCallback, size_callback, (void *)&field);
   for (int round = 0, setbacks = 0, latest = 0;; round++) {
-    const int32_t before = found->limit_count;
     dgi_begin_step((dgi_task_step){"mesh", 0.05 * round, 0.4, 1e7, DGI_MESHING_PATIENCE, false});
-    TRY(make_field(&found->pool, found, scale, &field));
-    TRY(dgi_gmsh_generate(session, 1));
+    TRY(mesh_curves(session, round == 0 ? MOST_CURVE_ROUNDS : 0, scale, &field, found));
+    const int32_t before = found->limit_count;
     const dgrod_status status = dim == 3 ? dgi_gmsh_generate(session, 2) : DGROD_OK;
     /* Once there has been a mesh, its blocks are the better judge of the curvature. */
-    if (round < MOST_FACE_ROUNDS) TRY(dgi_gmsh_check_faces(dim, before == 0 && dim == 3, found));
+    if (round < MOST_FACE_ROUNDS)
+      TRY(dgi_gmsh_check_faces(dim, round == 0 && plan->limit_count == 0 && dim == 3, found));
     /* Faces that cross along a line, whatever their size, give more limits in every round. */
     const int32_t added = found->limit_count - before;
     setbacks += round > 1 && added >= latest;

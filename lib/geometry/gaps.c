@@ -59,6 +59,17 @@ static dgrod_status overhangs(const dgi_binding *binding, int32_t index, bool *f
   return DGROD_OK;
 }
 
+/* The same in 3D. A surface's own normals keep to one side of it, so they point both ways from a
+ * face that cuts across a fold. */
+static bool spans_fold(const dgi_binding *binding, int32_t index) {
+  const dgi_bound_face *bound = &binding->faces[index];
+  int sides = 0;
+  for (int k = 0; k < 3 && bound->bent && bound->shape->kind == DGI_SHAPE_SURFACE; k++)
+    if (!bound->corner[k].is_pole)
+      sides |= dgi_dot(bound->corner[k].normal, binding->skin.faces[index].normal) > 0 ? 1 : 2;
+  return sides == 3;
+}
+
 static dgrod_status survey(dgi_binding *binding, int32_t index) {
   const dgi_skin_face *face = &binding->skin.faces[index];
   dgi_bound_face *bound = &binding->faces[index];
@@ -84,6 +95,7 @@ static dgrod_status survey(dgi_binding *binding, int32_t index) {
   }
   bound->tilt = acos(fmax(cosine, 0));
   bound->too_coarse |= cosine < (binding->dim == 2 ? 0.3 : 0.1);
+  if (binding->dim == 3) bound->too_coarse |= spans_fold(binding, index);
   if (binding->dim == 2) TRY(overhangs(binding, index, &bound->is_lost));
   if (binding->dim == 2 && bound->bulge <= binding->rounding) bound->bent = bound->curved = false;
   return DGROD_OK;

@@ -22,7 +22,8 @@ typedef struct {
   uint16_t *interface_edges; /* In 3D, those of them that lie on a curved interface. */
   /* [owned cells]. False if the straight cell surely lies within its true region. */
   bool *may_stick_out;
-  double gap; /* The widest in the model, or the farthest that a vertex was from its shape. */
+  double gap;     /* The widest in the model, or the farthest that a vertex was from its shape. */
+  bool is_judged; /* For lib/adapt, to tell this geometry from one that has replaced it. */
   struct dgi_binding *binding;
 } dgi_geometry;
 

@@ -109,27 +109,27 @@ static dgrod_status find_penalised_margin(const dgrod_element *element, const dg
   return find_margin(element, matrix, block, margin);
 }
 
-/* A block whose margin is below 0 turns the sign of a mode. At rest that is the margin of the
- * cell's own operator, though a margin of the mass below -1 spoils fluxes too. In time, modes grow
- * at margins of the mass up to 0.07; a triangle is cheap to make safer than that, while a
- * tetrahedron must be split or reduced. The stiffness can turn a sign at any margin of the mass, as
- * on a flat cell with two faces on a concave surface. A block that has been reduced anyway keeps
- * well clear of both. */
+/* A block whose margin is below 0 turns the sign of a mode. In time, modes grow at margins of the
+ * mass up to 0.07; a triangle is cheap to make safer than that, while a tetrahedron must be split
+ * or reduced. The stiffness can turn a sign at any margin of the mass, as on a flat cell with two
+ * faces on a concave surface. A steady problem can use a block that fails those tests if the cell's
+ * own operator keeps its signs, unless the margin of the mass is below -1, which spoils fluxes. A
+ * block that has been reduced anyway keeps well clear of all this. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
   const dgrod_element *element = constraints->element;
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
   const bool is_reduced = block->theta < 1;
-  double margin = 1;
+  double mass = 1, margin = 1;
   *unstable = !(dgi_block_growth(element, block) <= DGI_MOST_GROWTH);
   if (*unstable) return DGROD_OK;
-  const bool is_strict = purpose == DGI_IN_TIME || is_reduced;
-  TRY(dgi_block_margin(element, block, &margin));
-  *unstable = margin < (!is_strict ? -1 : map.dim == 2 ? 0.5 : 0.15);
-  if (*unstable) return DGROD_OK;
-  TRY(is_strict ? dgi_block_stiffness_margin(element, &map, block, &margin)
-                : find_penalised_margin(element, &map, block, &margin));
-  *unstable = margin <= (is_reduced ? 0.2 : 0);
+  TRY(dgi_block_margin(element, block, &mass));
+  *unstable = mass < (map.dim == 2 ? 0.5 : 0.15);
+  if (!*unstable) TRY(dgi_block_stiffness_margin(element, &map, block, &margin));
+  *unstable |= margin <= (is_reduced ? 0.2 : 0);
+  if (!*unstable || purpose == DGI_IN_TIME || is_reduced || mass < -1) return DGROD_OK;
+  TRY(find_penalised_margin(element, &map, block, &margin));
+  *unstable = margin <= 0;
   return DGROD_OK;
 }
 

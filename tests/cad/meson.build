@@ -5,6 +5,9 @@ if gmsh_dep.found()
     {'source': 'cad/generate.c'},
     {'source': 'cad/geometry.c'},
     {'source': 'cad/guest.c'},
+    {'source': 'cad/isolation.c'},
+    {'source': 'cad/released.c'},
+    {'source': 'cad/remeshing.c'},
   ]
 else
   programs += [{'source': 'cad/absent.c'}]

@@ -5,7 +5,7 @@ cli_env = test_env
 cli_env.set('DGROD_SOLVE', examples['dgrod-solve'].full_path())
 cli_env.set('DGROD_MPIEXEC', mpiexec.found() ? mpiexec.full_path() : '')
 cli_env.set('DGROD_SANITIZE', get_option('b_sanitize'))
-foreach name : gmsh_dep.found() ? ['usage', 'problems', 'failures', 'mpi'] : ['usage']
+foreach name : gmsh_dep.found() ? ['usage', 'problems', 'failures', 'mpi', 'models', 'shapes', 'interfaces'] : ['usage']
   test(
     'cli-' + name,
     python,
@@ -16,3 +16,14 @@ foreach name : gmsh_dep.found() ? ['usage', 'problems', 'failures', 'mpi'] : ['u
     timeout: 600,
   )
 endforeach
+# One shape of each of the first families; `make sweep` runs them all.
+if gmsh_dep.found() and get_option('b_sanitize') == 'none'
+  test(
+    'sweep',
+    python,
+    args: ['-B', files('../sweep/sweep.py'), examples['dgrod-solve'], '--count', '14', '--jobs', '1'],
+    env: test_env,
+    suite: 'cli',
+    timeout: 900,
+  )
+endif

@@ -48,7 +48,13 @@ static problem open_coarse_annulus(int degree) {
 TEST(the_coarse_annulus_loses_its_growing_modes) {
   for (int degree = 2; degree <= 4; degree++) {
     problem p = open_coarse_annulus(degree);
-    if (degree == 4 && dgrod_has_feature("gmsh")) assert_below(lowest_rate(p.op, false), -1e4);
+    double margin = 1;
+    for (int32_t b = 0; b < p.op->space->block_count; b++) {
+      double own = 1;
+      assert_ok(dgrod_constraints_get_quality(p.op->space, b, NULL, &own));
+      margin = fmin(margin, own);
+    }
+    if (degree == 4 && dgrod_has_feature("gmsh")) assert_below(margin, 0);
     assert_above(lowest_rate(p.op, true), 0.999);
     problem_close(&p);
   }
@@ -112,19 +118,16 @@ TEST(heat_decays_on_a_rose) {
   problem_close(&p);
 }
 
-TEST(a_rose_of_76_triangles_is_stable_or_refused) {
+TEST(a_rose_of_76_triangles_is_stable) {
   for (int degree = 2; degree <= 3; degree++) {
     problem p = {0};
-    const dgrod_status status = open_rose(19, 2, degree, &p);
-    if (status == DGROD_OK)
-      assert_above(lowest_rate(p.op, true), 0.999);
-    else
-      assert_fails(status, DGROD_ERROR_GEOMETRY, "refine");
+    assert_ok(open_rose(19, 2, degree, &p));
+    assert_above(lowest_rate(p.op, true), 0.999);
     problem_close(&p);
   }
 }
 
-TEST(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high_unless_it_is_split) {
+TEST(a_coarse_shell_that_is_kept_is_reduced_and_stable) {
   problem low = open_blank(SHELL, 1, 2), high = {0};
   decay_from_rough_data(&low);
   dgrod_mesh *mesh = NULL;
@@ -136,8 +139,10 @@ TEST(a_coarse_shell_is_stable_at_low_degree_and_refused_at_high_unless_it_is_spl
   assert_ok(dgrod_constraints_create(mesh, boundary, element, DGROD_KEEP_CELLS, &kept));
   assert_ok(dgrod_operator_create_from_constraints(kept, &high.op));
   assert_ok(dgrod_operator_create_field(high.op, &high.u));
-  assert_fails(dgrod_operator_evolve(high.op, 1, 0, NULL, NULL, high.u), DGROD_ERROR_GEOMETRY,
-               "refine");
+  decay_from_rough_data(&high);
+  double reduced = 0;
+  assert_ok(dgrod_operator_get_geometry_error(high.op, NULL, &reduced));
+  assert_between(reduced, 0.01, 0.25); /* The concave sphere is a fifth of the boundary. */
   dgrod_constraints_destroy(&kept);
   dgrod_element_destroy(&element);
   dgrod_boundary_destroy(&boundary);
@@ -167,9 +172,8 @@ int main(void) {
       cmocka_unit_test(the_coarse_annulus_loses_its_growing_modes),
       cmocka_unit_test(heat_decays_on_the_coarse_annulus_at_every_degree),
       cmocka_unit_test(heat_decays_on_a_rose),
-      cmocka_unit_test(a_rose_of_76_triangles_is_stable_or_refused),
-      cmocka_unit_test(
-          a_coarse_shell_is_stable_at_low_degree_and_refused_at_high_unless_it_is_split),
+      cmocka_unit_test(a_rose_of_76_triangles_is_stable),
+      cmocka_unit_test(a_coarse_shell_that_is_kept_is_reduced_and_stable),
       cmocka_unit_test(rough_data_take_a_long_step_or_adaptive_ones),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -72,6 +72,13 @@ TEST(meshes) {
   REFUSED(dgrod_mesh_add_tag(mesh, DGROD_TAG_CELLS, 0, NULL, 1, cell));
   REFUSED(dgrod_mesh_add_tag(mesh, DGROD_TAG_CELLS, 1, NULL, -1, cell));
   REFUSED(dgrod_mesh_add_tag(mesh, DGROD_TAG_CELLS, 1, NULL, 1, NULL));
+  REFUSED(dgrod_mesh_add_tag_where(NULL, boundary, "new", problem_solution, &p));
+  REFUSED(dgrod_mesh_add_tag_where(mesh, boundary, NULL, problem_solution, &p));
+  REFUSED(dgrod_mesh_add_tag_where(mesh, boundary, "new", NULL, NULL));
+  assert_fails(dgrod_mesh_add_tag_where(mesh, NULL, "outer", problem_solution, &p), DGROD_ERROR_TAG,
+               "already");
+  assert_fails(dgrod_mesh_add_tag_where(mesh, NULL, "17", problem_solution, &p), DGROD_ERROR_TAG,
+               "number");
   REFUSED(dgrod_mesh_get_tag_count(NULL, DGROD_TAG_FACES, &count));
   REFUSED(dgrod_mesh_get_tag_count(mesh, (dgrod_tag_kind)-1, &count));
   REFUSED(dgrod_mesh_get_tag_count(mesh, DGROD_TAG_FACES, NULL));
@@ -96,6 +103,17 @@ TEST(files) {
   open_all();
   REFUSED_BY("gmsh", dgrod_mesh_read(NULL, NULL, &no_mesh));
   REFUSED_BY("gmsh", dgrod_mesh_read("a.msh", NULL, NULL));
+  dgrod_model_destroy(NULL), dgrod_model_destroy(&(dgrod_model *){NULL});
+  REFUSED_BY("gmsh", dgrod_model_create(NULL, &(dgrod_model *){NULL}));
+  REFUSED_BY("gmsh", dgrod_model_create("a.geo", NULL));
+  REFUSED_BY("gmsh", dgrod_model_set_unit(NULL, "m"));
+  REFUSED_BY("gmsh", dgrod_model_get_unit(NULL, NULL, NULL));
+  REFUSED_BY("gmsh", dgrod_model_set_scale(NULL, 1));
+  REFUSED_BY("gmsh", dgrod_model_set_glue(NULL, 1));
+  REFUSED_BY("gmsh", dgrod_model_set_number(NULL, "a", 1));
+  REFUSED_BY("gmsh", dgrod_model_set_progress_callback(NULL, NULL, NULL));
+  REFUSED_BY("gmsh", dgrod_model_create_mesh(NULL, 0, NULL, &no_mesh));
+  REFUSED_BY("gmsh", dgrod_model_add_shapes(NULL, boundary));
   REFUSED_BY("gmsh", dgrod_mesh_read_geometry(NULL, 1, NULL, &no_mesh));
   REFUSED_BY("gmsh", dgrod_mesh_read_geometry("a.geo", NAN, NULL, &no_mesh));
   REFUSED_BY("gmsh", dgrod_mesh_read_geometry("a.geo", 1, NULL, NULL));
@@ -164,6 +182,10 @@ TEST(elements_and_constraints) {
   REFUSED(dgrod_constraints_get_count(blocks, NULL));
   REFUSED(dgrod_constraints_get_block(NULL, 0, NULL, NULL, NULL, NULL, NULL));
   REFUSED(dgrod_constraints_get_block(blocks, 20, NULL, NULL, NULL, NULL, NULL));
+  REFUSED(dgrod_constraints_get_geometry_error(NULL, x, x));
+  REFUSED(dgrod_constraints_measure_tag(NULL, DGROD_TAG_FACES, "outer", NULL, x, NULL, NULL));
+  REFUSED(dgrod_constraints_measure_tag(blocks, DGROD_TAG_FACES, NULL, NULL, x, NULL, NULL));
+  REFUSED(dgrod_constraints_measure_tag(blocks, (dgrod_tag_kind)7, "outer", NULL, x, NULL, NULL));
   REFUSED(dgrod_constraints_get_quality(NULL, 0, NULL, NULL));
   REFUSED(dgrod_constraints_get_quality(blocks, -1, NULL, NULL));
   REFUSED(dgrod_constraints_reconstruct(NULL, 0, x, x, x));
@@ -230,6 +252,9 @@ TEST(solves) {
   REFUSED(dgrod_operator_compute_flux(p.op, NULL, NULL, x));
   REFUSED(dgrod_operator_compute_flux(p.op, other.u, NULL, x));
   REFUSED(dgrod_operator_compute_flux(p.op, p.u, NULL, NULL));
+  REFUSED(dgrod_operator_compute_fluxes(p.op, p.u, 1, NULL, x));
+  REFUSED(dgrod_operator_compute_fluxes(p.op, p.u, -1, (const char *[]){NULL}, x));
+  REFUSED(dgrod_operator_get_geometry_error(NULL, x, x));
   REFUSED(dgrod_operator_compute_dg_error(NULL, p.u, problem_derivatives, &p, x));
   REFUSED(dgrod_operator_compute_dg_error(p.op, NULL, problem_derivatives, &p, x));
   REFUSED(dgrod_operator_compute_dg_error(p.op, other.u, problem_derivatives, &p, x));

@@ -17,7 +17,7 @@ static int count_growing(trial t, int degree, uint32_t flags) {
   for (int32_t b = 0; b < constraints->block_count; b++) {
     bool grows = false;
     assert_ok(dgi_block_is_unstable(constraints, &constraints->blocks[b], DGI_IN_TIME, &grows));
-    count += grows;
+    count += grows || constraints->blocks[b].theta < 1;
   }
   dgrod_constraints_destroy(&constraints);
   return count;

@@ -205,7 +205,7 @@ static void check_both_sides(const dgi_geometry *geometry, int32_t cell, int f) 
   }
 }
 
-TEST(interfaces_bend_in_2d_only) {
+TEST(interfaces_bend) {
   dgi_geometry *geometry = bound(with_interface(disk_mesh(4), 0.5), circle("interface", 0, 0.5));
   double core = 0;
   for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
@@ -219,8 +219,15 @@ TEST(interfaces_bend_in_2d_only) {
   dgi_geometry_destroy(&geometry);
   dgrod_boundary *boundary = ring_shapes(3);
   assert_ok(dgrod_boundary_add_sphere(boundary, "interface", 0, 0, 0, 0.75));
-  assert_fails(try_binding(with_interface(shell_mesh(2, 2), 0.75), boundary),
-               DGROD_ERROR_UNSUPPORTED, "curved interface");
+  geometry = bound(with_interface(shell_mesh(2, 2), 0.75), boundary);
+  core = 0;
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
+    bool is_inner = false;
+    for (int v = 0; v < 4; v++) is_inner |= dgi_norm(dgi_cell_point(geometry->mesh, cell, v)) < 0.6;
+    if (is_inner) core += cell_integral(geometry, cell, 8, NULL);
+  }
+  assert_near(core, 4 * DGI_PI / 3 * (0.75 * 0.75 * 0.75 - 0.125), 1e-9);
+  dgi_geometry_destroy(&geometry);
 }
 
 TEST(refinement_follows_the_shapes) {
@@ -251,7 +258,7 @@ int main(void) {
       cmocka_unit_test(rounded_vertices_are_snapped_with_one_warning),
       cmocka_unit_test(corners_are_snapped_to_both_shapes),
       cmocka_unit_test(sampled_shapes_are_noticed),
-      cmocka_unit_test(interfaces_bend_in_2d_only),
+      cmocka_unit_test(interfaces_bend),
       cmocka_unit_test(refinement_follows_the_shapes),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -185,7 +185,7 @@ static dgrod_mesh *lopsided_disk(void) {
   return mesh;
 }
 
-TEST(coarse_faces_are_split_or_refused) {
+TEST(coarse_faces_are_split_or_reported) {
   const journal *log = open_journal();
   dgrod_constraints *constraints = blocks_of(lopsided_disk(), unit_shape(2), 3, 0);
   assert_int_equal(log->count[DGROD_LOG_INFO], 1);
@@ -193,13 +193,18 @@ TEST(coarse_faces_are_split_or_refused) {
   assert_int_equal(constraints->geometry->mesh->cells[2].number, 0);
   assert_near(domain_integral(constraints->geometry, 2, NULL), DGI_PI, 1e-14);
   check_ring(constraints, 3);
-  constraints = NULL;
-  assert_fails(constrain(lopsided_disk(), unit_shape(2), 3, DGROD_KEEP_CELLS, &constraints),
-               DGROD_ERROR_GEOMETRY, "too coarse");
-  assert_fails(
-      constrain(cell_on_chord(0, 0.95), round_shapes(2, 2, (double[]){1, 0}), 3, 0, &constraints),
-      DGROD_ERROR_GEOMETRY, "too coarse");
-  assert_null(constraints);
+  dgrod_constraints *left[] = {
+      blocks_of(lopsided_disk(), unit_shape(2), 3, DGROD_KEEP_CELLS),
+      blocks_of(cell_on_chord(0, 0.95), round_shapes(2, 2, (double[]){1, 0}), 3, 0)};
+  assert_int_equal(log->count[DGROD_LOG_WARNING], 2);
+  assert_non_null(strstr(log->last, "too coarse"));
+  assert_int_equal(left[0]->geometry->mesh->cell_count, 2);
+  for (int i = 0; i < COUNT(left); i++) {
+    double reduced = 0;
+    assert_ok(dgrod_constraints_get_geometry_error(left[i], NULL, &reduced));
+    assert_above(reduced, 0.1);
+    dgrod_constraints_destroy(&left[i]);
+  }
 }
 
 TEST(a_singular_block_is_split) {
@@ -244,7 +249,7 @@ int main(void) {
       cmocka_unit_test(edges_have_blocks_of_their_own),
       cmocka_unit_test(the_margin_has_its_closed_form),
       cmocka_unit_test(reconstruction_is_the_nearest_fit),
-      cmocka_unit_test(coarse_faces_are_split_or_refused),
+      cmocka_unit_test(coarse_faces_are_split_or_reported),
       cmocka_unit_test(a_singular_block_is_split),
       cmocka_unit_test(bad_arguments_are_refused),
   };

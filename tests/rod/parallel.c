@@ -56,10 +56,11 @@ static dgrod_mesh *coarse_disk(void) {
   return spread(mesh, NULL);
 }
 
-TEST(one_rank_splits_or_fails_for_all) {
+TEST(one_rank_splits_or_reduces_for_all) {
   dgrod_constraints *constraints = NULL;
-  assert_fails(constrain(coarse_disk(), unit_shape(2), 3, DGROD_KEEP_CELLS, &constraints),
-               DGROD_ERROR_GEOMETRY, "too coarse");
+  assert_ok(constrain(coarse_disk(), unit_shape(2), 3, DGROD_KEEP_CELLS, &constraints));
+  assert_above(constraints->reduced_share, 0.3);
+  dgrod_constraints_destroy(&constraints);
   assert_ok(constrain(coarse_disk(), unit_shape(2), 3, 0, &constraints));
   assert_int_equal(constraints->geometry->mesh->global_cell_count, 2);
   assert_near(domain_integral(constraints->geometry, 2, NULL), DGI_PI, 1e-14);
@@ -122,7 +123,7 @@ int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(refined_meshes_keep_their_measure),
       cmocka_unit_test(the_model_travels_with_the_mesh),
-      cmocka_unit_test(one_rank_splits_or_fails_for_all),
+      cmocka_unit_test(one_rank_splits_or_reduces_for_all),
       cmocka_unit_test(a_shell_is_mended_alike_on_any_number_of_ranks),
       cmocka_unit_test(a_layered_shell_is_untangled),
       cmocka_unit_test(a_mistake_on_one_rank_reaches_all),

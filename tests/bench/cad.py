@@ -1,0 +1,125 @@
+"""Solves -Laplace(u) = 1 on each CAD file of a folder with no tuning, and prints a table.
+
+Times are of whole commands on one core, from start-up to the last number, meshing included. NGSolve
+gets its default mesh, order 2 and its Cholesky solver, and is also timed without its start-up.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from math import inf
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+EXTENSIONS = {".step", ".stp", ".iges", ".igs", ".brep"}
+ONE_CORE = dict(os.environ, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+
+def peer(path: str) -> None:
+    """Prints OpenCASCADE's volume, and then NGSolve's seconds, in a process of its own."""
+    import ngsolve
+    from netgen.occ import OCCGeometry
+
+    ngsolve.SetNumThreads(1)
+    start = time.perf_counter()
+    geometry = OCCGeometry(path)
+    pause = time.perf_counter()
+    print("RESULT", sum(solid.mass for solid in geometry.shape.solids), flush=True)
+    pause = time.perf_counter() - pause
+    mesh = ngsolve.Mesh(geometry.GenerateMesh())
+    mesh.Curve(2)
+    space = ngsolve.H1(mesh, order=2, dirichlet=".*")
+    u, v = space.TnT()
+    form = ngsolve.BilinearForm(ngsolve.grad(u) * ngsolve.grad(v) * ngsolve.dx, symmetric=True)
+    load = ngsolve.LinearForm(v * ngsolve.dx).Assemble()
+    field = ngsolve.GridFunction(space)
+    inverse = form.Assemble().mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+    field.vec.data = inverse * load.vec
+    if ngsolve.Integrate(field, mesh) > 0:
+        print("RESULT", time.perf_counter() - start - pause, pause)
+
+
+def run(command: list[str], limit: float) -> tuple[str, float]:
+    """Its output, and its seconds, which are infinite if it fails."""
+    start = time.perf_counter()
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=limit, env=ONE_CORE)
+    except subprocess.TimeoutExpired as late:
+        return (late.stdout or b"").decode(errors="replace"), inf
+    seconds = time.perf_counter() - start if done.returncode == 0 else inf
+    return done.stdout.decode(errors="replace"), seconds
+
+
+def solve(program: str, path: Path, options: str) -> tuple[Any, float]:
+    output, seconds = run([program, str(path), "--json", *options.split()], 1200)
+    return json.loads(output) if seconds < inf else None, seconds
+
+
+def time_part(program: str, path: Path) -> tuple[list[str], list[float]]:
+    output, whole = run([sys.executable, __file__, "--peer", str(path)], 120)
+    lines = [line.split()[1:] for line in output.splitlines() if line.startswith("RESULT")]
+    numbers = [float(word) for line in lines for word in line]
+    volume, bare, pause = numbers + [inf, inf, 0][len(numbers) :]
+    result, seconds = solve(program, path, "--degree 2 --source 1")
+    times = [seconds, whole - pause if bare < inf else inf, bare]
+    cells = [str(result["cells"]), f"{result['measure'] / volume - 1:.0e}"] if result else ["", ""]
+    return cells + [f"{t:.1f}" if t < inf else "fails" for t in times], times
+
+
+def check_part(program: str, path: Path) -> list[str]:
+    """The finer mesh has a size at which a uniform one would have at least as many cells again."""
+    result = solve(program, path, "--degree 4 --source 1")[0]
+    if not result:
+        return ["fails"] + [""] * 4
+    size = min(0.6 * result["h"], 2 * (result["measure"] / result["cells"]) ** (1 / 3))
+    finer = solve(program, path, f"--degree 4 --source 1 --size {size}")[0]
+    mode = solve(program, path, "--degree 2 --eigenvalues 1")[0]
+    # From u = 1, one step of the slowest mode's time leaves at most 1/e.
+    step = 1 / mode["eigenvalues"][0] if mode else 1
+    later = solve(program, path, f"--degree 2 --initial 1 --end-time {step} --time-step {step}")[0]
+    return [
+        str(result["cells"]),
+        f"{result['integral'] / finer['integral'] - 1:+.1%} ({finer['cells']})" if finer else "fails",
+        f"{result['reduced']:.0e}" if result["reduced"] else "0",
+        f"{mode['eigenvalues'][0]:.4g}" if mode else "fails",
+        f"{later['integral'] / later['measure']:.2f}" if later else "fails",
+    ]
+
+
+def print_head(*titles: str) -> None:
+    print("\n| " + " | ".join(titles) + " |\n" + "|---" * len(titles) + "|")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", help="dgrod-solve")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", choices=["times", "checks"])
+    options = parser.parse_args()
+    paths = sorted(p for p in options.folder.iterdir() if p.suffix.lower() in EXTENSIONS)
+    if not paths:
+        parser.error(f"{options.folder} has no STEP, IGES or BREP file")
+    if options.only != "checks":
+        print_head("Part", "Cells", "Volume, off OpenCASCADE's", "s", "NGSolve, s", "Without start-up")
+        times = []
+        for path in paths:
+            row, seconds = time_part(options.program, path)
+            times.append(seconds)
+            print(f"| {path.stem} | {' | '.join(row)} |", flush=True)
+        medians = " | ".join(f"{median(column):.1f}" for column in zip(*times, strict=True))
+        print(f"| Median, with failures last | | | {medians} |")
+    if options.only != "times":
+        print_head("Part", "Cells", "Off a finer mesh (cells)", "Reduced", "Eigenvalue", "Left")
+        for path in paths:
+            print(f"| {path.stem} | {' | '.join(check_part(options.program, path))} |", flush=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--peer"]:
+        peer(sys.argv[2])
+    else:
+        main()
