@@ -73,6 +73,24 @@ static dgrod_status list_parts(gluing *g) {
   return DGROD_OK;
 }
 
+static bool is_a_piece(const gluing *g, int tag) {
+  for (int b = 0; b < g->body_count; b++)
+    for (size_t i = 1; i < g->parts[b].pieces.length; i += 2)
+      if (g->parts[b].pieces.values[i] == tag) return true;
+  return false;
+}
+
+/* With each body go those of its faces that no other has. */
+static dgrod_status remove_replaced(const gluing *g, int cluster) {
+  int error = 0;
+  for (const part *p = g->parts; p < g->parts + g->body_count; p++)
+    if (p->cluster == cluster && !is_a_piece(g, p->entity.number))
+      GMSH(gmshModelOccRemove, (int[]){g->dim, p->entity.number}, 2, 1);
+  gmshModelOccSynchronize(&error);
+  if (error) return dgi_gmsh_explain("gmshModelOccSynchronize"), DGROD_ERROR_DEPENDENCY;
+  return DGROD_OK;
+}
+
 /* Fuses the parts of one cluster with some curves. The pieces stay in Gmsh's memory, which ends
  * with the process. */
 static dgrod_status fragment(dgi_gmsh_session *session, const gluing *g, int cluster,
@@ -89,16 +107,17 @@ static dgrod_status fragment(dgi_gmsh_session *session, const gluing *g, int clu
   dgi_begin_step(
       (dgi_task_step){"read", 0.5, 1, 1e6 * g->part_count, 60 + 0.5 * g->part_count, false});
   dgi_gmsh_watch(session);
+  /* The parts are kept for now: in removing them, Gmsh would renumber faces that it has reported.
+   */
   gmshModelOccFragment(pairs, length, curves.values, curves.length, &all.values, &all.length,
-                       &pieces, &lengths, &count, -1, 1, 1, &error);
-  if (!error) gmshModelOccSynchronize(&error);
+                       &pieces, &lengths, &count, -1, 0, 1, &error);
   if (dgi_gmsh_complained(session, complaint) || error || 2 * count != length + curves.length)
     return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: %s%s", complaint,
                 strstr(complaint, "Unknown") ? "; a script needs SetFactory(\"OpenCASCADE\")" : "");
   for (int i = 0, k = 0; i < g->part_count; i++)
     if (g->parts[i].cluster == cluster)
       g->parts[i].pieces = (dgi_gmsh_list){pieces[k], lengths[k]}, k++;
-  return DGROD_OK;
+  return remove_replaced(g, cluster);
 }
 
 /* The last body that has this piece, or -1. */
@@ -126,6 +145,9 @@ static dgrod_status add_members(gluing *g, int index, int piece) {
   int sides[2] = {-1, -1};
   if (index < g->body_count && owner_of(g, piece) != index) return DGROD_OK;
   if (index >= g->body_count) TRY(find_sides(g, piece, sides));
+  if (index >= g->body_count && sides[0] < 0)
+    return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: a piece of face %d was lost",
+                p->entity.number);
   if (sides[1] >= 0 && sides[0] == sides[1]) return DGROD_OK; /* A later body has swallowed it. */
   RESERVE(g->pool, g->members, g->member_count + p->entity.group_count);
   for (int k = 0; k < p->entity.group_count; k++)

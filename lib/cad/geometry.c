@@ -24,7 +24,10 @@ static bool try_import(dgi_gmsh_session *session, const char *source, const char
   dgi_gmsh_watch(session);
   gmshModelOccImportShapes(source, &shapes.values, &shapes.length, 0, format, &error);
   if (!error) gmshModelOccSynchronize(&error);
-  return !dgi_gmsh_complained(session, complaint) && !error;
+  const bool has_complained = dgi_gmsh_complained(session, complaint);
+  /* A unit cannot be set before any file has been read, and is then millimetres anyway. */
+  return !error &&
+         (!has_complained || strcmp(complaint, "Could not set OpenCASCADE target unit 'MM'") == 0);
 }
 
 static dgrod_status import_cad(dgi_gmsh_session *session, const dgrod_model *model) {

@@ -113,8 +113,9 @@ static dgrod_status find_penalised_margin(const dgrod_element *element, const dg
  * mass up to 0.07; a triangle is cheap to make safer than that, while a tetrahedron must be split
  * or reduced. The stiffness can turn a sign at any margin of the mass, as on a flat cell with two
  * faces on a concave surface. A steady problem can use a block that fails those tests if the cell's
- * own operator keeps its signs, unless the margin of the mass is below -1, which spoils fluxes. A
- * block that has been reduced anyway keeps well clear of all this. */
+ * own operator keeps its signs, unless the margin of the mass is below -1, which spoils fluxes; and
+ * a triangle can whenever that margin is positive. A block that has been reduced anyway keeps well
+ * clear of all this. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
   const dgrod_element *element = constraints->element;
@@ -129,7 +130,7 @@ dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const d
   *unstable |= margin <= (is_reduced ? 0.2 : 0);
   if (!*unstable || purpose == DGI_IN_TIME || is_reduced || mass < -1) return DGROD_OK;
   TRY(find_penalised_margin(element, &map, block, &margin));
-  *unstable = margin <= 0;
+  *unstable = margin <= 0 && (map.dim == 3 || mass < 0);
   return DGROD_OK;
 }
 

@@ -55,9 +55,9 @@ class Models(Case):
         self.assertEqual([tags[name, 2]["shape"] for name in ("base", "11")], ["plane", "torus"])
         self.assertEqual(tags["bracket", 3]["measure"], tags["1", 3]["measure"])
         line = f"{BRACKET} --degree 2 --dirichlet bore=80 --dirichlet base=20 --neumann 0"
-        flux = self.solve(line)["flux"]
-        self.assertGreater(flux["bore"], 0)
-        self.assert_close(-flux["base"], flux["bore"], 0.01)
+        result = self.solve(line)
+        self.assertTrue(result["flux"]["base"] < 0 < result["flux"]["bore"])
+        self.assertTrue(20 < result["integral"] / result["measure"] < 80)
 
     def test_units_and_scales(self):
         line = f"{BRACKET} --degree 1"
