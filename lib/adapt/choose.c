@@ -5,7 +5,7 @@
 #include "mesh/build.h"
 #include "mesh/exchange.h"
 
-enum { MOST_ROUNDS = 6 };
+enum { MOST_ROUNDS = 6, MOST_SETBACKS = 2 };
 
 /* The caller's mesh stays up to the first of these losses, since the fallback's error is then small
  * beside that of a mesh so coarse, and checkpoints on it still fit. A new mesh is held to the
@@ -18,7 +18,7 @@ static const double tolerated_coarse = 1e-5;
 static const double tolerated_doubt = 1e-5, aimed_doubt = 3e-7;
 /* Along a cusp, each round doubles the cells to halve the loss. So once the loss is small, a round
  * must cut it by more than this. */
-static const double small_loss = 0.01, least_gain = 4;
+static const double small_loss = 0.006, least_gain = 4;
 /* No further round starts from a mesh with more unknowns, for the sake of time and memory. */
 static const double most_unknowns = 3e6;
 
@@ -89,11 +89,17 @@ static dgrod_status improve(candidate *best, const dgrod_mesh *given,
                             const dgrod_boundary *boundary) {
   CANDIDATE(other, &best->space);
   const candidate *latest = best;
-  for (int round = 0, setbacks = 0; round < MOST_ROUNDS && setbacks < 2 && !is_sound(best);
-       round++) {
+  for (int round = 0, setbacks = 0;
+       round < MOST_ROUNDS && setbacks < MOST_SETBACKS && !is_sound(best); round++) {
     CANDIDATE(next, &best->space);
     const dgrod_mesh *mesh = latest->mesh ? latest->mesh : given;
     if ((double)mesh->global_cell_count * best->space.element->node_count > most_unknowns) break;
+    dgi_log(
+        DGROD_LOG_INFO,
+        "%lld cells are too coarse (reduced share %.1e, turned share %.1e, doubt in the measure "
+        "%.1e): meshing again",
+        (long long)mesh->global_cell_count, latest->now.loss, latest->now.coarse,
+        latest->now.doubt);
     const dgrod_status status = try_next(mesh, latest, boundary, &next);
     if (status == DGROD_ERROR_CANCELLED || status == DGROD_ERROR_CALLBACK) return status;
     if (status != DGROD_OK) {
@@ -101,9 +107,10 @@ static dgrod_status improve(candidate *best, const dgrod_mesh *given,
       break;
     }
     const bool is_better = is_sound(&next) || badness(&next.now) < badness(&best->now);
-    const bool is_slow = next.now.coarse <= tolerated_coarse && next.now.loss < small_loss &&
+    const bool is_slow = next.space.element->dim == 3 && next.now.coarse <= tolerated_coarse &&
+                         next.now.loss < small_loss && next.now.doubt <= tolerated_doubt &&
                          least_gain * badness(&next.now) > badness(&best->now);
-    setbacks += !is_better + (is_slow && next.space.element->dim == 3);
+    setbacks += is_slow ? MOST_SETBACKS : !is_better;
     swap(is_better ? best : &other, &next);
     latest = is_better ? best : &other;
   }

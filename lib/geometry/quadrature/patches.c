@@ -85,7 +85,9 @@ static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t f
   const dgi_bound_face *bound = &binding->faces[face];
   const double steepness = bound->tilt > 0.5 ? 16 * bound->tilt * bound->tilt - 4 : 0;
   const int extra = (int)fmax(fmin(12 * bound->bulge / bound->size, 6), fmin(steepness, 16));
-  const int n = degree / 2 + 3 + extra, m = n + 2;
+  const bool has_pole =
+      bound->corner[0].is_pole || bound->corner[1].is_pole || bound->corner[2].is_pole;
+  const int n = degree / 2 + 3 + extra + 8 * has_pole, m = n + 2;
   const dgi_gauss_table *gauss = NULL;
   double t[DGI_MOST_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
   patch_point *grid = NULL;
