@@ -18,9 +18,10 @@ static const double tolerated_coarse = 1e-5;
 static const double tolerated_doubt = 1e-5, aimed_doubt = 3e-7;
 /* Along a cusp, each round doubles the cells to halve the loss. So once the loss is small, a round
  * must cut it by more than this. */
-static const double small_loss = 0.006, least_gain = 4;
-/* No further round starts from a mesh with more unknowns, for the sake of time and memory. */
-static const double most_unknowns = 3e6;
+static const double small_loss = 0.006, small_coarse = 2e-4, least_gain = 4;
+/* For the sake of time and memory, no further round starts from a mesh with more unknowns than the
+ * first of these if its loss is small, nor in any case above the second. */
+static const double many_unknowns = 4e5, most_unknowns = 3e6;
 
 static double badness(const dgi_verdict_on_mesh *v) {
   return v->loss / tolerated_loss + v->coarse / tolerated_coarse + v->doubt / tolerated_doubt;
@@ -84,6 +85,12 @@ static void swap(candidate *a, candidate *b) {
   *b = kept;
 }
 
+static bool is_large_enough(const candidate *c, const dgrod_mesh *mesh) {
+  const double unknowns = (double)mesh->global_cell_count * c->space.element->node_count;
+  const bool is_nearly_sound = c->mesh && c->now.loss < small_loss && c->now.coarse < small_coarse;
+  return unknowns > (is_nearly_sound ? many_unknowns : most_unknowns);
+}
+
 /* Each round goes on from the latest mesh, even if that was no better than the one before. */
 static dgrod_status improve(candidate *best, const dgrod_mesh *given,
                             const dgrod_boundary *boundary) {
@@ -93,7 +100,7 @@ static dgrod_status improve(candidate *best, const dgrod_mesh *given,
        round < MOST_ROUNDS && setbacks < MOST_SETBACKS && !is_sound(best); round++) {
     CANDIDATE(next, &best->space);
     const dgrod_mesh *mesh = latest->mesh ? latest->mesh : given;
-    if ((double)mesh->global_cell_count * best->space.element->node_count > most_unknowns) break;
+    if (is_large_enough(latest, mesh)) break;
     dgi_log(
         DGROD_LOG_INFO,
         "%lld cells are too coarse (reduced share %.1e, turned share %.1e, doubt in the measure "

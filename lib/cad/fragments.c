@@ -9,8 +9,8 @@
 /* One body or face that goes in, and the pieces that it becomes. */
 typedef struct {
   dgi_entity entity;
-  int body_count; /* That a face bounded. */
-  int cluster;    /* The same for bodies that share faces, and for their faces. */
+  int body, body_count; /* The first that a face bounded, and how many it did. */
+  int cluster;          /* The same for bodies that share faces, and for their faces. */
   dgi_gmsh_list pieces;
 } part;
 
@@ -46,7 +46,8 @@ static dgrod_status add_part(gluing *g, int dim, int tag, int body) {
   ALLOCATE(g->pool, itself, 2);
   itself[0] = dim, itself[1] = tag;
   RESERVE(g->pool, g->parts, g->part_count + 1);
-  g->parts[g->part_count] = (part){.body_count = 1, .cluster = cluster, .pieces = {itself, 2}};
+  g->parts[g->part_count] =
+      (part){.body = body, .body_count = 1, .cluster = cluster, .pieces = {itself, 2}};
   return dgi_gmsh_describe_entity(g->pool, dim, tag, &g->parts[g->part_count++].entity);
 }
 
@@ -149,6 +150,8 @@ static dgrod_status add_members(gluing *g, int index, int piece) {
     return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: a piece of face %d was lost",
                 p->entity.number);
   if (sides[1] >= 0 && sides[0] == sides[1]) return DGROD_OK; /* A later body has swallowed it. */
+  if (index >= g->body_count && p->body_count == 1 && sides[0] != p->body && sides[1] != p->body)
+    return DGROD_OK; /* It lies on a face of that body too. */
   RESERVE(g->pool, g->members, g->member_count + p->entity.group_count);
   for (int k = 0; k < p->entity.group_count; k++)
     g->members[g->member_count++] = (membership){p->entity.dim, p->entity.groups[k], piece,
@@ -186,6 +189,15 @@ static dgrod_status carry_groups(gluing *g) {
   for (int i = 0; i < g->part_count; i++)
     for (size_t k = 1; k < g->parts[i].pieces.length; k += 2)
       TRY(add_members(g, i, g->parts[i].pieces.values[k]));
+  for (int b = 0; b < g->body_count; b++) {
+    bool is_left = false;
+    for (size_t k = 1; k < g->parts[b].pieces.length; k += 2)
+      is_left |= owner_of(g, g->parts[b].pieces.values[k]) == b;
+    if (!is_left)
+      dgi_log(DGROD_LOG_WARNING,
+              "body %d lies wholly within later ones, which take its place when they are glued",
+              g->parts[b].entity.number);
+  }
   return add_groups(g);
 }
 

@@ -61,45 +61,6 @@ static dgrod_status find_dimension(const char *path, int *dim, double *extent) {
   return DGROD_OK;
 }
 
-/* Whether each curve of the model bounds two surfaces, or one twice, as a seam or a pole does. */
-static dgrod_status is_watertight(bool *tight) {
-  GMSH_LIST(surfaces);
-  GMSH_LIST(rim);
-  GMSH(gmshModelGetEntities, &surfaces.values, &surfaces.length, 2);
-  GMSH(gmshModelGetBoundary, surfaces.values, surfaces.length, &rim.values, &rim.length, 1, 0, 0);
-  *tight = true;
-  for (size_t i = 1; i < rim.length && *tight; i += 2) {
-    double length = 0;
-    int error = 0;
-    gmshModelOccGetMass(1, rim.values[i], &length, &error);
-    *tight = length < 1e-6; /* In millimetres. */
-  }
-  return DGROD_OK;
-}
-
-/* IGES files, and some STEP files, hold a solid as loose faces. They are sewn at the tightest
- * tolerance that closes them; if none does, they stay a set of shapes. */
-static dgrod_status sew_faces(double extent) {
-  int error = 0;
-  bool tight = false;
-  if (gmshModelGetDimension(&error) != 2) return DGROD_OK;
-  for (int digits = 7; digits >= 3 && !tight; digits--) {
-    GMSH_LIST(healed);
-    GMSH(gmshModelOccHealShapes, &healed.values, &healed.length, NULL, 0, extent * pow(10, -digits),
-         0, 0, 0, 1, 1);
-    gmshModelOccSynchronize(&error);
-    TRY(is_watertight(&tight));
-  }
-  if (tight) {
-    dgi_log(DGROD_LOG_INFO, "the file holds loose faces, which were sewn into solids");
-    return DGROD_OK;
-  }
-  GMSH_LIST(volumes);
-  GMSH(gmshModelGetEntities, &volumes.values, &volumes.length, 3);
-  if (volumes.length > 0) GMSH(gmshModelRemoveEntities, volumes.values, volumes.length, 0);
-  return DGROD_OK;
-}
-
 dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model *model,
                                     const dgi_model_settings *settings, bool plain, int *dim) {
   double extent = 0;
@@ -109,7 +70,7 @@ dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model
   TRY(model->format == DGI_GEO ? dgi_script_run(session, model, settings, plain)
                                : import_cad(session, model));
   TRY(find_dimension(model->path, dim, &extent));
-  if (*dim == 3 && model->format != DGI_GEO) TRY(sew_faces(extent));
+  if (*dim == 3 && model->format != DGI_GEO) TRY(dgi_gmsh_sew_faces(extent));
   if (model->format == DGI_STEP) TRY(dgi_step_add_names(model, *dim));
   return settings->glue ? dgi_gmsh_glue(session, *dim) : DGROD_OK;
 }

@@ -10,6 +10,8 @@
  * space: 2 if it has no volume and is planar. See dgi_script_run for `plain`. */
 dgrod_status dgi_gmsh_load_geometry(dgi_gmsh_session *session, const dgrod_model *model,
                                     const dgi_model_settings *settings, bool plain, int *dim);
+/* Makes solids of a model of this size that has none, if its faces close. */
+dgrod_status dgi_gmsh_sew_faces(double extent);
 /* Cuts the bodies of the domain into pieces that share their faces, and carries the groups over. */
 dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim);
 

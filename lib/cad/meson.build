@@ -18,6 +18,7 @@ if gmsh_dep.found()
     'scanner.c',
     'script.c',
     'session.c',
+    'sewing.c',
     'shapes.c',
     'size_field.c',
     'sizes.c',

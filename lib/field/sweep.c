@@ -64,10 +64,15 @@ static dgrod_status visit_queue(const dgi_sweep *sweep, queue *q) {
   return sweep->visit(&group, sweep->context);
 }
 
+/* A straight cell with only an edge on a curved interface may still have a part beyond it. */
+static bool is_bent(const dgi_sweep *sweep, int32_t cell) {
+  return sweep->bent[cell] || sweep->field->space->geometry->interface_edges[cell];
+}
+
 static bool needs_sampling(const dgi_sweep *sweep, int32_t cell) {
   return sweep->field->space->geometry->may_stick_out[cell] &&
          (sweep->sampling == DGI_SAMPLE_ALL_CELLS ||
-          (sweep->sampling == DGI_SAMPLE_BENT_CELLS && sweep->bent[cell]));
+          (sweep->sampling == DGI_SAMPLE_BENT_CELLS && is_bent(sweep, cell)));
 }
 
 static dgrod_status visit_alone(const dgi_sweep *sweep, int32_t cell) {
@@ -76,7 +81,7 @@ static dgrod_status visit_alone(const dgi_sweep *sweep, int32_t cell) {
   const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
   dgi_rule rule;
   TRY(dgi_true_cell_rule(&scratch, space->geometry, cell, sweep->bent[cell],
-                         sweep->bent[cell] ? sweep->bent_degree : sweep->degree, &rule));
+                         is_bent(sweep, cell) ? sweep->bent_degree : sweep->degree, &rule));
   dgi_group group = {
       .field = sweep->field,
       .cell_count = 1,

@@ -13,7 +13,7 @@ static bool shares_vertex(const dgrod_mesh *mesh, int32_t cell, const dgi_skin_f
   return false;
 }
 
-/* Sets *face to the first of the boundary that has one of this rank's cells just outside it. */
+/* Sets *face to the first of the boundary that has a foreign cell of this rank just beside it. */
 static dgrod_status find_contact(const dgi_geometry *geometry, int32_t *face) {
   SCRATCH(scratch);
   const dgi_binding *binding = geometry->binding;
@@ -29,8 +29,13 @@ static dgrod_status find_contact(const dgi_geometry *geometry, int32_t *face) {
     dgi_vec x = dgi_face_centroid(binding->dim, straight), normal = straight->normal;
     dgi_claim claim;
     if (bound->bent) TRY(dgi_map_face(binding, *face, middle, &x, &normal));
-    TRY(dgi_locate(locator, dgi_step(x, step, normal), &claim));
-    if (dgi_claim_is_inside(&claim) && !shares_vertex(geometry->mesh, claim.cell, straight)) break;
+    /* A twin has nothing outside either. Inside a concave face, any cell of its own may lie. */
+    for (int side = 1; side >= (bound->bent && bound->low < -binding->rounding ? 1 : -1);
+         side -= 2) {
+      TRY(dgi_locate(locator, dgi_step(x, side * step, normal), &claim));
+      if (dgi_claim_is_inside(&claim) && !shares_vertex(geometry->mesh, claim.cell, straight))
+        return DGROD_OK;
+    }
   }
   return DGROD_OK;
 }

@@ -99,6 +99,29 @@ class Models(Case):
         (self.folder / "cut.igs").write_text(bend_in_iges()[:2000])
         self.refuse("cut.igs", 1, "truncated")
 
+    def solve_as_faces(self, script, loose="Volume{:};"):
+        """A STEP file gives each face that is saved on its own a rim of its own."""
+        save = f'Delete{{{loose}}} Save "faces.step"; Delete All; SetFactory("OpenCASCADE");'
+        self.write("save.geo", f"{script}\n{save} Box(99) = {{0,0,0, 1,1,1}};")
+        self.solve("save.geo --list")
+        return self.solve("faces.step --degree 2")
+
+    def test_sewing_keeps_poles_cavities_and_bodies(self):
+        cube, cut = "Box(1) = {0,0,0, 1,1,1};", "BooleanDifference{Volume{1}; Delete;}"
+        for tool, removed in [
+            ("Sphere(2) = {.5,.5,.5, .25};", math.pi / 48),
+            ("Cone(2) = {.5,.5,1, 0,0,-.3, .4,0};", math.pi * 0.016),
+        ]:
+            result = self.solve_as_faces(f"{cube} {tool} {cut}{{Volume{{2}}; Delete;}}")
+            self.assert_close(result["measure"], 1 - removed, 1e-6)
+        pair = f"{cube} Box(2) = {{1,0,0, 1,1,1}};"
+        result = self.solve_as_faces(pair)
+        self.assert_close(result["measure"], 2, 1e-12)
+        self.assertRegex(result["warnings"][0], "2 separate bodies")
+        result = self.solve_as_faces(pair, loose="Volume{2};")
+        self.assert_close(result["measure"], 1, 1e-12)
+        self.assertRegex(result["warnings"][0], "6 faces .* left out")
+
     def test_a_condition_makes_a_tag(self):
         tags = self.tags("can.geo --tag 'base=z<1e-6' --tag 'round=abs(nz)<0.5&&x^2+y^2>0.999'")
         self.assert_close(tags["base", 2]["measure"], math.pi, 1e-9)
@@ -137,6 +160,15 @@ class Models(Case):
         self.assert_close(tags["1", 3]["measure"], 4 - disk / 2, 1e-8)
         self.assert_close(tags["2", 3]["measure"], disk, 1e-8)
         self.assert_close(tags["6", 2]["measure"], 4 - disk, 1e-8)
+        self.write("flush.geo", "Box(1) = {0,0,0, 1,1,1}; Box(2) = {0.5,0,0, 1.5,1,1};")
+        self.assert_close(self.tags("flush.geo --glue")["6", 2]["measure"], 0.5, 1e-12)
+
+    def test_a_body_that_is_there_twice(self):
+        self.write("twins.geo", "Box(1) = {0,0,0, 1,1,1}; Box(2) = {0,0,0, 1,1,1};")
+        self.assertRegex(self.solve("twins.geo --degree 1")["warnings"][0], "overlap")
+        glued = self.solve("twins.geo --degree 1 --glue")
+        self.assert_close(glued["measure"], 1, 1e-12)
+        self.assertRegex(glued["warnings"][0], "body 1 lies wholly within")
 
 
 if __name__ == "__main__":
