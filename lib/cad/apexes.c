@@ -3,6 +3,8 @@
 #include "cad/geometry.h"
 #include "cad/sdk.h"
 
+#include <stdlib.h>
+
 enum { PARTS = 3 };
 
 /* Of the base's radius to the slant height. Blunter cones mesh as they are. */
@@ -46,5 +48,22 @@ dgrod_status dgi_gmsh_find_apex_cuts(dgi_pool *pool, int *count, dgi_face_cut **
   *count = 0;
   for (size_t i = 1; i < surfaces.length; i += 2)
     TRY(add_cuts(pool, surfaces.values[i], count, cuts));
+  return DGROD_OK;
+}
+
+dgrod_status dgi_gmsh_is_pointed_cone(int surface, bool *is_pointed) {
+  FROM_GMSH char *type = NULL;
+  GMSH_LIST(rim);
+  double shortest = INFINITY, longest = 0;
+  *is_pointed = false;
+  GMSH(gmshModelGetType, 2, surface, &type);
+  if (strcmp(type, "Cone") != 0) return DGROD_OK;
+  GMSH(gmshModelGetBoundary, (int[]){2, surface}, 2, &rim.values, &rim.length, 0, 0, 0);
+  for (size_t k = 1; k < rim.length; k += 2) {
+    double length = 0;
+    GMSH(gmshModelOccGetMass, 1, abs(rim.values[k]), &length);
+    shortest = fmin(shortest, length), longest = fmax(longest, length);
+  }
+  *is_pointed = shortest < 1e-6 * longest;
   return DGROD_OK;
 }

@@ -29,6 +29,7 @@ typedef struct {
   } * faces;
 } dgi_face_origins;
 
+dgrod_status dgi_gmsh_is_pointed_cone(int surface, bool *is_pointed);
 /* The cuts that the model's pointed cones need. */
 dgrod_status dgi_gmsh_find_apex_cuts(dgi_pool *pool, int *count, dgi_face_cut **cuts);
 /* Divides faces of volumes, and carries the groups over. It joins no bodies that were apart. */

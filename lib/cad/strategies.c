@@ -67,6 +67,18 @@ static dgrod_status set_options(const dgi_mesh_plan *plan, int dim, double measu
   return DGROD_OK;
 }
 
+/* Towards an apex, the other algorithms make fans of edges up to 30 times as long as was asked. */
+static dgrod_status adapt_on_pointed_cones(void) {
+  GMSH_LIST(surfaces);
+  GMSH(gmshModelGetEntities, &surfaces.values, &surfaces.length, 2);
+  for (size_t i = 1; i < surfaces.length; i += 2) {
+    bool is_pointed = false;
+    TRY(dgi_gmsh_is_pointed_cone(surfaces.values[i], &is_pointed));
+    if (is_pointed) GMSH(gmshModelMeshSetAlgorithm, 2, surfaces.values[i], MESH_ADAPT);
+  }
+  return DGROD_OK;
+}
+
 static dgrod_status make_field(dgi_pool *pool, const dgi_elements *found, size_scale scale,
                                dgi_size_field **field) {
   dgi_size_limit *limits = NULL;
@@ -94,6 +106,7 @@ dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_m
   static dgi_size_field *field; /* Gmsh keeps the callback for the rest of the process. */
   size_scale scale;
   TRY(set_options(plan, dim, measure, &scale));
+  TRY(adapt_on_pointed_cones());
   RESERVE(&found->pool, found->limits, plan->limit_count);
   for (int32_t i = 0; i < plan->limit_count; i++)
     found->limits[found->limit_count++] = plan->limits[i];

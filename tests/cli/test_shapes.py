@@ -72,6 +72,8 @@ class Shapes(Case):
         result = self.solve("needle.geo --degree 2")
         self.assert_close(result["measure"], math.pi * 0.06**2 / 3, 1e-6)
         self.assertEqual(set(result["flux"]), {"1", "2"})
+        # Only the faces at the apex are beyond help, and they are far below a tenth of its length.
+        self.assertLess(self.solve("needle.geo --degree 4")["reduced"], 0.1**2)
 
     def test_the_turns_of_a_spring_are_told_apart(self):
         self.check("spring.geo --size .25", 1.254, tolerance=1e-3)

@@ -83,7 +83,7 @@ static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t f
   const double sign = dgi_dot(dgi_cross(a, b), straight->normal) > 0 ? 1 : -1;
   /* A face that turns much is further from a polynomial. */
   const dgi_bound_face *bound = &binding->faces[face];
-  const double steepness = bound->tilt > 0.5 ? 16 * bound->tilt * bound->tilt - 4 : 0;
+  const double steepness = fmax(5 * bound->tilt, 16 * bound->tilt * bound->tilt - 4);
   const int extra = (int)fmax(fmin(12 * bound->bulge / bound->size, 6), fmin(steepness, 16));
   const bool has_pole =
       bound->corner[0].is_pole || bound->corner[1].is_pole || bound->corner[2].is_pole;
