@@ -29,7 +29,8 @@ typedef struct {
   } * faces;
 } dgi_face_origins;
 
-dgrod_status dgi_gmsh_is_pointed_cone(int surface, bool *is_pointed);
+/* The radius of a pointed cone's base over its slant height; 1 for any other surface. */
+dgrod_status dgi_gmsh_find_taper(int surface, double *taper);
 /* The cuts that the model's pointed cones need. */
 dgrod_status dgi_gmsh_find_apex_cuts(dgi_pool *pool, int *count, dgi_face_cut **cuts);
 /* Divides faces of volumes, and carries the groups over. It joins no bodies that were apart. */
@@ -46,7 +47,7 @@ typedef struct {
   const dgi_size_limit *limits;
 } dgi_mesh_plan;
 
-enum { DGI_STRATEGY_COUNT = 7 };
+enum { DGI_STRATEGY_COUNT = 8 };
 
 /* `found->limits` receives the plan's limits, and those that had to be added. */
 dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,

@@ -167,7 +167,7 @@ static dgrod_status search(request *r, int tries, bool with_shapes, dgi_gmsh_out
                   r->plan.strategy > 1 ? "; other sizes and algorithms failed too, so look for "
                                          "faces that cross, or gaps, in the model"
                                        : "");
-    /* Flat cells come from the volume algorithm, which the second strategy leaves as it is. */
+    /* Flat cells come by chance, and the second strategy leaves a mesh like that as it is. */
     if (status == DGROD_ERROR_MESH && r->plan.strategy == 0 && outcome->elements.dim == 3)
       r->plan.strategy++;
     dgi_log(DGROD_LOG_INFO, "%s; meshing in another way", dgrod_get_error_message());

@@ -6,7 +6,8 @@
 
 enum { MOST_CURVE_ROUNDS = 3, MOST_FACE_ROUNDS = 6 };
 
-/* Gmsh's numbers for its algorithms. */
+/* Gmsh's numbers for its algorithms. HXT is best at removing flat cells, but it comes late, since
+ * its mesh differs from run to run. */
 enum { MESH_ADAPT = 1, DELAUNAY_2D = 5, FRONTAL = 6, DELAUNAY_3D = 1, HXT = 10 };
 
 static const struct strategy {
@@ -14,9 +15,10 @@ static const struct strategy {
   double shrink;        /* Of the largest size. Any change also moves chance failures. */
   double per_full_turn; /* Edges along a circle of the local curvature; 0 for no such rule. */
 } strategies[DGI_STRATEGY_COUNT] = {
-    [1] = {FRONTAL, DELAUNAY_3D, 1, 0},      [2] = {FRONTAL, HXT, 0.9, 0},
-    [3] = {MESH_ADAPT, DELAUNAY_3D, 0.7, 8}, [4] = {DELAUNAY_2D, HXT, 0.5, 12},
-    [5] = {FRONTAL, DELAUNAY_3D, 0.35, 16},  [6] = {MESH_ADAPT, HXT, 0.25, 20},
+    [1] = {FRONTAL, DELAUNAY_3D, 1, 0}, [2] = {FRONTAL, DELAUNAY_3D, 0.8, 0},
+    [3] = {FRONTAL, HXT, 0.8, 0},       [4] = {MESH_ADAPT, DELAUNAY_3D, 0.7, 8},
+    [5] = {DELAUNAY_2D, HXT, 0.5, 12},  [6] = {FRONTAL, DELAUNAY_3D, 0.35, 16},
+    [7] = {MESH_ADAPT, HXT, 0.25, 20},
 };
 
 #if DGI_GMSH_FROM(4, 9)
@@ -62,19 +64,22 @@ static dgrod_status set_options(const dgi_mesh_plan *plan, int dim, double measu
   GMSH(gmshOptionSetNumber, "Mesh.Algorithm3D", s->volume_algorithm);
   GMSH(gmshOptionSetNumber, "Mesh.OptimizeNetgen", 0); /* A build may lack it. */
   GMSH(gmshOptionSetNumber, "Mesh.Optimize", 1);
+  /* At the default of 0.3, HXT takes six times as long. */
+  if (s->volume_algorithm == HXT) GMSH(gmshOptionSetNumber, "Mesh.OptimizeThreshold", 0.1);
   /* The sizes have kinks, which the default precision would take long to integrate over. */
   GMSH(gmshOptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-3);
   return DGROD_OK;
 }
 
-/* Towards an apex, the other algorithms make fans of edges up to 30 times as long as was asked. */
+/* Towards a sharp apex, the other algorithms make fans of edges up to 30 times as long as was
+ * asked. */
 static dgrod_status adapt_on_pointed_cones(void) {
   GMSH_LIST(surfaces);
   GMSH(gmshModelGetEntities, &surfaces.values, &surfaces.length, 2);
   for (size_t i = 1; i < surfaces.length; i += 2) {
-    bool is_pointed = false;
-    TRY(dgi_gmsh_is_pointed_cone(surfaces.values[i], &is_pointed));
-    if (is_pointed) GMSH(gmshModelMeshSetAlgorithm, 2, surfaces.values[i], MESH_ADAPT);
+    double taper = 1;
+    TRY(dgi_gmsh_find_taper(surfaces.values[i], &taper));
+    if (taper < 0.5) GMSH(gmshModelMeshSetAlgorithm, 2, surfaces.values[i], MESH_ADAPT);
   }
   return DGROD_OK;
 }

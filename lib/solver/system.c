@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 enum { MOST_ITERATIONS = 1000, PATIENCE = 120 /* Before a fall-back, if there is one. */ };
+enum { WINDOW = 30 /* Iterations over which progress is judged. */ };
 
 static dgrod_status apply_operator(const dgi_system *system, Vec u, Vec y) {
   const PetscScalar *from = NULL;
@@ -44,9 +45,12 @@ static dgrod_status judge(dgi_system *system, PetscInt iteration, double residua
   /* In 3D, factors cost far more than an iteration that is a third of the way there needs. */
   const double done = log(residual / scale) / log(relative);
   const bool is_hopeful = system->op->mesh->dim == 3 && 3 * PATIENCE * done > (double)iteration;
-  if (!*reason && iteration > 0 && iteration % PATIENCE == 0 && !is_hopeful &&
-      can_fall_back(system))
-    *reason = KSP_DIVERGED_ITS;
+  const bool is_late = iteration > 0 && iteration % PATIENCE == 0 && !is_hopeful;
+  /* At this pace, a solve would need more than the most iterations. */
+  const bool is_stalled =
+      iteration > WINDOW && iteration % WINDOW == 0 && 2 * residual > system->window_residual;
+  if (iteration % WINDOW == 0) system->window_residual = residual;
+  if (!*reason && (is_late || is_stalled) && can_fall_back(system)) *reason = KSP_DIVERGED_ITS;
   if (system->is_silent) return DGROD_OK;
   return dgi_report_progress(system->op, "solve", done);
 }

@@ -38,7 +38,7 @@ typedef struct {
   double tolerance; /* The one that was last given to the KSP. */
   double reference; /* The tolerance is relative to this, or to the first residual if that is
                        larger. */
-  double first_residual;
+  double first_residual, window_residual;
   bool is_silent; /* No progress is reported from iterations, for a caller that reports its own. */
 } dgi_system;
 
