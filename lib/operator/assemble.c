@@ -104,10 +104,14 @@ typedef struct {
   const dgi_form *form;
   dgi_matrix_work *work;
   Mat matrix;
+  const int32_t *place; /* As for dgi_assemble_part, or NULL. */
   double *own, *to, *from;
 } assembly;
 
-static PetscInt global_cell(const dgrod_mesh *mesh, int32_t cell) {
+/* Negative for a cell that is left out. */
+static PetscInt block_index(const assembly *a, int32_t cell) {
+  const dgrod_mesh *mesh = a->form->layout->op->mesh;
+  if (a->place) return cell < mesh->cell_count ? a->place[cell] : -1;
   return (PetscInt)(cell < mesh->cell_count ? mesh->first_cell + cell
                                             : mesh->ghost_index[cell - mesh->cell_count]);
 }
@@ -115,8 +119,8 @@ static PetscInt global_cell(const dgrod_mesh *mesh, int32_t cell) {
 static dgrod_status add_block(const assembly *a, int32_t row_cell, int32_t column_cell,
                               double *block) {
   const dgi_layout *layout = a->form->layout;
-  const PetscInt row = global_cell(layout->op->mesh, row_cell);
-  const PetscInt column = global_cell(layout->op->mesh, column_cell);
+  const PetscInt row = block_index(a, row_cell), column = block_index(a, column_cell);
+  if (row < 0 || column < 0) return DGROD_OK;
   dgi_constrain_rows(layout, row_cell, row_cell == column_cell, 1, block);
   PETSC(MatSetValuesBlocked(a->matrix, 1, &row, 1, &column, block, ADD_VALUES));
   return DGROD_OK;
@@ -133,20 +137,26 @@ static dgrod_status add_cell(const assembly *a, int32_t cell) {
   return add_block(a, cell, cell, a->own);
 }
 
-static dgrod_status add_cells(const dgi_form *form, double shift, Mat matrix) {
+static dgrod_status add_cells(const dgi_form *form, double shift, const int32_t *place,
+                              Mat matrix) {
   const dgrod_operator *op = form->layout->op;
   const int size = op->element->node_count * op->element->node_count;
   MATRIX_WORK(work, op);
-  assembly a = {.form = form, .work = &work, .matrix = matrix};
+  assembly a = {.form = form, .work = &work, .matrix = matrix, .place = place};
   dgi_lanes *matrices = NULL;
   ALLOCATE(&work.pool, a.own, size);
   ALLOCATE(&work.pool, a.to, size);
   ALLOCATE(&work.pool, a.from, size);
   ALLOCATE(&work.pool, matrices, size);
   for (int32_t batch = 0; batch < form->layout->batch_count; batch++) {
-    dgi_continuous_matrices(form, batch, shift, matrices);
-    dgi_add_dense_faces(form, batch, matrices);
+    bool is_made = false;
     for (int lane = 0; lane < dgi_lanes_used(op->mesh->cell_count, batch); lane++) {
+      if (block_index(&a, batch * DGI_BATCH + lane) < 0) continue;
+      if (!is_made) {
+        dgi_continuous_matrices(form, batch, shift, matrices);
+        dgi_add_dense_faces(form, batch, matrices);
+        is_made = true;
+      }
       dgi_get_lane(size, matrices, lane, a.own);
       TRY(add_cell(&a, batch * DGI_BATCH + lane));
     }
@@ -157,8 +167,15 @@ static dgrod_status add_cells(const dgi_form *form, double shift, Mat matrix) {
 dgrod_status dgi_assemble_matrix(const dgi_form *form, double shift, Mat matrix) {
   TRY(shape_matrix(form->layout, matrix));
   const dgrod_status status =
-      dgi_agree(form->layout->op->mesh->comm, add_cells(form, shift, matrix));
+      dgi_agree(form->layout->op->mesh->comm, add_cells(form, shift, NULL, matrix));
   PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PETSC(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   return status;
+}
+
+dgrod_status dgi_assemble_part(const dgi_form *form, double shift, const int32_t *place,
+                               Mat matrix) {
+  TRY(add_cells(form, shift, place, matrix));
+  PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  return dgi_from_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }

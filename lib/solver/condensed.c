@@ -46,10 +46,22 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_condensed *c, int32_t cell) {
   double margin = 1;
   if (dgi_block_growth(layout->op->element, block) > 3)
     TRY(dgi_block_stiffness_margin(layout->op->element, &map, block, &margin));
-  if (!(margin > 0.2))
+  c->is_awkward[cell] = !(margin > 0.2);
+  if (c->is_awkward[cell])
     c->maps[cell][DGI_CONSTRAINT_MAP] =
         dgi_reconstructs(layout, cell) ? layout->blocks[cell] : NULL;
   return DGROD_OK;
+}
+
+static bool is_awkward(const dgi_condensed *c, int32_t cell) {
+  /* A sliver's height over its diameter; and the growth from which a map was seen to spoil the
+   * cycle. */
+  const double sliver = 0.05, high_growth = 1.5 * c->space.element->degree;
+  const dgrod_operator *op = c->layout->op;
+  const dgi_block *map = c->maps[cell][DGI_CONSTRAINT_MAP];
+  const dgi_affine affine = dgi_cell_affine(op->mesh, cell);
+  return dgi_least_height(&affine) < sliver * dgi_cell_diameter(op->mesh, cell) ||
+         (map && (map->theta < 1 || dgi_block_growth(op->element, map) > high_growth));
 }
 
 static int64_t factor_size(const dgi_continuous *space) {
@@ -57,17 +69,22 @@ static int64_t factor_size(const dgi_continuous *space) {
   return (int64_t)(n - space->trace_count) * (n + space->trace_count);
 }
 
-static dgrod_status prepare_cells(dgi_pool *pool, dgi_condensed *c) {
+static dgrod_status prepare_cells(dgi_pool *pool, bool is_patched, dgi_condensed *c) {
   const int32_t cells = c->layout->op->mesh->cell_count;
   const int n = c->space.element->node_count;
   ALLOCATE(pool, c->maps, cells);
+  ALLOCATE(pool, c->is_awkward, cells);
   ALLOCATE_UNSET(pool, c->factors, c->layout->batch_count * factor_size(&c->space));
   ALLOCATE_UNSET(pool, c->work, n * (n + 2 * (c->space.trace_count + 3)));
   ALLOCATE_UNSET(pool, c->reduced, (int64_t)c->layout->batch_count * (n - c->space.trace_count));
   ALLOCATE_UNSET(pool, c->cell_work, n * n);
   for (int i = 0; i < n; i++) c->order[i] = c->space.order[(i + c->space.trace_count) % n];
   for (int i = 0; i < n; i++) c->place[c->order[i]] = i;
-  for (int32_t cell = 0; cell < cells; cell++) TRY(find_maps(pool, c, cell));
+  for (int32_t cell = 0; cell < cells; cell++) {
+    TRY(find_maps(pool, c, cell));
+    if (c->space.element->dim == 3) c->is_awkward[cell] |= is_awkward(c, cell);
+    if (is_patched && c->is_awkward[cell]) c->maps[cell][DGI_CONSTRAINT_MAP] = NULL;
+  }
   return DGROD_OK;
 }
 
@@ -81,11 +98,12 @@ static double find_growth(const dgi_condensed *c) {
   return dgi_max(op->mesh->comm, growth);
 }
 
-dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c) {
+dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, bool is_patched,
+                                  dgi_condensed *c) {
   const dgrod_mesh *mesh = layout->op->mesh;
   c->layout = layout;
   TRY(dgi_continuous_create(pool, layout, layout->op->element->degree, &c->space));
-  TRY(dgi_agree(mesh->comm, prepare_cells(pool, c)));
+  TRY(dgi_agree(mesh->comm, prepare_cells(pool, is_patched, c)));
   PetscBool is_chosen = PETSC_FALSE;
   PETSC(PetscOptionsHasName(NULL, layout->op->prefix, "-continuous_pc_type", &is_chosen));
   if (!is_chosen && dgi_is_solved_directly(&c->space) && dgi_rank_count(mesh->comm) == 1)

@@ -21,6 +21,7 @@ typedef struct {
    * true faces and then for the constrained ones and the interfaces of 3D. Test functions take the
    * first only. */
   const dgi_block *(*maps)[2];
+  bool *is_awkward;          /* [owned cells]: slivers, and cells whose map cannot be trusted. */
   int order[DGI_MOST_NODES]; /* The inner nodes, and then the space's trace nodes. */
   int place[DGI_MOST_NODES]; /* Of each node, in `order`. */
   /* For each batch, what eliminating its inner nodes leaves: see dgi_kernels. */
@@ -30,8 +31,10 @@ typedef struct {
   double *cell_work;
 } dgi_condensed;
 
-/* Collective. Whether or not it succeeds, dgi_condensed_destroy must follow. */
-dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, dgi_condensed *c);
+/* With `is_patched`, awkward cells get no map, since a patch will mend what that leaves.
+ * Collective. Whether or not it succeeds, dgi_condensed_destroy must follow. */
+dgrod_status dgi_condensed_create(dgi_pool *pool, const dgi_layout *layout, bool is_patched,
+                                  dgi_condensed *c);
 void dgi_condensed_destroy(dgi_condensed *c);
 
 /* Takes the result of dgi_continuous_matrices. */

@@ -15,6 +15,7 @@ dgrod_status dgi_equations_create(dgrod_operator *op, bool is_transient, SNES sn
   PETSC(SNESGetKSP(snes, &ksp));
   TRY(dgi_system_create(op, ksp, op->tolerance, &e->system));
   e->system->is_silent = true;
+  e->system->is_stepping = is_transient;
   e->load = dgi_pool_allocate(&e->pool, e->size, sizeof *e->load);
   return dgi_agree(op->mesh->comm, e->load ? DGROD_OK : DGROD_ERROR_MEMORY);
 }
@@ -175,6 +176,8 @@ static dgrod_status linearise(dgi_equations *e, double time, Vec u, double shift
                               dgi_layout_is_current(system->form->layout)))
     return status;
   TRY(move_system(e, form ? form : system->form, shift));
+  bool changed = false;
+  if (dgi_system_wants_patch(system)) TRY(dgi_system_fall_back(system, &changed));
   PETSC(SNESSetJacobian(e->snes, NULL, system->basis, NULL, NULL));
 
   /* A correction need be no more exact than the state that it is added to. */

@@ -13,6 +13,7 @@ lib_sources += files(
   'multigrid.c',
   'newton.c',
   'nonlinear.c',
+  'patch.c',
   'preconditioner.c',
   'relaxation.c',
   'rounding.c',

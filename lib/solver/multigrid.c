@@ -2,7 +2,10 @@
 
 #include "operator/matrices.h"
 #include "solver/condensed.h"
+#include "solver/patch.h"
 #include "solver/smoother.h"
+
+#include <string.h>
 
 struct dgi_multigrid {
   dgi_pool pool;
@@ -12,6 +15,8 @@ struct dgi_multigrid {
   int64_t size;
   double *remainder;
   dgi_smoother smoother;
+  dgi_patch patch;
+  bool is_patched, can_be_patched;
   dgi_condensed condensed;
   KSP cycle; /* On the condensed problem. Its levels own it. */
   Vec trace;
@@ -23,6 +28,7 @@ void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
   if (!m) return;
   if (dgi_petsc_is_alive()) {
     (void)VecDestroy(&m->trace);
+    dgi_patch_destroy(&m->patch);
     dgi_condensed_destroy(&m->condensed);
   }
   dgi_layout_release(&m->layout);
@@ -42,10 +48,16 @@ static dgrod_status allocate(dgi_layout *layout, dgi_multigrid **multigrid) {
   return dgi_smoother_create(&m->pool, layout, &m->smoother);
 }
 
-static dgrod_status create(dgi_layout *layout, dgi_multigrid **multigrid) {
+static dgrod_status create(dgi_layout *layout, bool is_patched, dgi_multigrid **multigrid) {
   TRY(dgi_agree(layout->op->mesh->comm, allocate(layout, multigrid)));
   dgi_multigrid *m = *multigrid;
-  TRY(dgi_condensed_create(&m->pool, layout, &m->condensed));
+  TRY(dgi_condensed_create(&m->pool, layout, is_patched, &m->condensed));
+  m->is_patched = is_patched;
+  if (is_patched)
+    TRY(dgi_agree(layout->op->mesh->comm,
+                  dgi_patch_create(&m->pool, layout, m->condensed.is_awkward, &m->patch)));
+  else
+    m->can_be_patched = dgi_patch_may_help(layout, m->condensed.is_awkward);
   m->is_direct = m->condensed.fronts;
   if (m->condensed.fronts) return DGROD_OK;
   m->cycle = dgi_levels_solver(m->condensed.levels, &m->is_direct);
@@ -63,13 +75,14 @@ static dgrod_status fill_cells(dgi_multigrid *m) {
     dgi_complete_diagonals(m->form, batch, matrices);
     TRY(dgi_smoother_set_batch(&m->smoother, batch, matrices));
   }
-  return DGROD_OK;
+  return dgi_patch_set_up(&m->patch, m->form, m->shift);
 }
 
-static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {
+static dgrod_status set_up(const dgi_form *form, double shift, bool is_patched,
+                           dgi_multigrid **multigrid) {
   const dgrod_operator *op = form->layout->op;
   if (!*multigrid)
-    TRY(create(form->layout, multigrid));
+    TRY(create(form->layout, is_patched, multigrid));
   else if (!(*multigrid)->condensed.fronts)
     dgi_levels_clear((*multigrid)->condensed.levels);
   dgi_multigrid *m = *multigrid;
@@ -80,11 +93,18 @@ static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid **m
   return dgi_levels_set_up(m->condensed.levels);
 }
 
-dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid) {
-  if (*multigrid && (*multigrid)->layout != form->layout) dgi_multigrid_destroy(multigrid);
-  const dgrod_status status = set_up(form, shift, multigrid);
+dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, bool is_patched,
+                                  dgi_multigrid **multigrid) {
+  if (*multigrid &&
+      ((*multigrid)->layout != form->layout || (*multigrid)->is_patched != is_patched))
+    dgi_multigrid_destroy(multigrid);
+  const dgrod_status status = set_up(form, shift, is_patched, multigrid);
   if (status != DGROD_OK) dgi_multigrid_destroy(multigrid);
   return status;
+}
+
+bool dgi_multigrid_can_be_patched(const dgi_multigrid *multigrid) {
+  return multigrid && multigrid->can_be_patched;
 }
 
 /* In place, in the continuous space's vector. */
@@ -112,6 +132,24 @@ static void find_remainder(const dgi_multigrid *m, const double *residual, const
   for (int64_t i = 0; i < m->size; i++) m->remainder[i] = residual[i] - m->remainder[i];
 }
 
+/* The patch has its own solver, and block Jacobi may diverge there. */
+static void smooth(const dgi_multigrid *m, double damping, const double *residual, double *u) {
+  if (m->is_patched) {
+    if (residual != m->remainder) memcpy(m->remainder, residual, (size_t)m->size * sizeof *u);
+    dgi_patch_leave_out(&m->patch, m->remainder);
+    residual = m->remainder;
+  }
+  dgi_smooth(&m->smoother, damping, residual, u);
+}
+
+/* Takes the remainder, and leaves the new one. */
+static dgrod_status solve_in_patch(const dgi_multigrid *m, const double *residual, double *u) {
+  if (!m->is_patched) return DGROD_OK;
+  TRY(dgi_agree(m->layout->op->mesh->comm, dgi_patch_correct(&m->patch, m->remainder, u)));
+  find_remainder(m, residual, u);
+  return DGROD_OK;
+}
+
 dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual,
                                  double *u) {
   /* Jumps, which the continuous functions leave to the smoother, have eigenvalues up to 2, and down
@@ -120,14 +158,15 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
   const int steps = multigrid->layout->op->mesh->dim == 2 ? 1 : 2;
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
   for (int k = 0; k < steps; k++) {
-    dgi_smooth(&multigrid->smoother, damping[steps - 1][k],
-               k == 0 ? residual : multigrid->remainder, u);
+    smooth(multigrid, damping[steps - 1][k], k == 0 ? residual : multigrid->remainder, u);
     find_remainder(multigrid, residual, u);
   }
+  TRY(solve_in_patch(multigrid, residual, u));
   TRY(correct(multigrid, multigrid->cycle, multigrid->remainder, false, u));
   for (int k = 0; k < steps; k++) {
     find_remainder(multigrid, residual, u);
-    dgi_smooth(&multigrid->smoother, damping[steps - 1][k], multigrid->remainder, u);
+    if (k == 0) TRY(solve_in_patch(multigrid, residual, u));
+    smooth(multigrid, damping[steps - 1][k], multigrid->remainder, u);
   }
   return DGROD_OK;
 }

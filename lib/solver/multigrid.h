@@ -9,9 +9,14 @@
 typedef struct dgi_multigrid dgi_multigrid;
 
 /* Sets up for A + shift M, reusing all that it can of *multigrid, which may be NULL. The form must
- * outlive this set-up. A failure in the numbers is DGROD_ERROR_SOLVER. */
-dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid **multigrid);
+ * outlive this set-up. A failure in the numbers is DGROD_ERROR_SOLVER. For `is_patched`, see
+ * patch.h. */
+dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, bool is_patched,
+                                  dgi_multigrid **multigrid);
 void dgi_multigrid_destroy(dgi_multigrid **multigrid);
+
+/* Whether it has no patch yet, and one may help. It may be NULL. Not collective. */
+bool dgi_multigrid_can_be_patched(const dgi_multigrid *multigrid);
 
 dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual, double *u);
 

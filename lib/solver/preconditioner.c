@@ -95,7 +95,7 @@ dgrod_status dgi_preconditioner_set_up(dgi_system *system) {
   system->strategy = strategy;
   if (strategy == DGI_BY_MULTIGRID)
     return dgi_multigrid_set_up(system->form, system->shift + system->floating.shift,
-                                &system->multigrid);
+                                system->is_patched, &system->multigrid);
   if (strategy != DGI_BY_CHOICE) return set_up_factors(system);
   TRY(assemble(system));
   system->basis = system->assembled;

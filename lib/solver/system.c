@@ -25,8 +25,13 @@ static PetscErrorCode multiply(Mat shell, Vec u, Vec y) {
   return code ? code : dgi_to_petsc(apply_operator(system, u, y));
 }
 
+static bool can_be_patched(const dgi_system *system) {
+  return system->strategy == DGI_BY_MULTIGRID && dgi_multigrid_can_be_patched(system->multigrid);
+}
+
 static bool can_fall_back(const dgi_system *system) {
-  return system->strategy < DGI_BY_FACTORS && dgi_can_afford_factors(system->op);
+  return can_be_patched(system) ||
+         (system->strategy < DGI_BY_FACTORS && dgi_can_afford_factors(system->op));
 }
 
 /* The residual is the preconditioned one, which with a good preconditioner is the error. */
@@ -34,7 +39,7 @@ static dgrod_status judge(dgi_system *system, PetscInt iteration, double residua
                           KSPConvergedReason *reason) {
   PetscReal relative = 0, absolute = 0, growth = 0;
   PETSC(KSPGetTolerances(system->ksp, &relative, &absolute, &growth, NULL));
-  if (iteration == 0) system->first_residual = residual;
+  if (iteration == 0) system->first_residual = residual, system->is_slow = false;
   if (iteration > 0) system->op->iterations++;
   const double scale = fmax(system->first_residual, system->reference);
   *reason = !isfinite(residual)                       ? KSP_DIVERGED_NANORINF
@@ -50,7 +55,11 @@ static dgrod_status judge(dgi_system *system, PetscInt iteration, double residua
   const bool is_stalled =
       iteration > WINDOW && iteration % WINDOW == 0 && 2 * residual > system->window_residual;
   if (iteration % WINDOW == 0) system->window_residual = residual;
-  if (!*reason && (is_late || is_stalled) && can_fall_back(system)) *reason = KSP_DIVERGED_ITS;
+  /* A patch costs less than the iterations that would still come. */
+  system->is_slow |= iteration == WINDOW && done < 0.6;
+  if (!*reason && ((dgi_system_wants_patch(system) && !system->is_stepping) ||
+                   ((is_late || is_stalled) && can_fall_back(system))))
+    *reason = KSP_DIVERGED_ITS;
   if (system->is_silent) return DGROD_OK;
   return dgi_report_progress(system->op, "solve", done);
 }
@@ -119,12 +128,22 @@ static dgrod_status set_up(dgi_system *system) {
   return dgi_from_petsc(KSPSetOperators(system->ksp, system->shell, system->basis));
 }
 
+bool dgi_system_wants_patch(const dgi_system *system) {
+  return system->is_slow && can_be_patched(system);
+}
+
 dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
   *changed = can_fall_back(system);
   if (!*changed) return DGROD_OK;
+  system->is_ready = false;
+  if (can_be_patched(system)) {
+    dgi_log(DGROD_LOG_INFO, "the iterative solver is slow: solving exactly around awkward cells");
+    system->is_patched = true;
+    const dgrod_status status = set_up(system);
+    if (status != DGROD_ERROR_SOLVER || !can_fall_back(system)) return status;
+  }
   dgi_log(DGROD_LOG_INFO, "the iterative solver failed: solving by LU");
   system->has_fallen_back = true;
-  system->is_ready = false;
   return set_up(system);
 }
 
@@ -253,16 +272,17 @@ static dgrod_status attempt(dgi_system *system, Vec rhs, double reference, Vec u
 }
 
 dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec u) {
-  dgrod_status status = attempt(system, rhs, reference, u);
-  PetscInt done = 0, most = 0;
-  PETSC(KSPGetIterationNumber(system->ksp, &done));
-  PETSC(KSPGetTolerances(system->ksp, NULL, NULL, NULL, &most));
-  /* A limit that the user has lowered means what it says. */
-  bool again = status == DGROD_ERROR_SOLVER && !(most < MOST_ITERATIONS && done >= most);
-  system->reference = 0;
-  if (again) TRY(dgi_system_fall_back(system, &again));
-  if (again) status = attempt(system, rhs, reference, u);
-  system->reference = 0;
+  dgrod_status status = DGROD_OK;
+  for (bool again = true; again;) {
+    PetscInt done = 0, most = 0;
+    status = attempt(system, rhs, reference, u);
+    system->reference = 0;
+    PETSC(KSPGetIterationNumber(system->ksp, &done));
+    PETSC(KSPGetTolerances(system->ksp, NULL, NULL, NULL, &most));
+    /* A limit that the user has lowered means what it says. */
+    again = status == DGROD_ERROR_SOLVER && !(most < MOST_ITERATIONS && done >= most);
+    if (again) TRY(dgi_system_fall_back(system, &again));
+  }
   PETSC(KSPSetInitialGuessNonzero(system->ksp, PETSC_FALSE));
   return status;
 }

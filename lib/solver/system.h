@@ -30,7 +30,7 @@ typedef struct {
   bool is_ready;
 
   dgi_strategy strategy;
-  bool has_fallen_back;
+  bool is_patched, has_fallen_back; /* The two steps after a failure of the plain cycle. */
   dgi_multigrid *multigrid;
   Mat assembled;
   KSP factors;
@@ -39,6 +39,8 @@ typedef struct {
   double reference; /* The tolerance is relative to this, or to the first residual if that is
                        larger. */
   double first_residual, window_residual;
+  bool is_slow;     /* The latest solve. */
+  bool is_stepping; /* A time step cannot start a solve again, so a slow one runs to its end. */
   bool is_silent; /* No progress is reported from iterations, for a caller that reports its own. */
 } dgi_system;
 
@@ -55,8 +57,11 @@ dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift)
  */
 void dgi_system_follow(dgi_system *system, dgi_form *form, double shift);
 
-/* After a failure, goes over to LU for as long as the form stays, if that is a change and can be
- * afforded. */
+/* Whether the latest solve was slow, and falling back would add a patch. */
+bool dgi_system_wants_patch(const dgi_system *system);
+
+/* After a failure, adds a patch to the cycle, or else goes over to LU for as long as the form
+ * stays, if that is a change and can be afforded. */
 dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed);
 
 /* Solves from no guess, falling back if need be. Not converging is DGROD_ERROR_SOLVER. `reference`

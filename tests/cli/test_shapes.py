@@ -4,6 +4,7 @@ Volumes are closed forms, or OpenCASCADE's to the digits shown. Integrals of the
 -Laplace(u) = 1 are closed forms, or the values that fine meshes converge to.
 """
 
+import json
 import math
 import os
 import sys
@@ -74,6 +75,19 @@ class Shapes(Case):
         self.assertEqual(set(result["flux"]), {"1", "2"})
         # Only the faces at the apex are beyond help, and they are far below a tenth of its length.
         self.assertLess(self.solve("needle.geo --degree 4")["reduced"], 0.1**2)
+
+    def test_slivers_need_only_a_patch(self):
+        """All cells of a foil are slivers. Its slowest mode decays at the rate (pi / 4)^2."""
+        (self.folder / "foil.geo").write_text(
+            'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2, 1, 0.0002};'
+        )
+        line = "foil.geo --size 0.1 --degree 3 --source 2 --neumann 0 --dirichlet 1=0"
+        line += " --exact 'x*(4-x)'"
+        for more in ("", " --initial 0 --end-time 60 --time-step 10"):
+            run = self.run_line(f"{line}{more} --json --verbose")
+            self.assertIn(b"around awkward cells", run.stderr)
+            self.assertNotIn(b"by LU", run.stderr)
+            self.assertLess(json.loads(run.stdout)["error_max"], 1e-3 if more else 1e-9)
 
     def test_the_turns_of_a_spring_are_told_apart(self):
         self.check("spring.geo --size .25", 1.254, tolerance=1e-3)
