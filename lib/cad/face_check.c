@@ -67,7 +67,7 @@ static dgrod_status find_directions(dgi_pool *pool, int dim, int tag, node_direc
   if (dim == 2) gmshModelGetNormal(tag, parameters, parameter_count, &directions, &length, &error);
   if (dim == 1)
     gmshModelGetDerivative(1, tag, parameters, parameter_count, &directions, &length, &error);
-  if (error || length != 3 * d->count) d->count = 0;
+  if (error || !directions || length != 3 * d->count) d->count = 0;
   ALLOCATE(pool, d->index, (int64_t)d->count);
   for (size_t i = 0; i < d->count; i++)
     d->index[i] = (dgi_node){(int64_t)numbers[i], dgi_load(3, directions + 3 * i)};

@@ -214,7 +214,9 @@ static uint64_t hash(uint64_t sum, const void *bytes, size_t count) {
 
 uint64_t dgi_model_identity(const dgrod_model *model, const dgi_model_settings *settings) {
   const double numbers[] = {dgi_model_factor(settings), settings->glue};
+  uint8_t bytes[sizeof numbers];
+  memcpy(bytes, numbers, sizeof numbers);
   uint64_t sum = hash(0xCBF29CE484222325U, model->contents.bytes, (size_t)model->contents.size);
   sum = hash(sum, settings->assignments, strlen(settings->assignments));
-  return hash(sum, numbers, sizeof numbers) | 1U; /* The even ones are for the host's models. */
+  return hash(sum, bytes, sizeof bytes) | 1U; /* The even ones are for the host's models. */
 }

@@ -25,7 +25,8 @@ static dgrod_status tabulate_from(dgi_pool *pool, const dgrod_operator *op, int3
   ALLOCATE(&scratch, r, 2 * count);
   ALLOCATE_UNSET(pool, phi, (1 + map.dim) * size);
   for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&map, rule->x[q]);
-  for (int q = 0; q < count && theta < 1; q++) r[count + q] = dgi_to_reference(&map, base->x[q]);
+  for (int q = 0; q < base->count && theta < 1; q++)
+    r[count + q] = dgi_to_reference(&map, base->x[q]);
   *table = (dgi_table){phi, phi + size};
   return dgi_shifted_basis(op->element, theta, count, r + count, r, phi, phi + size);
 }

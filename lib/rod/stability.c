@@ -109,13 +109,24 @@ static dgrod_status find_penalised_margin(const dgrod_element *element, const dg
   return find_margin(element, matrix, block, margin);
 }
 
+/* Whether the curves of a triangle cut so deep that its true area is negative. */
+static dgrod_status is_turned_over(const dgi_geometry *geometry, int32_t cell, bool *turned) {
+  SCRATCH(scratch);
+  dgi_rule rule;
+  double area = 0;
+  TRY(dgi_true_cell_rule(&scratch, geometry, cell, geometry->curved[cell], 0, &rule));
+  for (int q = 0; q < rule.count; q++) area += rule.weight[q];
+  *turned = area <= 0;
+  return DGROD_OK;
+}
+
 /* A block whose margin is below 0 turns the sign of a mode. In time, modes grow at margins of the
  * mass up to 0.07; a triangle is cheap to make safer than that, while a tetrahedron must be split
  * or reduced. The stiffness can turn a sign at any margin of the mass, as on a flat cell with two
  * faces on a concave surface. A steady problem can use a block that fails those tests if the cell's
  * own operator keeps its signs, unless the margin of the mass is below -1, which spoils fluxes; and
- * a triangle can whenever that margin is positive. A block that has been reduced anyway keeps well
- * clear of all this. */
+ * a triangle can whenever that margin is positive, but never if it is turned over. A block that has
+ * been reduced anyway keeps well clear of all this. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
   const dgrod_element *element = constraints->element;
@@ -131,7 +142,8 @@ dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const d
   if (!*unstable || purpose == DGI_IN_TIME || is_reduced || mass < -1) return DGROD_OK;
   TRY(find_penalised_margin(element, &map, block, &margin));
   *unstable = margin <= 0 && (map.dim == 3 || mass < 0);
-  return DGROD_OK;
+  return *unstable || map.dim == 3 ? DGROD_OK
+                                   : is_turned_over(constraints->geometry, block->cell, unstable);
 }
 
 /* Where a curve leaves its cell, the fan has negative weights. It is still exact, and the form

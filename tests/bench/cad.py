@@ -81,9 +81,12 @@ def check_part(program: str, path: Path) -> list[str]:
     # From u = 1, one step of the slowest mode's time leaves at most 1/e.
     step = 1 / mode["eigenvalues"][0] if mode else 1
     later = solve(program, path, f"--degree 2 --initial 1 --end-time {step} --time-step {step}")[0]
+    change = "fails"
+    if finer:
+        change = f"{result['integral'] / finer['integral'] - 1:+.1%} ({finer['cells']})"
     return [
         str(result["cells"]),
-        f"{result['integral'] / finer['integral'] - 1:+.1%} ({finer['cells']})" if finer else "fails",
+        change,
         f"{result['reduced']:.0e}" if result["reduced"] else "0",
         f"{mode['eigenvalues'][0]:.4g}" if mode else "fails",
         f"{later['integral'] / later['measure']:.2f}" if later else "fails",
@@ -104,7 +107,9 @@ def main() -> None:
     if not paths:
         parser.error(f"{options.folder} has no STEP, IGES or BREP file")
     if options.only != "checks":
-        print_head("Part", "Cells", "Volume, off OpenCASCADE's", "s", "NGSolve, s", "Without start-up")
+        print_head(
+            "Part", "Cells", "Volume, off OpenCASCADE's", "s", "NGSolve, s", "Without start-up"
+        )
         times = []
         for path in paths:
             row, seconds = time_part(options.program, path)

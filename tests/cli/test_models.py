@@ -13,7 +13,7 @@ BRACKET = Path(__file__).parents[2] / "examples" / "tutorial" / "bracket.step"
 
 
 def bend_in_iges():
-    """A quarter of the ring 1 < r < 2, of height 1, as six loose rational patches in centimetres."""
+    """A quarter of the ring 1 < r < 2, of height 1, as six loose rational patches in cm."""
 
     def arc(r, z):
         return [(r, 0, z, 1), (r, r, z, math.sqrt(0.5)), (0, r, z, 1)]
@@ -82,7 +82,9 @@ class Models(Case):
         self.write("save.geo", 'Box(1) = {0,0,0, 1,1,1}; Box(2) = {0,0,0, 1,1,1}; Save "two.step";')
         self.solve("save.geo --list")
         text, names = (self.folder / "two.step").read_text(), iter(range(12))
-        text = re.sub(r"(?<=ADVANCED_FACE\()''", lambda _: f"'f\\X2\\00E9\\X0\\{next(names)}'", text)
+        text = re.sub(
+            r"(?<=ADVANCED_FACE\()''", lambda _: f"'f\\X2\\00E9\\X0\\{next(names)}'", text
+        )
         frame = re.findall(r"ITEM_DEFINED_TRANSFORMATION\('','',#\d+,(#\d+)", text)[1]
         origin = re.search(rf"{frame} = AXIS2_PLACEMENT_3D\('',(#\d+)", text)[1]
         text = re.sub(rf"(?<={origin} = CARTESIAN_POINT\('',\()[^)]*", "5.,0.,0.", text)
@@ -142,7 +144,9 @@ class Models(Case):
         self.refuse("ring.msh --set x=1", 2, "cannot change")
 
     def test_bodies_that_touch_or_overlap(self):
-        line = f"{SHAPES}/touching.geo --dirichlet hot=1 --dirichlet cold=0 --neumann 0 --probe .5,.5"
+        line = (
+            f"{SHAPES}/touching.geo --dirichlet hot=1 --dirichlet cold=0 --neumann 0 --probe .5,.5"
+        )
         self.assertRegex(self.solve(line)["warnings"][0], "--glue")
         glued = self.solve(line + " --glue")
         self.assert_close(glued["probes"][0], 0.75, 1e-10)

@@ -39,8 +39,9 @@ class Shapes(Case):
         self.check("ellipse10.geo --size .5", math.pi / 10, math.pi * 1e-3 / (4 * 1.01))
         (self.folder / "blade.geo").write_text(
             'SetFactory("OpenCASCADE"); Point(1) = {-0.0465, 0, 0}; Point(2) = {0, 2, 0};'
-            "Point(3) = {0.0465, 0, 0}; Bezier(1) = {1:3}; Line(2) = {3, 1}; Curve Loop(1) = {1, 2};"
-            "Plane Surface(1) = {1}; Delete{Point{2};} Extrude{0, 0, 0.7}{Surface{1};}"
+            "Point(3) = {0.0465, 0, 0}; Bezier(1) = {1:3}; Line(2) = {3, 1};"
+            "Curve Loop(1) = {1, 2}; Plane Surface(1) = {1}; Delete{Point{2};}"
+            "Extrude{0, 0, 0.7}{Surface{1};}"
         )
         self.assert_close(self.solve("blade.geo --degree 2")["measure"], 0.062 * 0.7, 1e-5)
 
@@ -119,6 +120,7 @@ class Shapes(Case):
 
 
 if __name__ == "__main__":
-    if os.environ["DGROD_SANITIZE"] != "none":  # There, the C tests and test_models cover this code.
+    # Under the sanitizers, the C tests and test_models cover this code.
+    if os.environ["DGROD_SANITIZE"] != "none":
         sys.exit(77)
     unittest.main()

@@ -222,7 +222,9 @@ def crossed_rods(random: Random) -> Shape:
     """Two equal cylinders are tangent at two points, and share Steinmetz's solid."""
     r = random.uniform(0.15, 0.7)
     shared = 16 * r**3 / 3
-    operation, volume = random.choice([("Union", 4 * pi * r * r - shared), ("Intersection", shared)])
+    operation, volume = random.choice(
+        [("Union", 4 * pi * r * r - shared), ("Intersection", shared)]
+    )
     script = f"Cylinder(1)={{0,0,-1,0,0,2,{r}}};Cylinder(2)={{-1,0,0,2,0,0,{r}}};"
     levels = [circle(0, 0, r), f"sqrt(Y^2+Z^2)-{r}", "abs(X)-1", "abs(Z)-1"]
     return Shape(3, script + boolean(operation, "Volume"), volume, levels)

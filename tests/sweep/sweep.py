@@ -83,7 +83,9 @@ def main() -> int:
     counts = dict.fromkeys(("right", "reduced", "wrong", "refused"), 0)
     with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor(options.jobs) as pool:
         folder = options.keep or Path(temporary)
-        for verdict, line in pool.map(lambda run: try_shape(options.program, *run, folder), runs):
+        jobs = [pool.submit(try_shape, options.program, *run, folder) for run in runs]
+        for job in jobs:
+            verdict, line = job.result()
             counts[verdict] += 1
             print(f"{verdict:8}{line}", flush=True)
     print(", ".join(f"{count} {verdict}" for verdict, count in counts.items()))
