@@ -86,7 +86,7 @@ static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   const bool was_tested =
       op->mesh->dim == 3 && block >= own && block < own + op->space->block_count;
   if (layout->stable || (!was_tested && dgi_cell_is_suspect(op->space, cell)))
-    TRY(dgi_block_is_unstable(op->space, block, purpose_of(layout), &unstable));
+    TRY(dgi_block_needs_remedy(op->space, block, purpose_of(layout), &unstable));
   if (!unstable) return DGROD_OK;
   const dgi_cell_plan weak = dgi_plan_cell(op, layout->has_no_fan, cell, true);
   if (weak.true_faces == op->space->geometry->curved[cell])

@@ -146,6 +146,21 @@ dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const d
                                    : is_turned_over(constraints->geometry, block->cell, unstable);
 }
 
+/* Where the true face lies several heights away from a flat cell, its data hardly hold the cell.
+ * The margin of the stiffness then nears 0 from above, and the neighbours decide the sign. */
+dgrod_status dgi_block_needs_remedy(const dgrod_constraints *constraints, const dgi_block *block,
+                                    dgi_purpose purpose, bool *needs) {
+  const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, block->cell);
+  double margin = 1;
+  TRY(dgi_block_is_unstable(constraints, block, purpose, needs));
+  if (*needs || purpose == DGI_AT_REST ||
+      dgi_cell_bulge(constraints->geometry, block->cell) <= 2 * dgi_least_height(&map))
+    return DGROD_OK;
+  TRY(dgi_block_stiffness_margin(constraints->element, &map, block, &margin));
+  *needs = margin <= 0.1;
+  return DGROD_OK;
+}
+
 /* Where a curve leaves its cell, the fan has negative weights. It is still exact, and the form
  * stays coercive while they take at most a fifth from the norm of any polynomial. */
 dgrod_status dgi_fan_is_stable(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
@@ -193,7 +208,7 @@ dgrod_status dgi_block_stabilise(dgi_pool *pool, const dgrod_constraints *constr
   dgi_block trial = *block;
   for (double reach = round(4 * block->theta * degree) / 4; reach > 0;) {
     bool unstable = false;
-    TRY(dgi_block_is_unstable(constraints, &trial, purpose, &unstable));
+    TRY(dgi_block_needs_remedy(constraints, &trial, purpose, &unstable));
     if (!unstable) break;
     reach = reach > 1 ? reach - 1 : floor(2 * reach) / 4;
     TRY(dgi_block_reduce(&scratch, constraints, reach / degree, &trial));
@@ -214,7 +229,7 @@ static dgrod_status find_theta(const dgrod_constraints *constraints, int32_t cel
   if (has_fan && block.theta == 1 &&
       dgi_block_growth(constraints->element, &block) <= DGI_MOST_GROWTH)
     return DGROD_OK;
-  TRY(dgi_block_is_unstable(constraints, &block, DGI_IN_TIME, &unstable));
+  TRY(dgi_block_needs_remedy(constraints, &block, DGI_IN_TIME, &unstable));
   for (dgi_purpose purpose = DGI_AT_REST; purpose <= DGI_IN_TIME; purpose++) {
     if (unstable) TRY(dgi_block_stabilise(&scratch, constraints, purpose, &block));
     theta[purpose] = (float)block.theta;

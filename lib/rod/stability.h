@@ -22,6 +22,10 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
 /* Whether its margins are too small for the purpose. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable);
+/* That, or so weakly held by its data that it may grow in time together with its neighbours.
+ * Cutting such a cell would only make it flatter. */
+dgrod_status dgi_block_needs_remedy(const dgrod_constraints *constraints, const dgi_block *block,
+                                    dgi_purpose purpose, bool *needs);
 
 /* In 2D, whether the cell can be integrated with these faces bent to their true shapes. */
 dgrod_status dgi_fan_is_stable(const dgrod_constraints *constraints, int32_t cell, unsigned faces,

@@ -70,17 +70,27 @@ def time_part(program: str, path: Path) -> tuple[list[str], list[float]]:
     return cells + [f"{t:.1f}" if t < inf else "fails" for t in times], times
 
 
+def solve_finer(program: str, path: Path, result: Any) -> Any:
+    """A smaller size can need less remeshing, so it shrinks until there are a third more cells."""
+    size = min(0.6 * result["h"], 2 * (result["measure"] / result["cells"]) ** (1 / 3))
+    while True:
+        finer = solve(program, path, f"--degree 4 --source 1 --size {size}")[0]
+        if not finer or finer["cells"] > 4 / 3 * result["cells"]:
+            return finer
+        size *= 0.75
+
+
 def check_part(program: str, path: Path) -> list[str]:
-    """The finer mesh has a size at which a uniform one would have at least as many cells again."""
     result = solve(program, path, "--degree 4 --source 1")[0]
     if not result:
         return ["fails"] + [""] * 4
-    size = min(0.6 * result["h"], 2 * (result["measure"] / result["cells"]) ** (1 / 3))
-    finer = solve(program, path, f"--degree 4 --source 1 --size {size}")[0]
+    finer = solve_finer(program, path, result)
     mode = solve(program, path, "--degree 2 --eigenvalues 1")[0]
-    # From u = 1, one step of the slowest mode's time leaves at most 1/e.
-    step = 1 / mode["eigenvalues"][0] if mode else 1
-    later = solve(program, path, f"--degree 2 --initial 1 --end-time {step} --time-step {step}")[0]
+    # From u = 1, the slowest mode's time leaves at most 1/e of the heat.
+    end = 1 / mode["eigenvalues"][0] if mode else 1
+    later = solve(program, path, f"--degree 2 --initial 1 --end-time {end} --time-step {end / 2}")[
+        0
+    ]
     change = "fails"
     if finer:
         change = f"{result['integral'] / finer['integral'] - 1:+.1%} ({finer['cells']})"

@@ -158,6 +158,24 @@ TEST(the_margin_has_its_closed_form) {
   }
 }
 
+/* The arc is 0.2 above the chord: a quarter of the first cell's height, and ten of the second's. */
+TEST(a_flat_cell_far_from_its_data_is_not_trusted_in_time) {
+  const double apexes[] = {0, 0.78};
+  for (int i = 0; i < COUNT(apexes); i++) {
+    dgrod_constraints *constraints =
+        blocks_of(cell_on_chord(0, apexes[i]), round_shapes(2, 2, (double[]){1, 0}), 2, 0);
+    SCRATCH(pool);
+    dgi_block block;
+    bool unstable = true, needs = false;
+    assert_ok(dgi_block_create(&pool, constraints, 0, 4, true, &block));
+    assert_ok(dgi_block_is_unstable(constraints, &block, DGI_IN_TIME, &unstable));
+    assert_ok(dgi_block_needs_remedy(constraints, &block, DGI_IN_TIME, &needs));
+    assert_false(unstable);
+    assert_int_equal(needs, i);
+    dgrod_constraints_destroy(&constraints);
+  }
+}
+
 TEST(reconstruction_is_the_nearest_fit) {
   dgrod_constraints *constraints = blocks_of(annulus_mesh(10, 2), ring_shapes(2), 6, 0);
   enum { NODES = 28, POINTS = 7 };
@@ -248,6 +266,7 @@ int main(void) {
       cmocka_unit_test(straight_faces_beside_curved_ones_keep_their_nodes),
       cmocka_unit_test(edges_have_blocks_of_their_own),
       cmocka_unit_test(the_margin_has_its_closed_form),
+      cmocka_unit_test(a_flat_cell_far_from_its_data_is_not_trusted_in_time),
       cmocka_unit_test(reconstruction_is_the_nearest_fit),
       cmocka_unit_test(coarse_faces_are_split_or_reported),
       cmocka_unit_test(a_singular_block_is_split),
