@@ -87,7 +87,8 @@ static dgrod_status check_ends(const dgrod_model *model) {
   if (!body)
     return FAIL(DGROD_ERROR_FILE, "%s is not %s file: it lacks the header", model->path, name);
   if (is_whole) return DGROD_OK;
-  return FAIL(DGROD_ERROR_FILE, "%s is truncated: it lacks the end of %s file", model->path, name);
+  return FAIL(DGROD_ERROR_FILE, "%s is truncated or damaged: it lacks the end of %s file",
+              model->path, name);
 }
 
 static dgrod_status load(dgrod_model *model, const char *path) {
