@@ -124,8 +124,9 @@ static dgrod_status is_turned_over(const dgi_geometry *geometry, int32_t cell, b
  * mass up to 0.07; a triangle is cheap to make safer than that, while a tetrahedron must be split
  * or reduced. The stiffness can turn a sign at any margin of the mass, as on a flat cell with two
  * faces on a concave surface. A steady problem can use a block that fails those tests if the cell's
- * own operator keeps its signs, unless the margin of the mass is below -1, which spoils fluxes; and
- * a triangle can whenever that margin is positive, but never if it is turned over. A block that has
+ * own operator keeps its signs, unless the margin of the mass is below -1, which spoils fluxes, or
+ * that of a tetrahedron's stiffness is below -2: continuous modes do not feel the penalty. A
+ * triangle can whenever that margin is positive, but never if it is turned over. A block that has
  * been reduced anyway keeps well clear of all this. */
 dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
                                    dgi_purpose purpose, bool *unstable) {
@@ -137,9 +138,10 @@ dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const d
   if (*unstable) return DGROD_OK;
   TRY(dgi_block_margin(element, block, &mass));
   *unstable = mass < (map.dim == 2 ? 0.5 : 0.15);
-  if (!*unstable) TRY(dgi_block_stiffness_margin(element, &map, block, &margin));
+  const bool may_be_spared = purpose == DGI_AT_REST && !is_reduced && mass >= -1;
+  if (!*unstable || may_be_spared) TRY(dgi_block_stiffness_margin(element, &map, block, &margin));
   *unstable |= margin <= (is_reduced ? 0.2 : 0);
-  if (!*unstable || purpose == DGI_IN_TIME || is_reduced || mass < -1) return DGROD_OK;
+  if (!*unstable || !may_be_spared || (map.dim == 3 && margin < -2)) return DGROD_OK;
   TRY(find_penalised_margin(element, &map, block, &margin));
   *unstable = margin <= 0 && (map.dim == 3 || mass < 0);
   return *unstable || map.dim == 3 ? DGROD_OK

@@ -16,14 +16,21 @@ foreach name : gmsh_dep.found() ? ['usage', 'problems', 'failures', 'mpi', 'mode
     timeout: 600,
   )
 endforeach
-# One shape of each of the first families; `make sweep` runs them all.
+# One shape of each of the first families; `make sweep` runs them all. The cusp has flat cells whose
+# stiffness turns its sign while their penalty hides that.
+sweeps = {
+  'sweep': ['--count', '14'],
+  'sweep-cusp': ['--first', '189', '--count', '1', '--degrees', '2'],
+}
 if gmsh_dep.found() and get_option('b_sanitize') == 'none'
-  test(
-    'sweep',
-    python,
-    args: ['-B', files('../sweep/sweep.py'), examples['dgrod-solve'], '--count', '14', '--jobs', '1'],
-    env: test_env,
-    suite: 'cli',
-    timeout: 900,
-  )
+  foreach name, choice : sweeps
+    test(
+      name,
+      python,
+      args: ['-B', files('../sweep/sweep.py'), examples['dgrod-solve'], '--jobs', '1', choice],
+      env: test_env,
+      suite: 'cli',
+      timeout: 900,
+    )
+  endforeach
 endif
