@@ -12,6 +12,10 @@ enum { MOST_ROUNDS = 6, MOST_SETBACKS = 2 };
  * second. Above the third, splitting cannot get there, and is not tried while the model can still
  * be meshed again. */
 static const double tolerated_loss = 1e-3, aimed_loss = 2e-4, hopeless_loss = 0.04;
+/* The gap is of order h^2, so a block that loses one degree still has an error of order N + 1. The
+ * caller's mesh stays up to this share of such faces; beyond it, a wall is too thin for its cells.
+ */
+static const double tolerated_mild = 0.05;
 /* Faces that have lost their shape also spoil the measure of the domain, so far less will do. */
 static const double tolerated_coarse = 1e-5;
 /* For the caller's mesh and for a new one, where a surface turns sharply within a face. */
@@ -54,8 +58,10 @@ static dgrod_status split(candidate *c, const dgrod_boundary *boundary) {
 }
 
 static bool is_sound(const candidate *c) {
-  return c->is_split && c->now.loss <= (c->mesh ? aimed_loss : tolerated_loss) &&
-         c->now.coarse <= tolerated_coarse &&
+  const bool keeps_order =
+      c->mesh ? c->now.loss <= aimed_loss
+              : c->now.deep_loss <= tolerated_loss && c->now.mild <= tolerated_mild;
+  return c->is_split && keeps_order && c->now.coarse <= tolerated_coarse &&
          c->now.doubt <= (c->mesh ? aimed_doubt : tolerated_doubt);
 }
 

@@ -28,6 +28,18 @@ static const struct {
      {11795, 1.369923780}},
     {OCC "Torus(1) = {0, 0, 0, 1, 0.4};\n", 0.35, 0, 4, {17010, 3.665604976}},
     {OCC "Box(1) = {0, 0, 0, 2, 1, 1}; Fillet{1}{1:12}{0.2}\n", 0, 0, 3, {19860, 10.206960396}},
+    /* On these a few blocks are unstable, but that release's steady solutions were right. */
+    {OCC "Disk(1) = {0, 0, 0, 1}; Disk(2) = {0, 0, 0, 0.8736, 0.3772};" LESS("Surface") "\n",
+     0,
+     0,
+     4,
+     {1260, -2.723792334}},
+    {OCC "Disk(1) = {0, 0, 0, 1}; Disk(2) = {0.5272, 0, 0, 0.4728};" LESS(
+         "Surface") "Extrude{0, 0, 0.364}{Surface{1};}\n",
+     0,
+     0,
+     2,
+     {4210, 4.046779540}},
 };
 
 TEST(checkpoints_of_the_first_release_still_fit) {
