@@ -9,7 +9,8 @@ typedef struct {
   /* The share of the boundary that is reduced, each face counted by how far its theta is below 1.
    */
   double loss;
-  /* The share that loses just one degree at rest, and the loss without that. */
+  /* Of the faces that lose just one degree at rest: a bound on the volume of their gaps, over the
+   * domain's; and the loss without them. */
   double mild, deep_loss;
   double coarse; /* The share that is far from lying along its shapes. */
   double doubt;  /* An estimate of the relative error of the domain's measure. */
