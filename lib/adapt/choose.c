@@ -13,7 +13,9 @@ enum { MOST_ROUNDS = 6, MOST_SETBACKS = 2 };
  * be meshed again. */
 static const double tolerated_loss = 1e-3, aimed_loss = 2e-4, hopeless_loss = 0.04;
 /* The gap is of order h^2, so a block that loses one degree still has an error of order N + 1. The
- * caller's mesh stays while the gaps of such faces hold at most this share of the domain. */
+ * caller's mesh stays while the gaps of such faces hold at most this share of the domain. They
+ * count more where the cells are longer than the domain is thick, since the solution varies on that
+ * scale. */
 static const double tolerated_mild = 0.01;
 /* Faces that have lost their shape also spoil the measure of the domain, so far less will do. */
 static const double tolerated_coarse = 1e-5;

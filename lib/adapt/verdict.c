@@ -9,7 +9,7 @@ static const double in_time_only = 0.05, dear_face = 10;
  * share of its cell's, it is to shrink until they stray by the first. In radians. */
 static const double aimed_tilt = 0.55, steep_tilt = 0.88, doubtful_share = 3e-7;
 
-/* Areas of faces, and then volumes, summed over the mesh. */
+/* Summed over the mesh: four areas of faces, and then volumes, of which MILD is times a length. */
 enum { AREA, LOSS, DEEP_LOSS, COARSE, VOLUME, MILD, DOUBT, SUM_COUNT };
 
 /* The sagitta s goes with the square of the size. A block needs s N^2 below the height of its cell,
@@ -56,7 +56,7 @@ static dgrod_status judge_face(dgi_pool *pool, const dgrod_constraints *constrai
   const int degree = constraints->element->degree;
   const bool is_mild = degree > 1 && mesh->cells[cell].neighbour[face] < 0 &&
                        lround(4 * degree * (1 - theta[DGI_AT_REST])) == 4;
-  sums[MILD] += is_mild ? area * dgi_cell_bulge(geometry, cell) / (mesh->dim - 1) : 0;
+  if (is_mild) sums[MILD] += area * dgi_cell_bulge(geometry, cell) * dgi_cell_diameter(mesh, cell);
   sums[DEEP_LOSS] +=
       area * (is_dear ? dear_face : 1) * ((is_mild ? 0 : 1 - theta[DGI_AT_REST]) + in_time);
   sums[COARSE] += is_coarse ? area : 0;
@@ -97,7 +97,9 @@ dgrod_status dgi_judge_mesh(dgi_pool *pool, dgrod_constraints *constraints,
   TRY(dgi_agree(comm, judge_cells(pool, constraints, sums, verdict)));
   dgi_reduce(comm, sums, SUM_COUNT, MPI_DOUBLE, MPI_SUM);
   verdict->loss = sums[LOSS] / sums[AREA];
-  verdict->mild = sums[MILD] / sums[VOLUME];
+  const double per_area = constraints->geometry->mesh->dim - 1; /* As dgi_face_normal counts. */
+  const double thickness = 2 * sums[VOLUME] * per_area / sums[AREA];
+  verdict->mild = sums[MILD] / (per_area * sums[VOLUME] * thickness);
   verdict->deep_loss = sums[DEEP_LOSS] / sums[AREA];
   verdict->coarse = sums[COARSE] / sums[AREA];
   verdict->doubt = sums[DOUBT] / sums[VOLUME];

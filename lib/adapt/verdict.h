@@ -9,8 +9,8 @@ typedef struct {
   /* The share of the boundary that is reduced, each face counted by how far its theta is below 1.
    */
   double loss;
-  /* Of the faces that lose just one degree at rest: a bound on the volume of their gaps, over the
-   * domain's; and the loss without them. */
+  /* Of the faces that lose just one degree at rest: the volume of their gaps over the domain's,
+   * times their size over its mean thickness; and the loss without them. */
   double mild, deep_loss;
   double coarse; /* The share that is far from lying along its shapes. */
   double doubt;  /* An estimate of the relative error of the domain's measure. */
