@@ -19,18 +19,22 @@ EXTENSIONS = {".step", ".stp", ".iges", ".igs", ".brep"}
 ONE_CORE = dict(os.environ, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 
-def peer(path: str) -> None:
-    """Prints OpenCASCADE's volume, and then NGSolve's seconds, in a process of its own."""
+def print_volume(path: str) -> None:
+    """By Gmsh's OpenCASCADE, since Netgen reads only one body of some assemblies."""
+    import gmsh
+
+    gmsh.initialize()
+    gmsh.open(path)
+    print("RESULT", sum(gmsh.model.occ.getMass(*body) for body in gmsh.model.getEntities(3)))
+
+
+def print_peer_seconds(path: str) -> None:
     import ngsolve
     from netgen.occ import OCCGeometry
 
     ngsolve.SetNumThreads(1)
     start = time.perf_counter()
-    geometry = OCCGeometry(path)
-    pause = time.perf_counter()
-    print("RESULT", sum(solid.mass for solid in geometry.shape.solids), flush=True)
-    pause = time.perf_counter() - pause
-    mesh = ngsolve.Mesh(geometry.GenerateMesh())
+    mesh = ngsolve.Mesh(OCCGeometry(path).GenerateMesh())
     mesh.Curve(2)
     space = ngsolve.H1(mesh, order=2, dirichlet=".*")
     u, v = space.TnT()
@@ -40,7 +44,7 @@ def peer(path: str) -> None:
     inverse = form.Assemble().mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
     field.vec.data = inverse * load.vec
     if ngsolve.Integrate(field, mesh) > 0:
-        print("RESULT", time.perf_counter() - start - pause, pause)
+        print("RESULT", time.perf_counter() - start)
 
 
 def run(command: list[str], limit: float) -> tuple[str, float]:
@@ -59,14 +63,22 @@ def solve(program: str, path: Path, options: str) -> tuple[Any, float]:
     return json.loads(output) if seconds < inf else None, seconds
 
 
+def ask(job: str, path: Path) -> tuple[float, float]:
+    """The number that a job prints in a process of its own, and the seconds of that process."""
+    output, seconds = run([sys.executable, __file__, job, str(path)], 120)
+    numbers = [float(line.split()[1]) for line in output.splitlines() if line.startswith("RESULT")]
+    return (numbers[0], seconds) if numbers else (inf, inf)
+
+
 def time_part(program: str, path: Path) -> tuple[list[str], list[float]]:
-    output, whole = run([sys.executable, __file__, "--peer", str(path)], 120)
-    lines = [line.split()[1:] for line in output.splitlines() if line.startswith("RESULT")]
-    numbers = [float(word) for line in lines for word in line]
-    volume, bare, pause = numbers + [inf, inf, 0][len(numbers) :]
+    volume = ask("--volume", path)[0]
+    bare, whole = ask("--peer", path)
     result, seconds = solve(program, path, "--degree 2 --source 1")
-    times = [seconds, whole - pause if bare < inf else inf, bare]
-    cells = [str(result["cells"]), f"{result['measure'] / volume - 1:.0e}"] if result else ["", ""]
+    times = [seconds, whole, bare]
+    cells = ["", ""]
+    if result:
+        off = f"{result['measure'] / volume - 1:.0e}" if 0 < volume < inf else "unknown"
+        cells = [str(result["cells"]), off]
     return cells + [f"{t:.1f}" if t < inf else "fails" for t in times], times
 
 
@@ -135,6 +147,8 @@ def main() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--peer"]:
-        peer(sys.argv[2])
+        print_peer_seconds(sys.argv[2])
+    elif sys.argv[1:2] == ["--volume"]:
+        print_volume(sys.argv[2])
     else:
         main()
