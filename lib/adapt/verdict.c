@@ -55,7 +55,7 @@ static dgrod_status judge_face(dgi_pool *pool, const dgrod_constraints *constrai
   sums[LOSS] += area * (is_dear ? dear_face : 1) * (1 - theta[DGI_AT_REST] + in_time);
   const int degree = constraints->element->degree;
   const bool is_mild = degree > 1 && mesh->cells[cell].neighbour[face] < 0 &&
-                       lround(4 * degree * (1 - theta[DGI_AT_REST])) == 4;
+                       lround(4.0 * degree * (1 - theta[DGI_AT_REST])) == 4;
   if (is_mild) sums[MILD] += area * dgi_cell_bulge(geometry, cell) * dgi_cell_diameter(mesh, cell);
   sums[DEEP_LOSS] +=
       area * (is_dear ? dear_face : 1) * ((is_mild ? 0 : 1 - theta[DGI_AT_REST]) + in_time);
