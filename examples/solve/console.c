@@ -3,12 +3,13 @@
 #include "process.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-static warning *warnings;
-static bool is_verbose, on_terminal, bar_is_shown;
+static sentence *warnings, *assumptions;
+static bool is_verbose, is_muted, on_terminal, bar_is_shown;
 static double next_drawing; /* Seconds. A run that is over at once gets no bar. */
 
 double seconds_now(void) {
@@ -17,8 +18,7 @@ double seconds_now(void) {
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-static bool keep_if_new(const char *text) {
-  warning **link = &warnings;
+static bool keep_if_new(sentence **link, const char *text) {
   for (; *link; link = &(*link)->next)
     if (strcmp((*link)->text, text) == 0) return false;
   *link = allocate(1, sizeof **link);
@@ -28,10 +28,30 @@ static bool keep_if_new(const char *text) {
 
 static void log_line(dgrod_log_level level, const char *message, void *user) {
   (void)user;
+  if (is_muted) return;
+  if (strncmp(message, DGROD_ASSUMED, strlen(DGROD_ASSUMED)) == 0)
+    assumption(message + strlen(DGROD_ASSUMED));
   const bool is_warning = level == DGROD_LOG_WARNING;
-  if (is_warning ? !keep_if_new(message) : !is_verbose) return;
+  if (is_warning ? !keep_if_new(&warnings, message) : !is_verbose) return;
   progress_clear();
   fprintf(stderr, "dgrod-solve: %s: %s\n", is_warning ? "warning" : "note", message);
+}
+
+void warning(const char *format, ...) {
+  char message[1024];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  if (is_root()) log_line(DGROD_LOG_WARNING, message, NULL);
+}
+
+void assumption(const char *text) {
+  keep_if_new(&assumptions, text);
+}
+
+void console_mute(bool mute) {
+  is_muted = mute;
 }
 
 void console_start(bool verbose) {
@@ -42,8 +62,12 @@ void console_start(bool verbose) {
   dgrod_set_log_callback(log_line, NULL);
 }
 
-const warning *console_warnings(void) {
+const sentence *console_warnings(void) {
   return warnings;
+}
+
+const sentence *console_assumptions(void) {
+  return assumptions;
 }
 
 int progress_show(const char *stage, double fraction, void *user) {

@@ -4,14 +4,23 @@
 
 #include <stdbool.h>
 
-typedef struct warning {
+typedef struct sentence {
   const char *text;
-  struct warning *next;
-} warning;
+  struct sentence *next;
+} sentence;
 
-/* Prints and keeps each distinct warning, and with `verbose` prints the rest of the log too. */
+/* Prints and keeps each distinct warning, and keeps the assumptions for the results. With `verbose`
+ * it prints the rest of the log too. */
 void console_start(bool verbose);
-const warning *console_warnings(void);
+const sentence *console_warnings(void);
+const sentence *console_assumptions(void);
+
+/* The program's own additions to those two lists. Only the root's count. */
+void warning(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void assumption(const char *text);
+
+/* Drops the library's log until it is called with false. */
+void console_mute(bool mute);
 
 /* A dgrod_progress_function. It draws only on a terminal. */
 int progress_show(const char *stage, double fraction, void *user);

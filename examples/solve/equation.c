@@ -2,13 +2,32 @@
 #include "problem.h"
 #include "process.h"
 
+static uint32_t flags_of(const formula *values) {
+  return (values->uses & USES_TIME ? DGROD_USES_TIME : 0) |
+         (values->uses & USES_SOLUTION ? DGROD_USES_SOLUTION : 0);
+}
+
 static void set_formula(dgrod_operator *op, dgrod_term term, const char *tag, formula *values) {
-  const uint32_t flags = (values->uses & USES_TIME ? DGROD_USES_TIME : 0) |
-                         (values->uses & USES_SOLUTION ? DGROD_USES_SOLUTION : 0);
-  if (values->uses)
-    require(dgrod_operator_set_function(op, term, tag, flags, formula_evaluate, values));
-  else
-    require(dgrod_operator_set_constants(op, term, tag, values->count, values->constants));
+  const dgrod_status status =
+      values->uses
+          ? dgrod_operator_set_function(op, term, tag, flags_of(values), formula_evaluate, values)
+          : dgrod_operator_set_constants(op, term, tag, values->count, values->constants);
+  if (status == DGROD_ERROR_TAG && names_variable(tag))
+    failure("%s; if '%s=' is part of the formula, write == to compare", dgrod_get_error_message(),
+            tag);
+  require(status);
+}
+
+static bool exact_is_datum; /* On this rank. */
+
+static int evaluate_exact_as_datum(const dgrod_points *at, double *values, void *user) {
+  exact_is_datum = true;
+  return formula_evaluate(at, values, user);
+}
+
+void remark_on_exact(void) {
+  if (on_any_rank(exact_is_datum))
+    assumption("u is given by --exact on the part of the boundary where no condition is set");
 }
 
 static void set_term(dgrod_operator *op, const term_option *t, int dimension) {
@@ -51,7 +70,10 @@ dgrod_operator *make_operator(const options *o, const dgrod_mesh *mesh,
   if (o->tolerance > 0) require(dgrod_operator_set_tolerance(op, o->tolerance));
   require(dgrod_operator_set_progress_callback(op, progress_show, NULL));
   /* First, so that a condition without a tag replaces it. */
-  if (o->exact) set_formula(op, DGROD_DIRICHLET, NULL, o->exact);
+  if (o->exact)
+    require(dgrod_operator_set_function(op, DGROD_DIRICHLET, NULL,
+                                        flags_of(o->exact) | DGROD_MAY_BE_UNUSED,
+                                        evaluate_exact_as_datum, o->exact));
   for (int i = 0; i < o->term_count; i++) set_term(op, &o->terms[i], mesh_dimension(mesh));
   return op;
 }

@@ -1,5 +1,7 @@
 #include "formula.h"
 
+#include "functions.h"
+#include "notation.h"
 #include "process.h"
 
 #include <ctype.h>
@@ -21,13 +23,20 @@ static const struct {
 static struct constant {
   const char *name;
   double value;
-  const struct constant *next;
-} const *constants;
+  bool is_used;
+  struct constant *next;
+} * constants;
 
 bool formula_reserves(const char *name) {
   for (int v = 0; v < VARIABLE_COUNT; v++)
     if (strcmp(name, variables[v].name) == 0) return true;
   return strcmp(name, "pi") == 0;
+}
+
+bool names_variable(const char *text) {
+  for (int v = 0; v < VARIABLE_COUNT; v++)
+    if (has_word(text, variables[v].name)) return true;
+  return false;
 }
 
 void formula_define(const char *name, double value) {
@@ -38,18 +47,14 @@ void formula_define(const char *name, double value) {
   if (!is_name) usage_error("--set '%s': a name has letters, digits and underscores only", name);
   if (formula_reserves(name)) return;
   struct constant *added = allocate(1, sizeof *added);
-  *added = (struct constant){name, value, constants};
+  *added = (struct constant){name, value, false, constants};
   constants = added;
 }
 
-const char *find_lone_equals(const char *text) {
-  for (; *text; text++) {
-    if (text[1] == '=' && strchr("<>!=", text[0]))
-      text++;
-    else if (*text == '=')
-      return text;
-  }
-  return NULL;
+bool formulas_use(const char *name) {
+  for (const struct constant *c = constants; c; c = c->next)
+    if (strcmp(c->name, name) == 0) return c->is_used;
+  return false;
 }
 
 static size_t component_length(const char *text) {
@@ -90,13 +95,14 @@ static unsigned groups_named(const char *option, void *parser, unsigned allowed)
 static void append_component(formula *list, const char *option, const char *text,
                              unsigned allowed) {
   void *parser = mupCreate(muBASETYPE_FLOAT);
-  mupDefineConst(parser, "pi", acos(-1));
-  mupDefineConst(parser, "_pi", acos(-1)); /* muparser's own has 13 digits. */
-  mupDefineFun1(parser, "log", log, 1);    /* Its base differs between muparser's versions. */
+  define_functions(parser);
   for (int v = 0; v < VARIABLE_COUNT; v++)
     mupDefineVar(parser, variables[v].name, &list->variables[v]);
-  for (const struct constant *c = constants; c; c = c->next)
-    mupDefineConst(parser, c->name, c->value);
+  for (struct constant *c = constants; c; c = c->next) {
+    mupDefineConst(parser, c->name, c->value); /* It may replace e. */
+    c->is_used |= has_word(text, c->name);
+  }
+  text = translate_notation(option, text);
   mupSetExpr(parser, text);
   const double value = mupEval(parser);
   if (mupError(parser)) refuse_syntax(option, text, parser);

@@ -18,13 +18,14 @@ typedef struct formula {
   double *variables;
 } formula;
 
-/* The first "=" that is not part of a comparison, or NULL. */
-const char *find_lone_equals(const char *text);
-
 /* Whether formulas have this name already, as a variable or as pi. */
 bool formula_reserves(const char *name);
+/* Whether one of the variables is a word of `text`. */
+bool names_variable(const char *text);
 /* A constant for all later formulas, unless its name is reserved. A bad name is a usage error. */
 void formula_define(const char *name, double value);
+/* Whether any formula so far has named that constant. */
+bool formulas_use(const char *name);
 
 /* Parses a list that is split at the commas outside parentheses, and may name the variables of
  * `allowed`. A mistake is a usage error of `option`. The result lasts until the program ends. */

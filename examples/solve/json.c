@@ -93,13 +93,18 @@ static void print_modes(FILE *out, const results *r) {
   fputc(']', out);
 }
 
-static void print_warnings(FILE *out) {
+static void print_sentences(FILE *out, const sentence *list) {
   fputc('[', out);
-  for (const warning *w = console_warnings(); w; w = w->next) {
-    print_string(out, w->text);
-    if (w->next) fputs(", ", out);
+  for (; list; list = list->next) {
+    print_string(out, list->text);
+    if (list->next) fputs(", ", out);
   }
   fputc(']', out);
+}
+
+static void print_remarks(FILE *out) {
+  print_sentences(member(out, "assumed"), console_assumptions());
+  print_sentences(member(out, "warnings"), console_warnings());
 }
 
 static void print_units(FILE *out, const results *r) {
@@ -126,7 +131,7 @@ void print_tags_json(FILE *out, const results *r) {
   }
   fputs("\n  ]", out);
   print_units(out, r);
-  print_warnings(member(out, "warnings"));
+  print_remarks(out);
   fputs("\n}\n", out);
 }
 
@@ -160,6 +165,6 @@ void print_json(FILE *out, const results *r) {
   }
   fprintf(member(out, "seconds"), "{\"mesh\": %.17g, \"setup\": %.17g, \"solve\": %.17g}",
           r->mesh_seconds, r->setup_seconds, r->solve_seconds);
-  print_warnings(member(out, "warnings"));
+  print_remarks(out);
   fputs("\n}\n", out);
 }

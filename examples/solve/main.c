@@ -2,6 +2,7 @@
 #include "console.h"
 #include "problem.h"
 #include "process.h"
+#include "remarks.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -99,19 +100,26 @@ static void measure_fluxes(run *r) {
   results *found = &r->results;
   int32_t count = 0;
   require(dgrod_mesh_get_tag_count(mesh, DGROD_TAG_FACES, &count));
-  found->fluxes = allocate(count, sizeof *found->fluxes);
-  const char **tags = (const char **)allocate(count + (size_t)1, sizeof *tags);
-  double *values = allocate(count + (size_t)1, sizeof *values);
+  found->fluxes = allocate(count + (size_t)1, sizeof *found->fluxes);
+  /* The first is NULL, for the whole boundary. */
+  const char **tags = (const char **)allocate(count + (size_t)2, sizeof *tags);
+  double *values = allocate(count + (size_t)2, sizeof *values);
+  int32_t used = 1;
   for (int32_t i = 0; i < count; i++) {
     const char *name = "";
     int32_t on_boundary = 0;
     require(dgrod_mesh_get_tag(mesh, DGROD_TAG_FACES, i, NULL, &name, &on_boundary));
-    if (on_boundary) tags[found->flux_count++] = copy_text(name, strlen(name));
+    if (on_boundary && strcmp(name, DGROD_UNTAGGED) != 0)
+      tags[used++] = copy_text(name, strlen(name));
   }
-  /* The NULL after the names stands for the whole boundary. */
-  require(dgrod_operator_compute_fluxes(r->op, r->u, found->flux_count + 1, tags, values));
-  for (int i = 0; i < found->flux_count; i++) found->fluxes[i] = (flux_result){tags[i], values[i]};
-  found->total_flux = values[found->flux_count];
+  tags[used++] = DGROD_UNTAGGED;
+  dgrod_status status = dgrod_operator_compute_fluxes(r->op, r->u, used, tags, values);
+  if (status == DGROD_ERROR_TAG) /* Every face has a tag. */
+    status = dgrod_operator_compute_fluxes(r->op, r->u, --used, tags, values);
+  require(status);
+  found->total_flux = values[0];
+  for (int32_t i = 1; i < used; i++)
+    found->fluxes[found->flux_count++] = (flux_result){tags[i], values[i]};
 }
 
 static void measure_error(const run *r, dgrod_norm norm, double *error) {
@@ -188,6 +196,7 @@ static void set_up(run *r) {
   dgrod_mesh *mesh = make_mesh(o, boundary, found);
   found->mesh_seconds = seconds_now() - start;
 
+  remark_on_options(o, mesh_dimension(mesh));
   r->probe_points = gather_probes(o, mesh_dimension(mesh));
   r->op = make_operator(o, mesh, boundary);
   dgrod_mesh_destroy(&mesh);
@@ -205,6 +214,7 @@ static _Noreturn void list(run *r) {
   dgrod_boundary *boundary = NULL;
   require(dgrod_boundary_create(&boundary));
   dgrod_mesh *mesh = make_mesh(&r->options, boundary, &r->results);
+  remark_on_options(&r->options, mesh_dimension(mesh));
   list_tags(mesh, boundary, &r->results);
   dgrod_mesh_destroy(&mesh);
   dgrod_boundary_destroy(&boundary);
@@ -215,7 +225,8 @@ static _Noreturn void list(run *r) {
 
 int main(int argc, char **argv) {
   static run r;
-  r.options = options_parse(process_start(argc, argv), argv);
+  const int own_words = process_start(argc, argv);
+  r.options = options_parse(own_words, argv);
   console_start(r.options.verbose);
   if (r.options.list) list(&r);
   if (r.options.output) check_output(r.options.output);
@@ -236,6 +247,8 @@ int main(int argc, char **argv) {
     examine_modes(&r, modes);
   else
     examine_solution(&r);
+  remark_on_exact();
+  remark_on_petsc_options(argc - own_words, argv + own_words);
   if (is_root()) (r.options.json ? print_json : print_summary)(results_stream(), &r.results);
   dgrod_field_destroy(&r.u);
   dgrod_operator_destroy(&r.op);

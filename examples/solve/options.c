@@ -1,6 +1,8 @@
 #include "options.h"
 
+#include "console.h"
 #include "help.h"
+#include "notation.h"
 #include "process.h"
 
 #include <limits.h>
@@ -63,6 +65,14 @@ static formula *parse_scalar(const char *option, const char *text, unsigned vari
   return parse_list(option, text, variables, 1, 1, "one value");
 }
 
+static formula *parse_state(const char *option, const char *text) {
+  if (find_lone_equals(text))
+    usage_error("%s '%s': it takes no TAG=, but one formula for the whole domain, such as "
+                "x<0?1:0; write == to compare",
+                option, text);
+  return parse_scalar(option, text, IN_DOMAIN);
+}
+
 static double parse_positive(const char *option, const char *text) {
   const double value = parse_scalar(option, text, 0)->constants[0];
   if (value <= 0) usage_error("%s must be positive, not %s", option, text);
@@ -87,11 +97,19 @@ static int parse_choice(const char *option, const char *text, const char *choice
   }
 }
 
+static bool closes_more_than_it_opens(const char *text) {
+  int depth = 0;
+  for (; *text && depth >= 0; text++) depth += (*text == '(') - (*text == ')');
+  return depth < 0;
+}
+
 /* Takes "TAG=" off the front of `*text`. */
 static const char *take_tag(const char *option, const char **text) {
   const char *start = *text, *equals = find_lone_equals(start);
   if (!equals) return NULL;
   if (equals == start) usage_error("%s '%s': the tag before '=' is missing", option, start);
+  if (closes_more_than_it_opens(equals) || (equals[1] && strchr("<>", equals[1])))
+    usage_error("%s '%s': write == to compare, or <= or >=", option, start);
   *text = equals + 1;
   return copy_text(start, equals - start);
 }
@@ -122,7 +140,7 @@ static named_option parse_named(const char *option, const char *text, unsigned v
   return (named_option){name, parse_scalar(option, text, variables)};
 }
 
-static bool is_condition(dgrod_term term) {
+bool is_condition(dgrod_term term) {
   return term == DGROD_DIRICHLET || term == DGROD_NEUMANN || term == DGROD_ROBIN;
 }
 
@@ -157,6 +175,10 @@ typedef struct words {
   char **next, **end;
   const char *option;
   const char *attached; /* The value in --option=value. */
+  int taken_count;
+  struct taken {
+    const char *option, *value;
+  } * taken; /* The options so far that hold one value. */
 } words;
 
 static const char *take_value(words *w) {
@@ -164,6 +186,16 @@ static const char *take_value(words *w) {
   if (w->next == w->end || strncmp(*w->next, "--", 2) == 0)
     usage_error("%s needs a value", w->option);
   return *w->next++;
+}
+
+/* For an option that cannot be repeated: its last value holds. */
+static const char *take_only_value(words *w) {
+  const char *value = take_value(w);
+  for (const struct taken *t = w->taken; t < w->taken + w->taken_count; t++)
+    if (same(t->option, w->option) && !same(t->value, value))
+      warning("%s '%.100s' has no effect: a later %s replaces it", t->option, t->value, t->option);
+  w->taken[w->taken_count++] = (struct taken){w->option, value};
+  return value;
 }
 
 static void add_tag(options *o, const char *text) {
@@ -199,46 +231,47 @@ static void set_value(options *o, words *w) {
   else if (same(option, "--set"))
     (void)take_value(w); /* See take_numbers. */
   else if (same(option, "--unit"))
-    (void)parse_choice(option, o->unit = take_value(w), "m|cm|mm|um|in");
+    (void)parse_choice(option, o->unit = take_only_value(w), "m|cm|mm|um|in");
   else if (same(option, "--scale"))
-    o->scale = parse_positive(option, take_value(w));
+    o->scale = parse_positive(option, take_only_value(w));
   else if (same(option, "--probe"))
     o->probes[o->probe_count++] = parse_list(option, take_value(w), 0, 2, 3, "X,Y[,Z]");
   else if (same(option, "--geometry"))
-    o->geometry = take_value(w);
+    o->geometry = take_only_value(w);
   else if (same(option, "--output"))
-    o->output = take_value(w);
+    o->output = take_only_value(w);
   else if (same(option, "--degree"))
-    o->degree = parse_integer(option, take_value(w), 1, 12);
+    o->degree = parse_integer(option, take_only_value(w), 1, 12);
   else if (same(option, "--refine"))
-    o->refine = parse_integer(option, take_value(w), 0, INT_MAX);
+    o->refine = parse_integer(option, take_only_value(w), 0, INT_MAX);
   else if (same(option, "--eigenvalues"))
-    o->eigenvalues = parse_integer(option, take_value(w), 1, 100000);
+    o->eigenvalues = parse_integer(option, take_only_value(w), 1, 100000);
   else if (same(option, "--size"))
-    o->size = parse_positive(option, take_value(w));
+    o->size = parse_positive(option, take_only_value(w));
   else if (same(option, "--penalty"))
-    o->penalty = parse_positive(option, take_value(w));
+    o->penalty = parse_positive(option, take_only_value(w));
   else if (same(option, "--tolerance"))
-    o->tolerance = parse_positive(option, take_value(w));
+    o->tolerance = parse_positive(option, take_only_value(w));
   else if (same(option, "--end-time"))
-    o->end_time = parse_positive(option, take_value(w));
+    o->end_time = parse_positive(option, take_only_value(w));
   else if (same(option, "--time-step"))
-    o->time_step = parse_positive(option, take_value(w));
+    o->time_step = parse_positive(option, take_only_value(w));
   else if (same(option, "--exact"))
-    o->exact = parse_scalar(option, take_value(w), IN_DOMAIN);
+    o->exact = parse_state(option, take_only_value(w));
   else if (same(option, "--initial"))
-    o->initial = parse_scalar(option, take_value(w), IN_DOMAIN);
+    o->initial = parse_state(option, take_only_value(w));
   else if (same(option, "--method")) /* In the order of dgrod_method. */
-    o->method = (dgrod_method)parse_choice(option, take_value(w), "rod|iterative|classical|weak");
+    o->method =
+        (dgrod_method)parse_choice(option, take_only_value(w), "rod|iterative|classical|weak");
   else if (same(option, "--points"))
-    o->normal_points = parse_choice(option, take_value(w), "ray|normal");
+    o->normal_points = parse_choice(option, take_only_value(w), "ray|normal");
   else if (w->attached && set_switch(o, option))
     usage_error("%s takes no value", option);
   else
     usage_error("unknown option %s%s", option, option[1] == '-' ? "" : " (PETSc's go after --)");
 }
 
-static bool is_nonlinear(const options *o) {
+bool is_nonlinear(const options *o) {
   for (int i = 0; i < o->term_count; i++)
     if (o->terms[i].values->uses & USES_SOLUTION) return true;
   return false;
@@ -254,10 +287,12 @@ static void check_files(options *o) {
   const char *model = o->geometry ? o->geometry : o->file;
   o->file_is_geometry =
       has_extension(o->file, ".geo") || has_extension(o->file, ".brep") || has_unit(o->file);
-  if (o->unit && !has_unit(model))
+  o->has_unit = has_unit(model);
+  o->has_script = has_extension(model, ".geo") || has_extension(model, ".geo_unrolled");
+  if (o->unit && !o->has_unit)
     usage_error("--unit is for a STEP or IGES file: use --scale on %s", model);
   if (o->glue && !o->file_is_geometry) usage_error("--glue is for a geometry file, not a mesh");
-  for (int i = 0; i < o->number_count && !has_extension(model, ".geo"); i++)
+  for (int i = 0; i < o->number_count && !o->has_script; i++)
     if (formula_reserves(o->numbers[i].name))
       usage_error("--set cannot change '%s', which formulas have already", o->numbers[i].name);
   if (o->size > 0 && !o->file_is_geometry)
@@ -286,7 +321,7 @@ options options_parse(int argc, char **argv) {
                .numbers = allocate(argc, sizeof(named_option)),
                .terms = allocate(argc, sizeof(term_option)),
                .probes = allocate(argc, sizeof(formula *))};
-  words w = {.next = argv + 1, .end = argv + argc};
+  words w = {.next = argv + 1, .end = argv + argc, .taken = allocate(argc, sizeof *w.taken)};
   take_numbers(&o, w);
   while (w.next != w.end) {
     const char *word = *w.next++;
@@ -298,6 +333,7 @@ options options_parse(int argc, char **argv) {
       w.option = copy_text(word, length);
       w.attached = word[length] ? word + length + 1 : NULL;
       set_value(&o, &w);
+      o.has_points |= same(w.option, "--points");
     }
   }
   check_files(&o);

@@ -31,6 +31,8 @@ typedef struct named_option {
 typedef struct options {
   const char *file, *geometry, *output, *unit;
   bool file_is_geometry, output_is_series, normal_points, json, verbose, glue, list;
+  bool has_unit, has_script; /* The geometry is a STEP or IGES file, or a .geo file. */
+  bool has_points;           /* --points was given. */
   int degree, refine, eigenvalues;
   double size, scale, penalty, tolerance, end_time, time_step;
   dgrod_method method;
@@ -44,5 +46,8 @@ typedef struct options {
 
 /* Ends the program on a usage error, and after --help or --version. */
 options options_parse(int argc, char **argv);
+
+bool is_condition(dgrod_term term);
+bool is_nonlinear(const options *o);
 
 #endif

@@ -12,6 +12,9 @@ dgrod_mesh *make_mesh(const options *o, dgrod_boundary *boundary, results *r);
 dgrod_operator *make_operator(const options *o, const dgrod_mesh *mesh,
                               const dgrod_boundary *boundary);
 
+/* After the solve, notes whether --exact has stood in for a boundary condition. */
+void remark_on_exact(void);
+
 /* Measures every tag, for --list. */
 void list_tags(const dgrod_mesh *mesh, const dgrod_boundary *boundary, results *r);
 

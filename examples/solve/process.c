@@ -128,3 +128,9 @@ int root_value(int value) {
   MPI_Bcast(&value, 1, MPI_INT, 0, MPI_COMM_WORLD);
   return value;
 }
+
+bool on_any_rank(bool value) {
+  int any = value;
+  MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, MPI_COMM_WORLD);
+  return any;
+}

@@ -28,5 +28,6 @@ _Noreturn void usage_error(const char *format, ...) __attribute__((format(printf
 _Noreturn void failure(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void require(dgrod_status status); /* Ends the program if it is a failure on any rank. */
 int root_value(int value);
+bool on_any_rank(bool value);
 
 #endif

@@ -1,3 +1,4 @@
+#include "console.h"
 #include "results.h"
 
 #include <inttypes.h>
@@ -76,6 +77,8 @@ void print_summary(FILE *out, const results *r) {
   if (r->gap > 0) fprintf(out, "gap         %.2g, the limit of the geometry's accuracy\n", r->gap);
   if (r->reduced > 0)
     fprintf(out, "reduced     in order, on %.2g%% of the boundary\n", 100 * r->reduced);
+  for (const sentence *s = console_assumptions(); s; s = s->next)
+    fprintf(out, "assumed     %s\n", s->text);
   fprintf(out, "measure     %.12g\n", r->measure);
   if (r->mode_count)
     print_modes(out, r);

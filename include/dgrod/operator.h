@@ -4,6 +4,10 @@
  * Until they are set, kappa = 1, b = 0, c = 0, f = 0, and u = 0 on the boundary. Coefficients are
  * only ever evaluated inside their true region, and boundary data on the true boundary.
  *
+ * When the settings are first used, the log names each default that stands in for one: see
+ * ::DGROD_ASSUMED. It warns if only some boundary faces have a condition, if only some regions have
+ * a diffusion, and if others have replaced a setting everywhere.
+ *
  * A callback is evaluated when its values are first needed, and they are kept: after changing what
  * it computes, set it again. New sources and boundary data reuse the matrix and the preconditioner.
  * On a distributed mesh, every rank makes the same calls in the same order.
@@ -16,6 +20,14 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/** How a line of the log starts, at ::DGROD_LOG_INFO, that names a default which was used in place
+ * of something that the caller did not state. @since 1.1 */
+#define DGROD_ASSUMED "assumed: "
+
+/** For fluxes, the name of the boundary faces that are in no tag. It is unknown, like any other
+ * name, where there are none. @since 1.1 */
+#define DGROD_UNTAGGED "(untagged)"
 
 /** A coefficient, set by region, or a boundary datum, set by face tag. Each has one component
  * unless stated. Setting one of the three boundary conditions on a tag replaces the others there.
@@ -34,10 +46,12 @@ typedef enum dgrod_term {
   DGROD_DIFFUSION_DERIVATIVE = 10 /**< d kappa/du of a scalar kappa. Optional. */
 } dgrod_term;
 
-/** What a callback reads besides the position, to be combined with `|`. */
+/** What a callback reads besides the position, and how it is meant, to be combined with `|`. */
 enum dgrod_function_flags {
-  DGROD_USES_TIME = 1,    /**< It reads dgrod_points::time. */
-  DGROD_USES_SOLUTION = 2 /**< It reads dgrod_points::u: for the source and the diffusion only. */
+  DGROD_USES_TIME = 1,     /**< It reads dgrod_points::time. */
+  DGROD_USES_SOLUTION = 2, /**< It reads dgrod_points::u: for the source and the diffusion only. */
+  /** It is a fallback: there is no warning if other settings leave it no place. @since 1.1 */
+  DGROD_MAY_BE_UNUSED = 4
 };
 
 /** How Dirichlet data are imposed. */
@@ -95,7 +109,9 @@ DGROD_API dgrod_status dgrod_operator_set_penalty(dgrod_operator *op, double c_e
  * defaults are 1e-12 and 1e-8. */
 DGROD_API dgrod_status dgrod_operator_set_tolerance(dgrod_operator *op, double tolerance);
 
-/** Sets the prefix of the solvers' PETSc options. The default is "dgrod_". */
+/** Sets the prefix of the solvers' PETSc options. The default is "dgrod_". After a solve, the log
+ * warns of options with this prefix that were not read and that no other kind of solve would read.
+ */
 DGROD_API dgrod_status dgrod_operator_set_options_prefix(dgrod_operator *op, const char *prefix);
 
 /** Reports the progress of solves to `function`, or to nobody if that is NULL. */
@@ -142,8 +158,9 @@ DGROD_API dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int3
 DGROD_API dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *iterations);
 
 /** The integral of kappa grad u . n, with n outward, over the true boundary faces of `tag`, or over
- * the whole boundary if that is NULL. `u` must solve this operator's problem: the flux is taken
- * from the discrete balance, which is more accurate than the gradient. Collective. */
+ * the whole boundary if that is NULL; see also ::DGROD_UNTAGGED. `u` must solve this operator's
+ * problem: the flux is taken from the discrete balance, which is more accurate than the gradient.
+ * Collective. */
 DGROD_API dgrod_status dgrod_operator_compute_flux(dgrod_operator *op, const dgrod_field *u,
                                                    const char *tag, double *flux);
 

@@ -136,6 +136,7 @@ dgrod_status dgi_choose_mesh(dgrod_constraints *constraints, const dgrod_mesh *m
   CANDIDATE(best, constraints);
   TRY(dgi_geometry_create(mesh, boundary, &best.space.geometry));
   TRY(dgi_agree(mesh->comm, dgi_warn_of_facets(best.space.geometry, false)));
+  dgi_warn_of_unused_shapes(best.space.geometry);
   if (constraints->flags & DGROD_KEEP_CELLS) {
     if (mesh->dim == 3) TRY(dgi_warn_of_buried(best.space.geometry));
     TRY(dgi_judge_mesh(&best.pool, &best.space, &best.now));

@@ -29,7 +29,8 @@ static dgrod_status choose_faces(dgi_pool *pool, const dgrod_boundary *boundary,
       TRY(flag_labels(mesh, boundary->shapes[i].tag, named));
   for (int32_t i = 0; i < c->skin.count; i++) {
     const dgi_skin_face *face = c->skin.faces + i;
-    c->wanted[i] = tag ? named[face->label] : !named[face->label] && !face->inside;
+    const bool divides_regions = face->regions[0] != face->regions[1];
+    c->wanted[i] = tag ? named[face->label] : !named[face->label] && divides_regions;
   }
   return DGROD_OK;
 }
@@ -126,8 +127,12 @@ static dgrod_status fit_skin(dgi_pool *pool, const dgrod_boundary *boundary, con
   for (int32_t face = 0; face < c->skin.count; face++) {
     if (!c->wanted[face] || c->chained[face]) continue;
     build_chain(c, face, &chain);
+    chain.may_be_jagged = !fit->tag && c->skin.faces[face].inside;
     TRY(dgi_fit_chain(fit, &chain));
   }
+  for (int32_t s = 0; s < fit->boundary->count; s++) fit->boundary->shapes[s].is_fitted = true;
+  if (fit->boundary->count == 0)
+    dgi_log(DGROD_LOG_WARNING, "the fit has no effect: no face is left for it");
   return DGROD_OK;
 }
 

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   int32_t count; /* Of edges. */
   bool closed;
+  bool may_be_jagged;         /* It may just run between cells, and have no curve behind it. */
   dgi_chain_vertex *vertices; /* [count + 1]. The ends of an open chain are corners. */
   double tolerance;           /* How far rounding may have put a vertex off its curve, */
   double rounding;            /* and how far it probably has. */

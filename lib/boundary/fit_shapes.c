@@ -69,6 +69,18 @@ static void note_error(dgi_fit *fit, double error, dgi_vec x) {
   if (error > fit->error) fit->error = error, fit->worst = x;
 }
 
+/* Whether the vertices of a free run determine a curve: its error is small beside the distance by
+ * which it leaves the edges. */
+static bool is_convincing(const dgi_chain *chain, const dgi_run *run, const double *errors) {
+  double error = 0, sagitta = 0;
+  for (int32_t i = run->first; i < run->last; i++) {
+    error += errors[i - run->first];
+    if (i > run->first)
+      sagitta += fabs(dgi_chain_at(chain, i)->turn) * dgi_chain_edge(chain, i) / 8;
+  }
+  return error < 0.25 * sagitta;
+}
+
 static dgrod_status add_run(dgi_fit *fit, const dgi_chain *chain, const dgi_run *run,
                             run_end ends[2]) {
   SCRATCH(scratch);
@@ -81,6 +93,7 @@ static dgrod_status add_run(dgi_fit *fit, const dgi_chain *chain, const dgi_run 
     dgi_interpolate_run(chain, run, pieces, errors);
     ends[0] = end_of_piece(pieces, 0, errors[0]);
     ends[1] = end_of_piece(pieces + count - 1, 1, errors[count - 1]);
+    if (chain->may_be_jagged && !is_convincing(chain, run, errors)) return DGROD_OK;
   } else {
     ends[0] = end_of_circle(chain, run, dgi_chain_point(chain, run->first));
     ends[1] = end_of_circle(chain, run, dgi_chain_point(chain, run->last));

@@ -34,9 +34,10 @@ typedef struct {
   /* Of the space that it lies in, or 0 if it suits both. Before a level set is searched, its user
    * sets this in its own copy, since the callbacks are told the dimension. */
   int dim;
-  bool is_edge; /* A curve in 3D, along which surfaces meet. */
-  bool is_flat; /* A line or a plane, so that faces on it are straight. */
-  dgi_box box;  /* Holds it; infinite if that is not known. */
+  bool is_edge;   /* A curve in 3D, along which surfaces meet. */
+  bool is_flat;   /* A line or a plane, so that faces on it are straight. */
+  bool is_fitted; /* A fit has made it, so the caller has not asked for this very shape. */
+  dgi_box box;    /* Holds it; infinite if that is not known. */
   /* Of a model's curve or surface: which model, as in dgi_tag_table; its number and its type there;
    * and how far its rim and its corners lie off it. */
   uint64_t model;

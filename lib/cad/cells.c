@@ -223,8 +223,7 @@ static dgrod_status create_mesh(cell_list *list, dgrod_mesh **mesh) {
   return dgi_mesh_create(&input, mesh);
 }
 
-dgrod_status dgi_elements_to_mesh(const dgi_elements *model, dgrod_boundary *shapes,
-                                  dgrod_mesh **mesh) {
+dgrod_status dgi_elements_to_mesh(dgi_elements *model, dgrod_boundary *shapes, dgrod_mesh **mesh) {
   SCRATCH(scratch);
   cell_list list = {.model = model};
   TRY(list_sources(&scratch, &list));

@@ -150,6 +150,18 @@ static dgrod_status copy_entity(dgi_elements *model, int dim, int tag) {
   return DGROD_OK;
 }
 
+static dgrod_status note_periodicity(dgi_elements *model, int dim, int tag) {
+  FROM_GMSH size_t *nodes = NULL;
+  FROM_GMSH size_t *masters = NULL;
+  FROM_GMSH double *transform = NULL;
+  size_t count = 0, master_count = 0, length = 0;
+  int master = tag;
+  GMSH(gmshModelMeshGetPeriodicNodes, dim, tag, &master, &nodes, &count, &masters, &master_count,
+       &transform, &length, 0);
+  model->is_periodic |= master != tag;
+  return DGROD_OK;
+}
+
 dgrod_status dgi_elements_copy_names(dgi_elements *model) {
   GMSH_LIST(groups);
   GMSH(gmshModelGetPhysicalGroups, &groups.values, &groups.length, -1);
@@ -178,7 +190,9 @@ dgrod_status dgi_elements_copy(dgi_elements *model) {
   model->left_out = -count;
   for (size_t i = 0; i < all.length; i += 2) {
     if (all.values[i] == model->dim) model->left_out++;
-    if (all.values[i] == model->dim - 1) TRY(copy_entity(model, all.values[i], all.values[i + 1]));
+    if (all.values[i] != model->dim - 1) continue;
+    TRY(copy_entity(model, all.values[i], all.values[i + 1]));
+    TRY(note_periodicity(model, all.values[i], all.values[i + 1]));
   }
   return dgi_elements_copy_names(model);
 }

@@ -33,7 +33,8 @@ typedef struct {
   const dgi_vec *reference; /* [node_count]: the nodes on Gmsh's reference element. */
   int64_t count;
   int64_t *numbers;
-  int32_t *nodes; /* [count][node_count], indices of the model's nodes. */
+  int32_t *nodes;        /* [count][node_count], indices of the model's nodes. */
+  const int32_t *orphan; /* Set with the tags: the nodes of one of these faces that no cell has. */
 } dgi_block;
 
 typedef struct {
@@ -54,6 +55,8 @@ typedef struct {
   int left_out;        /* The entities whose cells were not copied, because they are in no group. */
   uint64_t identity;   /* Of the model, if its entities have shapes; else 0. */
   bool is_scripts_own; /* A script has made this mesh by itself. */
+  bool is_periodic;    /* Some faces are declared to be images of others. */
+  double scaling;      /* A script's Mesh.ScalingFactor, which the nodes have been given; else 0. */
   int32_t limit_count;
   dgi_size_limit *limits; /* That the mesh was made with. */
 } dgi_elements;
@@ -80,10 +83,24 @@ typedef struct {
 } dgi_source;
 
 /* Adds the faces of high-order cells to `shapes`, unless that is NULL. Needs no session. */
-dgrod_status dgi_elements_to_mesh(const dgi_elements *model, dgrod_boundary *shapes,
-                                  dgrod_mesh **mesh);
-dgrod_status dgi_elements_add_tags(const dgi_elements *model, int64_t source_count,
+dgrod_status dgi_elements_to_mesh(dgi_elements *model, dgrod_boundary *shapes, dgrod_mesh **mesh);
+dgrod_status dgi_elements_add_tags(dgi_elements *model, int64_t source_count,
                                    const dgi_source *sources, dgrod_mesh *mesh);
+/* Logs what the file `source` says that its mesh, once made, does not reflect. */
+void dgi_elements_log_surprises(const char *source, const dgi_elements *model);
+
+/* Finds the faces of a mesh by position. Zero-initialise it. */
+typedef struct {
+  dgi_pool pool;
+  dgi_boxtree *tree;
+  int32_t (*faces)[2]; /* A cell and its face. */
+} dgi_face_finder;
+
+/* For a block of faces that no cell has: the keys of the mesh's faces at the same places, as when
+ * OpenCASCADE has made a copy of a curve. *keys is NULL unless all of them have such a twin. */
+dgrod_status dgi_find_twin_faces(dgi_face_finder *finder, const dgi_elements *model,
+                                 const dgi_block *block, const dgrod_mesh *mesh,
+                                 const dgi_key **keys);
 /* The sources are sorted by number. */
 dgrod_status dgi_elements_add_curved_faces(const dgi_elements *model, int64_t source_count,
                                            const dgi_source *sources, const dgrod_mesh *mesh,

@@ -54,6 +54,24 @@ dgrod_status dgi_gmsh_mesh_geometry(dgi_gmsh_session *session, int dim, const dg
                                     dgi_elements *found);
 dgrod_status dgi_gmsh_generate(dgi_gmsh_session *session, int dim);
 
+/* The edges of the current mesh on one curve, or with -1 on all. */
+typedef struct {
+  size_t count;
+  double shortest, longest;
+} dgi_edge_survey;
+dgrod_status dgi_gmsh_survey_edges(int tag, dgi_edge_survey *survey);
+
+/* The options that a plan's size overrules. */
+typedef struct {
+  double lowest, highest, factor;
+} dgi_size_options;
+dgrod_status dgi_gmsh_get_size_options(dgi_size_options *options);
+
+/* After meshing a script at `size`, warns if that has dropped the script's grading, or if the
+ * script has overruled the size. `own` are its options from before. The mesh is lost. */
+void dgi_gmsh_compare_sizes(dgi_gmsh_session *session, const dgrod_model *model,
+                            dgi_size_options own, double size);
+
 /* Sets the options of a strategy from 1 on, and meshes. */
 dgrod_status dgi_gmsh_mesh_again(dgi_gmsh_session *session, int dim, const dgi_mesh_plan *plan,
                                  double measure, dgi_elements *found);

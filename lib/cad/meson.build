@@ -9,6 +9,7 @@ if gmsh_dep.found()
     'fragments.c',
     'generate.c',
     'geometry.c',
+    'grading.c',
     'kinds.c',
     'model.c',
     'msh.c',
@@ -25,7 +26,9 @@ if gmsh_dep.found()
     'step.c',
     'step_names.c',
     'strategies.c',
+    'surprises.c',
     'tags.c',
+    'twins.c',
   )
 else
   lib_sources += files('absent.c')

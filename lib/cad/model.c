@@ -191,6 +191,9 @@ dgrod_status dgrod_model_set_number(dgrod_model *model, const char *name, double
     return FAIL(DGROD_ERROR_ARGUMENT,
                 "\"%.80s\" is no name for a number: use letters, digits and underscores", name);
   if (!isfinite(value)) return FAIL(DGROD_ERROR_ARGUMENT, "the number %.80s is not finite", name);
+  if (!model->script || !dgi_script_may_read(model, name))
+    dgi_log(DGROD_LOG_WARNING, "the number %.80s has no effect: %s does not name it", name,
+            model->path);
   char digits[40];
   (void)snprintf(digits, sizeof digits, "%.17g", value);
   char *point = strchr(digits, localeconv()->decimal_point[0]);

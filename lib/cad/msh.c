@@ -295,6 +295,7 @@ static dgrod_status read_section(parser *p) {
   const bool is_partitioned = strcmp(name, "PartitionedEntities") == 0;
   const bool is_names = strcmp(name, "PhysicalNames") == 0;
   in->is_binary = in->has_binary && !is_names;
+  p->model->is_periodic |= strcmp(name, "Periodic") == 0;
   if (strcmp(name, "MeshFormat") == 0)
     TRY(read_format(p));
   else if (strcmp(name, "NOD") == 0)

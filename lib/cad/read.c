@@ -23,6 +23,7 @@ typedef struct {
   dgi_mesher base;
   dgi_pool pool;
   request request;
+  double factor; /* From Gmsh's coordinates to the caller's, with the script's own scaling. */
 } mesher;
 
 static void scale_nodes(const request *r, dgi_elements *elements) {
@@ -77,11 +78,24 @@ static dgrod_status mesh_cut_solids(dgi_gmsh_session *session, const request *r,
   return DGROD_OK;
 }
 
+/* Gmsh applies a script's scaling only when it saves a mesh, so it is added to the request here. */
+static dgrod_status load(dgi_gmsh_session *session, request *r, int *space, double *scaling) {
+  TRY(dgi_gmsh_load_geometry(session, r->model, &r->settings, r->plan.strategy > 0, space));
+  GMSH(gmshOptionGetNumber, "Mesh.ScalingFactor", scaling);
+  if (!(*scaling >= 1e-30 && *scaling <= 1e30))
+    return FAIL(DGROD_ERROR_FILE, "Mesh.ScalingFactor is %g, but must lie between 1e-30 and 1e30",
+                *scaling);
+  r->settings.scale *= *scaling;
+  r->plan.size /= *scaling;
+  return DGROD_OK;
+}
+
 static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context,
                                   dgi_gmsh_outcome *outcome) {
-  const request *r = context;
+  request scaled = *(const request *)context;
+  const request *r = &scaled;
   int space = 0, error = 0;
-  TRY(dgi_gmsh_load_geometry(session, r->model, &r->settings, r->plan.strategy > 0, &space));
+  TRY(load(session, &scaled, &space, &outcome->elements.scaling));
   const int dim = gmshModelGetDimension(&error);
   if (dim < 2)
     return FAIL(DGROD_ERROR_FILE, "%s has curves but no surface to mesh; add a Plane Surface",
@@ -98,38 +112,24 @@ static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context
   if (cut_count > 0 && plan.strategy > 0)
     return mesh_cut_solids(session, r, cut_count, cuts, outcome);
   plan.may_hang = cut_count > 0;
-  TRY(dgi_gmsh_mesh_geometry(session, dim, &plan, &outcome->elements));
-  return copy_model(session, context, outcome);
+  dgi_size_options own;
+  TRY(dgi_gmsh_get_size_options(&own));
+  dgrod_status status = dgi_gmsh_mesh_geometry(session, dim, &plan, &outcome->elements);
+  if (status == DGROD_OK) status = copy_model(session, r, outcome);
+  if (plan.size > 0 && plan.strategy == 0 && r->model->format == DGI_GEO)
+    dgi_gmsh_compare_sizes(session, r->model, own, plan.size);
+  return status;
 }
 
 static dgrod_status read_shapes(dgi_gmsh_session *session, const void *context,
                                 dgi_gmsh_outcome *outcome) {
-  const request *r = context;
+  request scaled = *(const request *)context;
+  const request *r = &scaled;
   int dim = 0;
-  TRY(dgi_gmsh_load_geometry(session, r->model, &r->settings, false, &dim));
+  TRY(load(session, &scaled, &dim, &outcome->elements.scaling));
   TRY(add_shapes(r, dim, true, outcome->shapes));
   if (outcome->shapes->count > 0) return DGROD_OK;
   return FAIL(DGROD_ERROR_FILE, "%s has no exact curves or surfaces", r->model->path);
-}
-
-static void log_surprises(const char *source, const dgi_elements *model) {
-  if (model->left_out > 0)
-    dgi_log(DGROD_LOG_INFO, "%s: %d of its %s are in no physical group, and are left out", source,
-            model->left_out, model->dim == 2 ? "surfaces" : "volumes");
-  if (model->guessed_name)
-    dgi_log(DGROD_LOG_WARNING,
-            "%s is not UTF-8, so a name was read as Latin-1: \"%s\"; if that is wrong, save the "
-            "file as UTF-8",
-            source, model->guessed_name);
-  bool has_groups = false, has_names = false;
-  for (int b = 0; b < model->block_count; b++)
-    has_groups |= model->blocks[b].entity.group_count > 0;
-  for (int n = 0; n < model->name_count; n++) has_names |= model->names[n].dim >= model->dim - 1;
-  if (has_names && !has_groups)
-    dgi_log(DGROD_LOG_WARNING,
-            "%s names physical groups but puts no element in them, as MSH 2 does with "
-            "Mesh.SaveAll; the numbers of its entities are the tags",
-            source);
 }
 
 /* `mesh` may be NULL. */
@@ -182,7 +182,7 @@ static dgrod_status remesh(const dgi_mesher *base, int32_t count, const dgi_size
   OUTCOME(outcome);
   DRAFT(made);
   request r = ((const mesher *)base)->request;
-  const double shrink = 1 / dgi_model_factor(&r.settings);
+  const double shrink = 1 / ((const mesher *)base)->factor;
   dgi_size_limit *all = NULL;
   ALLOCATE(&scratch, all, r.plan.limit_count + count);
   for (int32_t i = 0; i < r.plan.limit_count; i++) all[i] = r.plan.limits[i];
@@ -211,7 +211,9 @@ static dgrod_status keep_recipe(const request *r, const dgi_elements *found, dgr
   ALLOCATE(&pool, kept, 1);
   ALLOCATE(&pool, limits, found->limit_count);
   for (int32_t i = 0; i < found->limit_count; i++) limits[i] = found->limits[i];
-  *kept = (mesher){.base = {1, remesh, destroy_mesher}, .request = *r};
+  *kept = (mesher){.base = {1, remesh, destroy_mesher},
+                   .request = *r,
+                   .factor = dgi_model_factor(&r->settings) * found->scaling};
   kept->request.plan.limits = limits;
   kept->request.plan.limit_count = found->limit_count;
   kept->request.model->references++;
@@ -231,7 +233,7 @@ static dgrod_status fulfil(request *r, dgi_gmsh_work work, const char *source,
     TRY(attempt(r, work, boundary, &outcome, mesh ? &made : NULL));
   }
   if (boundary) TRY(dgi_boundary_merge(outcome.shapes, boundary));
-  log_surprises(source, &outcome.elements);
+  if (mesh) dgi_elements_log_surprises(source, &outcome.elements);
   return mesh ? dgi_hand_over(&made, mesh) : DGROD_OK;
 }
 

@@ -243,6 +243,20 @@ bool dgi_script_has_extras(const dgrod_model *model) {
   return model->script && find_extra(model->script->text);
 }
 
+bool dgi_script_has_size_field(const dgrod_model *model) {
+  for (const char *at = model->script->text; *at; at = next_token(at))
+    if (is_word(at, "Background") && is_word(next_token(at), "Field")) return true;
+  return false;
+}
+
+bool dgi_script_may_read(const dgrod_model *model, const char *name) {
+  /* An Include that is left names its file by a formula, and the others compute a name. */
+  static const char *const hiding[] = {"Include", "StringToName", "S2N", "~", NULL};
+  for (const char *at = model->script->text; *at; at = next_token(at))
+    if (is_word(at, name) || is_any_word(at, hiding)) return true;
+  return false;
+}
+
 /* With spaces, so that the lines keep their numbers. */
 static void blank_extras(char *text) {
   for (const char *at = find_extra(text); at; at = find_extra(at)) {

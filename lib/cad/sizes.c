@@ -51,13 +51,7 @@ static dgrod_status estimate_measure(int dim, double *measure) {
   return DGROD_OK;
 }
 
-typedef struct {
-  size_t count;
-  double shortest, longest;
-} edge_survey;
-
-/* Of one curve, or with -1 of all. */
-static dgrod_status survey_edges(int tag, edge_survey *survey) {
+dgrod_status dgi_gmsh_survey_edges(int tag, dgi_edge_survey *survey) {
   enum { LINE = 1 };
   FROM_GMSH size_t *nodes = NULL;
   FROM_GMSH double *x = NULL;
@@ -65,7 +59,7 @@ static dgrod_status survey_edges(int tag, edge_survey *survey) {
   size_t count = 0, length = 0, parameter_count = 0;
   GMSH(gmshModelMeshGetNodesByElementType, LINE, &nodes, &count, &x, &length, &parameters,
        &parameter_count, tag, 0);
-  *survey = (edge_survey){length / 6, INFINITY, 0};
+  *survey = (dgi_edge_survey){length / 6, INFINITY, 0};
   for (size_t i = 0; i < survey->count; i++) {
     const double edge = dgi_distance(dgi_load(3, x + 6 * i), dgi_load(3, x + 6 * i + 3));
     survey->shortest = fmin(survey->shortest, edge);
@@ -105,9 +99,9 @@ static dgrod_status resolve_small_curves(bool *has_changed) {
   GMSH_LIST(curves);
   GMSH(gmshModelGetEntities, &curves.values, &curves.length, 1);
   for (size_t i = 1; i < curves.length; i += 2) {
-    edge_survey edges;
+    dgi_edge_survey edges;
     double angle = 0;
-    TRY(survey_edges(curves.values[i], &edges));
+    TRY(dgi_gmsh_survey_edges(curves.values[i], &edges));
     if (edges.count > 0 && edges.count < 4) TRY(measure_turning(curves.values[i], &angle));
     angle = fmin(angle, 2 * DGI_PI);
     if (angle <= 0.55 * DGI_PI * (double)edges.count) continue;
@@ -118,21 +112,26 @@ static dgrod_status resolve_small_curves(bool *has_changed) {
   return DGROD_OK;
 }
 
+dgrod_status dgi_gmsh_get_size_options(dgi_size_options *options) {
+  GMSH(gmshOptionGetNumber, "Mesh.MeshSizeMin", &options->lowest);
+  GMSH(gmshOptionGetNumber, "Mesh.MeshSizeMax", &options->highest);
+  GMSH(gmshOptionGetNumber, "Mesh.MeshSizeFactor", &options->factor);
+  return DGROD_OK;
+}
+
 /* A model has many ways to set sizes. To learn what they come to, its curves are first meshed with
  * sizes that stop a little below the smallest that fits. */
 static dgrod_status mesh_curves(dgi_gmsh_session *session, int dim, double measure,
                                 double *longest) {
-  double lowest = 0, highest = 0, factor = 1;
-  GMSH(gmshOptionGetNumber, "Mesh.MeshSizeMin", &lowest);
-  GMSH(gmshOptionGetNumber, "Mesh.MeshSizeMax", &highest);
-  GMSH(gmshOptionGetNumber, "Mesh.MeshSizeFactor", &factor);
-  TRY(dgi_check_size(dim, measure, highest * factor));
+  dgi_size_options own;
+  TRY(dgi_gmsh_get_size_options(&own));
+  TRY(dgi_check_size(dim, measure, own.highest * own.factor));
   const double smallest = dgi_smallest_size(dim, measure);
-  GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", fmax(lowest, 0.5 * smallest / factor));
+  GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", fmax(own.lowest, 0.5 * smallest / own.factor));
   TRY(dgi_gmsh_generate(session, 1));
-  GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", lowest);
-  edge_survey edges;
-  TRY(survey_edges(-1, &edges));
+  GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", own.lowest);
+  dgi_edge_survey edges;
+  TRY(dgi_gmsh_survey_edges(-1, &edges));
   if (edges.count > 0 && edges.longest < 0.7 * smallest)
     return FAIL(DGROD_ERROR_MEMORY,
                 "its sizes would give more than %.2g cells, too many for the memory; use at least "

@@ -22,7 +22,8 @@ typedef struct {
 
 typedef struct {
   dgi_key key;
-  const dgi_entity *entity;
+  dgi_block *block;
+  const int32_t *nodes;
   bool is_face;
 } face_element;
 
@@ -74,13 +75,12 @@ static dgi_key element_key(const dgi_elements *model, const int32_t *nodes) {
 static dgrod_status list_face_elements(dgi_pool *pool, const dgi_elements *model, bool *is_touched,
                                        int64_t *count, face_element **elements) {
   RESERVE(pool, *elements, 1);
-  for (const dgi_block *block = model->blocks; block < model->blocks + model->block_count;
-       block++) {
+  for (dgi_block *block = model->blocks; block < model->blocks + model->block_count; block++) {
     if (block->kind.dim != model->dim - 1 || block->kind.corner_count != model->dim) continue;
     RESERVE(pool, *elements, *count + block->count);
     for (int64_t i = 0; i < block->count; i++) {
       const int32_t *nodes = block->nodes + i * block->kind.node_count;
-      (*elements)[(*count)++] = (face_element){element_key(model, nodes), &block->entity, false};
+      (*elements)[(*count)++] = (face_element){element_key(model, nodes), block, nodes, false};
       for (int k = 0; k < model->dim; k++) is_touched[nodes[k]] = true;
     }
   }
@@ -117,8 +117,30 @@ static dgrod_status list_faces(member_list *list, const dgrod_mesh *mesh) {
     bool is_face = false;
     while (end < count && compare_keys(&elements[first], &elements[end]) == 0)
       is_face |= elements[end++].is_face;
-    for (int64_t i = first; is_face && i < end; i++)
-      TRY(add_member(list, elements[i].entity, elements[i].key));
+    for (const face_element *e = elements + first; e < elements + end; e++) {
+      if (is_face) TRY(add_member(list, &e->block->entity, e->key));
+      if (!is_face) e->block->orphan = e->nodes;
+    }
+  }
+  return DGROD_OK;
+}
+
+static void drop_finder(dgi_face_finder *finder) {
+  dgi_pool_clear(&finder->pool);
+}
+
+/* A group of faces that no cell has means the faces that lie just there, if there are such. */
+static dgrod_status list_twins(member_list *list, const dgrod_mesh *mesh) {
+  __attribute__((cleanup(drop_finder))) dgi_face_finder finder = {.tree = NULL};
+  const dgi_elements *model = list->model;
+  for (dgi_block *block = model->blocks; block < model->blocks + model->block_count; block++) {
+    if (!block->orphan || block->entity.group_count == 0) continue;
+    const dgi_key *keys = NULL;
+    dgi_entity groups = block->entity;
+    groups.number = 0; /* The faces stay on their own entity. */
+    TRY(dgi_find_twin_faces(&finder, model, block, mesh, &keys));
+    for (int64_t i = 0; keys && i < block->count; i++) TRY(add_member(list, &groups, keys[i]));
+    if (keys) block->orphan = NULL;
   }
   return DGROD_OK;
 }
@@ -215,11 +237,12 @@ static dgrod_status associate(const member_list *faces, dgrod_mesh *mesh) {
   return DGROD_OK;
 }
 
-dgrod_status dgi_elements_add_tags(const dgi_elements *model, int64_t source_count,
+dgrod_status dgi_elements_add_tags(dgi_elements *model, int64_t source_count,
                                    const dgi_source *sources, dgrod_mesh *mesh) {
   SCRATCH(scratch);
   member_list faces = start_list(&scratch, model, model->dim - 1);
   TRY(list_faces(&faces, mesh));
+  TRY(list_twins(&faces, mesh));
   if (model->identity) TRY(associate(&faces, mesh));
   TRY(add_tags(&faces, DGROD_TAG_FACES, mesh));
   member_list cells = start_list(&scratch, model, model->dim);

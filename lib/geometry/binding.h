@@ -60,6 +60,7 @@ typedef struct dgi_binding {
   dgrod_boundary *boundary;
   int32_t shape_count;
   dgi_shape *shapes;
+  bool *is_used;       /* [shapes]: a face to which it was offered lies on it. */
   dgi_boxtree *tree;   /* Of the shapes. */
   double rounding;     /* The uncertainty of a computed position. */
   double reach;        /* The largest coordinate of the mesh, */

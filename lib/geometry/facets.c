@@ -1,9 +1,12 @@
 /* Notices a polygon or a polyhedron that was meant to be a smooth shape. */
 #include "geometry/binding.h"
 
+/* Nothing says that it is straight. A high-order face does not, since its nodes may just have been
+ * put on a straight one; its tilt, in radians, is then no more than their rounding gives. */
 static bool is_bare(const dgi_binding *binding, int32_t face) {
-  const dgi_skin_face *straight = &binding->skin.faces[face];
-  return !binding->faces[face].shape && (!straight->inside || straight->label);
+  const dgi_bound_face *bound = &binding->faces[face];
+  if (!bound->shape) return true;
+  return bound->shape->origin == DGI_FROM_MESH && (!bound->bent || bound->tilt < 1e-3);
 }
 
 typedef enum { SHARP, GENTLE, LEVEL } turn;
@@ -20,6 +23,9 @@ static turn find_turn(const dgi_binding *binding, int32_t index, int k, int32_t 
     if (*next == index || !is_bare(binding, *next) || other->inside != face->inside) continue;
     const double cosine = dgi_dot(face->normal, other->normal); /* Inside, of either sign. */
     if ((face->inside ? fabs(cosine) : cosine) < 0.766) continue;
+    /* Faces that bend about as much as they turn are a fine mesh of a true curve. */
+    const double bending = binding->faces[index].tilt + binding->faces[*next].tilt;
+    if (dgi_norm(dgi_cross(face->normal, other->normal)) < 10 * bending) return LEVEL;
     const double rise = fabs(dgi_dot(other->normal, dgi_sub(face->points[k], other->points[0])));
     if (rise <= 1e-9 * binding->extent + 16 * binding->rounding) return LEVEL;
     return rise > 4e-5 * binding->reach || !dgi_looks_rounded(face->points[k]) ? GENTLE : LEVEL;

@@ -155,6 +155,18 @@ void dgi_report_gaps(const dgi_geometry *geometry) {
           binding->dim == 2 ? "curves" : "surfaces", binding->gap, binding->gap / binding->extent);
 }
 
+const dgi_skin *dgi_geometry_skin(const dgi_geometry *geometry) {
+  return &geometry->binding->skin;
+}
+
+bool dgi_has_untagged_faces(const dgi_geometry *geometry) {
+  const dgi_skin *skin = &geometry->binding->skin;
+  for (const dgi_skin_face *face = skin->faces; face < skin->faces + skin->count; face++)
+    if (!face->inside && !dgi_label_first_tag(geometry->mesh, DGROD_TAG_FACES, face->label))
+      return true;
+  return false;
+}
+
 int32_t dgi_shaped_face_count(const dgi_geometry *geometry) {
   return geometry->binding->skin.count;
 }

@@ -7,6 +7,7 @@
 
 #include "element/element.h"
 #include "mesh/affine.h"
+#include "mesh/skin.h"
 
 typedef struct {
   dgi_pool pool;
@@ -86,6 +87,11 @@ double dgi_face_tilt(const dgi_geometry *geometry, int32_t cell, int face);
 /* A bound on the distance between the cell's straight and true faces. */
 double dgi_cell_bulge(const dgi_geometry *geometry, int32_t cell);
 
+/* The boundary and the interfaces of all ranks. */
+const dgi_skin *dgi_geometry_skin(const dgi_geometry *geometry);
+/* Whether a face of the boundary, on any rank, is in no tag. */
+bool dgi_has_untagged_faces(const dgi_geometry *geometry);
+
 /* The faces that can have a shape are numbered alike on all ranks. Others have the index -1. */
 int32_t dgi_shaped_face_count(const dgi_geometry *geometry);
 int32_t dgi_shaped_face_index(const dgi_geometry *geometry, int32_t cell, int face);
@@ -93,11 +99,14 @@ int32_t dgi_shaped_face_index(const dgi_geometry *geometry, int32_t cell, int fa
 /* Logs how far the mesh and its model are off their shapes, if that is more than rounding. */
 void dgi_report_gaps(const dgi_geometry *geometry);
 
+/* Logs a warning for each of the caller's shapes that no face takes. */
+void dgi_warn_of_unused_shapes(const dgi_geometry *geometry);
+
 /* Logs a warning if separate bodies touch or overlap. Collective. */
 dgrod_status dgi_warn_of_contact(const dgi_geometry *geometry);
 
 /* Logs a warning if boundary faces that have no shape look like samples of a smooth one. With
- * `inside`, it does so for tagged inner faces, unless the boundary has earned the warning. */
+ * `inside`, it does so for interfaces, unless the boundary has earned the warning. */
 dgrod_status dgi_warn_of_facets(const dgi_geometry *geometry, bool inside);
 
 #endif

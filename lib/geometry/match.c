@@ -5,8 +5,12 @@
 
 #include <stdio.h>
 
-/* The sources of shapes, in the order in which a face takes them. */
 typedef enum { TAGGED, UNTAGGED, MODEL, MESH, NO_SOURCE } source;
+
+/* The order in which a face takes its sources: on the boundary, and inside. There a shape without a
+ * tag is only a guess, so a model comes first. */
+static const source priority[2][NO_SOURCE] = {{TAGGED, UNTAGGED, MODEL, MESH},
+                                              {TAGGED, MODEL, UNTAGGED, MESH}};
 
 typedef struct {
   bool has_shapes;
@@ -215,6 +219,7 @@ static dgrod_status choose(const matcher *m, int32_t index, source from, bool ma
     if (c.stray >= 0) continue;
     if (fits == 1 && !may_decline) TRY(try_centroid(binding, index, best));
     if (fits >= 1 || may_decline) TRY(try_centroid(binding, index, &c));
+    binding->is_used[s] |= !may_decline || c.plausible;
     if (fits++ == 0 || is_better(binding, &c, best)) *best = c;
   }
   if (fits == 0 || (may_decline && !best->plausible)) best->shape = NULL;
@@ -263,13 +268,37 @@ static dgrod_status follow_association(const matcher *m, int32_t index, candidat
   return DGROD_OK;
 }
 
+/* Such an inner face lies on the shapes of the boundary, and yet cuts across them. */
+static bool spans_boundary(const dgi_binding *binding, const dgi_skin_face *face) {
+  for (int k = 0; k < binding->dim; k++) {
+    const int32_t *around = NULL;
+    int count = dgi_skin_around(&binding->skin, face->key.vertex[k], &around);
+    while (count > 0 && binding->skin.faces[around[count - 1]].inside) count--;
+    if (count == 0) return false;
+  }
+  return true;
+}
+
+/* What a source has for this face. Straight faces without a tag say nothing of an interface that
+ * could be named, or in a domain that has curved shapes too. */
+static offer offer_for(const matcher *m, source from, const dgi_skin_face *face) {
+  if (from == TAGGED) return m->by_label[face->label];
+  offer found = m->by_source[from];
+  if (from != UNTAGGED || !face->inside) return found;
+  if (m->binding->shape_count > 1 || dgi_label_first_tag(m->mesh, DGROD_TAG_FACES, face->label))
+    found.straight = NULL;
+  if (!found.straight && spans_boundary(m->binding, face)) found.has_shapes = false;
+  return found;
+}
+
 static dgrod_status match_face(const matcher *m, int32_t index) {
   const dgi_skin_face *face = &m->binding->skin.faces[index];
   dgi_bound_face *bound = &m->binding->faces[index];
-  for (source from = TAGGED; from < NO_SOURCE && !bound->shape; from++) {
-    const offer *shapes = from == TAGGED ? &m->by_label[face->label] : &m->by_source[from];
-    if (!shapes->has_shapes || (from == UNTAGGED && face->inside)) continue;
-    const bool optional = from == MESH || (from == MODEL && face->inside);
+  for (int rank = 0; rank < NO_SOURCE && !bound->shape; rank++) {
+    const source from = priority[face->inside][rank];
+    const offer shapes = offer_for(m, from, face);
+    if (!shapes.has_shapes) continue;
+    const bool optional = from == MESH || (from != TAGGED && face->inside);
     candidate best = {.shape = NULL};
     if (from == MODEL) TRY(follow_association(m, index, &best));
     bound->is_associated = best.shape;
@@ -277,11 +306,11 @@ static dgrod_status match_face(const matcher *m, int32_t index) {
     if (!best.shape || best.misfit > 4 * dgi_shape_tolerance(m->binding, best.shape,
                                                              face->points[0], bound->size)) {
       candidate nearby = {.shape = NULL};
-      TRY(choose(m, index, from, shapes->straight || (optional && face->inside), &nearby));
+      TRY(choose(m, index, from, shapes.straight || (optional && face->inside), &nearby));
       if (nearby.shape && (!best.shape || nearby.misfit < 1e-3 * best.misfit)) best = nearby;
     }
-    bound->shape = best.shape ? best.shape : shapes->straight;
-    bound->may_be_straight = shapes->straight;
+    bound->shape = best.shape ? best.shape : shapes.straight;
+    bound->may_be_straight = shapes.straight || (from == UNTAGGED && face->inside);
     for (int k = 0; k < 3; k++) bound->corner[k] = best.corner[k];
     if (best.shape && from == MODEL)
       m->binding->gap =
@@ -303,8 +332,8 @@ static void reclaim_ear(dgi_binding *binding, int32_t index) {
       const dgi_shape *shape = binding->faces[other].shape;
       const dgi_vec turn = dgi_cross(face->normal, binding->skin.faces[other].normal);
       const double tilt = fabs(dgi_dot(face->normal, bound->corner[k].normal));
-      if (shape && !dgi_is_searchable(shape) && dgi_norm(turn) < 1e-3 && tilt < 0.99)
-        bound->shape = shape;
+      const bool is_straight = shape ? !dgi_is_searchable(shape) : face->inside;
+      if (is_straight && dgi_norm(turn) < 1e-3 && tilt < 0.99) bound->shape = shape;
     }
   }
 }
@@ -315,7 +344,23 @@ dgrod_status dgi_match_shapes(dgi_binding *binding, const dgrod_mesh *mesh) {
   TRY(list_offers(&scratch, &m));
   TRY(list_entities(&scratch, &m));
   TRY(build_tree(binding, mesh));
+  ALLOCATE(&binding->pool, binding->is_used, binding->shape_count);
   for (int32_t i = 0; i < binding->skin.count; i++) TRY(match_face(&m, i));
   for (int32_t i = 0; binding->dim == 3 && i < binding->skin.count; i++) reclaim_ear(binding, i);
+  for (const dgi_bound_face *f = binding->faces; f < binding->faces + binding->skin.count; f++)
+    if (f->shape) binding->is_used[f->shape - binding->shapes] = true;
   return DGROD_OK;
+}
+
+void dgi_warn_of_unused_shapes(const dgi_geometry *geometry) {
+  const dgi_binding *binding = geometry->binding;
+  for (int32_t s = 0; s < binding->shape_count; s++) {
+    const dgi_shape *shape = &binding->shapes[s];
+    if (binding->is_used[s] || shape->origin != DGI_FROM_CALLER || shape->is_fitted) continue;
+    dgi_log(DGROD_LOG_WARNING, "%s%s%.100s%s has no effect: %s",
+            dgi_is_searchable(shape) ? dgi_shape_describe(shape).text : "the shape 'straight'",
+            shape->tag ? " on '" : "", shape->tag ? shape->tag : "", shape->tag ? "'" : "",
+            dgi_is_searchable(shape) ? "no face lies on it, or those that do have another shape"
+                                     : "all faces that it could cover lie on other shapes");
+  }
 }

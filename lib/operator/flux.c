@@ -2,7 +2,10 @@
  * discrete equations balance. */
 #include "core/dense.h"
 #include "mesh/exchange.h"
+#include "mesh/tags.h"
 #include "operator/form.h"
+
+#include <string.h>
 
 /* The integral of kappa grad u . n over a site on a face, less that of (b . n) u if `total`. */
 static dgrod_status direct_flux(dgi_visit *visit, dgi_site *site, bool total, double *flux) {
@@ -191,12 +194,16 @@ static dgrod_status sum_by_label(const dgi_form *form, dgi_state state, const dg
   return DGROD_OK;
 }
 
+static const dgi_tag untagged = {.name = DGROD_UNTAGGED, .on_boundary = true};
+
 /* The flux through a tag, or with NULL the boundary, so far. Marks what it is the sum of. */
 static double collect(const dgrod_mesh *mesh, const dgi_tag *tag, label_flux *sums) {
   double flux = 0;
   for (int32_t label = 0; label < mesh->tags[DGROD_TAG_FACES].label_count; label++) {
-    if (tag && !dgi_label_has_tag(mesh, DGROD_TAG_FACES, label, tag->number)) continue;
-    for (int inside = 0; inside <= (tag != NULL); inside++) {
+    if (tag == &untagged ? dgi_label_first_tag(mesh, DGROD_TAG_FACES, label) != NULL
+                         : tag && !dgi_label_has_tag(mesh, DGROD_TAG_FACES, label, tag->number))
+      continue;
+    for (int inside = 0; inside <= (tag && tag != &untagged); inside++) {
       sums[label].is_wanted[inside] = true;
       flux += sums[label].flux[inside];
     }
@@ -205,6 +212,9 @@ static double collect(const dgrod_mesh *mesh, const dgi_tag *tag, label_flux *su
 }
 
 static dgrod_status find_flux_tag(const dgrod_operator *op, const char *text, const dgi_tag **tag) {
+  if (strcmp(text, untagged.name) == 0 && dgi_has_untagged_faces(op->space->geometry) &&
+      !dgi_tag_by_name(&op->mesh->tags[DGROD_TAG_FACES], text))
+    return *tag = &untagged, DGROD_OK;
   TRY(dgi_mesh_find_tag(op->mesh, DGROD_TAG_FACES, text, tag));
   bool has_data = (*tag)->on_boundary || !(*tag)->inside;
   for (int32_t label = 0; label < op->mesh->tags[DGROD_TAG_FACES].label_count; label++)

@@ -1,5 +1,6 @@
 /* The form's memory, and when it is made anew. */
 #include "operator/build.h"
+#include "operator/review.h"
 
 #include <string.h>
 
@@ -95,6 +96,7 @@ static double typical_size(const dgrod_operator *op, const double *u) {
 }
 
 dgrod_status dgi_get_form(dgrod_operator *op, dgi_state state, dgi_form **form) {
+  dgi_review_settings(op);
   dgi_form **latest = &op->forms[state.stable];
   const uint32_t flags = dgi_matrix_flags(op);
   state.linearised &= (dgi_problem_flags(op) & DGROD_USES_SOLUTION) != 0;

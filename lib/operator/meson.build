@@ -12,9 +12,11 @@ lib_sources += files(
   'load.c',
   'matrices.c',
   'operator.c',
+  'review.c',
   'settings.c',
   'sites.c',
   'tables.c',
+  'unused_options.c',
 )
 
 # One copy of the kernels for each instruction set; dispatch.c picks one at run time.

@@ -19,6 +19,10 @@ typedef enum {
   DGI_SLOT_COUNT
 } dgi_slot;
 
+static inline dgrod_tag_kind dgi_slot_kind(dgi_slot slot) {
+  return slot >= DGI_CONDITION ? DGROD_TAG_FACES : DGROD_TAG_CELLS;
+}
+
 typedef struct {
   dgrod_term term;
   bool given;  /* False for a default. */
@@ -45,6 +49,8 @@ struct dgrod_operator {
   const struct dgi_kernels *kernels;
 
   dgi_setting *settings[DGI_SLOT_COUNT]; /* By label. */
+  struct dgi_review *review;
+  unsigned reviewed_solves; /* See dgi_review_options. */
   dgrod_method method;
   double c_eta, checked_c_eta, tolerance;
   bool has_tolerance; /* The caller has set one. */

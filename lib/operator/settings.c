@@ -1,5 +1,6 @@
 /* The coefficients and the data, by label. */
 #include "operator/operator.h"
+#include "operator/review.h"
 
 #include <string.h>
 
@@ -21,12 +22,8 @@ static const struct {
 };
 enum { TERM_COUNT = sizeof terms / sizeof *terms };
 
-static dgrod_tag_kind kind_of(dgi_slot slot) {
-  return slot >= DGI_CONDITION ? DGROD_TAG_FACES : DGROD_TAG_CELLS;
-}
-
 static int32_t label_count(const dgrod_operator *op, dgi_slot slot) {
-  return op->mesh->tags[kind_of(slot)].label_count;
+  return op->mesh->tags[dgi_slot_kind(slot)].label_count;
 }
 
 static bool is_in_matrix(dgi_slot slot) {
@@ -51,7 +48,7 @@ dgrod_status dgi_settings_create(dgrod_operator *op) {
     for (int32_t label = 0; label < label_count(op, slot); label++)
       op->settings[slot][label] = setting;
   }
-  return DGROD_OK;
+  return dgi_review_create(op);
 }
 
 dgi_slot_summary dgi_summarise(const dgrod_operator *op, dgi_slot slot) {
@@ -113,8 +110,9 @@ static dgrod_status start_setting(const dgrod_operator *op, dgrod_term term, con
   setting->given = true;
   if (!tag) return DGROD_OK;
   const dgi_tag *found = NULL;
-  TRY(dgi_mesh_find_tag(op->mesh, kind_of(terms[term].slot), tag, &found));
-  if (kind_of(terms[term].slot) == DGROD_TAG_FACES && term != DGROD_DIRICHLET && found->inside)
+  TRY(dgi_mesh_find_tag(op->mesh, dgi_slot_kind(terms[term].slot), tag, &found));
+  if (dgi_slot_kind(terms[term].slot) == DGROD_TAG_FACES && term != DGROD_DIRICHLET &&
+      found->inside)
     return FAIL(DGROD_ERROR_TAG,
                 "%s cannot be set on '%s', which has faces inside the domain: only Dirichlet "
                 "data can",
@@ -136,12 +134,13 @@ static void store(dgrod_operator *op, const dgi_setting *setting) {
   const dgi_slot slot = terms[setting->term].slot;
   for (int32_t label = 0; label < label_count(op, slot); label++) {
     dgi_setting *old = &op->settings[slot][label];
-    if (setting->tag ? !dgi_label_has_tag(op->mesh, kind_of(slot), label, setting->tag)
+    if (setting->tag ? !dgi_label_has_tag(op->mesh, dgi_slot_kind(slot), label, setting->tag)
                      : old->tag != 0)
       continue;
     *old = *setting;
     if (slot == DGI_ALPHA) imply_robin(op, label, setting->tag);
   }
+  dgi_review_note(op, slot, setting);
   op->revision += is_in_matrix(slot);
   op->data_revision++;
 }
@@ -179,7 +178,7 @@ dgrod_status dgrod_operator_set_function(dgrod_operator *op, dgrod_term term, co
   REQUIRE(function);
   dgi_setting setting;
   TRY(start_setting(op, term, tag, &setting));
-  if (flags & ~(uint32_t)(DGROD_USES_TIME | DGROD_USES_SOLUTION))
+  if (flags & ~(uint32_t)(DGROD_USES_TIME | DGROD_USES_SOLUTION | DGROD_MAY_BE_UNUSED))
     return FAIL(DGROD_ERROR_ARGUMENT, "%u is not a set of dgrod_function_flags", flags);
   const dgi_slot slot = terms[term].slot;
   if (flags & DGROD_USES_SOLUTION &&

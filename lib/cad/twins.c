@@ -1,0 +1,61 @@
+/* Finds the faces of a mesh that coincide with face elements whose nodes no cell has. */
+#include "cad/elements.h"
+#include "element/element.h"
+#include "mesh/affine.h"
+#include "mesh/keys.h"
+
+/* Of an element's edge. Gmsh places the nodes of a curve and of its copy far closer than this. */
+static const double tolerance = 1e-3;
+
+static dgrod_status index_faces(dgi_face_finder *finder, const dgrod_mesh *mesh) {
+  SCRATCH(scratch);
+  dgi_box *centres = NULL;
+  int32_t count = 0;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    for (int face = 0; face <= mesh->dim; face++) {
+      if (mesh->cells[cell].neighbour[face] > cell) continue;
+      RESERVE(&scratch, centres, count + 1);
+      RESERVE(&finder->pool, finder->faces, count + 1);
+      centres[count].low = centres[count].high = dgi_face_centre(mesh, cell, face);
+      finder->faces[count][0] = cell;
+      finder->faces[count++][1] = face;
+    }
+  return dgi_boxtree_create(&finder->pool, count, centres, &finder->tree);
+}
+
+static bool find_twin(const dgi_face_finder *finder, const dgrod_mesh *mesh,
+                      const dgi_vec corners[3], dgi_key *key) {
+  dgi_box_search search = {.tree = finder->tree,
+                           .margin = tolerance * dgi_distance(corners[0], corners[1])};
+  for (int k = 0; k < mesh->dim; k++)
+    search.point = dgi_step(search.point, 1.0 / mesh->dim, corners[k]);
+  for (int32_t i; (i = dgi_box_search_next(&search)) >= 0;) {
+    const int32_t cell = finder->faces[i][0], face = finder->faces[i][1];
+    int shared = 0;
+    for (int a = 0; a < mesh->dim; a++)
+      for (int b = 0; b < mesh->dim; b++)
+        shared += dgi_distance(corners[a], dgi_cell_point(mesh, cell, dgi_face_vertex(face, b))) <=
+                  search.margin;
+    *key = dgi_face_key(mesh, cell, face);
+    if (shared == mesh->dim) return true;
+  }
+  return false;
+}
+
+dgrod_status dgi_find_twin_faces(dgi_face_finder *finder, const dgi_elements *model,
+                                 const dgi_block *block, const dgrod_mesh *mesh,
+                                 const dgi_key **keys) {
+  dgi_key *found = NULL;
+  *keys = NULL;
+  if (!finder->tree) TRY(index_faces(finder, mesh));
+  ALLOCATE(&finder->pool, found, block->count);
+  for (int64_t i = 0; i < block->count; i++) {
+    const int32_t *nodes = block->nodes + i * block->kind.node_count;
+    dgi_vec corners[3] = {{{0}}};
+    for (int k = 0; k < mesh->dim; k++)
+      corners[k] = dgi_load(mesh->dim, model->nodes[nodes[k]].x.x);
+    if (!find_twin(finder, mesh, corners, &found[i])) return DGROD_OK;
+  }
+  *keys = found;
+  return DGROD_OK;
+}
