@@ -21,8 +21,9 @@ static dgrod_status open_model(const options *o, const char *path, bool is_geome
   status = dgrod_model_set_glue(*model, o->glue);
   if (status == DGROD_OK && o->unit) status = dgrod_model_set_unit(*model, o->unit);
   for (int i = 0; o->has_script && i < o->number_count && status == DGROD_OK; i++) {
-    console_mute(formulas_use(o->numbers[i].name)); /* Then the script need not name it. */
-    status = dgrod_model_set_number(*model, o->numbers[i].name, o->numbers[i].value->constants[0]);
+    const char *name = o->numbers[i].name;
+    console_mute(formulas_use(name) && !formula_reserves(name)); /* The script need not name it. */
+    status = dgrod_model_set_number(*model, name, o->numbers[i].value->constants[0]);
     console_mute(false);
   }
   r->scale = o->scale;

@@ -20,6 +20,8 @@ static const struct {
     [U] = {"u", USES_SOLUTION}, [T] = {"t", USES_TIME},
 };
 
+static bool is_named[VARIABLE_COUNT]; /* By any formula so far. */
+
 static struct constant {
   const char *name;
   double value;
@@ -52,6 +54,8 @@ void formula_define(const char *name, double value) {
 }
 
 bool formulas_use(const char *name) {
+  for (int v = 0; v < VARIABLE_COUNT; v++)
+    if (strcmp(name, variables[v].name) == 0) return is_named[v];
   for (const struct constant *c = constants; c; c = c->next)
     if (strcmp(c->name, name) == 0) return c->is_used;
   return false;
@@ -87,6 +91,7 @@ static unsigned groups_named(const char *option, void *parser, unsigned allowed)
       if (!(variables[v].group & allowed))
         usage_error("%s names '%s', but %s", option, name, where_allowed(variables[v].group));
       groups |= variables[v].group;
+      is_named[v] = true;
     }
   }
   return groups;

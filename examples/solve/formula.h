@@ -24,7 +24,7 @@ bool formula_reserves(const char *name);
 bool names_variable(const char *text);
 /* A constant for all later formulas, unless its name is reserved. A bad name is a usage error. */
 void formula_define(const char *name, double value);
-/* Whether any formula so far has named that constant. */
+/* Whether any formula so far has named that constant, or this variable. */
 bool formulas_use(const char *name);
 
 /* Parses a list that is split at the commas outside parentheses, and may name the variables of

@@ -48,8 +48,9 @@ static const char help[] =
     "  --help, --version\n"
     "\n"
     "TAG is a name or number that --list shows; an option without one covers the rest.\n"
-    "EXPR is a formula of up to %d characters in x y z t pi, with nx ny nz in a boundary\n"
-    "condition and u in --source or --diffusion. PETSc options take the prefix dgrod_.\n"
+    "EXPR is a formula of up to %d characters in x y z t pi e, with nx ny nz in a boundary\n"
+    "condition and u in --source or --diffusion. It may compare, as in 0<x<1?2:3.\n"
+    "PETSc options take the prefix dgrod_. The summary names the defaults that were assumed.\n"
     "Exit status: 0 solved, 1 failed, 2 wrong usage.\n"
     "\n"
     "Example: dgrod-solve disk.msh --curve circle:0,0,1 --source 4 --probe 0,0\n";

@@ -6,6 +6,9 @@
  * faces inside the domain makes them a curved interface. Shapes added by hand come before those of
  * a CAD model, and those before the ones of a high-order mesh. A face with no shape is straight.
  *
+ * A shape with a NULL tag is also taken by the faces of an interface that lie on it and have no
+ * shape from a tag or a model. A shape that no face takes gets a warning.
+ *
  * Tags are looked up when the boundary meets a mesh, and what is built then does not see later
  * additions.
  */
@@ -71,7 +74,8 @@ DGROD_API dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char 
 /** Recovers the curves of `tag` from the vertices of a 2D mesh: it finds corners, recognises lines
  * and circles, and fits smooth curves through the rest. Each corner is logged. Collective.
  * @param boundary receives the curves
- * @param tag the faces to fit, or NULL for all boundary faces that no shape names so far
+ * @param tag the faces to fit, or NULL for all faces on the boundary or between regions that no
+ * shape names so far
  * @param mesh the mesh
  * @param[out] corner_count the number of corners found, or NULL
  * @param[out] error an estimate of the largest distance from the true curve, or NULL */

@@ -39,9 +39,10 @@ DGROD_API dgrod_status dgrod_mesh_read(const char *path, dgrod_boundary *boundar
                                        dgrod_mesh **mesh);
 
 /** Meshes a .geo, STEP, IGES or BREP file with cells of about `size`, or with the file's own sizes
- * if that is 0. Where Gmsh fails, it tries smaller sizes and other algorithms. The exact shapes are
- * added to `boundary`, unless that is NULL. With no physical groups, the numbers of the entities
- * are the tags, and so are the names in a STEP file. The mesh remembers its model, so that
+ * if that is 0. A script's Mesh.ScalingFactor is applied, and `size` is in the scaled lengths.
+ * Where Gmsh fails, it tries smaller sizes and other algorithms. The exact shapes are added to
+ * `boundary`, unless that is NULL. With no physical groups, the numbers of the entities are the
+ * tags, and so are the names in a STEP file. The mesh remembers its model, so that
  * dgrod_constraints_create() can mesh that again; dgrod_mesh_add_tag() makes it forget. A .geo file
  * is a program, and is run, perhaps more than once. Needs Gmsh. */
 DGROD_API dgrod_status dgrod_mesh_read_geometry(const char *path, double size,

@@ -42,8 +42,8 @@ DGROD_API dgrod_status dgrod_model_set_scale(dgrod_model *model, double scale);
  * the boundary loses those that the joint covers. @since 1.1 */
 DGROD_API dgrod_status dgrod_model_set_glue(dgrod_model *model, int32_t glue);
 
-/** Defines a variable before a .geo file runs, as `gmsh -setnumber` does. Other kinds of file have
- * no use for it. @since 1.1 */
+/** Defines a variable before a .geo file runs, as `gmsh -setnumber` does. If the script does not
+ * name it, or the file is of another kind, that is a warning. @since 1.1 */
 DGROD_API dgrod_status dgrod_model_set_number(dgrod_model *model, const char *name, double value);
 
 /** Reports the stages "read" and "mesh" to `function`, about ten times a second, or to nobody if

@@ -69,16 +69,20 @@ static void note_error(dgi_fit *fit, double error, dgi_vec x) {
   if (error > fit->error) fit->error = error, fit->worst = x;
 }
 
-/* Whether the vertices of a free run determine a curve: its error is small beside the distance by
- * which it leaves the edges. */
+/* Whether the vertices of a free run sample a curve: its error is small beside the distance by
+ * which it leaves the edges, or it seldom changes the way it turns, which a path between cells does
+ * at every few vertices. */
 static bool is_convincing(const dgi_chain *chain, const dgi_run *run, const double *errors) {
-  double error = 0, sagitta = 0;
-  for (int32_t i = run->first; i < run->last; i++) {
+  enum { EDGES_PER_BEND = 7 };
+  double error = errors[0], sagitta = 0;
+  int32_t bends = 1;
+  for (int32_t i = run->first + 1; i < run->last; i++) {
+    const double turn = dgi_chain_at(chain, i)->turn;
     error += errors[i - run->first];
-    if (i > run->first)
-      sagitta += fabs(dgi_chain_at(chain, i)->turn) * dgi_chain_edge(chain, i) / 8;
+    sagitta += fabs(turn) * dgi_chain_edge(chain, i) / 8;
+    bends += i + 1 < run->last && turn * dgi_chain_at(chain, i + 1)->turn < 0;
   }
-  return error < 0.25 * sagitta;
+  return error < 0.25 * sagitta || run->last - run->first >= EDGES_PER_BEND * bends;
 }
 
 static dgrod_status add_run(dgi_fit *fit, const dgi_chain *chain, const dgi_run *run,

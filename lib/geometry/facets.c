@@ -69,6 +69,9 @@ dgrod_status dgi_warn_of_facets(const dgi_geometry *geometry, bool inside) {
   const int32_t facet = find_facet(binding, turns, inside);
   if (facet < 0 || (inside && find_facet(binding, turns, false) >= 0)) return DGROD_OK;
   const bool plane = binding->dim == 2;
+  bool may_fit = plane;
+  for (int32_t s = 0; inside && s < binding->shape_count; s++)
+    may_fit &= !binding->shapes[s].is_fitted || binding->shapes[s].tag;
   dgi_log(DGROD_LOG_WARNING,
           "the %s near %s looks like a sampled %s but has no shape, so the problem is solved "
           "on the %s, to second order at best; give its shape or its CAD file%s, or declare it "
@@ -76,6 +79,6 @@ dgrod_status dgi_warn_of_facets(const dgi_geometry *geometry, bool inside) {
           inside ? "interface" : "boundary",
           dgi_place(binding->dim, binding->skin.faces[facet].points[0].x).text,
           plane ? "curve" : "surface", plane ? "polygon" : "polyhedron",
-          plane ? ", ask for a fit" : "");
+          may_fit ? ", ask for a fit" : "");
   return DGROD_OK;
 }

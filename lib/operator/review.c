@@ -86,7 +86,10 @@ static void check_statement(const dgrod_operator *op, dgi_slot slot, const dgi_t
   for (int32_t label = 0; label < table_of(op, slot)->label_count; label++)
     if (has_effect(op, slot, label) && op->settings[slot][label].tag == number) return;
   const bool on_faces = dgi_slot_kind(slot) == DGROD_TAG_FACES;
-  if (tag)
+  if (tag && slot == DGI_ALPHA)
+    dgi_log(DGROD_LOG_WARNING, "%s on '%.100s' has no effect: it is left with no Robin face",
+            s->name, tag->name);
+  else if (tag)
     dgi_log(DGROD_LOG_WARNING,
             "%s on '%.100s' has no effect: no %s is left for it, since the later setting holds "
             "where tags overlap; set the narrower tag last",
@@ -198,10 +201,12 @@ static void report_default(const dgrod_operator *op, dgi_slot slot) {
   op->review->default_count[slot] = state;
   if (!is_partial && !defaults[slot].whole) return;
   const listing list = is_partial ? list_defaults(op, slot) : (listing){.text = ""};
-  dgi_log(DGROD_LOG_INFO, DGROD_ASSUMED "%s %s, where no %s is set", defaults[slot].value,
-          is_partial ? list.text : defaults[slot].whole, defaults[slot].missing);
-  if (is_partial && defaults[slot].remedy)
-    dgi_log(DGROD_LOG_WARNING, "%s %s, where no %s is set; %s", defaults[slot].value, list.text,
+  const char *place = is_partial ? list.text : defaults[slot].whole;
+  dgi_log(DGROD_LOG_INFO, DGROD_ASSUMED "%s %s, where no %s is set", defaults[slot].value, place,
+          defaults[slot].missing);
+  /* A Robin condition without its coefficient is itself set only in part. */
+  if ((is_partial || slot == DGI_ALPHA) && defaults[slot].remedy)
+    dgi_log(DGROD_LOG_WARNING, "%s %s, where no %s is set; %s", defaults[slot].value, place,
             defaults[slot].missing, defaults[slot].remedy);
 }
 

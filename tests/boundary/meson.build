@@ -1,4 +1,5 @@
 programs += [
+  {'source': 'boundary/assumptions.c'},
   {'source': 'boundary/curves.c'},
   {'source': 'boundary/fit.c'},
   {'source': 'boundary/parallel.c', 'ranks': [3]},

@@ -1,4 +1,9 @@
-# Each example compares with a known value, and says so by its exit status.
+# Each example compares with a known value, and says so by its exit status. It is run with
+# strict.c linked in, so it may not cause a warning either.
+strict = {}
+foreach name, sources : example_sources
+  strict += {name: executable('strict-' + name, sources, 'strict.c', dependencies: dgrod_dep)}
+endforeach
 tutorial = meson.project_source_root() / 'examples' / 'tutorial'
 runs = {'01-arrays': [], '09-blocks': []}
 if gmsh_dep.found()
@@ -18,7 +23,7 @@ endif
 foreach name, arguments : runs
   test(
     'example-' + name,
-    examples[name],
+    strict[name],
     args: arguments,
     env: test_env,
     workdir: meson.current_build_dir(),
@@ -31,7 +36,7 @@ foreach name : gmsh_dep.found() and mpiexec.found() ? ['08-mpi', 'petsc-host'] :
   test(
     'example-@0@-2'.format(name),
     mpiexec,
-    args: ['-n', '2', examples[name]],
+    args: ['-n', '2', strict[name]],
     env: mpi_env,
     suite: 'examples',
     timeout: 600,
