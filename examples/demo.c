@@ -17,6 +17,7 @@ static double solve(const dgrod_mesh *mesh, const dgrod_boundary *boundary, int 
   CHECK(dgrod_operator_create(mesh, boundary, degree, &op));
   CHECK(dgrod_operator_set_method(op, method));
   CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "inner", 1));
+  CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "outer", 0));
   CHECK(dgrod_operator_create_field(op, &u));
   CHECK(dgrod_operator_solve(op, u));
   CHECK(dgrod_field_compute_error(u, DGROD_NORM_L2, exact, NULL, &error));

@@ -13,6 +13,7 @@ int main(int argc, char **argv) {
   dgrod_field *u = NULL;
   CHECK(dgrod_operator_create(mesh, boundary, 4, &op));
   CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "inner", 1));
+  CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "outer", 0));
   CHECK(dgrod_operator_create_field(op, &u));
   CHECK(dgrod_operator_solve(op, u));
 

@@ -27,6 +27,7 @@ int main(int argc, char **argv) {
   double conductance = 0;
   CHECK(dgrod_operator_create(mesh, boundary, 6, &op));
   CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "inner", 1));
+  CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "outer", 0));
   CHECK(dgrod_operator_create_field(op, &u));
   CHECK(dgrod_operator_solve(op, u));
   CHECK(dgrod_operator_compute_flux(op, u, "inner", &conductance));

@@ -46,8 +46,8 @@ static statement *statement_on(const dgrod_operator *op, dgi_slot slot, int32_t 
 void dgi_review_note(dgrod_operator *op, dgi_slot slot, const dgi_setting *setting) {
   statement *s = statement_on(op, slot, setting->tag);
   const bool repeats = s->name && !s->is_new && s->term == setting->term;
-  *s = (statement){setting->callback.name, setting->term,
-                   !repeats && !(setting->flags & DGROD_MAY_BE_UNUSED)};
+  *s = (statement){setting->callback.name, setting->term, !repeats};
+  if (setting->flags & DGROD_MAY_BE_UNUSED) *s = (statement){.term = setting->term};
 }
 
 static void find_places(const dgrod_operator *op) {

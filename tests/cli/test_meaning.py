@@ -89,6 +89,7 @@ class NoEffect(Meaning):
         line = f"{SHAPES}/nested-tags.geo --size 1 --degree 1"
         self.warned(f"{line} --dirichlet left=1 --dirichlet outer=0", "on 'left' has no effect")
         self.warned(f"{line} --dirichlet outer=0 --dirichlet left=1")
+        self.warned(f"{line} --exact 0 --dirichlet outer=0 --dirichlet 1", "without a tag")
         self.warned(
             f"{line} --robin left=1,1 --dirichlet outer=0 --neumann 0 "
             "--source heater=1 --source all=0",
@@ -193,6 +194,18 @@ class Shapes(Meaning):
         r = self.warned("saved.msh --curve sphere:0,0,0,1 --curve sphere:0,0,0,.6 --list")
         (core,) = (tag for tag in r["tags"] if tag["name"] == "core")
         self.assert_close(core["measure"], math.pi * 0.9**2 * (3 * 0.6 - 0.9) / 3, 1e-6)
+
+    def test_a_fit_leaves_an_interface_that_zigzags(self):
+        """The vertices between the two regions are moved in and out by turns."""
+        lines = (self.folder / "ring.msh").read_text().split("\n")
+        first = lines.index("$Nodes") + 2 + 24
+        for k in range(24):
+            radius, angle = 0.75 + 0.025 * (-1) ** k, math.pi * k / 12
+            lines[first + k] = f"{25 + k} {radius * math.cos(angle)} {radius * math.sin(angle)} 0"
+        (self.folder / "ring.msh").write_text("\n".join(lines))
+        shell = self.solve("ring.msh --curve fit --list")["tags"][-1]
+        polygon = 12 * 0.725 * 0.775 * math.sin(math.pi / 12)
+        self.assert_close(shell["measure"], math.pi - polygon, 1e-9)
 
     def test_high_order_cells_with_straight_sides(self):
         self.warned(f"{SHAPES}/straight-tri6.msh --degree 1", "looks like a sampled curve")

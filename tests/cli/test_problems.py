@@ -102,9 +102,10 @@ class Shapes(Case):
 
     def test_an_interface_needs_its_shape_only_between_materials(self):
         self.assertEqual(self.solve(f"{RING} --source 1")["warnings"], [])
-        (warning,) = self.solve(f"{RING} --source 1 --diffusion core=10")["warnings"]
+        materials = f"{RING} --source 1 --diffusion core=10 --diffusion shell=1"
+        (warning,) = self.solve(materials)["warnings"]
         self.assertRegex(warning, "the interface near .* looks like a sampled curve")
-        shaped = f"{RING} --source 1 --diffusion core=10 --curve middle=circle:0,0,0.75"
+        shaped = f"{materials} --curve middle=circle:0,0,0.75"
         self.assertEqual(self.solve(shaped)["warnings"], [])
 
     def test_refine(self):
