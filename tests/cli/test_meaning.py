@@ -267,7 +267,7 @@ class Formulas(Meaning):
         self.write(
             "a.geo", "For k In {0:3}\nRectangle(k+1) = {k-1, 0, 0, 1, 1};\nEndFor\nCoherence;"
         )
-        r = self.warned("a.geo --size 1 --degree 1 --source '0<x<1'")
+        r = self.warned("a.geo --size 1 --degree 1 --source '1<x<2'")
         self.assert_close(r["total_flux"], -1, 1e-10)
 
     def test_set_may_use_the_new_names(self):
