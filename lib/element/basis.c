@@ -120,7 +120,7 @@ dgrod_status dgi_shifted_basis(const dgrod_element *element, double theta, int c
   dgi_orthonormal_basis(dim, element->degree, count, from, near, gradients ? near + size : NULL);
   dgi_orthonormal_basis(dim, element->degree, count, to, far, gradients ? far + size : NULL);
   for (int64_t i = 0; i < total; i++) {
-    const int degree = element->degree - element->lattice[i % n].of[0];
+    const int degree = dgi_mode_degree(element, (int)(i % n));
     near[i] += fmin(fmax(reach - degree + 1, 0), 1) * (far[i] - near[i]);
   }
   dgi_gemm("NN", count, n, n, 1, near, element->modes, 0, values);

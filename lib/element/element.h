@@ -49,6 +49,11 @@ static inline bool dgi_node_is_on_face(const dgrod_element *element, int node, i
   return element->lattice[node].of[face] == 0;
 }
 
+/* The degree of an orthonormal mode. */
+static inline int dgi_mode_degree(const dgrod_element *element, int mode) {
+  return element->degree - element->lattice[mode].of[0];
+}
+
 /* The faces that a node is on, as a set of bits. */
 static inline unsigned dgi_faces_of_node(const dgrod_element *element, int node) {
   unsigned faces = 0;

@@ -9,7 +9,15 @@
 /* `degree` is that of the integrand, where it is a polynomial. A bent tetrahedron has no exact
  * rule, so there the degree follows the element's. */
 static dgrod_status sweep_true_cells(dgi_sweep sweep) {
-  sweep.bent = sweep.field->space->geometry->curved;
+  SCRATCH(scratch);
+  const dgi_geometry *geometry = sweep.field->space->geometry;
+  uint8_t *bent = NULL;
+  ALLOCATE(&scratch, bent, geometry->mesh->cell_count);
+  /* With the inner faces that the operator has bent, so that these are the cells that it balances.
+   */
+  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
+    bent[cell] = geometry->curved[cell] | sweep.field->true_faces[cell];
+  sweep.bent = bent;
   sweep.bent_degree = 2 * sweep.field->space->element->degree + 3;
   return dgi_sweep_cells(&sweep);
 }

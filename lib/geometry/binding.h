@@ -48,6 +48,7 @@ typedef struct {
   const dgi_shape *curve;
   dgi_shape_point middle; /* On the curve. */
   bool is_on_interface;   /* One of its faces is bent, and inside the domain. */
+  dgi_vec *series;        /* Of the way from the chord to the image, once a rule needs it. */
 } dgi_bound_edge;
 
 typedef struct {
@@ -144,12 +145,16 @@ dgi_side dgi_find_side(const dgi_geometry *geometry, int32_t cell, int face);
 void dgi_face_coordinates(int dim, const dgi_skin_face *face, dgi_vec x, double lambda[3],
                           double slope[3]);
 
-/* These four fail with DGROD_ERROR_GEOMETRY where they find no point. Normals point the way of the
+/* These fail with DGROD_ERROR_GEOMETRY where they find no point. Normals point the way of the
  * skin's. */
 dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double lambda[3],
                           dgi_vec *image, dgi_vec *normal);
 dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge, double t,
                           dgi_vec *image);
+/* The way from the chord to the image at t, and its derivative, by a polynomial that is kept: all
+ * cells around an edge ask for many points, and each would cost a search on the shape. */
+dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_bound_edge *edge, double t,
+                            dgi_vec *shift, dgi_vec *derivative);
 /* The closest point of the face's whole surface or plane, in 3D. */
 dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_vec x,
                                  dgi_vec *image, dgi_vec *normal);
@@ -179,13 +184,19 @@ dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gau
 /* Room for `count` points. The rule's own count starts at 0. */
 dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi_rule *rule);
 
-/* The rules of dgi_true_face_rule for a curved face in 2D and in 3D, with the skin's normals. */
+/* The rules of dgi_image_rule in 2D and in 3D, with the skin's normals. */
 dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                          dgi_rule *rule);
+                          dgi_rule *rule, dgi_vec **bases);
 dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                            dgi_rule *rule);
-/* In 3D, a rule on the gap of a face, positive where that lies the way of the skin's normal. */
-dgrod_status dgi_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                          dgi_rule *rule);
+                            dgi_rule *rule, dgi_vec **bases);
+/* The rules on the gap of a face, positive where that lies the way of the skin's normal. */
+dgrod_status dgi_arc_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                              dgi_rule *rule);
+dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                                dgi_rule *rule);
+/* Both rules for a face of a tetrahedron that only follows its curved edges. They are for the
+ * cell's side, and either may be NULL. */
+dgrod_status dgi_blended_rules(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                               int degree, dgi_rule *on_face, dgi_rule *on_gap);
 
 #endif

@@ -100,6 +100,43 @@ dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_bound_edge *edge
   return DGROD_OK;
 }
 
+/* The shift is the sum of series[k] (T_(k+2) - T_k)(2 t - 1), whose terms vanish at both ends. This
+ * many give a third of a circle to rounding. */
+enum { SHIFT_TERMS = 20 };
+
+/* With 2 t - 1 = cos a, a term is -2 sin a sin (k + 1) a: so this is a discrete sine transform. */
+static dgrod_status find_series(dgi_binding *binding, dgi_bound_edge *edge) {
+  const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
+  dgi_vec *series = NULL;
+  ALLOCATE(&binding->pool, series, SHIFT_TERMS);
+  for (int i = 1; i <= SHIFT_TERMS; i++) {
+    const double angle = DGI_PI * i / (SHIFT_TERMS + 1), t = 0.5 * (1 + cos(angle));
+    dgi_vec image;
+    TRY(dgi_map_edge(binding, edge, t, &image));
+    const dgi_vec shift = dgi_sub(image, dgi_step(edge->ends[0], t, chord));
+    for (int k = 0; k < SHIFT_TERMS; k++)
+      series[k] =
+          dgi_step(series[k], -sin((k + 1) * angle) / (sin(angle) * (SHIFT_TERMS + 1)), shift);
+  }
+  edge->series = series;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_bound_edge *edge, double t,
+                            dgi_vec *shift, dgi_vec *derivative) {
+  if (!edge->series) TRY(find_series(binding, &binding->edges[edge - binding->edges]));
+  const double z = 2 * t - 1;
+  double value[SHIFT_TERMS + 2] = {1, z}, slope[SHIFT_TERMS + 2] = {0, 2};
+  *shift = *derivative = (dgi_vec){{0}};
+  for (int k = 0; k < SHIFT_TERMS; k++) {
+    value[k + 2] = 2 * z * value[k + 1] - value[k];
+    slope[k + 2] = 4 * value[k + 1] + 2 * z * slope[k + 1] - slope[k];
+    *shift = dgi_step(*shift, value[k + 2] - value[k], edge->series[k]);
+    *derivative = dgi_step(*derivative, slope[k + 2] - slope[k], edge->series[k]);
+  }
+  return DGROD_OK;
+}
+
 static dgi_vec normal_at(const dgi_binding *binding, int32_t face, int64_t vertex) {
   const dgi_skin_face *straight = &binding->skin.faces[face];
   const int k = dgi_corner_of(straight, vertex);

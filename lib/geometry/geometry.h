@@ -28,6 +28,31 @@ typedef struct {
   struct dgi_binding *binding;
 } dgi_geometry;
 
+/* matrix[node i][node j]: the derivative of a cell's basis function j along axis k of space. */
+static inline void dgi_derivative_in_space(const dgrod_element *element, const dgi_affine *map,
+                                           int k, double *matrix) {
+  const int size = element->node_count * element->node_count;
+  for (int i = 0; i < size; i++) {
+    matrix[i] = 0;
+    for (int l = 0; l < element->dim; l++)
+      matrix[i] += map->dual[l].x[k] * element->derivative[l * size + i];
+  }
+}
+
+/* The edges of one face of a tetrahedron, with bits as in `curved_edges`. */
+static inline unsigned dgi_edges_of_face(int face) {
+  return 0x08ceU & ~(0xfU << 4 * face | 0x1111U << face);
+}
+
+/* The faces that the rules below can bend: the curved ones, and in 3D any other that has a curved
+ * edge, which is then bent just enough to follow that edge. */
+static inline unsigned dgi_bendable_faces(const dgi_geometry *geometry, int32_t cell) {
+  unsigned faces = geometry->curved[cell];
+  for (int face = 0; geometry->mesh->dim == 3 && face < 4; face++)
+    if (geometry->curved_edges[cell] & dgi_edges_of_face(face)) faces |= 1U << face;
+  return faces;
+}
+
 /* Matches faces to shapes, and snaps vertices. `boundary` may be NULL. Collective. */
 dgrod_status dgi_geometry_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                  dgi_geometry **geometry);
@@ -58,6 +83,10 @@ dgrod_status dgi_straight_face_rule(dgi_pool *pool, const dgi_geometry *geometry
 dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 int face, int degree, dgi_rule *rule);
 
+/* That rule for a curved face, with the points of the straight face whose images its points are. */
+dgrod_status dgi_image_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                            int degree, dgi_rule *rule, dgi_vec **bases);
+
 /* A rule, as accurate, on the cell with its `true_faces` bent to their true shapes. In 2D it is a
  * fan, whose weights are positive if the shape is star-shaped about the apex. In 3D it is the
  * straight cell's rule plus a signed one on each gap. Its points may lie outside the true region.
@@ -65,12 +94,27 @@ dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, in
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 unsigned true_faces, int degree, dgi_rule *rule);
 
-/* In 3D, a rule on the wall of a face's gap, which spans the face's edge opposite its k-th vertex
- * and that edge's image. Its weights are signed like the gap's. It is empty if the edge is
- * straight.
- * `*is_shared`: the face beyond the edge has the same label, and so the same wall reversed. */
+/* A rule on the gaps between some straight faces of the cell and their true ones. Its weights are
+ * positive where the true face lies outside the cell. */
+dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                               unsigned faces, int degree, dgi_rule *rule);
+
+/* In 3D, a *wall* is the strip between a straight edge and its image. A straight face with the
+ * walls of its edges has the rim of the true face, so the faces of a true cell close up. Sets of
+ * edges have bits as in dgi_geometry::curved_edges. */
+
+/* A rule on the walls of those `edges` that belong to the face, with positive weights and the
+ * normals that go with the face's outward one. */
 dgrod_status dgi_wall_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
-                           int k, int degree, dgi_rule *rule, bool *is_shared);
+                           unsigned edges, int degree, dgi_rule *rule);
+
+/* The curved edges of a boundary face beyond which the boundary has the same label. */
+unsigned dgi_edges_within_label(const dgi_geometry *geometry, int32_t cell, int face);
+
+/* The cell's curved edges that belong to a marked face, of any cell. `marks` is by
+ * dgi_shaped_face_index. */
+unsigned dgi_edges_of_marked_faces(const dgi_geometry *geometry, int32_t cell,
+                                   const uint8_t *marks);
 
 /* In 2D, whether that fan has positive weights: the true faces stay within the cell. */
 dgrod_status dgi_fan_is_valid(const dgi_geometry *geometry, int32_t cell, unsigned true_faces,

@@ -11,6 +11,7 @@ lib_sources += files(
   'quadrature/arcs.c',
   'quadrature/patches.c',
   'quadrature/rules.c',
+  'quadrature/walls.c',
   'sampling.c',
   'snap.c',
   'tags.c',

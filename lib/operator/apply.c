@@ -1,6 +1,6 @@
 /* The form as an operator, with no global matrix. */
 #include "core/dense.h"
-#include "operator/form.h"
+#include "operator/balance.h"
 
 #include <string.h>
 
@@ -30,21 +30,42 @@ static void add_own(const dgi_form *form, int32_t cell, double scale, const doub
   for (int j = 0; j < n; j++) y[j] += scale * product[j];
 }
 
+static double *rows_of(const dgi_application *a, int64_t cell) {
+  const int64_t n = a->tables->element->node_count, ghost = cell - a->cell_count;
+  return ghost < 0 ? a->y + cell * n : a->ghost_y + ghost * n;
+}
+
 static void apply_dense(const dgi_form *form, const dgi_dense_cell *dense,
                         const dgi_application *a) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   const int n = a->tables->element->node_count;
   const double *u = a->u + (int64_t)dense->cell * n;
-  double *y = a->y + (int64_t)dense->cell * n;
+  double *y = rows_of(a, dense->cell);
   add_own(form, dense->cell, 1, dense->own, dense->adapted_own, u, y);
-  if (dense->mass && a->shift != 0) dgi_cell_add_mass(form, dense->cell, a->shift, u, y);
+  if (dense->mass && a->shift != 0)
+    add_own(form, dense->cell, a->shift, dense->mass, dense->adapted_mass, u, y);
   for (int face = 0; face <= mesh->dim; face++) {
     if (!dense->to[face]) continue;
     const int64_t behind = mesh->cells[dense->cell].neighbour[face];
     const int64_t ghost = behind - mesh->cell_count;
     add_product(n, 1, dense->to[face], ghost < 0 ? a->u + behind * n : a->ghost_u + ghost * n, y);
-    add_product(n, 1, dense->from[face], u, ghost < 0 ? a->y + behind * n : a->ghost_y + ghost * n);
+    add_product(n, 1, dense->from[face], u, rows_of(a, behind));
   }
+}
+
+static void apply_walls(const dgi_form *form, int32_t cell, const dgi_application *a) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  double total = 0;
+  for (int face = 0; face < 4; face++) {
+    const double *row = dgi_wall_flux(form, cell, face);
+    if (!row) continue;
+    const double flux = dgi_inner(n, row, a->u + (int64_t)cell * n);
+    total += flux;
+    if (form->layout->plans[cell].role[face] == DGI_INNER)
+      dgi_add_to_mean(op, -flux, rows_of(a, op->mesh->cells[cell].neighbour[face]));
+  }
+  dgi_add_to_mean(op, total, rows_of(a, cell));
 }
 
 static void apply_all_rows(const dgi_form *form, double shift, const double *u, double *y) {
@@ -67,6 +88,8 @@ static void apply_all_rows(const dgi_form *form, double shift, const double *u, 
   memset(form->ghost_y, 0, sizeof(double) * n * mesh->ghost_count);
   op->kernels->apply(&application);
   for (int32_t i = 0; i < form->dense_count; i++) apply_dense(form, &form->dense[i], &application);
+  for (int32_t cell = 0; form->layout->has_wall_fluxes && cell < mesh->cell_count; cell++)
+    if (form->wall_fluxes[cell]) apply_walls(form, cell, &application);
   dgi_mesh_add_ghosts(mesh, n, form->ghost_y, y);
 }
 
@@ -106,10 +129,9 @@ void dgi_form_apply(const dgi_form *form, double shift, const double *u, double 
 void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const double *u,
                        double *y) {
   const dgrod_element *element = form->layout->op->element;
-  if (form->layout->plans[cell].true_faces)
-    add_own(form, cell, scale, dgi_dense_part(form, cell)->mass,
-            dgi_dense_part(form, cell)->adapted_mass, u, y);
-  else
+  const dgi_dense_cell *dense = dgi_dense_part(form, cell);
+  if (dense && dense->mass) add_own(form, cell, scale, dense->mass, dense->adapted_mass, u, y);
+  if (!form->layout->plans[cell].true_faces)
     add_product(element->node_count, scale * *dgi_batch_jacobian(form, cell), element->mass, u, y);
 }
 

@@ -2,7 +2,9 @@
  * the diffusion on both of its sides. */
 #include "operator/build.h"
 
+#include "operator/balance.h"
 #include "operator/coefficients.h"
+#include "operator/definite.h"
 #include "operator/matrices.h"
 
 #include <inttypes.h>
@@ -49,6 +51,7 @@ static dgi_face_terms face_terms(const builder *b, int which) {
 static dgrod_status adapt_if_needed(const builder *b) {
   const dgi_block *block = b->form->layout->fan_blocks[b->visit->cell];
   double growth = 0;
+  if (!block || plan_of(b)->offset) return DGROD_OK;
   for (int i = 0; i < block->count * b->visit->op->element->node_count; i++)
     growth = fmax(growth, fabs(block->basis[i]));
   if (growth < 8) return DGROD_OK;
@@ -75,7 +78,15 @@ static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
   memcpy(dgi_sample(&unit.transport, dim, 0), site->rule.weight, sizeof(double) * count);
   TRY(allocate_matrix(b, &dense->mass));
   b->work->adapted = dense->adapted_mass;
-  return dgi_add_volume(b->work, &site->table, &unit, dense->mass);
+  TRY(dgi_add_volume(b->work, &site->table, &unit, dense->mass));
+  const double *weights = b->form->layout->mode_weights[visit->cell];
+  if (!weights || plan_of(b)->offset) return DGROD_OK;
+  /* The trace of a tensor bounds its eigenvalues. */
+  const bool is_tensor =
+      dgi_cell_setting(visit->op, DGI_DIFFUSION, visit->cell)->callback.components > 1;
+  TRY(dgi_add_mode_weights(visit->op->element, &visit->map, weights, sizes->reaction,
+                           (is_tensor ? dim : 1) * sizes->diffusion, dense->continuous));
+  return dgi_add_mode_weights(visit->op->element, &visit->map, weights, 1, 0, dense->mass);
 }
 
 static bool has_image(const builder *b, int face) {
@@ -84,7 +95,7 @@ static bool has_image(const builder *b, int face) {
 
 static dgrod_status start_dense_site(const builder *b, int which, dgi_face_terms *terms) {
   dgi_site *site = NULL;
-  TRY(dgi_get_site(b->visit, which, &site));
+  TRY(dgi_get_points(b->visit, which, &site));
   TRY(allocate_samples(&b->form->pool, b->visit->map.dim, site->rule.count, &terms->conormal));
   TRY(allocate_samples(&b->form->pool, 2, site->rule.count, &terms->flow));
   return allocate_samples(&b->form->pool, 1, site->rule.count, &terms->penalty);
@@ -96,7 +107,6 @@ static dgrod_status sample_image(const builder *b, int face) {
   double largest = 0;
   TRY(start_dense_site(b, DGI_IMAGE + face, own));
   TRY(dgi_sample_conormal(b->visit, DGI_IMAGE + face, &own->conormal, &largest));
-  if (plan_of(b)->role[face] != DGI_INNER) return DGROD_OK;
   if (!dense->couplings) ALLOCATE(&b->form->pool, dense->couplings, DGI_IMAGE);
   TRY(start_dense_site(b, DGI_IMAGE + face, &dense->couplings[face]));
   memcpy(dense->couplings[face].conormal.data, own->conormal.data,
@@ -187,19 +197,26 @@ static void weigh_face(const builder *b, int face, double *share, double *penalt
 static dgrod_status finish_site(const builder *b, int which, dgi_face_terms terms, double share,
                                 double carried, double penalty) {
   dgi_visit *visit = b->visit;
-  dgi_magnitudes sizes = {.hold =
-                              plan_of(b)->role[which % DGI_IMAGE] == DGI_NITSCHE ? INFINITY : 0};
   for (int k = 0; k < visit->map.dim; k++)
     for (int q = 0; q < terms.conormal.count; q++) *dgi_sample(&terms.conormal, k, q) *= share;
   if (terms.penalty.count == 1) {
     *terms.penalty.data = penalty * dgi_norm(dgi_face_normal(&visit->map, which));
   } else {
     dgi_site *site = NULL;
-    TRY(dgi_get_site(visit, which, &site));
+    TRY(dgi_get_points(visit, which, &site));
     for (int q = 0; q < terms.penalty.count; q++)
       terms.penalty.data[q] = penalty * site->rule.weight[q];
   }
-  if (terms.flow.count > 0) TRY(dgi_sample_flow(visit, which, share, carried, &terms.flow, &sizes));
+  if (terms.flow.count == 0 || !b->form->record.has_velocity) return DGROD_OK;
+  return dgi_sample_flow(visit, which, share, carried, &terms.flow);
+}
+
+static dgrod_status finish_condition(const builder *b, int face) {
+  dgi_visit *visit = b->visit;
+  dgi_magnitudes sizes = {.hold = plan_of(b)->role[face] == DGI_NITSCHE ? INFINITY : 0};
+  if (plan_of(b)->role[face] == DGI_FLUX)
+    TRY(dgi_add_robin(visit, dgi_data_site(visit->layout, visit->cell, face),
+                      &dgi_data_terms(b->form, visit->cell, face)->flow, &sizes));
   note_hold(b, sizes.hold);
   const double kappa = b->scales[visit->cell].mean_diffusion;
   if (sizes.alpha > 0 && kappa > 0)
@@ -213,13 +230,12 @@ static dgrod_status add_dense_site(const builder *b, int which, const dgi_face_t
                                    bool couples, double *own) {
   const int face = which % DGI_IMAGE;
   dgi_dense_cell *dense = dense_cell(b);
-  dgi_site *site = NULL, *test = NULL;
+  dgi_site *site = NULL;
   TRY(dgi_get_site(b->visit, which, &site));
-  if (which != face) TRY(dgi_get_site(b->visit, face, &test));
   dgi_face_basis basis = {.count = site->rule.count,
                           .table = site->table,
                           .behind = couples ? site->behind : NULL,
-                          .test = test,
+                          .image = which != face ? site : NULL,
                           .symmetric = couples || plan_of(b)->role[face] == DGI_NITSCHE};
   if (couples) {
     TRY(allocate_matrix(b, &dense->to[face]));
@@ -231,29 +247,49 @@ static dgrod_status add_dense_site(const builder *b, int which, const dgi_face_t
   return dgi_add_face(b->work, &basis, terms, own, dense->to[face], dense->from[face]);
 }
 
+/* The cell's own flux at the straight face less that at the image, and in row[nodes] the same for
+ * v = 1. */
+static dgrod_status add_own_fluxes(const builder *b, int face, double *row) {
+  const int n = b->visit->op->element->node_count;
+  dgi_dense_cell *dense = dense_cell(b);
+  double *terms = NULL;
+  ALLOCATE(&b->visit->cell_pool, terms, n * n);
+  TRY(add_dense_site(b, face, &dense->faces[face], false, terms));
+  TRY(add_dense_site(b, DGI_IMAGE + face, &dense->faces[DGI_IMAGE + face], false, terms));
+  for (int i = 0; i < n * n; i++) {
+    dense->continuous[i] += terms[i];
+    row[i % n] += terms[i];
+  }
+  return DGROD_OK;
+}
+
+/* Adds the terms of the inner faces, or those of all others. */
+static dgrod_status add_conditions(const builder *b, bool inner, double *matrix) {
+  const dgi_cell_plan *plan = plan_of(b);
+  const int32_t cell = b->visit->cell;
+  for (int face = 0; face <= b->visit->map.dim; face++)
+    if (plan->dense >> face & 1 && (plan->role[face] == DGI_INNER) == inner)
+      TRY(add_dense_site(b, dgi_data_site(b->form->layout, cell, face),
+                         dgi_data_terms(b->form, cell, face), inner, matrix));
+  return DGROD_OK;
+}
+
 static dgrod_status add_dense_faces(const builder *b) {
   const dgi_cell_plan *plan = plan_of(b);
   const int n = b->visit->op->element->node_count;
   dgi_dense_cell *dense = dense_cell(b);
-  for (int face = 0; face <= b->visit->map.dim; face++) {
-    const int image = DGI_IMAGE + face;
-    if (has_image(b, face) || (plan->dense >> face & 1 && plan->role[face] != DGI_INNER))
-      TRY(add_dense_site(b, face, &dense->faces[face], false, dense->continuous));
-    if (has_image(b, face))
-      TRY(add_dense_site(b, image, &dense->faces[image], false, dense->continuous));
-  }
+  double own_fluxes[DGI_MOST_NODES] = {0};
+  for (int face = 0; face <= b->visit->map.dim; face++)
+    if (has_image(b, face)) TRY(add_own_fluxes(b, face, own_fluxes));
+  TRY(add_conditions(b, false, dense->continuous));
   dense->own = dense->continuous;
-  if (!plan->true_faces && !dense->couplings) return DGROD_OK;
+  if (!(plan->true_faces | plan->offset)) return DGROD_OK;
   TRY(allocate_matrix(b, &dense->own));
   memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
-  for (int face = 0; face <= b->visit->map.dim; face++) {
-    if (plan->role[face] != DGI_INNER || !(plan->dense >> face & 1)) continue;
-    if (has_image(b, face))
-      TRY(add_dense_site(b, DGI_IMAGE + face, &dense->couplings[face], true, dense->own));
-    else
-      TRY(add_dense_site(b, face, &dense->faces[face], true, dense->own));
-  }
-  return DGROD_OK;
+  TRY(add_conditions(b, true, dense->own));
+  if (!plan->offset) return DGROD_OK;
+  dgi_add_to_mean_rows(b->visit->op, -1, own_fluxes, 1, dense->own);
+  return dgi_add_gaps(b->visit, b->form, dense);
 }
 
 static dgrod_status finish_face(const builder *b, int face) {
@@ -261,18 +297,41 @@ static dgrod_status finish_face(const builder *b, int face) {
   const int image = DGI_IMAGE + face;
   double share = 0, penalty = 0;
   weigh_face(b, face, &share, &penalty);
-  if (!has_image(b, face))
-    return finish_site(b, face, face_terms(b, face), share, is_inner ? 0.5 : 1, penalty);
-  /* A flux condition gives the diffusive flux alone, and leaves convection as it is. */
-  TRY(finish_site(b, face, face_terms(b, face), 1, 1, penalty));
-  TRY(finish_site(b, image, face_terms(b, image), -1, is_inner ? -1 : 0, 0));
-  return is_inner ? finish_site(b, image, dense_cell(b)->couplings[face], share, 0.5, penalty)
-                  : DGROD_OK;
+  if (has_image(b, face)) {
+    TRY(finish_site(b, face, face_terms(b, face), 1, 1, 0));
+    TRY(finish_site(b, image, face_terms(b, image), -1, -1, 0));
+    TRY(finish_site(b, image, dense_cell(b)->couplings[face], share, is_inner ? 0.5 : 1, penalty));
+  } else {
+    TRY(finish_site(b, face, face_terms(b, face), share, is_inner ? 0.5 : 1, penalty));
+  }
+  return is_inner ? DGROD_OK : finish_condition(b, face);
+}
+
+/* Of two cells, the one whose gradient is better bounded by its energy gives more of the flux. */
+static double wall_share(const builder *b, int face) {
+  if (plan_of(b)->role[face] != DGI_INNER) return 1;
+  const dgi_cell *cell = &b->visit->op->mesh->cells[b->visit->cell];
+  const face_scales *mine = &b->scales[b->visit->cell], *theirs = &b->scales[cell->neighbour[face]];
+  const int behind = (uint8_t)cell->neighbour_face[face];
+  const double here = mine->diffusion[face] * mine->trace_constant[face];
+  const double there = theirs->diffusion[behind] * theirs->trace_constant[behind];
+  return here + there > 0 ? there / (here + there) : 0.5;
+}
+
+static dgrod_status sample_wall_fluxes(const builder *b) {
+  const int n = b->visit->op->element->node_count;
+  double **rows = &b->form->wall_fluxes[b->visit->cell];
+  ALLOCATE(&b->form->pool, *rows, 4 * n);
+  for (int face = 0; face < 4; face++)
+    if (plan_of(b)->walled >> face & 1)
+      TRY(dgi_sample_wall_flux(b->visit, b->form, face, wall_share(b, face), *rows + face * n));
+  return DGROD_OK;
 }
 
 static dgrod_status second_sweep_cell(const builder *b) {
   for (int face = 0; face <= b->visit->map.dim; face++)
     if (plan_of(b)->role[face] != DGI_CONSTRAINED) TRY(finish_face(b, face));
+  if (plan_of(b)->walled) TRY(sample_wall_fluxes(b));
   return plan_of(b)->dense ? add_dense_faces(b) : DGROD_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "operator/coefficients.h"
 
 #include "core/dense.h"
+#include "operator/definite.h"
 
 /* The points of some samples: a site, or the one point of a constant. */
 typedef struct {
@@ -15,7 +16,7 @@ typedef struct {
 static dgrod_status find_points(dgi_visit *visit, int which, int count, points *p) {
   *p = (points){.count = count, .weight = &p->whole_weight, .normal = &p->whole_normal};
   if (count > 1) {
-    TRY(dgi_get_site(visit, which, &p->site));
+    TRY((visit->state.linearised ? dgi_get_site : dgi_get_points)(visit, which, &p->site));
     p->weight = p->site->rule.weight;
     p->normal = p->site->rule.normal;
   } else if (which == DGI_VOLUME) {
@@ -68,18 +69,23 @@ static dgi_vec drift(const dgi_visit *visit, const dgi_site *site, const double 
                      site->rule.count, q, dgi_state_gradient(visit, site, q));
 }
 
+dgrod_status dgi_evaluate_reaction(dgi_visit *visit, dgi_site *site, double **c) {
+  double *slope = NULL;
+  TRY(dgi_evaluate(visit, term(visit, DGI_REACTION), site, DGI_AS_PLACED, 1, c));
+  if (!site || !is_linearised(visit, DGI_SOURCE)) return DGROD_OK;
+  TRY(dgi_evaluate_slope(visit, DGI_SOURCE, site, DGI_AS_PLACED, 2, &slope));
+  for (int q = 0; q < site->rule.count; q++) (*c)[q] -= slope[q];
+  return DGROD_OK;
+}
+
 static dgrod_status sample_transport(dgi_visit *visit, const dgi_samples *transport,
                                      dgi_magnitudes *sizes) {
   const int dim = visit->map.dim;
   points p;
-  double *b = NULL, *c = NULL, *slope = NULL, square = 0;
+  double *b = NULL, *c = NULL, *slope = NULL, square = 0, measure = 0;
   TRY(find_points(visit, DGI_VOLUME, transport->count, &p));
   TRY(dgi_evaluate(visit, term(visit, DGI_VELOCITY), p.site, DGI_AS_PLACED, 0, &b));
-  TRY(dgi_evaluate(visit, term(visit, DGI_REACTION), p.site, DGI_AS_PLACED, 1, &c));
-  if (p.site && is_linearised(visit, DGI_SOURCE)) {
-    TRY(dgi_evaluate_slope(visit, DGI_SOURCE, p.site, DGI_AS_PLACED, 2, &slope));
-    for (int q = 0; q < p.count; q++) c[q] -= slope[q];
-  }
+  TRY(dgi_evaluate_reaction(visit, p.site, &c));
   const bool drifts = p.site && is_linearised(visit, DGI_DIFFUSION);
   if (drifts) TRY(dgi_evaluate_slope(visit, DGI_DIFFUSION, p.site, DGI_AS_PLACED, 2, &slope));
   for (int q = 0; q < p.count; q++) {
@@ -87,10 +93,13 @@ static dgrod_status sample_transport(dgi_visit *visit, const dgi_samples *transp
     if (drifts) velocity = dgi_sub(velocity, drift(visit, p.site, slope, q));
     put_vector(&visit->map, p.weight[q], velocity, transport, q);
     *dgi_sample(transport, dim, q) = p.weight[q] * c[q];
-    sizes->hold += p.weight[q] * fabs(c[q]);
+    sizes->hold += fabs(p.weight[q] * c[q]);
+    sizes->reaction += p.weight[q] * c[q];
+    measure += p.weight[q];
     if (dgi_dot(velocity, velocity) > square) square = dgi_dot(velocity, velocity);
   }
   sizes->speed = sqrt(square);
+  sizes->reaction /= measure;
   return DGROD_OK;
 }
 
@@ -123,6 +132,7 @@ dgrod_status dgi_sample_conormal(dgi_visit *visit, int which, const dgi_samples 
 static dgi_placement velocity_placement(const dgi_visit *visit, int face) {
   const dgi_cell *cells = visit->op->mesh->cells, *cell = &cells[visit->cell];
   const bool plain = cell->neighbour[face] >= 0 && !cell->face_label[face] &&
+                     !visit->layout->plans[visit->cell].walls &&
                      cells[cell->neighbour[face]].label == cell->label;
   return plain ? DGI_AS_PLACED : DGI_ONE_SIDED;
 }
@@ -144,32 +154,31 @@ static dgrod_status sample_convection(dgi_visit *visit, int face, const points *
   return DGROD_OK;
 }
 
-static dgrod_status add_robin(dgi_visit *visit, int face, const points *p, const dgi_samples *flow,
-                              dgi_magnitudes *sizes) {
+dgrod_status dgi_add_robin(dgi_visit *visit, int which, const dgi_samples *flow,
+                           dgi_magnitudes *sizes) {
+  const int face = which % DGI_IMAGE;
+  if (dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face)->term != DGROD_ROBIN)
+    return DGROD_OK;
+  dgi_site *site = NULL;
   double *alpha = NULL;
-  ALLOCATE(&visit->cell_pool, alpha, p->count);
+  TRY(dgi_get_points(visit, which, &site));
+  ALLOCATE(&visit->cell_pool, alpha, site->rule.count);
   TRY(dgi_evaluate_data(visit, dgi_face_setting(visit->op, DGI_ALPHA, visit->cell, face), face,
-                        &p->site->rule, alpha));
-  for (int q = 0; q < p->count; q++) {
-    *dgi_sample(flow, 0, q) += p->weight[q] * alpha[q];
-    sizes->hold += p->weight[q] * fabs(alpha[q]);
+                        &site->rule, alpha));
+  for (int q = 0; q < site->rule.count; q++) {
+    *dgi_sample(flow, 0, q) += site->rule.weight[q] * alpha[q];
+    sizes->hold += fabs(site->rule.weight[q] * alpha[q]);
     sizes->alpha = fmax(sizes->alpha, fabs(alpha[q]));
   }
   return DGROD_OK;
 }
 
 dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, double carried,
-                             const dgi_samples *flow, dgi_magnitudes *sizes) {
-  const int face = which % DGI_IMAGE;
+                             const dgi_samples *flow) {
   points p;
   TRY(find_points(visit, which, flow->count, &p));
-  if (carried != 0) TRY(sample_convection(visit, face, &p, carried, flow));
-  if (!p.site) return DGROD_OK;
-  if (visit->layout->plans[visit->cell].role[face] == DGI_FLUX &&
-      which == dgi_data_site(visit->layout, visit->cell, face) &&
-      dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face)->term == DGROD_ROBIN)
-    TRY(add_robin(visit, face, &p, flow, sizes));
-  if (share == 0 || !is_linearised(visit, DGI_DIFFUSION)) return DGROD_OK;
+  TRY(sample_convection(visit, which % DGI_IMAGE, &p, carried, flow));
+  if (!p.site || share == 0 || !is_linearised(visit, DGI_DIFFUSION)) return DGROD_OK;
   double *slope = NULL;
   TRY(dgi_evaluate_slope(visit, DGI_DIFFUSION, p.site, DGI_ONE_SIDED, 0, &slope));
   for (int q = 0; q < p.count; q++)
@@ -180,33 +189,22 @@ dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, double c
 
 /* gram[modes][modes] += the products of the orthonormal modes of P_(N-1) over a site. */
 static dgrod_status add_gram(dgi_visit *visit, int which, double *gram) {
-  const dgrod_element *low = visit->op->tables->low;
-  const int m = low->node_count;
   dgi_site *site = NULL;
-  dgi_vec *r = NULL;
-  double *modes = NULL;
-  TRY(dgi_get_site(visit, which, &site));
-  const int count = site->rule.count;
-  ALLOCATE(&visit->cell_pool, r, count);
-  ALLOCATE(&visit->cell_pool, modes, count * m);
-  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&visit->map, site->rule.x[q]);
-  dgi_orthonormal_basis(low->dim, low->degree, count, r, modes, NULL);
-  for (int q = 0; q < count; q++) {
-    const double root = sqrt(fabs(site->rule.weight[q]));
-    for (int i = 0; i < m; i++) modes[q * m + i] *= root;
-  }
-  visit->op->kernels->add_products(m, m, count, modes, modes, gram);
-  return DGROD_OK;
+  TRY(dgi_get_points(visit, which, &site));
+  return dgi_add_mode_products(visit->op->tables->low, &visit->map, &site->rule, gram);
 }
 
 /* A cut changes the constant by any factor, so a fan measures it, by the power method. */
 static dgrod_status measure_trace_constant(dgi_visit *visit, double *constant) {
   const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
   const int m = visit->op->tables->low->node_count;
+  const double *weights = visit->layout->mode_weights[visit->cell];
   double *inside = NULL, *around = NULL, p[DGI_MOST_NODES], trace[DGI_MOST_NODES];
   ALLOCATE(&visit->cell_pool, inside, m * m);
   ALLOCATE(&visit->cell_pool, around, m * m);
   TRY(add_gram(visit, DGI_VOLUME, inside));
+  for (int i = 0; weights && i < m; i++)
+    inside[i * m + i] += visit->map.jacobian * weights[dgi_mode_degree(visit->op->tables->low, i)];
   for (int face = 0; face <= visit->map.dim; face++)
     if (plan->role[face] == DGI_INNER || plan->role[face] == DGI_NITSCHE)
       TRY(add_gram(visit, face, around));

@@ -8,6 +8,7 @@
 /* The sizes of the terms in a cell. */
 typedef struct {
   double diffusion; /* The mean of its diagonal. */
+  double reaction;  /* Its mean. */
   double speed;     /* The largest |b|. */
   double hold;      /* The integral of |c|, or of |alpha|. */
   double alpha;     /* The largest |alpha|. */
@@ -16,6 +17,10 @@ typedef struct {
 dgrod_status dgi_sample_volume(dgi_visit *visit, const dgi_volume_terms *terms,
                                dgi_magnitudes *sizes);
 
+/* c at a site, less the source's derivative in a Jacobian. It uses the visit's buffers from 1 on.
+ */
+dgrod_status dgi_evaluate_reaction(dgi_visit *visit, dgi_site *site, double **c);
+
 /* kappa n, with no weight w yet; and the largest n . kappa n. */
 dgrod_status dgi_sample_conormal(dgi_visit *visit, int which, const dgi_samples *conormal,
                                  double *largest);
@@ -23,7 +28,11 @@ dgrod_status dgi_sample_conormal(dgi_visit *visit, int which, const dgi_samples 
 /* The flow and the upwind. `share` is the factor that the face's conormal has, and `carried` that
  * of b . n. */
 dgrod_status dgi_sample_flow(dgi_visit *visit, int which, double share, double carried,
-                             const dgi_samples *flow, dgi_magnitudes *sizes);
+                             const dgi_samples *flow);
+
+/* Adds alpha to the flow of a flux face, if it has a Robin condition. */
+dgrod_status dgi_add_robin(dgi_visit *visit, int which, const dgi_samples *flow,
+                           dgi_magnitudes *sizes);
 
 /* The constant of the inequality |p|^2 on the faces <= constant |p|^2 in the cell, for p in
  * P_(N-1), or the paper's penalty of this face; constants[dim + 1]. Sets *is_low if that may not be

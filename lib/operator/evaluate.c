@@ -55,7 +55,11 @@ static dgrod_status get_plan(dgi_visit *visit, dgi_site *site, dgi_placement pla
   dgi_vec *inward = NULL;
   if (placement == DGI_ONE_SIDED) {
     ALLOCATE(site->pool, inward, rule->count);
-    for (int q = 0; q < rule->count; q++) inward[q] = dgi_scale(-1, rule->normal[q]);
+    /* A wall may lie in the boundary, with its normal to either side. */
+    const dgi_vec centroid = dgi_to_space(&visit->map, (dgi_vec){{0.25, 0.25, 0.25}});
+    for (int q = 0; q < rule->count; q++)
+      inward[q] =
+          site->is_wall ? dgi_unit(dgi_sub(centroid, rule->x[q])) : dgi_scale(-1, rule->normal[q]);
   }
   dgi_sampling made;
   TRY(dgi_sampling_plan(site->pool, visit->op->space->geometry, visit->cell,
@@ -67,7 +71,7 @@ static dgrod_status get_plan(dgi_visit *visit, dgi_site *site, dgi_placement pla
 static dgrod_status sample_state(dgi_visit *visit, const dgi_site *site, const dgi_sampling *plan,
                                  double shift) {
   RESERVE(&visit->pool, visit->u, plan->sample_count);
-  if (plan->samples == site->rule.x)
+  if (plan->samples == site->rule.x && site->table.phi)
     for (int q = 0; q < plan->count; q++) visit->u[q] = dgi_state_value(visit, site, q);
   else
     TRY(dgi_polynomial_at(visit->op->element, &visit->map, cell_values(visit), plan->sample_count,

@@ -38,17 +38,18 @@ static dgrod_status true_site(dgi_visit *visit, int face, dgi_site *site) {
 
 static dgrod_status given_flux(dgi_visit *visit, int face, double *flux) {
   const dgi_setting *condition = dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face);
-  dgi_site site;
+  dgi_site *site = NULL;
   double *g = NULL, *alpha = NULL;
-  TRY(true_site(visit, face, &site));
-  ALLOCATE(&visit->cell_pool, g, site.rule.count);
-  ALLOCATE(&visit->cell_pool, alpha, site.rule.count);
-  TRY(dgi_evaluate_data(visit, condition, face, &site.rule, g));
+  TRY(dgi_get_site(visit, dgi_data_site(visit->layout, visit->cell, face), &site));
+  const dgi_rule *rule = &site->rule;
+  ALLOCATE(&visit->cell_pool, g, rule->count);
+  ALLOCATE(&visit->cell_pool, alpha, rule->count);
+  TRY(dgi_evaluate_data(visit, condition, face, rule, g));
   if (condition->term == DGROD_ROBIN)
     TRY(dgi_evaluate_data(visit, dgi_face_setting(visit->op, DGI_ALPHA, visit->cell, face), face,
-                          &site.rule, alpha));
-  for (int q = 0; q < site.rule.count; q++)
-    *flux += site.rule.weight[q] * (g[q] - alpha[q] * dgi_state_value(visit, &site, q));
+                          rule, alpha));
+  for (int q = 0; q < rule->count; q++)
+    *flux += rule->weight[q] * (g[q] - alpha[q] * dgi_state_value(visit, site, q));
   return DGROD_OK;
 }
 
@@ -68,37 +69,30 @@ static dgrod_status nitsche_flux(const dgi_form *form, dgi_visit *visit, int fac
   return DGROD_OK;
 }
 
-/* The integral of u_t + c u - f over a site in the cell. */
-static dgrod_status sink(dgi_visit *visit, dgi_site *site, const double *rate, double *integral) {
-  const int n = visit->op->element->node_count;
-  double *c = NULL, *f = NULL;
-  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_REACTION, visit->cell), site,
-                   DGI_AS_PLACED, 0, &c));
-  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell), site, DGI_AS_PLACED,
-                   1, &f));
-  *integral = 0;
-  for (int q = 0; q < site->rule.count; q++) {
-    const double change = rate ? dgi_inner(n, site->table.phi + q * n, rate) : 0;
-    *integral += site->rule.weight[q] * (change + c[q] * dgi_state_value(visit, site, q) - f[q]);
-  }
-  return DGROD_OK;
-}
-
-/* The same over the gaps between the cell's constrained faces and the curve. */
+/* The integral of u_t + c u - f over the gaps between the cell's constrained faces and the curve.
+ */
 static dgrod_status sink_in_gaps(dgi_visit *visit, const double *rate, double *integral) {
-  const dgi_geometry *geometry = visit->op->space->geometry;
-  dgi_site *used = NULL, whole;
-  dgi_rule rule;
-  double without = 0;
-  TRY(dgi_get_site(visit, DGI_VOLUME, &used));
-  TRY(sink(visit, used, rate, &without));
-  const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
-  const unsigned faces = geometry->curved[visit->cell] & (plan->constrained | plan->true_faces);
-  TRY(dgi_true_cell_rule(&visit->cell_pool, geometry, visit->cell, faces,
-                         2 * visit->op->element->degree + 2, &rule));
-  TRY(dgi_make_site(visit, &rule, &whole));
-  TRY(sink(visit, &whole, rate, integral));
-  *integral -= without;
+  const dgrod_operator *op = visit->op;
+  const int n = op->element->node_count;
+  dgi_site gaps = {.pool = &visit->cell_pool};
+  double *c = NULL, *f = NULL, moments[DGI_MOST_NODES] = {0};
+  TRY(dgi_cell_gap_rule(gaps.pool, op->space->geometry, visit->cell,
+                        visit->layout->plans[visit->cell].constrained, 2 * op->element->degree + 2,
+                        &gaps.rule));
+  const int count = gaps.rule.count;
+  if (count == 0) return DGROD_OK;
+  TRY(dgi_evaluate(visit, dgi_cell_setting(op, DGI_REACTION, visit->cell), &gaps, DGI_AS_PLACED, 0,
+                   &c));
+  TRY(dgi_evaluate(visit, dgi_cell_setting(op, DGI_SOURCE, visit->cell), &gaps, DGI_AS_PLACED, 1,
+                   &f));
+  *integral = -dgi_inner(count, gaps.rule.weight, f);
+  for (int q = 0; q < count; q++) c[q] *= gaps.rule.weight[q];
+  if (dgi_inner(count, c, c) > 0) TRY(dgi_add_moments(visit, &gaps, 1, c, moments));
+  *integral += dgi_inner(n, moments, visit->state.u + (int64_t)visit->cell * n);
+  if (!rate) return DGROD_OK;
+  memset(moments, 0, sizeof moments);
+  TRY(dgi_add_moments(visit, &gaps, 1, gaps.rule.weight, moments));
+  *integral += dgi_inner(n, moments, rate);
   return DGROD_OK;
 }
 
@@ -114,23 +108,27 @@ static dgrod_status balanced_flux(const dgi_form *form, dgi_visit *visit, const 
   return DGROD_OK;
 }
 
-/* In 3D, the total flux out through the walls of a face's gap: all of them, and those that it
- * shares with faces of the same label. */
-static dgrod_status wall_fluxes(dgi_visit *visit, int face, double *all, double *shared) {
-  for (int k = 0; k < 3; k++) {
-    dgi_rule rule;
-    dgi_site site;
-    bool is_shared = false;
-    double through = 0;
-    TRY(dgi_wall_rule(&visit->cell_pool, visit->op->space->geometry, visit->cell, face, k,
-                      2 * visit->op->element->degree, &rule, &is_shared));
-    if (rule.count == 0) continue;
-    TRY(dgi_make_site(visit, &rule, &site));
-    TRY(direct_flux(visit, &site, true, &through));
-    *all += through;
-    if (is_shared) *shared += through;
-  }
+/* In 3D, adds the total flux out of a face's gap through the walls of some edges. */
+static dgrod_status add_wall_flux(dgi_visit *visit, int face, unsigned edges, double *sum) {
+  dgi_rule rule;
+  dgi_site site;
+  double into_gap = 0;
+  TRY(dgi_wall_rule(&visit->cell_pool, visit->op->space->geometry, visit->cell, face, edges,
+                    2 * visit->op->element->degree + 1, &rule));
+  if (rule.count == 0) return DGROD_OK;
+  TRY(dgi_make_site(visit, &rule, &site));
+  site.is_wall = true;
+  TRY(direct_flux(visit, &site, true, &into_gap));
+  *sum -= into_gap;
   return DGROD_OK;
+}
+
+/* That through all of its walls, and through those that it shares with faces of the same label. */
+static dgrod_status wall_fluxes(dgi_visit *visit, int face, double *all, double *shared) {
+  const unsigned within = dgi_edges_within_label(visit->op->space->geometry, visit->cell, face);
+  TRY(add_wall_flux(visit, face, within, shared));
+  *all += *shared;
+  return add_wall_flux(visit, face, ~within, all);
 }
 
 /* The gradient's flux through the true face, corrected by what the balance, carried across the gap,

@@ -1,5 +1,6 @@
 /* The form's memory, and when it is made anew. */
 #include "operator/build.h"
+#include "operator/peclet.h"
 #include "operator/review.h"
 
 #include <string.h>
@@ -59,6 +60,7 @@ static dgrod_status allocate(dgi_form *form) {
   const int64_t ghost_values = (int64_t)mesh->ghost_count * layout->op->element->node_count;
   ALLOCATE(&form->pool, form->coefficients, (int64_t)layout->batch_count * form->record.size);
   ALLOCATE(&form->pool, form->dense_index, mesh->cell_count);
+  ALLOCATE(&form->pool, form->wall_fluxes, layout->has_wall_fluxes ? mesh->cell_count : 0);
   ALLOCATE(&form->pool, form->anchored, mesh->cell_count);
   ALLOCATE(&form->pool, form->work, dgi_work_size(layout->op->tables));
   ALLOCATE(&form->pool, form->ghost_u, ghost_values);
@@ -111,7 +113,11 @@ dgrod_status dgi_get_form(dgrod_operator *op, dgi_state state, dgi_form **form) 
   FORM(made);
   if (state.linearised) state.scale = typical_size(op, state.u);
   __attribute__((cleanup(dgi_layout_release))) dgi_layout *fresh = NULL;
-  if (!layout) TRY(dgi_layout_create(op, state.stable, &fresh));
+  bool is_weak = layout && layout->is_weak;
+  if (!layout || (*latest)->revision != op->revision || !state.stable)
+    TRY(dgi_needs_weak_layout(op, state, &is_weak));
+  if (layout && layout->is_weak != is_weak) layout = NULL;
+  if (!layout) TRY(dgi_layout_create(op, state.stable, is_weak, &fresh));
   TRY(dgi_agree(op->mesh->comm, start_form(op, state, layout ? layout : fresh, &made)));
   TRY(dgi_form_build(made, state));
   made->depends_on_u = state.linearised || flags & DGROD_USES_SOLUTION;

@@ -13,7 +13,8 @@
  *
  * On an offset face the cell keeps its own flux q = (b u - kappa grad u) . n at the straight face
  * x, and the condition enters at the image P on the true one. So the cell has (q(x) - q(P)) v, and
- * on an interface also the terms of an inner face, with u taken at P and v at x. */
+ * the terms of a flux face or an inner face, with u taken at P and v at x. balance.h makes that
+ * conservative. */
 #ifndef DGI_FORM_H
 #define DGI_FORM_H
 
@@ -46,11 +47,11 @@ typedef struct {
 typedef struct {
   int32_t cell;
   dgi_face_terms faces[2 * DGI_IMAGE]; /* By site. */
-  dgi_face_terms *couplings;           /* [4], for offset interfaces; or NULL. */
+  dgi_face_terms *couplings;           /* [4]: the conditions of offset faces; or NULL. */
   double *own;
   double *
       continuous; /* `own` less the terms of inner faces, which continuous functions do not feel. */
-  double *mass;
+  double *mass;   /* What the batch, in which a fan has none, lacks of it. */
   double *to[4], *from[4]; /* Rows of this cell and columns of a neighbour, and the reverse. */
   /* Where the basis grows to G beyond a convex face, `own` and `mass` have errors of eps G^2. They
    * then serve the preconditioner and the assembly, and the operator applies T^T own T and T^T mass
@@ -71,6 +72,7 @@ typedef struct dgi_form {
   int32_t dense_count;
   dgi_dense_cell *dense;
   int32_t *dense_index; /* [owned cells], or -1. */
+  double **wall_fluxes; /* [owned cells][4][nodes], or NULL: see balance.h. */
   bool *anchored;       /* [owned cells]: a reaction or a condition there rules out constants. */
 
   /* Over all ranks. */
@@ -97,6 +99,13 @@ double *dgi_batch_jacobian(const dgi_form *form, int32_t cell);
 
 static inline const dgi_dense_cell *dgi_dense_part(const dgi_form *form, int32_t cell) {
   return form->dense_index[cell] < 0 ? NULL : &form->dense[form->dense_index[cell]];
+}
+
+/* The terms at dgi_data_site, for a face with a weak condition. */
+static inline const dgi_face_terms *dgi_data_terms(const dgi_form *form, int32_t cell, int face) {
+  const dgi_dense_cell *dense = dgi_dense_part(form, cell);
+  return form->layout->plans[cell].offset >> face & 1 ? &dense->couplings[face]
+                                                      : &dense->faces[face];
 }
 
 /* Arrays below are [owned cells][nodes]. */

@@ -1,38 +1,52 @@
 #include "operator/layout.h"
 
 #include "mesh/exchange.h"
+#include "operator/definite.h"
 #include "rod/stability.h"
-
-#include <inttypes.h>
 
 static dgi_role face_role(const dgrod_operator *op, int32_t cell, int face, bool weakly) {
   const dgi_setting *condition = dgi_face_setting(op, DGI_CONDITION, cell, face);
   if (op->mesh->cells[cell].neighbour[face] >= 0 && !condition->tag) return DGI_INNER;
   if (condition->term != DGROD_DIRICHLET) return DGI_FLUX;
-  return weakly || op->method == DGROD_METHOD_WEAK ? DGI_NITSCHE : DGI_CONSTRAINED;
+  return weakly ? DGI_NITSCHE : DGI_CONSTRAINED;
 }
 
-dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, const uint8_t *has_no_fan, int32_t cell,
-                            bool weakly) {
-  const dgi_geometry *geometry = op->space->geometry;
+/* The treatment of a curved face that has no block. The normals of a coarse one cannot be trusted,
+ * so it stays straight unless it has a fan. */
+static void plan_curved_face(const dgi_layout *layout, int32_t cell, int face,
+                             dgi_cell_plan *plan) {
+  const dgi_geometry *geometry = layout->op->space->geometry;
+  const bool is_coarse = geometry->coarse[cell] >> face & 1;
+  const bool has_no_fan =
+      layout->has_no_fan && layout->has_no_fan[dgi_shaped_face_index(geometry, cell, face)];
+  if (geometry->mesh->dim == 2 && !has_no_fan)
+    plan->true_faces |= 1U << face;
+  else if (!layout->is_weak && !is_coarse)
+    plan->offset |= 1U << face;
+}
+
+/* All but the walls. `weakly` puts Nitsche's form in place of this cell's constraints. */
+static dgi_cell_plan plan_cell(const dgi_layout *layout, int32_t cell, bool weakly) {
+  const dgrod_operator *op = layout->op;
   const int dim = op->mesh->dim;
   dgi_cell_plan plan = {0};
   for (int face = 0; face <= dim; face++) {
-    const dgi_role role = plan.role[face] = face_role(op, cell, face, weakly);
+    const dgi_role role = plan.role[face] = face_role(op, cell, face, weakly || layout->is_weak);
     plan.constrained |= (role == DGI_CONSTRAINED) << face;
     plan.dense |= (role == DGI_NITSCHE || role == DGI_FLUX) << face;
+    if (role != DGI_CONSTRAINED && op->space->geometry->curved[cell] >> face & 1)
+      plan_curved_face(layout, cell, face, &plan);
   }
-  const unsigned weak = geometry->curved[cell] & ~plan.constrained;
-  for (int face = 0; weak >> face; face++) {
-    if (!(weak >> face & 1)) continue;
-    if (dim == 2 && !(has_no_fan && has_no_fan[dgi_shaped_face_index(geometry, cell, face)]))
-      plan.true_faces |= 1U << face;
-    else if (!(geometry->coarse[cell] >> face & 1)) /* Its true normals cannot be trusted. */
-      plan.offset |= 1U << face;
-  }
+  if (dim == 3 && layout->is_weak) plan.true_faces = dgi_bendable_faces(op->space->geometry, cell);
   plan.dense |= plan.offset;
-  if (plan.true_faces) plan.dense = 7 & ~plan.constrained;
+  if (plan.true_faces) plan.dense = ((2U << dim) - 1) & ~plan.constrained;
   return plan;
+}
+
+unsigned dgi_expected_true_faces(const dgrod_operator *op, int32_t cell) {
+  const dgi_layout layout = {.op = (dgrod_operator *)op,
+                             .is_weak = op->method == DGROD_METHOD_WEAK};
+  return plan_cell(&layout, cell, false).true_faces;
 }
 
 static uint8_t condition_code(const dgi_setting *condition) {
@@ -88,7 +102,7 @@ static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   if (layout->stable || (!was_tested && dgi_cell_is_suspect(op->space, cell)))
     TRY(dgi_block_needs_remedy(op->space, block, purpose_of(layout), &unstable));
   if (!unstable) return DGROD_OK;
-  const dgi_cell_plan weak = dgi_plan_cell(op, layout->has_no_fan, cell, true);
+  const dgi_cell_plan weak = plan_cell(layout, cell, true);
   if (weak.true_faces == op->space->geometry->curved[cell])
     TRY(dgi_fan_is_stable(op->space, cell, weak.true_faces, &has_fan));
   if (has_fan) {
@@ -103,28 +117,11 @@ static dgrod_status stabilise(dgi_layout *layout, int32_t cell) {
   return dgi_block_stabilise(&layout->pool, op->space, purpose_of(layout), reduced);
 }
 
-static dgrod_status check_plan(const dgi_layout *layout, int32_t cell) {
-  const dgrod_mesh *mesh = layout->op->mesh;
-  const dgi_cell_plan *plan = &layout->plans[cell];
-  for (int face = 0; face <= mesh->dim; face++) {
-    if (plan->role[face] != DGI_NITSCHE || !(plan->offset >> face & 1)) continue;
-    if (mesh->dim == 3)
-      return FAIL(DGROD_ERROR_UNSUPPORTED,
-                  "the method 'weak' is not supported on curved surfaces in 3D: use 'rod'");
-    return FAIL(
-        DGROD_ERROR_GEOMETRY,
-        "the mesh is too coarse for its boundary in cell %" PRId64 " at %s: the curve leaves "
-        "the cell, which the method 'weak' cannot allow; refine the mesh there, or use 'rod'",
-        mesh->cells[cell].number, dgi_place(2, dgi_face_centre(mesh, cell, face).x).text);
-  }
-  return DGROD_OK;
-}
-
 static dgrod_status mark_broken_fans(dgi_layout *layout, uint8_t *marks, bool *found) {
   const dgi_geometry *geometry = layout->op->space->geometry;
   for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++) {
-    if (!geometry->curved[cell]) continue;
-    const unsigned faces = dgi_plan_cell(layout->op, layout->has_no_fan, cell, false).true_faces;
+    if (!geometry->curved[cell] || (layout->is_weak && !geometry->coarse[cell])) continue;
+    const unsigned faces = plan_cell(layout, cell, false).true_faces;
     bool valid = true;
     TRY(dgi_fan_is_stable(layout->op->space, cell, faces, &valid));
     for (int face = 0; !valid && face < 3; face++)
@@ -161,6 +158,48 @@ static dgrod_status plan_faces(dgi_layout *layout) {
   return DGROD_OK;
 }
 
+static void plan_walls_of_cell(dgi_layout *layout, int32_t cell, const uint8_t *marks) {
+  dgi_cell_plan *plan = &layout->plans[cell];
+  plan->walls = (uint16_t)dgi_edges_of_marked_faces(layout->op->space->geometry, cell, marks);
+  for (int face = 0; plan->walls && face < 4; face++)
+    if (plan->walls & dgi_edges_of_face(face) && !(plan->offset >> face & 1) &&
+        plan->role[face] != DGI_FLUX)
+      plan->walled |= 1U << face;
+  layout->has_wall_fluxes |= plan->walled != 0;
+}
+
+/* All cells around an edge must agree on its wall. Collective. */
+static dgrod_status plan_walls(dgi_layout *layout) {
+  SCRATCH(scratch);
+  const dgi_geometry *geometry = layout->op->space->geometry;
+  const dgrod_mesh *mesh = geometry->mesh;
+  uint8_t *marks = NULL;
+  if (mesh->dim == 2 || layout->is_weak) return DGROD_OK;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, marks, dgi_shaped_face_count(geometry));
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    const unsigned faces = layout->plans[cell].offset;
+    for (int face = 0; faces >> face; face++)
+      if (faces >> face & 1) marks[dgi_shaped_face_index(geometry, cell, face)] = true;
+  }
+  dgi_reduce(mesh->comm, marks, dgi_shaped_face_count(geometry), MPI_UINT8_T, MPI_MAX);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) plan_walls_of_cell(layout, cell, marks);
+  return DGROD_OK;
+}
+
+static unsigned reduced_faces(const dgi_layout *layout, int32_t cell) {
+  const dgi_geometry *geometry = layout->op->space->geometry;
+  const dgi_cell_plan *plan = &layout->plans[cell];
+  const dgi_block *block = layout->blocks[cell];
+  unsigned faces = geometry->coarse[cell];
+  faces |= geometry->curved[cell] & ~(plan->constrained | plan->true_faces | plan->offset);
+  if (block && block->theta < 1) faces |= geometry->curved[cell] & block->faces;
+  if (dgi_mode_weights_cost_order(layout->op->element, layout->mode_weights[cell]))
+    faces |= plan->true_faces | plan->offset;
+  for (int face = 0; plan->offset >> face; face++)
+    if (plan->offset >> face & 1 && dgi_face_theta(layout, cell, face) < 1) faces |= 1U << face;
+  return faces;
+}
+
 /* Says so if more is reduced than has been said before. Collective. */
 static dgrod_status report_reduction(dgi_layout *layout) {
   SCRATCH(scratch);
@@ -170,14 +209,8 @@ static dgrod_status report_reduction(dgi_layout *layout) {
   double share = 0;
   dgi_vec place;
   ALLOCATE_TOGETHER(op->mesh->comm, &scratch, reduced, op->mesh->cell_count);
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
-    const dgi_block *block = layout->blocks[cell];
-    reduced[cell] = geometry->coarse[cell];
-    if (block && block->theta < 1) reduced[cell] |= geometry->curved[cell] & block->faces;
-    for (int face = 0; layout->plans[cell].offset >> face; face++)
-      if (layout->plans[cell].offset >> face & 1 && dgi_face_theta(layout, cell, face) < 1)
-        reduced[cell] |= 1U << face;
-  }
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
+    reduced[cell] = (uint8_t)reduced_faces(layout, cell);
   TRY(dgi_measure_share(geometry, reduced, &share, &place));
   if (share > 1.001 * fmax(op->reduced_share, op->space->reduced_share))
     dgi_warn_of_reduction(op->mesh->dim, share, place);
@@ -185,13 +218,23 @@ static dgrod_status report_reduction(dgi_layout *layout) {
   return DGROD_OK;
 }
 
-static dgrod_status add_fan_block(dgi_layout *layout, int32_t cell) {
+static dgrod_status prepare_true_shape(dgi_layout *layout, int32_t cell) {
+  const dgrod_constraints *space = layout->op->space;
+  const dgi_cell_plan *plan = &layout->plans[cell];
+  const double **weights = &layout->mode_weights[cell];
+  bool is_safe = !layout->is_weak;
   dgi_block *block = NULL;
+  if (plan->offset && layout->stable)
+    TRY(dgi_find_mean_weight(&layout->pool, space, cell, plan->true_faces | plan->offset, weights));
+  if (!plan->true_faces) return DGROD_OK;
+  if (!is_safe && space->element->dim == 2)
+    TRY(dgi_fan_is_stable(space, cell, plan->true_faces, &is_safe));
+  if (!is_safe) TRY(dgi_find_mode_weights(&layout->pool, space, cell, plan->true_faces, weights));
+  if (space->element->dim == 3 || *weights) return DGROD_OK;
   ALLOCATE(&layout->pool, block, 1);
   layout->fan_blocks[cell] = block;
   /* Along normals, so that the two cells of an interface have the same points. */
-  return dgi_block_create(&layout->pool, layout->op->space, cell, layout->plans[cell].true_faces,
-                          false, block);
+  return dgi_block_create(&layout->pool, space, cell, plan->true_faces, false, block);
 }
 
 static uint8_t orientation(const dgrod_mesh *mesh, const dgi_cell *mine, int face,
@@ -224,11 +267,10 @@ static void link_cells(dgi_layout *layout) {
 static dgrod_status plan_cells(dgi_layout *layout) {
   int32_t next = 0;
   for (int32_t cell = 0; cell < layout->op->mesh->cell_count; cell++) {
-    layout->plans[cell] = dgi_plan_cell(layout->op, layout->has_no_fan, cell, false);
+    layout->plans[cell] = plan_cell(layout, cell, false);
     if (layout->plans[cell].constrained) TRY(find_block(layout, cell, &next));
     TRY(stabilise(layout, cell));
-    TRY(check_plan(layout, cell));
-    if (layout->plans[cell].true_faces) TRY(add_fan_block(layout, cell));
+    TRY(prepare_true_shape(layout, cell));
     if (!layout->blocks[cell]) continue;
     layout->constrained[cell] = layout->plans[cell].constrained;
     RESERVE(&layout->pool, layout->constrained_cells, layout->constrained_count + 1);
@@ -245,6 +287,7 @@ static dgrod_status build(dgi_layout *layout) {
   ALLOCATE(&layout->pool, layout->plans, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->blocks, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->fan_blocks, mesh->cell_count);
+  ALLOCATE(&layout->pool, layout->mode_weights, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->constrained, (int64_t)mesh->cell_count + mesh->ghost_count);
   ALLOCATE(&layout->pool, layout->sites, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->links, layout->batch_count);
@@ -255,15 +298,20 @@ static dgrod_status build(dgi_layout *layout) {
   return DGROD_OK;
 }
 
-dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, dgi_layout **layout) {
+dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, bool is_weak, dgi_layout **layout) {
   dgi_pool pool = {NULL};
   dgi_layout *made = dgi_pool_allocate(&pool, 1, sizeof *made);
   if (made)
-    *made = (dgi_layout){
-        .pool = pool, .references = 1, .op = op, .method = op->method, .stable = stable};
+    *made = (dgi_layout){.pool = pool,
+                         .references = 1,
+                         .op = op,
+                         .method = op->method,
+                         .stable = stable,
+                         .is_weak = is_weak};
   dgrod_status status = dgi_agree(op->mesh->comm, made ? DGROD_OK : DGROD_ERROR_MEMORY);
   if (status == DGROD_OK) status = plan_faces(made);
   if (status == DGROD_OK) status = dgi_agree(op->mesh->comm, build(made));
+  if (status == DGROD_OK) status = plan_walls(made);
   if (status == DGROD_OK) status = report_reduction(made);
   if (status != DGROD_OK) {
     dgi_layout_release(&made);

@@ -1,5 +1,5 @@
-/* How each cell and face is treated. It follows from the kinds of boundary condition and the
- * method, and not from the values of any term. */
+/* How each cell and face is treated. It follows from the kinds of boundary condition, the method,
+ * and whether convection dominates at the boundary; not from the values of any other term. */
 #ifndef DGI_LAYOUT_H
 #define DGI_LAYOUT_H
 
@@ -15,13 +15,16 @@ typedef enum {
 
 typedef struct {
   uint8_t role[4];
-  uint8_t constrained; /* These four are sets of faces. */
+  uint8_t constrained; /* These five are sets of faces. */
   uint8_t
       true_faces; /* If there is one, the cell is a "fan": it is integrated over its true shape. */
   /* Curved faces that stay straight in the integrals, and have their flux condition or their
-   * coupling at their images instead: all such faces in 3D, and in 2D those that leave a cell. */
+   * coupling at their images instead: all such faces in 3D, and in 2D those that leave a cell. A
+   * weak layout has none. */
   uint8_t offset;
-  uint8_t dense; /* Those whose terms the kernels leave to a dense matrix. */
+  uint8_t walled; /* Other faces that have one of `walls`: see balance.h. */
+  uint8_t dense;  /* Those whose terms the kernels leave to a dense matrix. */
+  uint16_t walls; /* The cell's edges whose walls close the gap of an offset face, of any cell. */
 } dgi_cell_plan;
 
 typedef struct {
@@ -30,10 +33,15 @@ typedef struct {
   dgrod_operator *op;
   dgrod_method method;
   bool stable;
+  /* All Dirichlet data are imposed by Nitsche's form and upwinding, and every cell has its true
+   * shape. That has an energy estimate at any Peclet number, which ROD has not. */
+  bool is_weak;
+  bool has_wall_fluxes;         /* On this rank: see balance.h. */
   uint8_t *conditions;          /* By face label: what this was built for. */
   dgi_cell_plan *plans;         /* [owned cells] */
   const dgi_block **blocks;     /* [owned cells]: for the constrained faces, or NULL. */
-  const dgi_block **fan_blocks; /* Likewise for the true faces. */
+  const dgi_block **fan_blocks; /* Likewise for the true faces, in 2D. */
+  const double **mode_weights;  /* [owned cells][degree + 1], or NULL: see definite.h. */
   uint8_t *constrained;         /* The plans' member, for the ghosts too. */
   int32_t constrained_count, *constrained_cells;
   struct dgi_sites **sites; /* [owned cells]: kept where they are costly to make, else NULL. */
@@ -44,12 +52,11 @@ typedef struct {
   dgi_links *links; /* [batch_count] */
 } dgi_layout;
 
-/* `weakly` puts Nitsche's form in place of the cell's constraints. `has_no_fan` may be NULL. */
-dgi_cell_plan dgi_plan_cell(const dgrod_operator *op, const uint8_t *has_no_fan, int32_t cell,
-                            bool weakly);
+/* The faces up to which a cell is integrated, as far as that is known before there is a layout. */
+unsigned dgi_expected_true_faces(const dgrod_operator *op, int32_t cell);
 
 /* No block is left that is unstable: in a steady problem, or with `stable` in time. Collective. */
-dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, dgi_layout **layout);
+dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, bool is_weak, dgi_layout **layout);
 void dgi_layout_release(dgi_layout **layout);
 bool dgi_layout_is_current(const dgi_layout *layout);
 

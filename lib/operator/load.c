@@ -1,21 +1,36 @@
 /* The right-hand side. */
-#include "operator/form.h"
+#include "core/dense.h"
+#include "operator/balance.h"
+
+#include <string.h>
 
 static dgrod_status load_source(dgi_visit *visit, double *rhs) {
   const dgrod_operator *op = visit->op;
   const dgi_setting *source = dgi_cell_setting(op, DGI_SOURCE, visit->cell);
   const int n = op->element->node_count;
-  if (!source->callback.function && !visit->layout->plans[visit->cell].true_faces) {
+  if (!source->callback.function &&
+      (source->constant[0] == 0 || !visit->layout->plans[visit->cell].true_faces)) {
     const double f = source->constant[0] * visit->map.jacobian;
     for (int i = 0; i < n; i++) rhs[i] = f * op->tables->integrals[i];
     return DGROD_OK;
   }
   dgi_site *site = NULL;
   double *f = NULL;
-  TRY(dgi_get_site(visit, DGI_VOLUME, &site));
+  TRY(dgi_get_points(visit, DGI_VOLUME, &site));
   TRY(dgi_evaluate(visit, source, site, DGI_AS_PLACED, 0, &f));
   for (int q = 0; q < site->rule.count; q++) f[q] *= site->rule.weight[q];
-  op->kernels->combine(n, site->rule.count, f, site->table.phi, n, rhs);
+  memset(rhs, 0, sizeof(double) * n);
+  return dgi_add_moments(visit, site, 1, f, rhs);
+}
+
+static dgrod_status load_gaps(dgi_visit *visit, double *rhs) {
+  dgi_site *gaps = NULL;
+  double *f = NULL;
+  TRY(dgi_get_points(visit, DGI_GAPS, &gaps));
+  if (gaps->rule.count == 0) return DGROD_OK;
+  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell), gaps, DGI_AS_PLACED,
+                   0, &f));
+  dgi_add_to_mean(visit->op, dgi_inner(gaps->rule.count, f, gaps->rule.weight), rhs);
   return DGROD_OK;
 }
 
@@ -27,14 +42,11 @@ static dgrod_status load_flux(dgi_visit *visit, int face, double *rhs) {
   const int which = dgi_data_site(visit->layout, visit->cell, face);
   dgi_site *site = NULL;
   double *g = NULL;
-  TRY(dgi_get_site(visit, which, &site));
+  TRY(dgi_get_points(visit, which, &site));
   ALLOCATE(&visit->cell_pool, g, site->rule.count);
   TRY(dgi_evaluate_data(visit, condition(visit, face), face, &site->rule, g));
   for (int q = 0; q < site->rule.count; q++) g[q] *= site->rule.weight[q];
-  const double *test = which == face ? site->table.phi : visit->op->tables->face[face].phi;
-  visit->op->kernels->add_products(1, visit->op->element->node_count, site->rule.count, g, test,
-                                   rhs);
-  return DGROD_OK;
+  return dgi_add_moments(visit, site, 1, g, rhs);
 }
 
 /* The factor of [u] v at a point of a dense face. */
@@ -67,7 +79,7 @@ static dgrod_status load_nitsche(dgi_visit *visit, const dgi_face_terms *terms, 
   const int dim = visit->map.dim;
   dgi_site *site = NULL;
   double *g = NULL, *weights = NULL;
-  TRY(dgi_get_site(visit, face, &site));
+  TRY(dgi_get_points(visit, face, &site));
   TRY(dgi_nitsche_data(visit, terms, face, site, &g));
   const int count = site->rule.count;
   ALLOCATE(&visit->cell_pool, weights, (dim + 1) * count);
@@ -76,14 +88,13 @@ static dgrod_status load_nitsche(dgi_visit *visit, const dgi_face_terms *terms, 
     for (int k = 0; k < dim; k++)
       weights[(k + 1) * count + q] = -*dgi_sample(&terms->conormal, k, q) * g[q];
   }
-  visit->op->kernels->add_products(1, visit->op->element->node_count, (dim + 1) * count, weights,
-                                   site->table.phi, rhs);
-  return DGROD_OK;
+  return dgi_add_moments(visit, site, dim + 1, weights, rhs);
 }
 
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs) {
   const dgi_cell_plan *plan = &form->layout->plans[visit->cell];
   TRY(load_source(visit, rhs));
+  if (plan->offset) TRY(load_gaps(visit, rhs));
   for (int face = 0; plan->dense && face <= visit->map.dim; face++) {
     if (plan->role[face] == DGI_FLUX) TRY(load_flux(visit, face, rhs));
     if (plan->role[face] == DGI_NITSCHE)

@@ -1,5 +1,7 @@
 #include "operator/matrices.h"
 
+#include "operator/balance.h"
+
 #include <string.h>
 
 /* mapped[count][nodes] = rows T */
@@ -71,7 +73,7 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
                           const dgi_face_terms *terms, double *own, double *to, double *from) {
   const int dim = work->op->mesh->dim, n = work->op->element->node_count, count = basis->count;
   const dgi_kernels *kernels = work->op->kernels;
-  const double *phi = basis->table.phi, *test_phi = basis->test ? basis->test->table.phi : phi;
+  const double *phi = basis->table.phi, *test_phi = basis->image ? basis->image->test.phi : phi;
   RESERVE(&work->pool, work->trial, count * n);
   RESERVE(&work->pool, work->test, count * n);
   /* The face gives trial(u) [v] + test(v) [u]. */
@@ -79,6 +81,7 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
     double weights[4] = {at_point(&terms->flow, basis->weight, 0, q)};
     for (int k = 0; k < dim; k++) weights[k + 1] = -at_point(&terms->conormal, basis->weight, k, q);
     kernels->combine(n, dim + 1, weights, phi + q * n, count * n, work->trial + q * n);
+    if (!basis->symmetric) continue;
     weights[0] = at_point(&terms->penalty, basis->weight, 0, q) +
                  at_point(&terms->flow, basis->weight, 1, q);
     kernels->combine(n, dim + 1, weights, test_phi + q * n, count * n, work->test + q * n);
@@ -89,7 +92,8 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
   RESERVE(&work->pool, work->opposite, count * n);
   for (int i = 0; i < count * n; i++) work->opposite[i] = -basis->behind[i];
   kernels->add_products(n, n, count, work->test, work->opposite, to);
-  for (int i = 0; basis->test && i < count * n; i++) work->opposite[i] = -basis->test->behind[i];
+  for (int i = 0; basis->image && i < count * n; i++)
+    work->opposite[i] = -basis->image->test_behind[i];
   kernels->add_products(n, n, count, work->opposite, work->trial, from);
   return DGROD_OK;
 }
@@ -137,6 +141,9 @@ void dgi_add_dense_faces(const dgi_form *form, int32_t batch, dgi_lanes *matrice
   const int n = op->element->node_count;
   for (int lane = 0; lane < dgi_lanes_used(op->mesh->cell_count, batch); lane++) {
     const dgi_dense_cell *dense = dgi_dense_part(form, batch * DGI_BATCH + lane);
+    for (int face = 0; face <= op->mesh->dim; face++)
+      dgi_add_to_mean_rows(op, 1, dgi_wall_flux(form, batch * DGI_BATCH + lane, face), DGI_BATCH,
+                           (double *)matrices + lane);
     if (!dense || dense->own == dense->continuous) continue;
     add_to_lane(n * n, -1, dense->continuous, lane, matrices);
     add_to_lane(n * n, 1, dense->own, lane, matrices);
@@ -157,13 +164,16 @@ dgrod_status dgi_inner_face_matrices(dgi_matrix_work *work, const dgi_form *form
                                      int face, double *own, double *to, double *from) {
   const dgi_tables *tables = work->op->tables;
   const size_t bytes = sizeof(double) * tables->element->node_count * tables->element->node_count;
-  if (form->layout->plans[cell].dense >> face & 1) {
+  const bool is_dense = form->layout->plans[cell].dense >> face & 1;
+  if (is_dense) {
     memcpy(to, dgi_dense_part(form, cell)->to[face], bytes);
     memcpy(from, dgi_dense_part(form, cell)->from[face], bytes);
-    return DGROD_OK;
+  } else {
+    memset(to, 0, bytes);
+    memset(from, 0, bytes);
   }
-  memset(to, 0, bytes);
-  memset(from, 0, bytes);
+  dgi_add_to_mean_rows(work->op, -1, dgi_wall_flux(form, cell, face), 1, from);
+  if (is_dense) return DGROD_OK;
   dgi_face_basis basis = {.count = tables->face_rule.count,
                           .table = tables->face[face],
                           .weight = tables->face_rule.weight,

@@ -28,10 +28,10 @@ dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
 typedef struct {
   int count;
   dgi_table table;
-  const double *weight; /* For terms that are constant. */
-  const double *behind; /* The neighbour's basis, or NULL. */
-  const dgi_site *test; /* Where v is taken, if that is at other points than u. */
-  bool symmetric;       /* Whether the term in grad v is there. */
+  const double *weight;  /* For terms that are constant. */
+  const double *behind;  /* The neighbour's basis, or NULL. */
+  const dgi_site *image; /* If v is taken at the bases of an image, and not where u is. */
+  bool symmetric;        /* Whether the term in grad v is there. */
 } dgi_face_basis;
 
 dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,

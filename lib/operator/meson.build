@@ -1,8 +1,10 @@
 lib_sources += files(
   'apply.c',
   'assemble.c',
+  'balance.c',
   'build.c',
   'coefficients.c',
+  'definite.c',
   'dg_norm.c',
   'dispatch.c',
   'evaluate.c',
@@ -13,6 +15,7 @@ lib_sources += files(
   'matrices.c',
   'operator.c',
   'review.c',
+  'peclet.c',
   'settings.c',
   'sites.c',
   'tables.c',

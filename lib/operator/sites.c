@@ -1,39 +1,50 @@
 /* Where the sites lie. */
 #include "operator/sites.h"
 
+static void drop_tables(const dgi_visit *visit) {
+  dgi_sites *kept =
+      visit->map.dim == 3 && visit->layout->sites ? visit->layout->sites[visit->cell] : NULL;
+  for (int which = 0; kept && which < DGI_SITE_COUNT; which++)
+    if (!kept->site[which].is_plain) kept->site[which].table.phi = NULL;
+}
+
 void dgi_visit_end(dgi_visit *visit) {
+  drop_tables(visit);
   dgi_pool_clear(&visit->cell_pool);
   dgi_pool_clear(&visit->pool);
 }
 
 void dgi_visit_cell(dgi_visit *visit, int32_t cell) {
+  drop_tables(visit);
   dgi_pool_clear(&visit->cell_pool);
   visit->cell = cell;
   visit->map = dgi_cell_affine(visit->op->mesh, cell);
   for (int which = 0; which < DGI_SITE_COUNT; which++) visit->sites.site[which].pool = NULL;
 }
 
-/* At the points of `rule`, as dgi_shifted_basis sees them from those of `base`. */
-static dgrod_status tabulate_from(dgi_pool *pool, const dgrod_operator *op, int32_t cell,
-                                  double theta, const dgi_rule *base, const dgi_rule *rule,
-                                  dgi_table *table) {
+/* At the points x, as dgi_shifted_basis sees them from `bases`. */
+static dgrod_status tabulate(dgi_pool *pool, const dgrod_operator *op, int32_t cell, double theta,
+                             int count, const dgi_vec *bases, const dgi_vec *x, bool with_gradients,
+                             dgi_table *table) {
   SCRATCH(scratch);
   const dgi_affine map = dgi_cell_affine(op->mesh, cell);
-  const int count = rule->count, size = count * op->element->node_count;
+  const int size = count * op->element->node_count;
   dgi_vec *r = NULL;
   double *phi = NULL;
   ALLOCATE(&scratch, r, 2 * count);
-  ALLOCATE_UNSET(pool, phi, (1 + map.dim) * size);
-  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&map, rule->x[q]);
-  for (int q = 0; q < base->count && theta < 1; q++)
-    r[count + q] = dgi_to_reference(&map, base->x[q]);
-  *table = (dgi_table){phi, phi + size};
-  return dgi_shifted_basis(op->element, theta, count, r + count, r, phi, phi + size);
+  ALLOCATE_UNSET(pool, phi, (with_gradients ? 1 + map.dim : 1) * size);
+  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&map, x[q]);
+  for (int q = 0; q < count && theta < 1; q++) r[count + q] = dgi_to_reference(&map, bases[q]);
+  double *dphi = with_gradients ? phi + size : NULL;
+  TRY(dgi_shifted_basis(op->element, theta, count, r + count, r, phi, dphi));
+  *table = (dgi_table){phi, dphi};
+  return DGROD_OK;
 }
 
 dgrod_status dgi_make_site(dgi_visit *visit, const dgi_rule *rule, dgi_site *site) {
   *site = (dgi_site){.rule = *rule, .pool = &visit->cell_pool};
-  return tabulate_from(site->pool, visit->op, visit->cell, 1, rule, rule, &site->table);
+  return tabulate(site->pool, visit->op, visit->cell, 1, rule->count, rule->x, rule->x, true,
+                  &site->table);
 }
 
 dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *pool, dgi_rule *rule) {
@@ -63,72 +74,98 @@ dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *poo
   return DGROD_OK;
 }
 
-/* The straight rule under an offset face. On an interface both sides must have the same points, or
- * their fluxes would cancel only to the accuracy of the rule. */
-static dgrod_status place_base(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *rule) {
-  if (visit->layout->plans[visit->cell].role[face] != DGI_INNER)
-    return dgi_place_straight(visit, face, pool, rule);
-  return dgi_straight_face_rule(pool, visit->op->space->geometry, visit->cell, face,
-                                2 * visit->op->element->degree + 1, rule);
+static bool is_plain(const dgi_cell_plan *plan, int which) {
+  if (which == DGI_VOLUME) return !plan->true_faces;
+  return which < DGI_IMAGE && !(plan->true_faces >> which & 1);
 }
 
-static dgrod_status place_image(const dgi_visit *visit, int face, dgi_pool *pool, dgi_rule *base,
-                                dgi_rule *rule) {
-  TRY(place_base(visit, face, pool, base));
-  *rule = *base;
-  ALLOCATE(pool, rule->x, rule->count);
-  return dgi_face_images(visit->op->space->geometry, visit->cell, face, false, rule->count, base->x,
-                         rule->x, rule->normal);
-}
-
-static dgrod_status build_true(const dgi_visit *visit, int which, dgi_pool *pool, dgi_site *site) {
-  const dgrod_operator *op = visit->op;
+static dgrod_status place_curved(const dgi_visit *visit, int which, dgi_site *site) {
+  const dgi_geometry *geometry = visit->op->space->geometry;
   const dgi_cell_plan *plan = &visit->layout->plans[visit->cell];
-  const int degree = 2 * op->element->degree + 2, face = which % DGI_IMAGE;
-  const bool is_image = which >= DGI_IMAGE && which != DGI_VOLUME;
-  const double theta = is_image ? dgi_face_theta(visit->layout, visit->cell, face) : 1;
-  dgi_rule base = {0};
+  const int degree = 2 * visit->op->element->degree + 2, face = which % DGI_IMAGE;
+  const int32_t cell = visit->cell;
   if (which == DGI_VOLUME)
-    TRY(dgi_true_cell_rule(pool, op->space->geometry, visit->cell, plan->true_faces, degree,
-                           &site->rule));
-  else if (is_image)
-    TRY(place_image(visit, face, pool, &base, &site->rule));
-  else if (plan->offset >> face & 1)
-    TRY(place_base(visit, face, pool, &site->rule));
-  else
-    TRY(dgi_true_face_rule(pool, op->space->geometry, visit->cell, face, degree, &site->rule));
-  if (which != DGI_VOLUME && plan->role[face] == DGI_INNER) {
-    dgi_table behind;
-    TRY(tabulate_from(pool, op, op->mesh->cells[visit->cell].neighbour[face], theta, &base,
-                      &site->rule, &behind));
-    site->behind = behind.phi;
+    return dgi_true_cell_rule(site->pool, geometry, cell, plan->true_faces, degree, &site->rule);
+  if (which == DGI_GAPS)
+    return dgi_cell_gap_rule(site->pool, geometry, cell, plan->offset, degree, &site->rule);
+  if (which == DGI_IMAGE + face)
+    return dgi_image_rule(site->pool, geometry, cell, face, degree, &site->rule, &site->bases);
+  site->is_wall = which == DGI_WALLS + face;
+  if (site->is_wall)
+    return dgi_wall_rule(site->pool, geometry, cell, face, plan->walls, degree - 1, &site->rule);
+  dgi_rule *rule = &site->rule;
+  TRY(dgi_true_face_rule(site->pool, geometry, cell, face, degree, rule));
+  /* Where the image of a coarse face folds over, a negative weight would turn the penalty. */
+  for (int q = 0; q < rule->count; q++) {
+    if (rule->weight[q] < 0) rule->normal[q] = dgi_scale(-1, rule->normal[q]);
+    rule->weight[q] = fabs(rule->weight[q]);
   }
-  return tabulate_from(pool, op, visit->cell, theta, &base, &site->rule, &site->table);
+  return DGROD_OK;
 }
 
-static bool is_true(const dgi_cell_plan *plan, int which) {
-  if (which == DGI_VOLUME) return plan->true_faces;
-  return which >= DGI_IMAGE || plan->true_faces >> which & 1 ||
-         (plan->offset >> which & 1 && plan->role[which] == DGI_INNER);
-}
-
-dgrod_status dgi_get_site(dgi_visit *visit, int which, dgi_site **site) {
+dgrod_status dgi_get_points(dgi_visit *visit, int which, dgi_site **site) {
   dgi_layout *layout = visit->layout;
-  const dgi_cell_plan *plan = &layout->plans[visit->cell];
-  const bool keep = is_true(plan, which) || visit->op->space->geometry->may_stick_out[visit->cell];
+  const bool plain = is_plain(&layout->plans[visit->cell], which);
+  const bool keep = !plain || visit->op->space->geometry->may_stick_out[visit->cell];
   if (keep && !layout->sites[visit->cell]) ALLOCATE(&layout->pool, layout->sites[visit->cell], 1);
   *site = &(keep ? layout->sites[visit->cell] : &visit->sites)->site[which];
   if ((*site)->pool) return DGROD_OK;
 
-  dgi_site made = {.pool = keep ? &layout->pool : &visit->cell_pool};
-  if (is_true(plan, which)) {
-    TRY(build_true(visit, which, made.pool, &made));
-  } else {
+  dgi_site made = {.pool = keep ? &layout->pool : &visit->cell_pool, .is_plain = plain};
+  if (plain) {
     dgi_rule *rule = keep ? &made.rule : &visit->storage[which];
     TRY(dgi_place_straight(visit, which, keep ? made.pool : &visit->pool, rule));
     made.rule = *rule;
     made.table = which == DGI_VOLUME ? visit->op->tables->volume : visit->op->tables->face[which];
+  } else {
+    TRY(place_curved(visit, which, &made));
   }
   **site = made;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_get_site(dgi_visit *visit, int which, dgi_site **site) {
+  TRY(dgi_get_points(visit, which, site));
+  dgi_site *s = *site;
+  if (s->table.phi) return DGROD_OK;
+  const dgrod_operator *op = visit->op;
+  const int face = which % DGI_IMAGE, count = s->rule.count;
+  const double theta = s->bases ? dgi_face_theta(visit->layout, visit->cell, face) : 1;
+  const bool is_inner =
+      which < DGI_WALLS && visit->layout->plans[visit->cell].role[face] == DGI_INNER;
+  const int32_t neighbour = op->mesh->cells[visit->cell].neighbour[face];
+  dgi_pool *pool = visit->map.dim == 3 ? &visit->cell_pool : s->pool;
+  dgi_table behind = {0}, test_behind = {0};
+  if (is_inner)
+    TRY(tabulate(pool, op, neighbour, theta, count, s->bases, s->rule.x, false, &behind));
+  if (is_inner && s->bases)
+    TRY(tabulate(pool, op, neighbour, 1, count, s->bases, s->bases, false, &test_behind));
+  if (s->bases)
+    TRY(tabulate(pool, op, visit->cell, 1, count, s->bases, s->bases, is_inner, &s->test));
+  s->behind = behind.phi;
+  s->test_behind = test_behind.phi;
+  return tabulate(pool, op, visit->cell, theta, count, s->bases, s->rule.x, true, &s->table);
+}
+
+dgrod_status dgi_add_moments(dgi_visit *visit, const dgi_site *site, int parts,
+                             const double *weights, double *sums) {
+  const dgrod_element *element = visit->op->element;
+  const int n = element->node_count, count = site->rule.count;
+  if (site->table.phi && !site->bases) {
+    visit->op->kernels->add_products(1, n, parts * count, weights, site->table.phi, sums);
+    return DGROD_OK;
+  }
+  /* Through the orthonormal modes, which cost a small part of what a table does. */
+  SCRATCH(scratch);
+  const dgi_vec *x = site->bases ? site->bases : site->rule.x;
+  double *modes = NULL, moments[DGI_MOST_NODES] = {0};
+  dgi_vec *r = NULL;
+  ALLOCATE_UNSET(&scratch, r, count);
+  ALLOCATE_UNSET(&scratch, modes, (int64_t)parts * count * n);
+  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&visit->map, x[q]);
+  dgi_orthonormal_basis(element->dim, element->degree, count, r, modes,
+                        parts > 1 ? modes + (int64_t)count * n : NULL);
+  visit->op->kernels->add_products(1, n, parts * count, weights, modes, moments);
+  visit->op->kernels->add_products(1, n, n, moments, element->modes, sums);
   return DGROD_OK;
 }

@@ -17,15 +17,21 @@ typedef struct {
 typedef struct {
   dgi_rule rule; /* In space. */
   dgi_table table;
-  const double *behind;  /* On a curved interface, the neighbour's basis. */
+  const double *behind; /* On an inner face that is not plain, the neighbour's basis. */
+  /* On an image, where the test functions are taken, with this cell's and the neighbour's. */
+  dgi_vec *bases;
+  dgi_table test;
+  const double *test_behind;
+  bool is_plain; /* A straight face or cell, with the reference rule and tables. */
+  bool is_wall;
   dgi_pool *pool;        /* For the plans, which are made when first needed: */
   dgi_sampling plans[2]; /* as they lie, and as limits from inside the cell. */
 } dgi_site;
 
-/* Sites 0 to 3 are the faces, true where the plan says so. DGI_IMAGE + f has the weights and the
- * number of points of the straight face f, but lies on the true face; its tables are reduced by the
- * face's theta. */
-enum { DGI_IMAGE = 4, DGI_VOLUME = 8, DGI_SITE_COUNT };
+/* Sites 0 to 3 are the faces: true where the plan says so. DGI_IMAGE + f is
+ * the true face of the offset face f, and its tables are reduced by the face's theta. DGI_WALLS + f
+ * is the walls of face f, and DGI_GAPS the gaps of all offset faces. */
+enum { DGI_IMAGE = 4, DGI_WALLS = 8, DGI_VOLUME = 12, DGI_GAPS, DGI_SITE_COUNT };
 
 /* Where a face's weak boundary data are taken. */
 static inline int dgi_data_site(const dgi_layout *layout, int32_t cell, int face) {
@@ -57,7 +63,14 @@ void dgi_visit_end(dgi_visit *visit);
   dgi_visit name = {.layout = (on), .op = (on)->op, .state = (at)}
 
 void dgi_visit_cell(dgi_visit *visit, int32_t cell);
+/* The tables of a curved site in 3D are too large to keep, and last until the next cell. */
 dgrod_status dgi_get_site(dgi_visit *visit, int which, dgi_site **site);
+/* The same, but it may lack its tables. */
+dgrod_status dgi_get_points(dgi_visit *visit, int which, dgi_site **site);
+/* sums[nodes] += the sum over a site of weights[0][point] v + weights[1 + k][point] dv/dr_k, with
+ * `parts` rows of weights: 1, or 1 + dim. On an image, v is taken at the bases. */
+dgrod_status dgi_add_moments(dgi_visit *visit, const dgi_site *site, int parts,
+                             const double *weights, double *sums);
 /* The rule of a straight face or cell. It allocates only if `rule` has no arrays yet. */
 dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *pool, dgi_rule *rule);
 /* A site for any rule in space, which lasts until the next cell. */

@@ -71,11 +71,7 @@ static dgrod_status find_stiffness(dgi_pool *pool, const dgrod_element *element,
   ALLOCATE(&scratch, weighted, n * n);
   ALLOCATE(pool, *stiffness, n * n);
   for (int k = 0; k < element->dim; k++) {
-    for (int i = 0; i < n * n; i++) {
-      slope[i] = 0;
-      for (int l = 0; l < element->dim; l++)
-        slope[i] += map->dual[l].x[k] * element->derivative[l * n * n + i];
-    }
+    dgi_derivative_in_space(element, map, k, slope);
     dgi_gemm("NN", n, n, n, 1, element->mass, slope, 0, weighted);
     dgi_gemm("TN", n, n, n, 1, slope, weighted, 1, *stiffness);
   }
@@ -260,8 +256,8 @@ dgrod_status dgi_measure_share(const dgi_geometry *geometry, const uint8_t *face
   } own = {0};
   double sums[2] = {0, 0};
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    const unsigned counted =
-        dgi_boundary_faces(mesh, cell) | geometry->curved[cell] | geometry->coarse[cell];
+    const unsigned counted = dgi_boundary_faces(mesh, cell) | geometry->curved[cell] |
+                             geometry->coarse[cell] | faces[cell];
     for (int f = 0; counted >> f; f++) {
       if (!(counted >> f & 1U)) continue;
       const dgi_affine map = dgi_cell_affine(mesh, cell);

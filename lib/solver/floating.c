@@ -102,7 +102,7 @@ dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating) {
     return DGROD_OK;
   }
   dgi_form_add_mass(form, 1, s.ones, f->m);
-  if (mesh->dim == 3) TRY(dgi_agree(mesh->comm, add_gaps(form, f->m)));
+  if (mesh->dim == 3 && !form->layout->is_weak) TRY(dgi_agree(mesh->comm, add_gaps(form, f->m)));
   const double length = dgi_distance(mesh->box.low, mesh->box.high);
   f->is_all = s.count == 1;
   f->shift = 0.1 * (fmax(form->least_diffusion, 0) / length + 1e-6 * form->fastest) / length;

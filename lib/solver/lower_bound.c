@@ -12,7 +12,7 @@ static dgrod_status scan_reaction(dgi_visit *visit, extremes *found) {
   const dgi_setting *reaction = dgi_cell_setting(visit->op, DGI_REACTION, visit->cell);
   dgi_site *site = NULL;
   double *c = NULL;
-  if (reaction->callback.function) TRY(dgi_get_site(visit, DGI_VOLUME, &site));
+  if (reaction->callback.function) TRY(dgi_get_points(visit, DGI_VOLUME, &site));
   TRY(dgi_evaluate(visit, reaction, site, DGI_AS_PLACED, 0, &c));
   for (int q = 0; q < (site ? site->rule.count : 1); q++) {
     found->least_reaction = fmin(found->least_reaction, c[q]);
@@ -23,10 +23,12 @@ static dgrod_status scan_reaction(dgi_visit *visit, extremes *found) {
 
 /* Adds the largest -(alpha + b.n) of a site, if that is positive. */
 static dgrod_status add_inflow(const dgi_form *form, dgi_visit *visit, int which, double *sum) {
-  const dgi_samples *flow = &dgi_dense_part(form, visit->cell)->faces[which].flow;
+  const dgi_samples *flow = which < DGI_IMAGE
+                                ? &dgi_dense_part(form, visit->cell)->faces[which].flow
+                                : &dgi_data_terms(form, visit->cell, which % DGI_IMAGE)->flow;
   dgi_site *site = NULL;
   double largest = 0;
-  TRY(dgi_get_site(visit, which, &site));
+  TRY(dgi_get_points(visit, which, &site));
   for (int q = 0; q < flow->count; q++)
     largest = fmax(largest, -*dgi_sample(flow, 0, q) / site->rule.weight[q]);
   if (largest > 1e-9 * form->fastest) *sum += largest;

@@ -6,8 +6,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-static bool is_plain(const dgi_layout *layout, int32_t cell) {
-  return !layout->blocks[cell] && !layout->plans[cell].true_faces;
+static const double *extra_mass(const dgi_form *form, int32_t cell) {
+  const dgi_dense_cell *dense = dgi_dense_part(form, cell);
+  return dense ? dense->mass : NULL;
 }
 
 /* Blocks are kept divided by their cell's Jacobian, so that all rows have one scale. */
@@ -21,11 +22,11 @@ static dgrod_status invert_block(dgi_mass *mass, const dgi_form *form, int32_t c
   const dgrod_operator *op = form->layout->op;
   const int n = op->element->node_count;
   const bool is_fan = form->layout->plans[cell].true_faces;
-  const double *given = is_fan ? dgi_dense_part(form, cell)->mass : op->element->mass;
-  const double scale = is_fan ? 1 / jacobian(form, cell) : 1;
+  const double *extra = extra_mass(form, cell), scale = 1 / jacobian(form, cell);
   double *block = NULL;
   ALLOCATE(&mass->pool, block, n * n);
-  for (int i = 0; i < n * n; i++) block[i] = scale * given[i];
+  for (int i = 0; i < n * n; i++)
+    block[i] = (is_fan ? 0 : op->element->mass[i]) + (extra ? scale * extra[i] : 0);
   dgi_constrain_rows(form->layout, cell, true, 1, block);
   mass->inverses[cell] = block;
   if (dgi_invert(n, block)) return DGROD_OK;
@@ -39,9 +40,10 @@ static dgrod_status invert_blocks(dgi_mass *mass, const dgi_form *form) {
   double *shared = NULL;
   ALLOCATE(&mass->pool, mass->inverses, count);
   for (int32_t cell = 0; cell < count; cell++) {
-    if (is_plain(form->layout, cell)) mass->inverses[cell] = shared;
+    const bool is_plain = !form->layout->blocks[cell] && !extra_mass(form, cell);
+    if (is_plain) mass->inverses[cell] = shared;
     if (!mass->inverses[cell]) TRY(invert_block(mass, form, cell));
-    if (is_plain(form->layout, cell)) shared = mass->inverses[cell];
+    if (is_plain) shared = mass->inverses[cell];
   }
   return DGROD_OK;
 }

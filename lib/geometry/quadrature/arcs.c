@@ -120,7 +120,7 @@ static int points_on(const dgi_panel *panel, int degree) {
 }
 
 dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                          dgi_rule *rule) {
+                          dgi_rule *rule, dgi_vec **bases) {
   const dgi_skin_face *chord = &binding->skin.faces[face];
   const dgi_bound_face *bound = &binding->faces[face];
   const double length = dgi_distance(chord->points[0], chord->points[1]);
@@ -128,6 +128,7 @@ dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, in
   int count = 0;
   for (int p = 0; p < bound->panel_count; p++) count += points_on(&bound->panels[p], degree);
   TRY(dgi_allocate_rule(pool, count, true, rule));
+  ALLOCATE(pool, *bases, count);
   for (int p = 0; p < bound->panel_count; p++) {
     const dgi_panel *panel = &bound->panels[p];
     const double width = panel->last - panel->first;
@@ -136,9 +137,32 @@ dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, in
     TRY(dgi_get_gauss(binding, n, 0, &gauss));
     for (int i = 0; i < n; i++) {
       const int q = rule->count++;
-      TRY(arc_point(binding, face, panel->first + width * gauss->x[i], &rule->x[q],
-                    &rule->normal[q]));
+      const double xi = panel->first + width * gauss->x[i];
+      TRY(arc_point(binding, face, xi, &rule->x[q], &rule->normal[q]));
+      (*bases)[q] = dgi_point_on_face(2, chord, (const double[]){1 - xi, xi, 0});
       rule->weight[q] = length * width * gauss->weight[i] / dgi_dot(rule->normal[q], chord->normal);
+    }
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_arc_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                              dgi_rule *rule) {
+  SCRATCH(scratch);
+  const dgi_vec up = binding->skin.faces[face].normal;
+  const int layers = degree / 2 + 1;
+  const dgi_gauss_table *gauss = NULL;
+  dgi_rule arc;
+  dgi_vec *bases = NULL;
+  TRY(dgi_get_gauss(binding, layers, 0, &gauss));
+  TRY(dgi_arc_rule(&scratch, binding, face, degree + 1, &arc, &bases));
+  TRY(dgi_allocate_rule(pool, arc.count * layers, false, rule));
+  for (int q = 0; q < arc.count; q++) {
+    const dgi_vec shift = dgi_sub(arc.x[q], bases[q]);
+    const double area = arc.weight[q] * dgi_dot(arc.normal[q], up) * dgi_dot(shift, up);
+    for (int k = 0; k < layers; k++) {
+      rule->x[rule->count] = dgi_step(bases[q], gauss->x[k], shift);
+      rule->weight[rule->count++] = area * gauss->weight[k];
     }
   }
   return DGROD_OK;

@@ -121,13 +121,15 @@ static dgi_vec area_at(const patch_point *p, double s) {
 }
 
 dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                            dgi_rule *rule) {
+                            dgi_rule *rule, dgi_vec **bases) {
   SCRATCH(scratch);
   int count = 0;
   patch_point *points = NULL;
   TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
   TRY(dgi_allocate_rule(pool, count, true, rule));
+  ALLOCATE(pool, *bases, count);
   for (int q = 0; q < count; q++) {
+    (*bases)[q] = points[q].x;
     rule->x[q] = points[q].image;
     rule->normal[q] = points[q].normal;
     rule->weight[q] = dgi_dot(area_at(&points[q], 1), points[q].normal);
@@ -136,18 +138,11 @@ dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, 
   return DGROD_OK;
 }
 
-dgrod_status dgi_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                          dgi_rule *rule) {
-  const dgi_bound_face *bound = &binding->faces[face];
-  *rule = (dgi_rule){0};
-  if (!bound->bent && bound->high - bound->low <= 4 * binding->rounding) return DGROD_OK;
-  SCRATCH(scratch);
+static dgrod_status sweep_gap(dgi_pool *pool, dgi_binding *binding, int count,
+                              const patch_point *points, int degree, dgi_rule *rule) {
   const int layers = degree / 2 + 2;
-  int count = 0;
-  patch_point *points = NULL;
   const dgi_gauss_table *gauss = NULL;
   TRY(dgi_get_gauss(binding, layers, 0, &gauss));
-  TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
   TRY(dgi_allocate_rule(pool, count * layers, false, rule));
   for (const patch_point *p = points; p < points + count; p++)
     for (int k = 0; k < layers; k++) {
@@ -157,56 +152,99 @@ dgrod_status dgi_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, in
   return DGROD_OK;
 }
 
-static bool goes_on_beyond(const dgi_skin *skin, int32_t face, dgi_key edge) {
-  int cursor = 0, alike = 0, others = 0;
-  for (int32_t next;
-       (next = dgi_next_face_at(skin, edge.vertex[0], edge.vertex[1], &cursor)) >= 0;) {
-    if (next == face) continue;
-    others++;
-    alike += skin->faces[next].label == skin->faces[face].label && !skin->faces[next].inside;
-  }
-  return others == 1 && alike == 1 && !skin->faces[face].inside;
+dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
+                                dgi_rule *rule) {
+  const dgi_bound_face *bound = &binding->faces[face];
+  *rule = (dgi_rule){0};
+  if (!bound->bent && bound->high - bound->low <= 4 * binding->rounding) return DGROD_OK;
+  SCRATCH(scratch);
+  int count = 0;
+  patch_point *points = NULL;
+  TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
+  return sweep_gap(pool, binding, count, points, degree, rule);
 }
 
-dgrod_status dgi_wall_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
-                           int k, int degree, dgi_rule *rule, bool *is_shared) {
-  dgi_binding *binding = geometry->binding;
-  const dgi_key key =
-      dgi_cell_key(geometry->mesh, cell, 15U & ~(1U << face | 1U << dgi_face_vertex(face, k)));
-  const dgi_bound_edge *edge = dgi_find_edge(binding, key.vertex[0], key.vertex[1]);
-  *rule = (dgi_rule){0};
-  if (!edge) return DGROD_OK;
-  const dgi_side side = dgi_find_side(geometry, cell, face);
-  *is_shared = goes_on_beyond(&binding->skin, side.index, key);
-  const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
-  const dgi_vec away =
-      dgi_sub(edge->ends[0], dgi_cell_point(geometry->mesh, cell, dgi_face_vertex(face, k)));
-  const double turn = dgi_dot(dgi_cross(chord, binding->skin.faces[side.index].normal), away);
-  const double sign = turn > 0 ? side.sign : -side.sign;
-  const int n = degree / 2 + 4, m = n + 2;
-  const dgi_gauss_table *gauss = NULL;
-  double t[DGI_MOST_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
-  dgi_vec shift[DGI_MOST_GAUSS_POINTS + 2] = {{{0}}};
-  TRY(dgi_get_gauss(binding, n, 0, &gauss));
-  ALLOCATE(pool, matrix, (int64_t)m * m);
-  TRY(dgi_allocate_rule(pool, n * n, true, rule));
-  for (int i = 1; i <= n; i++) {
-    t[i] = gauss->x[i - 1];
-    TRY(dgi_map_edge(binding, edge, t[i], &shift[i]));
-    shift[i] = dgi_sub(shift[i], dgi_step(edge->ends[0], t[i], chord));
-  }
-  t[m - 1] = 1;
-  differentiate(m, t, matrix);
-  for (int i = 1; i <= n; i++) {
-    dgi_vec slope = {{0}};
-    for (int j = 1; j <= n; j++) slope = dgi_step(slope, matrix[i * m + j], shift[j]);
-    for (int j = 0; j < n; j++) {
-      const dgi_vec area = dgi_cross(dgi_step(chord, gauss->x[j], slope), shift[i]);
-      if (dgi_norm(area) == 0) continue;
-      rule->x[rule->count] = dgi_step(dgi_step(edge->ends[0], t[i], chord), gauss->x[j], shift[i]);
-      rule->normal[rule->count] = dgi_unit(area);
-      rule->weight[rule->count++] = sign * gauss->weight[i - 1] * gauss->weight[j] * dgi_norm(area);
-    }
+/* A face that is not on a shape. Its corners are by rising number, so that both sides agree. */
+typedef struct {
+  dgi_vec corners[3];
+  const dgi_bound_edge *edges[3]; /* Opposite each corner, or NULL if straight. */
+  double bend;                    /* The largest shift of an edge, over its length. */
+} blended_face;
+
+static dgrod_status find_blended_face(const dgi_geometry *geometry, int32_t cell, int face,
+                                      blended_face *found) {
+  const dgrod_mesh *mesh = geometry->mesh;
+  const dgi_key key = dgi_cell_key(mesh, cell, 15U & ~(1U << face));
+  *found = (blended_face){0};
+  for (int k = 0; k < 3; k++) {
+    for (int v = 0; v < 4; v++)
+      if (mesh->vertex_numbers[mesh->cells[cell].vertex[v]] == key.vertex[k])
+        found->corners[k] = dgi_cell_point(mesh, cell, v);
+    const dgi_bound_edge *edge = found->edges[k] =
+        dgi_find_edge(geometry->binding, key.vertex[k == 0 ? 1 : 0], key.vertex[k == 2 ? 1 : 2]);
+    if (!edge) continue;
+    dgi_vec shift, derivative;
+    TRY(dgi_edge_shift(geometry->binding, edge, 0.5, &shift, &derivative));
+    found->bend = fmax(found->bend, dgi_norm(shift) / dgi_distance(edge->ends[0], edge->ends[1]));
   }
   return DGROD_OK;
+}
+
+/* Szabo's blending, as in images.c, with its derivatives. */
+static dgrod_status blend(dgi_binding *binding, const blended_face *face, double u, double v,
+                          patch_point *p) {
+  const double lambda[3] = {(1 - v) * (1 - u), (1 - v) * u, v};
+  const double change[2][3] = {{v - 1, 1 - v, 0}, {u - 1, -u, 1}};
+  for (int k = 0; k < 3; k++) {
+    p->x = dgi_step(p->x, lambda[k], dgi_sub(face->corners[k], face->corners[0]));
+    for (int d = 0; d < 2; d++)
+      p->tangent[d] =
+          dgi_step(p->tangent[d], change[d][k], dgi_sub(face->corners[k], face->corners[0]));
+    if (!face->edges[k]) continue;
+    const int a = k == 0 ? 1 : 0, b = k == 2 ? 1 : 2;
+    const double t = 0.5 * (1 + lambda[b] - lambda[a]), bubble = t * (1 - t);
+    const double share = lambda[a] * lambda[b] / bubble;
+    dgi_vec shift, derivative;
+    TRY(dgi_edge_shift(binding, face->edges[k], t, &shift, &derivative));
+    p->shift = dgi_step(p->shift, share, shift);
+    for (int d = 0; d < 2; d++) {
+      const double dt = 0.5 * (change[d][b] - change[d][a]);
+      const double product = change[d][a] * lambda[b] + lambda[a] * change[d][b];
+      p->slope[d] = dgi_step(p->slope[d], (product - share * (1 - 2 * t) * dt) / bubble, shift);
+      p->slope[d] = dgi_step(p->slope[d], share * dt, derivative);
+    }
+  }
+  p->x = dgi_add(p->x, face->corners[0]);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_blended_rules(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                               int degree, dgi_rule *on_face, dgi_rule *on_gap) {
+  SCRATCH(scratch);
+  dgi_binding *binding = geometry->binding;
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  const dgi_vec out = dgi_unit(dgi_face_normal(&map, face));
+  const dgi_gauss_table *gauss = NULL;
+  blended_face blended;
+  patch_point *points = NULL;
+  double height = 0;
+  TRY(find_blended_face(geometry, cell, face, &blended));
+  const int n = degree / 2 + 3 + (int)fmin(20 * blended.bend, 6);
+  TRY(dgi_get_gauss(binding, n, 0, &gauss));
+  ALLOCATE(&scratch, points, (int64_t)n * n);
+  if (on_face) TRY(dgi_allocate_rule(pool, n * n, true, on_face));
+  for (int q = 0; q < n * n; q++) {
+    patch_point *p = &points[q];
+    TRY(blend(binding, &blended, gauss->x[q % n], gauss->x[q / n], p));
+    p->weight = copysign(gauss->weight[q % n] * gauss->weight[q / n],
+                         dgi_dot(dgi_cross(p->tangent[0], p->tangent[1]), out));
+    height = fmax(height, fabs(dgi_dot(p->shift, out)));
+    if (!on_face) continue;
+    on_face->x[q] = dgi_add(p->x, p->shift);
+    on_face->normal[q] = dgi_unit(area_at(p, 1));
+    on_face->weight[on_face->count++] = dgi_norm(area_at(p, 1));
+  }
+  if (!on_gap) return DGROD_OK;
+  return sweep_gap(pool, binding, height > 4 * binding->rounding ? n * n : 0, points, degree,
+                   on_gap);
 }

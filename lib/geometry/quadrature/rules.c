@@ -21,6 +21,13 @@ dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi
   return DGROD_OK;
 }
 
+static void append(const dgi_rule *part, double scale, dgi_rule *rule) {
+  for (int q = 0; q < part->count; q++) {
+    rule->x[rule->count] = part->x[q];
+    rule->weight[rule->count++] = scale * part->weight[q];
+  }
+}
+
 /* Appends the collapsed rule on a simplex whose measure is jacobian / dim!. */
 static dgrod_status add_simplex(dgi_binding *binding, int dim, const dgi_vec *corners,
                                 double jacobian, int n, dgi_rule *rule) {
@@ -59,16 +66,26 @@ dgrod_status dgi_straight_face_rule(dgi_pool *pool, const dgi_geometry *geometry
   return DGROD_OK;
 }
 
-dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                                int face, int degree, dgi_rule *rule) {
-  if (!(geometry->curved[cell] >> face & 1U))
-    return dgi_straight_face_rule(pool, geometry, cell, face, degree, rule);
+dgrod_status dgi_image_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell, int face,
+                            int degree, dgi_rule *rule, dgi_vec **bases) {
   const dgi_side side = dgi_find_side(geometry, cell, face);
   if (geometry->mesh->dim == 2)
-    TRY(dgi_arc_rule(pool, geometry->binding, side.index, degree, rule));
+    TRY(dgi_arc_rule(pool, geometry->binding, side.index, degree, rule, bases));
   else
-    TRY(dgi_patch_rule(pool, geometry->binding, side.index, degree, rule));
+    TRY(dgi_patch_rule(pool, geometry->binding, side.index, degree, rule, bases));
   for (int q = 0; q < rule->count; q++) rule->normal[q] = dgi_scale(side.sign, rule->normal[q]);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                int face, int degree, dgi_rule *rule) {
+  if (!(dgi_bendable_faces(geometry, cell) >> face & 1U))
+    return dgi_straight_face_rule(pool, geometry, cell, face, degree, rule);
+  if (!(geometry->curved[cell] >> face & 1U))
+    return dgi_blended_rules(pool, geometry, cell, face, degree, rule, NULL);
+  dgi_vec *bases = NULL;
+  TRY(dgi_image_rule(pool, geometry, cell, face, degree, rule, &bases));
+  dgi_pool_release(pool, bases);
   return DGROD_OK;
 }
 
@@ -182,31 +199,43 @@ dgrod_status dgi_fan_is_valid(const dgi_geometry *geometry, int32_t cell, unsign
   return DGROD_OK;
 }
 
-dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                                unsigned true_faces, int degree, dgi_rule *rule) {
-  const dgrod_mesh *mesh = geometry->mesh;
-  const unsigned bent = true_faces & geometry->curved[cell];
-  if (bent && mesh->dim == 2) return fan_rule(pool, geometry, cell, bent, degree, rule);
+dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                               unsigned faces, int degree, dgi_rule *rule) {
   SCRATCH(scratch);
-  const int n = degree / 2 + 1;
-  int count = mesh->dim == 2 ? n * n : n * n * n;
   dgi_rule gaps[4] = {{0}};
-  dgi_vec corners[4] = {{{0}}};
-  for (int f = 0; f <= mesh->dim; f++) {
-    corners[f] = dgi_cell_point(mesh, cell, f);
-    if (!(bent >> f & 1U)) continue;
-    const dgi_side side = dgi_find_side(geometry, cell, f);
-    TRY(dgi_gap_rule(&scratch, geometry->binding, side.index, degree, &gaps[f]));
-    for (int q = 0; q < gaps[f].count; q++) gaps[f].weight[q] *= side.sign;
+  double signs[4] = {1, 1, 1, 1};
+  int count = 0;
+  for (int f = 0; f <= geometry->mesh->dim; f++) {
+    if (!((faces & dgi_bendable_faces(geometry, cell)) >> f & 1U)) continue;
+    if (geometry->curved[cell] >> f & 1U) {
+      const dgi_side side = dgi_find_side(geometry, cell, f);
+      TRY((geometry->mesh->dim == 2 ? dgi_arc_gap_rule : dgi_patch_gap_rule)(
+          &scratch, geometry->binding, side.index, degree, &gaps[f]));
+      signs[f] = side.sign;
+    } else {
+      TRY(dgi_blended_rules(&scratch, geometry, cell, f, degree, NULL, &gaps[f]));
+    }
     count += gaps[f].count;
   }
   TRY(dgi_allocate_rule(pool, count, false, rule));
+  for (int f = 0; f < 4; f++) append(&gaps[f], signs[f], rule);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                unsigned true_faces, int degree, dgi_rule *rule) {
+  const dgrod_mesh *mesh = geometry->mesh;
+  const unsigned bent = true_faces & dgi_bendable_faces(geometry, cell);
+  if (bent && mesh->dim == 2) return fan_rule(pool, geometry, cell, bent, degree, rule);
+  SCRATCH(scratch);
+  const int n = degree / 2 + 1;
+  dgi_rule gaps;
+  dgi_vec corners[4] = {{{0}}};
+  for (int v = 0; v <= mesh->dim; v++) corners[v] = dgi_cell_point(mesh, cell, v);
+  TRY(dgi_cell_gap_rule(&scratch, geometry, cell, bent, degree, &gaps));
+  TRY(dgi_allocate_rule(pool, (mesh->dim == 2 ? n * n : n * n * n) + gaps.count, false, rule));
   TRY(add_simplex(geometry->binding, mesh->dim, corners, dgi_cell_affine(mesh, cell).jacobian, n,
                   rule));
-  for (const dgi_rule *gap = gaps; gap < gaps + 4; gap++)
-    for (int q = 0; q < gap->count; q++) {
-      rule->x[rule->count] = gap->x[q];
-      rule->weight[rule->count++] = gap->weight[q];
-    }
+  append(&gaps, 1, rule);
   return DGROD_OK;
 }

@@ -1,0 +1,122 @@
+#include "operator/definite.h"
+
+#include "core/dense.h"
+
+#include <string.h>
+
+/* The share of its square integral over the straight cell that a polynomial must keep. The penalty
+ * grows like the inverse. */
+static const double least_share = 1e-3;
+/* Likewise for the heat capacity of a cell whose other modes keep all of theirs. */
+static const double least_mean_share = 0.1;
+
+dgrod_status dgi_add_mode_products(const dgrod_element *element, const dgi_affine *map,
+                                   const dgi_rule *rule, double *gram) {
+  SCRATCH(scratch);
+  const int n = element->node_count;
+  const int64_t size = (int64_t)rule->count * n;
+  dgi_vec *r = NULL;
+  double *modes = NULL;
+  ALLOCATE(&scratch, r, rule->count);
+  ALLOCATE_UNSET(&scratch, modes, 2 * size);
+  for (int q = 0; q < rule->count; q++) r[q] = dgi_to_reference(map, rule->x[q]);
+  dgi_orthonormal_basis(element->dim, element->degree, rule->count, r, modes, NULL);
+  for (int64_t i = 0; i < size; i++) modes[size + i] = rule->weight[i / n] * modes[i];
+  dgi_gemm("TN", n, n, rule->count, 1, modes, modes + size, 1, gram);
+  return DGROD_OK;
+}
+
+/* Whether the modes up to `degree` keep more than `share`, by Cholesky's elimination in `work`. */
+static bool is_definite(const dgrod_element *element, const double *gram, const double *weights,
+                        int degree, double share, double *work) {
+  int modes[DGI_MOST_NODES], m = 0;
+  for (int i = 0; i < element->node_count; i++)
+    if (dgi_mode_degree(element, i) <= degree) modes[m++] = i;
+  for (int i = 0; i < m; i++)
+    for (int j = 0; j <= i; j++) {
+      double entry = gram[modes[i] * element->node_count + modes[j]];
+      if (i == j) entry += weights[dgi_mode_degree(element, modes[i])] - share;
+      entry -= dgi_inner(j, work + i * m, work + j * m);
+      if (i == j && !(entry > 0)) return false;
+      work[i * m + j] = i == j ? sqrt(entry) : entry / work[j * m + j];
+    }
+  return true;
+}
+
+dgrod_status dgi_find_mode_weights(dgi_pool *pool, const dgrod_constraints *space, int32_t cell,
+                                   unsigned true_faces, const double **weights) {
+  SCRATCH(scratch);
+  const dgrod_element *element = space->element;
+  const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
+  const int n = element->node_count, top = element->degree;
+  double *gram = NULL, *found = NULL, lightest = 0;
+  dgi_rule rule;
+  TRY(dgi_true_cell_rule(&scratch, space->geometry, cell, true_faces, 2 * top + 2, &rule));
+  for (int q = 0; q < rule.count; q++) lightest = fmin(lightest, rule.weight[q] /= map.jacobian);
+  if (lightest == 0) return DGROD_OK;
+  ALLOCATE(&scratch, gram, 2 * n * n + top + 1);
+  double *work = gram + n * n, *trial = work + n * n;
+  TRY(dgi_add_mode_products(element, &map, &rule, gram));
+  if (is_definite(element, gram, trial, top, least_share, work)) return DGROD_OK;
+  /* Lower degrees keep some more, or a higher one would need a huge weight to make up for them. */
+  for (int degree = 0; degree <= top; degree++) {
+    const double share = least_share * (2 - (double)degree / top);
+    while (!is_definite(element, gram, trial, degree, share, work) && isfinite(trial[degree]))
+      trial[degree] = fmax(4 * trial[degree], least_share);
+  }
+  ALLOCATE(pool, found, top + 1);
+  *weights = memcpy(found, trial, sizeof(double) * (top + 1));
+  return DGROD_OK;
+}
+
+dgrod_status dgi_find_mean_weight(dgi_pool *pool, const dgrod_constraints *space, int32_t cell,
+                                  unsigned faces, const double **weights) {
+  SCRATCH(scratch);
+  const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
+  double share = 1, *found = NULL;
+  dgi_rule gaps;
+  TRY(dgi_cell_gap_rule(&scratch, space->geometry, cell, faces, 2 * space->element->degree + 2,
+                        &gaps));
+  for (int q = 0; q < gaps.count; q++)
+    share += gaps.weight[q] * (map.dim == 2 ? 2 : 6) / map.jacobian;
+  if (share >= least_mean_share) return DGROD_OK;
+  ALLOCATE(pool, found, space->element->degree + 1);
+  found[0] = least_mean_share - share;
+  *weights = found;
+  return DGROD_OK;
+}
+
+bool dgi_mode_weights_cost_order(const dgrod_element *element, const double *weights) {
+  bool costs = false;
+  for (int degree = 0; weights && (degree == 0 || degree < element->degree - 1); degree++)
+    costs |= weights[degree] > 0;
+  return costs;
+}
+
+/* matrix += scale (the modes of `values`)^T diag(weights) (the same), for values[nodes][nodes], or
+ * for the basis itself if that is NULL. */
+static void add_squares(const dgrod_element *element, const double *values, const double *weights,
+                        double scale, double *work, double *matrix) {
+  const int n = element->node_count;
+  if (values)
+    dgi_gemm("NN", n, n, n, 1, element->modes, values, 0, work);
+  else
+    memcpy(work, element->modes, sizeof(double) * n * n);
+  for (int i = 0; i < n * n; i++) work[i] *= sqrt(weights[dgi_mode_degree(element, i / n)]);
+  dgi_gemm("TN", n, n, n, scale, work, work, 1, matrix);
+}
+
+dgrod_status dgi_add_mode_weights(const dgrod_element *element, const dgi_affine *map,
+                                  const double *weights, double reaction, double diffusion,
+                                  double *matrix) {
+  SCRATCH(scratch);
+  const int size = element->node_count * element->node_count;
+  double *work = NULL;
+  ALLOCATE(&scratch, work, 2 * size);
+  if (reaction != 0) add_squares(element, NULL, weights, reaction * map->jacobian, work, matrix);
+  for (int k = 0; diffusion != 0 && k < map->dim; k++) {
+    dgi_derivative_in_space(element, map, k, work + size);
+    add_squares(element, work + size, weights, diffusion * map->jacobian, work, matrix);
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,14 @@
+/* Whether convection dominates at the boundary.
+ *
+ * Constraints have no dissipation where the flow leaves, so any error in the geometry can feed a
+ * mode there; nor is there a bound on what flows through an offset face. Both rely on diffusion. */
+#ifndef DGI_PECLET_H
+#define DGI_PECLET_H
+
+#include "operator/sites.h"
+
+/* Whether the method or the terms call for dgi_layout::is_weak. The answer holds for a whole run in
+ * time, and for all u. Collective. */
+dgrod_status dgi_needs_weak_layout(dgrod_operator *op, dgi_state state, bool *needs);
+
+#endif
