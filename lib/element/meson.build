@@ -1,1 +1,1 @@
-lib_sources += files('basis.c', 'element.c', 'nodes.c', 'quadrature.c')
+lib_sources += files('basis.c', 'element.c', 'nodes.c', 'quadrature.c', 'roughness.c')

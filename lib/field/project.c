@@ -1,6 +1,7 @@
 /* L2 projection, on straight cells and on true shapes. */
 #include "core/dense.h"
 #include "field/sweep.h"
+#include "geometry/survey.h"
 
 #include <string.h>
 
@@ -59,6 +60,7 @@ dgrod_status dgi_group_fit(const dgi_group *group, const double *values, double 
 
 typedef struct {
   dgi_callback function;
+  const dgrod_field *field;
   dgi_pool *pool;
   double *projector; /* [point][node], for straight cells. */
   double *values;    /* The result. */
@@ -106,12 +108,106 @@ static dgrod_status project_locally(const dgrod_field *field, projection *job) {
                                       .context = job});
 }
 
+/* What follows projects again where the function is too rough for that rule. */
+
+static unsigned curved_faces(void *context, int32_t cell) {
+  const projection *job = context;
+  return job->field->space->geometry->curved[cell];
+}
+
+static dgrod_status evaluate(void *context, dgi_part part, const dgi_part_points *points,
+                             double *values) {
+  SCRATCH(scratch);
+  const projection *job = context;
+  const dgrod_constraints *space = job->field->space;
+  const dgi_group group = {.field = job->field, .cells = &part.cell, .scratch = &scratch};
+  dgi_sampling plan;
+  double *sampled = NULL;
+  TRY(dgi_sampling_plan(&scratch, space->geometry, part.cell, space->element->degree, points->count,
+                        points->x, NULL, &plan));
+  TRY(dgi_group_call(&group, &job->function, plan.sample_count, plan.samples, NULL, NULL,
+                     &sampled));
+  dgi_sampling_reduce(&plan, sampled, values);
+  return DGROD_OK;
+}
+
+/* A tetrahedron's rule is the straight one's. Its polynomial is held in the gaps that add to it
+ * too, since that of a rough function would be wild there. */
+static dgrod_status replace(void *context, dgi_part part, const dgi_part_points *points,
+                            const double *values, double share) {
+  (void)share;
+  SCRATCH(scratch);
+  const projection *job = context;
+  const dgrod_constraints *space = job->field->space;
+  const dgi_affine map = dgi_cell_affine(space->geometry->mesh, part.cell);
+  dgi_rule gaps, all = {0};
+  double *f = NULL;
+  TRY(dgi_cell_gap_rule(&scratch, space->geometry, part.cell,
+                        map.dim == 3 ? curved_faces(context, part.cell) : 0,
+                        2 * space->element->degree + 3, &gaps));
+  ALLOCATE(&scratch, all.x, points->count + gaps.count);
+  ALLOCATE(&scratch, all.weight, points->count + gaps.count);
+  ALLOCATE(&scratch, f, points->count + gaps.count);
+  for (int q = 0; q < gaps.count; q++)
+    if (gaps.weight[q] > 0) all.x[all.count] = gaps.x[q], all.weight[all.count++] = gaps.weight[q];
+  if (all.count > 0)
+    TRY(evaluate(context, part, &(dgi_part_points){.count = all.count, .x = all.x}, f));
+  for (int q = 0; q < points->count; q++, all.count++)
+    all.x[all.count] = points->x[q], all.weight[all.count] = points->stretch[q],
+    f[all.count] = values[q];
+  const dgi_group group = {.field = job->field,
+                           .cells = &part.cell,
+                           .maps = &map,
+                           .count = all.count,
+                           .x = all.x,
+                           .weight = all.weight,
+                           .scratch = &scratch};
+  return dgi_group_fit(&group, f, job->values + (int64_t)part.cell * space->element->node_count,
+                       NULL);
+}
+
+static dgrod_status note_cells(projection *job, dgi_survey *survey) {
+  dgi_probe probe;
+  double *values = NULL;
+  TRY(dgi_probe_create(&survey->pool, survey->dim, survey->degree + 1, survey->degree, &probe));
+  ALLOCATE(&survey->pool, values, probe.rule.count);
+  for (int32_t cell = 0; cell < survey->geometry->mesh->cell_count; cell++) {
+    SCRATCH(scratch);
+    const dgi_part part = {cell, DGI_WHOLE_CELL};
+    dgi_part_points points;
+    TRY(dgi_place_in_part(&scratch, survey->geometry, part, 0, false, probe.rule.count,
+                          probe.rule.x, &points));
+    TRY(evaluate(job, part, &points, values));
+    TRY(dgi_survey_note(survey, part, &probe, values));
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status project_rough_cells(projection *job) {
+  const dgrod_constraints *space = job->field->space;
+  bool has_warned = false;
+  dgi_survey survey = {.geometry = space->geometry,
+                       .dim = space->element->dim,
+                       .degree = space->element->degree,
+                       .name = job->function.name,
+                       .context = job,
+                       .true_faces = curved_faces,
+                       .evaluate = evaluate,
+                       .replace = replace};
+  dgrod_status status = dgi_agree(space->geometry->mesh->comm, note_cells(job, &survey));
+  if (status == DGROD_OK) status = dgi_survey_finish(&survey, &has_warned);
+  dgi_pool_clear(&survey.pool);
+  return status;
+}
+
 dgrod_status dgrod_field_project(dgrod_field *field, dgrod_function function, void *user) {
   REQUIRE(field);
   REQUIRE_ON_ALL(field, function);
   SCRATCH(scratch);
-  projection job = {.function = {function, user, 1, "the function to project"}, .pool = &scratch};
+  projection job = {
+      .function = {function, user, 1, "the function to project"}, .field = field, .pool = &scratch};
   TRY(dgi_agree(dgi_field_mesh(field)->comm, project_locally(field, &job)));
+  TRY(project_rough_cells(&job));
   dgi_field_assign(field, job.values);
   return DGROD_OK;
 }

@@ -14,5 +14,6 @@ lib_sources += files(
   'quadrature/walls.c',
   'sampling.c',
   'snap.c',
+  'survey.c',
   'tags.c',
 )

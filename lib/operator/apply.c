@@ -8,26 +8,20 @@ static void add_product(int n, double scale, const double *matrix, const double 
   for (int i = 0; i < n; i++) y[i] += scale * dgi_inner(n, matrix + i * n, u);
 }
 
-/* y += scale matrix u for a dense cell, through `adapted` if that is there. T^-1 puts the values at
- * the block's points in place of those at its nodes. */
-static void add_own(const dgi_form *form, int32_t cell, double scale, const double *matrix,
-                    const double *adapted, const double *u, double *y) {
-  const int n = form->layout->op->element->node_count;
-  if (!adapted) {
+/* y += scale matrix u for a dense cell, through `modal` if that is there. */
+static void add_own(const dgi_form *form, double scale, const double *matrix, const double *modal,
+                    const double *u, double *y) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  if (!modal) {
     add_product(n, scale, matrix, u, y);
     return;
   }
-  const dgi_block *block = form->layout->fan_blocks[cell];
-  double values[DGI_MOST_NODES], product[DGI_MOST_NODES];
-  memcpy(values, u, sizeof(double) * n);
-  for (int r = 0; r < block->count; r++)
-    values[block->nodes[r]] = dgi_inner(n, block->basis + r * n, u);
-  dgi_multiply(n, n, adapted, values, product);
-  for (int r = 0; r < block->count; r++) {
-    for (int j = 0; j < n; j++) y[j] += scale * product[block->nodes[r]] * block->basis[r * n + j];
-    product[block->nodes[r]] = 0;
-  }
-  for (int j = 0; j < n; j++) y[j] += scale * product[j];
+  double modes[DGI_MOST_NODES], product[DGI_MOST_NODES];
+  dgi_multiply(n, n, op->element->modes, u, modes);
+  dgi_multiply(n, n, modal, modes, product);
+  for (int i = 0; i < n; i++) product[i] *= scale;
+  op->kernels->add_products(1, n, n, product, op->element->modes, y);
 }
 
 static double *rows_of(const dgi_application *a, int64_t cell) {
@@ -35,15 +29,14 @@ static double *rows_of(const dgi_application *a, int64_t cell) {
   return ghost < 0 ? a->y + cell * n : a->ghost_y + ghost * n;
 }
 
-static void apply_dense(const dgi_form *form, const dgi_dense_cell *dense,
+static void apply_dense(const dgi_form *form, const dgi_dense_cell *dense, bool with_modal,
                         const dgi_application *a) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   const int n = a->tables->element->node_count;
   const double *u = a->u + (int64_t)dense->cell * n;
   double *y = rows_of(a, dense->cell);
-  add_own(form, dense->cell, 1, dense->own, dense->adapted_own, u, y);
-  if (dense->mass && a->shift != 0)
-    add_own(form, dense->cell, a->shift, dense->mass, dense->adapted_mass, u, y);
+  if (with_modal || !dense->modal_own) add_own(form, 1, dense->own, dense->modal_own, u, y);
+  if (dense->mass && a->shift != 0) add_own(form, a->shift, dense->mass, dense->modal_mass, u, y);
   for (int face = 0; face <= mesh->dim; face++) {
     if (!dense->to[face]) continue;
     const int64_t behind = mesh->cells[dense->cell].neighbour[face];
@@ -68,7 +61,8 @@ static void apply_walls(const dgi_form *form, int32_t cell, const dgi_applicatio
   dgi_add_to_mean(op, total, rows_of(a, cell));
 }
 
-static void apply_all_rows(const dgi_form *form, double shift, const double *u, double *y) {
+static void apply_all_rows(const dgi_form *form, double shift, bool with_modal, const double *u,
+                           double *y) {
   const dgrod_operator *op = form->layout->op;
   const dgrod_mesh *mesh = op->mesh;
   const int n = op->element->node_count;
@@ -87,7 +81,8 @@ static void apply_all_rows(const dgi_form *form, double shift, const double *u, 
   if (mesh->cell_count > 0) memset(y, 0, sizeof(double) * n * mesh->cell_count);
   memset(form->ghost_y, 0, sizeof(double) * n * mesh->ghost_count);
   op->kernels->apply(&application);
-  for (int32_t i = 0; i < form->dense_count; i++) apply_dense(form, &form->dense[i], &application);
+  for (int32_t i = 0; i < form->dense_count; i++)
+    apply_dense(form, &form->dense[i], with_modal, &application);
   for (int32_t cell = 0; form->layout->has_wall_fluxes && cell < mesh->cell_count; cell++)
     if (form->wall_fluxes[cell]) apply_walls(form, cell, &application);
   dgi_mesh_add_ghosts(mesh, n, form->ghost_y, y);
@@ -109,13 +104,11 @@ double dgi_form_flops(const dgi_form *form, double shift) {
 }
 
 void dgi_form_apply_free(const dgi_form *form, const double *u, double *y) {
-  apply_all_rows(form, 0, u, y);
+  apply_all_rows(form, 0, true, u, y);
 }
 
-void dgi_form_apply(const dgi_form *form, double shift, const double *u, double *y) {
-  const dgi_layout *layout = form->layout;
+static void apply_constraints(const dgi_layout *layout, const double *u, double *y) {
   const int n = layout->op->element->node_count;
-  apply_all_rows(form, shift, u, y);
   for (int32_t i = 0; i < layout->constrained_count; i++) {
     const dgi_block *block = layout->blocks[layout->constrained_cells[i]];
     const int64_t first = (int64_t)block->cell * n;
@@ -126,11 +119,21 @@ void dgi_form_apply(const dgi_form *form, double shift, const double *u, double 
   }
 }
 
+void dgi_form_apply(const dgi_form *form, double shift, const double *u, double *y) {
+  apply_all_rows(form, shift, true, u, y);
+  apply_constraints(form->layout, u, y);
+}
+
+void dgi_form_apply_nodal(const dgi_form *form, const double *u, double *y) {
+  apply_all_rows(form, 0, false, u, y);
+  apply_constraints(form->layout, u, y);
+}
+
 void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const double *u,
                        double *y) {
   const dgrod_element *element = form->layout->op->element;
   const dgi_dense_cell *dense = dgi_dense_part(form, cell);
-  if (dense && dense->mass) add_own(form, cell, scale, dense->mass, dense->adapted_mass, u, y);
+  if (dense && dense->mass) add_own(form, scale, dense->mass, dense->modal_mass, u, y);
   if (!form->layout->plans[cell].true_faces)
     add_product(element->node_count, scale * *dgi_batch_jacobian(form, cell), element->mass, u, y);
 }

@@ -48,15 +48,16 @@ static dgi_face_terms face_terms(const builder *b, int which) {
   return dgi_batch_face(b->form, b->visit->cell, which);
 }
 
-static dgrod_status adapt_if_needed(const builder *b) {
+static dgrod_status use_modes_if_needed(const builder *b) {
   const dgi_block *block = b->form->layout->fan_blocks[b->visit->cell];
   double growth = 0;
   if (!block || plan_of(b)->offset) return DGROD_OK;
   for (int i = 0; i < block->count * b->visit->op->element->node_count; i++)
     growth = fmax(growth, fabs(block->basis[i]));
   if (growth < 8) return DGROD_OK;
-  TRY(allocate_matrix(b, &dense_cell(b)->adapted_own));
-  return allocate_matrix(b, &dense_cell(b)->adapted_mass);
+  b->form->has_modal_cells = true;
+  TRY(allocate_matrix(b, &dense_cell(b)->modal_own));
+  return allocate_matrix(b, &dense_cell(b)->modal_mass);
 }
 
 static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
@@ -71,14 +72,18 @@ static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
   TRY(allocate_samples(&visit->cell_pool, dim + 1, b->form->record.transport_points ? count : 0,
                        &terms.transport));
   TRY(dgi_sample_volume(visit, &terms, sizes));
-  TRY(adapt_if_needed(b));
-  b->work->adapted = dense->adapted_own;
+  TRY(use_modes_if_needed(b));
   TRY(dgi_add_volume(b->work, &site->table, &terms, dense->continuous));
   TRY(allocate_samples(&visit->cell_pool, dim + 1, count, &unit.transport));
   memcpy(dgi_sample(&unit.transport, dim, 0), site->rule.weight, sizeof(double) * count);
   TRY(allocate_matrix(b, &dense->mass));
-  b->work->adapted = dense->adapted_mass;
   TRY(dgi_add_volume(b->work, &site->table, &unit, dense->mass));
+  if (dense->modal_own) {
+    dgi_table modes;
+    TRY(dgi_tabulate_modes(visit, &site->rule, &modes));
+    TRY(dgi_add_volume(b->work, &modes, &terms, dense->modal_own));
+    TRY(dgi_add_volume(b->work, &modes, &unit, dense->modal_mass));
+  }
   const double *weights = b->form->layout->mode_weights[visit->cell];
   if (!weights || plan_of(b)->offset) return DGROD_OK;
   /* The trace of a tensor bounds its eigenvalues. */
@@ -243,8 +248,11 @@ static dgrod_status add_dense_site(const builder *b, int which, const dgi_face_t
     if (!basis.behind)
       TRY(dgi_basis_behind(b->work, b->form->layout, dense->cell, face, &basis.behind));
   }
-  b->work->adapted = dense->adapted_own;
-  return dgi_add_face(b->work, &basis, terms, own, dense->to[face], dense->from[face]);
+  TRY(dgi_add_face(b->work, &basis, terms, own, dense->to[face], dense->from[face]));
+  if (!dense->modal_own) return DGROD_OK;
+  basis.behind = NULL;
+  TRY(dgi_tabulate_modes(b->visit, &site->rule, &basis.table));
+  return dgi_add_face(b->work, &basis, terms, dense->modal_own, NULL, NULL);
 }
 
 /* The cell's own flux at the straight face less that at the image, and in row[nodes] the same for
@@ -338,7 +346,6 @@ static dgrod_status second_sweep_cell(const builder *b) {
 static dgrod_status sweep(const builder *b, dgrod_status (*treat)(const builder *)) {
   for (int32_t cell = 0; cell < b->visit->op->mesh->cell_count; cell++) {
     dgi_visit_cell(b->visit, cell);
-    b->work->map = b->form->layout->fan_blocks[cell];
     TRY(treat(b));
   }
   return DGROD_OK;
@@ -375,6 +382,7 @@ static void share_magnitudes(dgi_form *form) {
   form->peclet = dgi_max(comm, form->peclet);
   form->fastest = dgi_max(comm, form->fastest);
   form->biot = dgi_max(comm, form->biot);
+  form->has_modal_cells = dgi_any(comm, form->has_modal_cells);
   form->hold = dgi_sum(comm, form->hold);
 }
 

@@ -71,7 +71,12 @@ static dgrod_status get_plan(dgi_visit *visit, dgi_site *site, dgi_placement pla
 static dgrod_status sample_state(dgi_visit *visit, const dgi_site *site, const dgi_sampling *plan,
                                  double shift) {
   RESERVE(&visit->pool, visit->u, plan->sample_count);
-  if (plan->samples == site->rule.x && site->table.phi)
+  if (visit->freezes_u) {
+    const int n = visit->op->element->node_count;
+    double mean = 0;
+    for (int i = 0; i < n; i++) mean += cell_values(visit)[i] / n;
+    for (int q = 0; q < plan->sample_count; q++) visit->u[q] = mean;
+  } else if (plan->samples == site->rule.x && site->table.phi)
     for (int q = 0; q < plan->count; q++) visit->u[q] = dgi_state_value(visit, site, q);
   else
     TRY(dgi_polynomial_at(visit->op->element, &visit->map, cell_values(visit), plan->sample_count,
@@ -127,6 +132,16 @@ dgrod_status dgi_evaluate(dgi_visit *visit, const dgi_setting *setting, dgi_site
     return sample(visit, setting, site, placement, 0, *values);
   spread(setting, count, *values);
   return DGROD_OK;
+}
+
+dgrod_status dgi_evaluate_in_part(dgi_visit *visit, dgi_slot slot, dgi_part part,
+                                  const dgi_part_points *points, double *values) {
+  const dgi_setting *setting = dgi_part_setting(visit->op, slot, part);
+  dgi_site site = {.rule = {.count = points->count, .x = points->x, .normal = points->normal},
+                   .pool = &visit->cell_pool};
+  dgi_visit_cell(visit, part.cell);
+  if (part.face == DGI_WHOLE_CELL) return sample(visit, setting, &site, DGI_AS_PLACED, 0, values);
+  return dgi_evaluate_data(visit, setting, part.face, &site.rule, values);
 }
 
 /* Balances the truncation of a forward difference against its rounding. */

@@ -4,6 +4,7 @@
 #include "mesh/exchange.h"
 #include "mesh/tags.h"
 #include "operator/form.h"
+#include "operator/rough_load.h"
 
 #include <string.h>
 
@@ -50,6 +51,8 @@ static dgrod_status given_flux(dgi_visit *visit, int face, double *flux) {
                           rule, alpha));
   for (int q = 0; q < rule->count; q++)
     *flux += rule->weight[q] * (g[q] - alpha[q] * dgi_state_value(visit, site, q));
+  const double *correction = dgi_load_correction(visit->layout, (dgi_part){visit->cell, face});
+  for (int i = 0; correction && i < visit->op->element->node_count; i++) *flux += correction[i];
   return DGROD_OK;
 }
 
@@ -246,6 +249,7 @@ dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field
   }
   const dgi_state state = {.time = u->time, .u = u->values, .stable = u->rate != NULL};
   TRY(dgi_get_form(op, state, &form));
+  TRY(dgi_prepare_cell_loads(form, state));
   dgi_form_apply_free(form, u->values, product);
   TRY(dgi_agree(comm, sum_by_label(form, state, u, product, sums)));
   for (int32_t i = 0; i < count; i++) fluxes[i] = collect(op->mesh, found[i].tag, sums);

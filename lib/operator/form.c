@@ -2,6 +2,7 @@
 #include "operator/build.h"
 #include "operator/peclet.h"
 #include "operator/review.h"
+#include "operator/rough_terms.h"
 
 #include <string.h>
 
@@ -97,8 +98,7 @@ static double typical_size(const dgrod_operator *op, const double *u) {
   return largest > 0 ? largest : 1;
 }
 
-dgrod_status dgi_get_form(dgrod_operator *op, dgi_state state, dgi_form **form) {
-  dgi_review_settings(op);
+static dgrod_status find_form(dgrod_operator *op, dgi_state state, dgi_form **form) {
   dgi_form **latest = &op->forms[state.stable];
   const uint32_t flags = dgi_matrix_flags(op);
   state.linearised &= (dgi_problem_flags(op) & DGROD_USES_SOLUTION) != 0;
@@ -128,6 +128,16 @@ dgrod_status dgi_get_form(dgrod_operator *op, dgi_state state, dgi_form **form) 
   }
   made->references++;
   *form = made;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_get_form(dgrod_operator *op, dgi_state state, dgi_form **form) {
+  FORM(found);
+  dgi_review_settings(op);
+  TRY(find_form(op, state, &found));
+  TRY(dgi_warn_of_rough_terms(found, state));
+  found->references++;
+  *form = found;
   return DGROD_OK;
 }
 

@@ -53,10 +53,10 @@ typedef struct {
       continuous; /* `own` less the terms of inner faces, which continuous functions do not feel. */
   double *mass;   /* What the batch, in which a fan has none, lacks of it. */
   double *to[4], *from[4]; /* Rows of this cell and columns of a neighbour, and the reverse. */
-  /* Where the basis grows to G beyond a convex face, `own` and `mass` have errors of eps G^2. They
-   * then serve the preconditioner and the assembly, and the operator applies T^T own T and T^T mass
-   * T, summed in that basis, with the T of the layout's fan block. */
-  double *adapted_own, *adapted_mass;
+  /* Where the basis grows to G beyond a convex face, `own` and `mass` have errors of eps G^2 in all
+   * their entries. They then serve the preconditioner and the assembly, and the operator applies
+   * these, in the orthonormal modes. Only the high modes grow, so the low ones stay exact. */
+  double *modal_own, *modal_mass;
 } dgi_dense_cell;
 
 typedef struct dgi_form {
@@ -66,6 +66,7 @@ typedef struct dgi_form {
   int64_t revision;
   double time;
   bool depends_on_u, has_low_penalty;
+  bool has_modal_cells; /* On any rank. */
 
   dgi_record record;
   dgi_lanes *coefficients; /* [batches][record.size] */
@@ -112,6 +113,8 @@ static inline const dgi_face_terms *dgi_data_terms(const dgi_form *form, int32_t
 
 /* y = (A + shift M) u, with B^T u in the constrained rows. Collective. */
 void dgi_form_apply(const dgi_form *form, double shift, const double *u, double *y);
+/* The same with no shift, and without the modal matrices. Collective. */
+void dgi_form_apply_nodal(const dgi_form *form, const double *u, double *y);
 /* The operations of that on this rank, counting only the kernels' matrix products. */
 double dgi_form_flops(const dgi_form *form, double shift);
 /* y = A u with no row replaced. Collective. */
@@ -126,8 +129,19 @@ void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const d
 dgrod_status dgi_form_load(const dgi_form *form, dgi_state state, double *rhs);
 /* Its constrained rows alone: the others stay as they are. Collective. */
 dgrod_status dgi_form_load_data(const dgi_form *form, double time, double *rhs);
-/* That of the visit's cell, rhs[nodes], with no row replaced. */
+/* residual = rhs - A u, for the `rhs` of dgi_form_load. In nodal rows the two terms are G times
+ * larger than they need be, so in cells with a modal matrix they are subtracted as modes.
+ * Collective. */
+dgrod_status dgi_form_residual(const dgi_form *form, dgi_state state, const double *rhs,
+                               const double *u, double *residual);
+/* Readies dgi_cell_load for a state, which dgi_form_load does too. Collective. */
+dgrod_status dgi_prepare_cell_loads(const dgi_form *form, dgi_state state);
+/* The load of the visit's cell, rhs[nodes], with no row replaced. */
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs);
+/* These two add their part of it, by the usual rule. `values` may be NULL, and else gets the source
+ * at DGI_VOLUME, or NULL if that was not needed. */
+dgrod_status dgi_load_source(dgi_visit *visit, double *rhs, const double **values);
+dgrod_status dgi_load_flux(dgi_visit *visit, int face, double *rhs);
 /* g[count] at the points of a Nitsche face, wherever the form uses it, and 0 elsewhere. */
 dgrod_status dgi_nitsche_data(dgi_visit *visit, const dgi_face_terms *terms, int face,
                               const dgi_site *site, double **g);

@@ -323,6 +323,9 @@ dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, bool is_weak, dg
 }
 
 void dgi_layout_release(dgi_layout **layout) {
-  if (*layout && --(*layout)->references == 0) dgi_pool_clear(&(*layout)->pool);
+  if (*layout && --(*layout)->references == 0) {
+    for (int k = 0; k < 2; k++) dgi_pool_clear(&(*layout)->corrections[k].pool);
+    dgi_pool_clear(&(*layout)->pool);
+  }
   *layout = NULL;
 }

@@ -27,6 +27,16 @@ typedef struct {
   uint16_t walls; /* The cell's edges whose walls close the gap of an offset face, of any cell. */
 } dgi_cell_plan;
 
+/* What rough_load.h has found for the source, or for the flux data. */
+typedef struct {
+  dgi_pool pool;
+  bool is_valid, has_warned;
+  int64_t revision;
+  double time;
+  double error;        /* Of the integral of the data. */
+  double *(*loads)[5]; /* [owned cells][dgi_part::face][nodes]; NULL where there is none. */
+} dgi_load_corrections;
+
 typedef struct {
   dgi_pool pool;
   int references;
@@ -48,6 +58,7 @@ typedef struct {
   /* By dgi_shaped_face_index, so that both sides of an interface agree. */
   float *face_theta;   /* Of an offset face: see rod/stability.h. */
   uint8_t *has_no_fan; /* In 2D: it leaves one of its cells. */
+  dgi_load_corrections corrections[2];
   int32_t batch_count;
   dgi_links *links; /* [batch_count] */
 } dgi_layout;

@@ -1,26 +1,28 @@
 /* The right-hand side. */
 #include "core/dense.h"
 #include "operator/balance.h"
+#include "operator/rough_load.h"
 
 #include <string.h>
 
-static dgrod_status load_source(dgi_visit *visit, double *rhs) {
+dgrod_status dgi_load_source(dgi_visit *visit, double *rhs, const double **values) {
   const dgrod_operator *op = visit->op;
   const dgi_setting *source = dgi_cell_setting(op, DGI_SOURCE, visit->cell);
-  const int n = op->element->node_count;
+  if (values) *values = NULL;
   if (!source->callback.function &&
       (source->constant[0] == 0 || !visit->layout->plans[visit->cell].true_faces)) {
     const double f = source->constant[0] * visit->map.jacobian;
-    for (int i = 0; i < n; i++) rhs[i] = f * op->tables->integrals[i];
+    for (int i = 0; i < op->element->node_count; i++) rhs[i] += f * op->tables->integrals[i];
     return DGROD_OK;
   }
   dgi_site *site = NULL;
   double *f = NULL;
   TRY(dgi_get_points(visit, DGI_VOLUME, &site));
-  TRY(dgi_evaluate(visit, source, site, DGI_AS_PLACED, 0, &f));
-  for (int q = 0; q < site->rule.count; q++) f[q] *= site->rule.weight[q];
-  memset(rhs, 0, sizeof(double) * n);
-  return dgi_add_moments(visit, site, 1, f, rhs);
+  TRY(dgi_evaluate(visit, source, site, DGI_AS_PLACED, 1, &f));
+  RESERVE(&visit->pool, visit->buffers[0], site->rule.count);
+  for (int q = 0; q < site->rule.count; q++) visit->buffers[0][q] = f[q] * site->rule.weight[q];
+  if (values) *values = f;
+  return dgi_add_moments(visit, site, 1, visit->buffers[0], rhs);
 }
 
 static dgrod_status load_gaps(dgi_visit *visit, double *rhs) {
@@ -38,7 +40,7 @@ static const dgi_setting *condition(const dgi_visit *visit, int face) {
   return dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face);
 }
 
-static dgrod_status load_flux(dgi_visit *visit, int face, double *rhs) {
+dgrod_status dgi_load_flux(dgi_visit *visit, int face, double *rhs) {
   const int which = dgi_data_site(visit->layout, visit->cell, face);
   dgi_site *site = NULL;
   double *g = NULL;
@@ -91,15 +93,33 @@ static dgrod_status load_nitsche(dgi_visit *visit, const dgi_face_terms *terms, 
   return dgi_add_moments(visit, site, dim + 1, weights, rhs);
 }
 
-dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs) {
+/* By the usual rules. `survey` may be NULL. */
+static dgrod_status load_cell(const dgi_form *form, dgi_visit *visit, dgi_load_survey *survey,
+                              double *rhs) {
   const dgi_cell_plan *plan = &form->layout->plans[visit->cell];
-  TRY(load_source(visit, rhs));
+  const double *source = NULL;
+  memset(rhs, 0, sizeof(double) * visit->op->element->node_count);
+  TRY(dgi_load_source(visit, rhs, &source));
+  if (survey) TRY(dgi_load_survey_cell(survey, source));
   if (plan->offset) TRY(load_gaps(visit, rhs));
   for (int face = 0; plan->dense && face <= visit->map.dim; face++) {
-    if (plan->role[face] == DGI_FLUX) TRY(load_flux(visit, face, rhs));
+    if (plan->role[face] == DGI_FLUX) TRY(dgi_load_flux(visit, face, rhs));
     if (plan->role[face] == DGI_NITSCHE)
       TRY(load_nitsche(visit, &dgi_dense_part(form, visit->cell)->faces[face], face, rhs));
   }
+  return DGROD_OK;
+}
+
+static void add_corrections(const dgi_layout *layout, int32_t cell, double *rhs) {
+  for (int face = 0; face <= DGI_WHOLE_CELL; face++) {
+    const double *correction = dgi_load_correction(layout, (dgi_part){cell, face});
+    for (int i = 0; correction && i < layout->op->element->node_count; i++) rhs[i] += correction[i];
+  }
+}
+
+dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs) {
+  TRY(load_cell(form, visit, NULL, rhs));
+  add_corrections(form->layout, visit->cell, rhs);
   return DGROD_OK;
 }
 
@@ -138,20 +158,79 @@ static dgrod_status load_constraints(const dgi_visit *visit, const dgi_block *bl
   return DGROD_OK;
 }
 
-static dgrod_status load_cells(const dgi_form *form, dgi_state state, double *rhs) {
-  const dgrod_operator *op = form->layout->op;
-  VISIT(visit, form->layout, state);
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
-    double *rows = rhs + (int64_t)cell * op->element->node_count;
-    dgi_visit_cell(&visit, cell);
-    TRY(dgi_cell_load(form, &visit, rows));
-    if (form->layout->blocks[cell]) TRY(load_constraints(&visit, form->layout->blocks[cell], rows));
+/* With `rhs` NULL, it only surveys them. */
+static dgrod_status load_cells(const dgi_form *form, dgi_load_survey *survey, double *rhs) {
+  dgi_visit *visit = survey->visit;
+  const int64_t n = visit->op->element->node_count;
+  for (int32_t cell = 0; cell < visit->op->mesh->cell_count; cell++) {
+    dgi_visit_cell(visit, cell);
+    TRY(rhs ? load_cell(form, visit, survey, rhs + cell * n) : dgi_load_survey_cell(survey, NULL));
   }
   return DGROD_OK;
 }
 
+static dgrod_status load_and_survey(const dgi_form *form, dgi_state state, double *rhs) {
+  VISIT(visit, form->layout, state);
+  __attribute__((cleanup(dgi_load_survey_end))) dgi_load_survey survey;
+  dgi_load_survey_start(&visit, &survey);
+  const bool is_needed = rhs || survey.is_due[0] || survey.is_due[1];
+  TRY(dgi_agree(visit.op->mesh->comm, is_needed ? load_cells(form, &survey, rhs) : DGROD_OK));
+  return dgi_load_survey_finish(&survey);
+}
+
+dgrod_status dgi_prepare_cell_loads(const dgi_form *form, dgi_state state) {
+  return load_and_survey(form, state, NULL);
+}
+
 dgrod_status dgi_form_load(const dgi_form *form, dgi_state state, double *rhs) {
-  return dgi_agree(form->layout->op->mesh->comm, load_cells(form, state, rhs));
+  const dgi_layout *layout = form->layout;
+  TRY(load_and_survey(form, state, rhs));
+  const bool is_corrected = layout->corrections[0].loads || layout->corrections[1].loads;
+  for (int32_t cell = 0; is_corrected && cell < layout->op->mesh->cell_count; cell++)
+    add_corrections(layout, cell, rhs + (int64_t)cell * layout->op->element->node_count);
+  return dgi_form_load_data(form, state.time, rhs);
+}
+
+/* rows[nodes] come with the rest of -A u. */
+static dgrod_status add_modal_residual(const dgi_form *form, dgi_visit *visit, const double *u,
+                                       double *rows) {
+  const dgrod_element *element = visit->op->element;
+  const int n = element->node_count;
+  double modes[DGI_MOST_NODES], product[DGI_MOST_NODES], load[DGI_MOST_NODES];
+  TRY(load_cell(form, visit, NULL, load));
+  dgi_multiply(n, n, element->modes, u, modes);
+  dgi_multiply(n, n, dgi_dense_part(form, visit->cell)->modal_own, modes, product);
+  for (int i = 0; i < n; i++) load[i] -= product[i];
+  visit->op->kernels->add_products(1, n, n, load, element->modes, rows);
+  add_corrections(form->layout, visit->cell, rows);
+  return DGROD_OK;
+}
+
+static dgrod_status find_residual(const dgi_form *form, dgi_state state, const double *rhs,
+                                  const double *u, double *residual) {
+  VISIT(visit, form->layout, state);
+  const int64_t n = visit.op->element->node_count;
+  visit.tests_modes = true;
+  for (int32_t cell = 0; cell < visit.op->mesh->cell_count; cell++) {
+    const dgi_dense_cell *dense = dgi_dense_part(form, cell);
+    const dgi_block *block = form->layout->blocks[cell];
+    const bool is_modal = dense && dense->modal_own;
+    double *rows = residual + cell * n, kept[DGI_MOST_NODES];
+    for (int r = 0; block && r < block->count; r++)
+      kept[r] = rhs[cell * n + block->nodes[r]] - rows[block->nodes[r]];
+    for (int i = 0; i < n; i++) rows[i] = (is_modal ? 0 : rhs[cell * n + i]) - rows[i];
+    if (!is_modal) continue;
+    dgi_visit_cell(&visit, cell);
+    TRY(add_modal_residual(form, &visit, u + cell * n, rows));
+    for (int r = 0; block && r < block->count; r++) rows[block->nodes[r]] = kept[r];
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_form_residual(const dgi_form *form, dgi_state state, const double *rhs,
+                               const double *u, double *residual) {
+  dgi_form_apply_nodal(form, u, residual);
+  return dgi_agree(form->layout->op->mesh->comm, find_residual(form, state, rhs, u, residual));
 }
 
 dgrod_status dgi_form_load_data(const dgi_form *form, double time, double *rhs) {

@@ -4,36 +4,6 @@
 
 #include <string.h>
 
-/* mapped[count][nodes] = rows T */
-static void map_rows(const dgi_matrix_work *work, int count, const double *rows, double *mapped) {
-  const dgi_block *map = work->map;
-  const int n = work->op->element->node_count;
-  for (int q = 0; q < count; q++, rows += n, mapped += n) {
-    double rest[DGI_MOST_NODES], on_faces[DGI_MOST_NODES];
-    memcpy(rest, rows, sizeof(double) * n);
-    for (int r = 0; r < map->count; r++) {
-      on_faces[r] = rows[map->nodes[r]];
-      rest[map->nodes[r]] = 0;
-    }
-    work->op->kernels->combine(n, map->count, on_faces, map->lift, n, mapped);
-    for (int j = 0; j < n; j++) mapped[j] += rest[j];
-  }
-}
-
-/* own += test[count][nodes]^T trial[count][nodes] */
-static dgrod_status add_own(dgi_matrix_work *work, int count, const double *test,
-                            const double *trial, double *own) {
-  const int n = work->op->element->node_count;
-  work->op->kernels->add_products(n, n, count, test, trial, own);
-  if (!work->adapted) return DGROD_OK;
-  RESERVE(&work->pool, work->mapped, 2 * count * n);
-  map_rows(work, count, test, work->mapped);
-  map_rows(work, count, trial, work->mapped + count * n);
-  work->op->kernels->add_products(n, n, count, work->mapped, work->mapped + count * n,
-                                  work->adapted);
-  return DGROD_OK;
-}
-
 dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
                             const dgi_volume_terms *terms, double *own) {
   const int dim = work->op->mesh->dim, n = work->op->element->node_count;
@@ -49,7 +19,7 @@ dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
         kernels->combine(n, dim, weights, table->dphi + q * n, count * n,
                          work->trial + (k * count + q) * n);
       }
-    TRY(add_own(work, dim * count, table->dphi, work->trial, own));
+    kernels->add_products(n, n, dim * count, table->dphi, work->trial, own);
   }
   count = terms->transport.count;
   if (count > 0) {
@@ -59,7 +29,7 @@ dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
       for (int k = 0; k < dim; k++) weights[k + 1] = -*dgi_sample(&terms->transport, k, q);
       kernels->combine(n, dim + 1, weights, table->phi + q * n, count * n, work->test + q * n);
     }
-    TRY(add_own(work, count, work->test, table->phi, own));
+    kernels->add_products(n, n, count, work->test, table->phi, own);
   }
   return DGROD_OK;
 }
@@ -86,8 +56,8 @@ dgrod_status dgi_add_face(dgi_matrix_work *work, const dgi_face_basis *basis,
                  at_point(&terms->flow, basis->weight, 1, q);
     kernels->combine(n, dim + 1, weights, test_phi + q * n, count * n, work->test + q * n);
   }
-  TRY(add_own(work, count, test_phi, work->trial, own));
-  if (basis->symmetric) TRY(add_own(work, count, work->test, phi, own));
+  kernels->add_products(n, n, count, test_phi, work->trial, own);
+  if (basis->symmetric) kernels->add_products(n, n, count, work->test, phi, own);
   if (!basis->behind) return DGROD_OK;
   RESERVE(&work->pool, work->opposite, count * n);
   for (int i = 0; i < count * n; i++) work->opposite[i] = -basis->behind[i];

@@ -9,10 +9,7 @@
 typedef struct {
   dgi_pool pool;
   const dgrod_operator *op;
-  double *test, *trial, *behind, *opposite, *mapped;
-  /* If `adapted` is set, it gets all that `own` does, in the basis of this block's map T. */
-  const dgi_block *map;
-  double *adapted;
+  double *test, *trial, *behind, *opposite;
 } dgi_matrix_work;
 
 static inline void dgi_matrix_work_end(dgi_matrix_work *work) {

@@ -16,6 +16,8 @@ lib_sources += files(
   'operator.c',
   'review.c',
   'peclet.c',
+  'rough_load.c',
+  'rough_terms.c',
   'settings.c',
   'sites.c',
   'tables.c',

@@ -64,6 +64,11 @@ struct dgrod_operator {
 
   struct dgi_form *forms[2]; /* The latest one, by dgi_state::stable. */
   int64_t iterations;
+  struct {
+    unsigned unseen, reported; /* Sets of slots. */
+    double time;               /* The latest, */
+    int64_t times;             /* and how many there have been. */
+  } roughness;                 /* See rough_terms.h. */
   dgi_attachment solvers[DGI_ATTACHMENT_COUNT];
 };
 

@@ -143,6 +143,7 @@ static void store(dgrod_operator *op, const dgi_setting *setting) {
   dgi_review_note(op, slot, setting);
   op->revision += is_in_matrix(slot);
   op->data_revision++;
+  op->roughness.unseen |= 1U << slot;
 }
 
 dgrod_status dgrod_operator_set_constants(dgrod_operator *op, dgrod_term term, const char *tag,

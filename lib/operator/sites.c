@@ -5,7 +5,7 @@ static void drop_tables(const dgi_visit *visit) {
   dgi_sites *kept =
       visit->map.dim == 3 && visit->layout->sites ? visit->layout->sites[visit->cell] : NULL;
   for (int which = 0; kept && which < DGI_SITE_COUNT; which++)
-    if (!kept->site[which].is_plain) kept->site[which].table.phi = NULL;
+    if (kept->site[which] && !kept->site[which]->is_plain) kept->site[which]->table.phi = NULL;
 }
 
 void dgi_visit_end(dgi_visit *visit) {
@@ -19,7 +19,7 @@ void dgi_visit_cell(dgi_visit *visit, int32_t cell) {
   dgi_pool_clear(&visit->cell_pool);
   visit->cell = cell;
   visit->map = dgi_cell_affine(visit->op->mesh, cell);
-  for (int which = 0; which < DGI_SITE_COUNT; which++) visit->sites.site[which].pool = NULL;
+  for (int which = 0; which < DGI_SITE_COUNT; which++) visit->sites[which].pool = NULL;
 }
 
 /* At the points x, as dgi_shifted_basis sees them from `bases`. */
@@ -48,7 +48,7 @@ dgrod_status dgi_make_site(dgi_visit *visit, const dgi_rule *rule, dgi_site *sit
 }
 
 dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *pool, dgi_rule *rule) {
-  const bool volume = which == DGI_VOLUME;
+  const bool volume = which >= DGI_VOLUME;
   const dgi_rule *reference = volume ? &visit->op->element->rule : &visit->op->tables->face_rule;
   if (!rule->count) {
     ALLOCATE(pool, rule->x, reference->count);
@@ -76,6 +76,7 @@ dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *poo
 
 static bool is_plain(const dgi_cell_plan *plan, int which) {
   if (which == DGI_VOLUME) return !plan->true_faces;
+  if (which == DGI_STRAIGHT) return true;
   return which < DGI_IMAGE && !(plan->true_faces >> which & 1);
 }
 
@@ -90,6 +91,14 @@ static dgrod_status place_curved(const dgi_visit *visit, int which, dgi_site *si
     return dgi_cell_gap_rule(site->pool, geometry, cell, plan->offset, degree, &site->rule);
   if (which == DGI_IMAGE + face)
     return dgi_image_rule(site->pool, geometry, cell, face, degree, &site->rule, &site->bases);
+  if (which == DGI_PROBE + face) {
+    const dgi_rule *probe = &visit->op->tables->face_probe.rule;
+    dgi_part_points points;
+    TRY(dgi_place_in_part(site->pool, geometry, (dgi_part){cell, face},
+                          plan->true_faces | plan->offset, false, probe->count, probe->x, &points));
+    site->rule = (dgi_rule){.count = points.count, .x = points.x, .normal = points.normal};
+    return DGROD_OK;
+  }
   site->is_wall = which == DGI_WALLS + face;
   if (site->is_wall)
     return dgi_wall_rule(site->pool, geometry, cell, face, plan->walls, degree - 1, &site->rule);
@@ -108,7 +117,9 @@ dgrod_status dgi_get_points(dgi_visit *visit, int which, dgi_site **site) {
   const bool plain = is_plain(&layout->plans[visit->cell], which);
   const bool keep = !plain || visit->op->space->geometry->may_stick_out[visit->cell];
   if (keep && !layout->sites[visit->cell]) ALLOCATE(&layout->pool, layout->sites[visit->cell], 1);
-  *site = &(keep ? layout->sites[visit->cell] : &visit->sites)->site[which];
+  if (keep && !layout->sites[visit->cell]->site[which])
+    ALLOCATE(&layout->pool, layout->sites[visit->cell]->site[which], 1);
+  *site = keep ? layout->sites[visit->cell]->site[which] : &visit->sites[which];
   if ((*site)->pool) return DGROD_OK;
 
   dgi_site made = {.pool = keep ? &layout->pool : &visit->cell_pool, .is_plain = plain};
@@ -116,7 +127,7 @@ dgrod_status dgi_get_points(dgi_visit *visit, int which, dgi_site **site) {
     dgi_rule *rule = keep ? &made.rule : &visit->storage[which];
     TRY(dgi_place_straight(visit, which, keep ? made.pool : &visit->pool, rule));
     made.rule = *rule;
-    made.table = which == DGI_VOLUME ? visit->op->tables->volume : visit->op->tables->face[which];
+    made.table = which >= DGI_VOLUME ? visit->op->tables->volume : visit->op->tables->face[which];
   } else {
     TRY(place_curved(visit, which, &made));
   }
@@ -147,25 +158,41 @@ dgrod_status dgi_get_site(dgi_visit *visit, int which, dgi_site **site) {
   return tabulate(pool, op, visit->cell, theta, count, s->bases, s->rule.x, true, &s->table);
 }
 
+static dgrod_status find_modes(dgi_pool *pool, const dgi_visit *visit, int count, const dgi_vec *x,
+                               bool with_gradients, dgi_table *table) {
+  const dgrod_element *element = visit->op->element;
+  const int64_t size = (int64_t)count * element->node_count;
+  double *modes = NULL;
+  dgi_vec *r = NULL;
+  ALLOCATE_UNSET(pool, r, count);
+  ALLOCATE_UNSET(pool, modes, (with_gradients ? 1 + element->dim : 1) * size);
+  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&visit->map, x[q]);
+  dgi_orthonormal_basis(element->dim, element->degree, count, r, modes,
+                        with_gradients ? modes + size : NULL);
+  *table = (dgi_table){modes, modes + size};
+  return DGROD_OK;
+}
+
+dgrod_status dgi_tabulate_modes(dgi_visit *visit, const dgi_rule *rule, dgi_table *table) {
+  return find_modes(&visit->cell_pool, visit, rule->count, rule->x, true, table);
+}
+
 dgrod_status dgi_add_moments(dgi_visit *visit, const dgi_site *site, int parts,
                              const double *weights, double *sums) {
-  const dgrod_element *element = visit->op->element;
-  const int n = element->node_count, count = site->rule.count;
-  if (site->table.phi && !site->bases) {
-    visit->op->kernels->add_products(1, n, parts * count, weights, site->table.phi, sums);
+  const dgi_kernels *kernels = visit->op->kernels;
+  const int n = visit->op->element->node_count, count = site->rule.count;
+  if (site->table.phi && !site->bases && !visit->tests_modes) {
+    kernels->add_products(1, n, parts * count, weights, site->table.phi, sums);
     return DGROD_OK;
   }
   /* Through the orthonormal modes, which cost a small part of what a table does. */
   SCRATCH(scratch);
-  const dgi_vec *x = site->bases ? site->bases : site->rule.x;
-  double *modes = NULL, moments[DGI_MOST_NODES] = {0};
-  dgi_vec *r = NULL;
-  ALLOCATE_UNSET(&scratch, r, count);
-  ALLOCATE_UNSET(&scratch, modes, (int64_t)parts * count * n);
-  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&visit->map, x[q]);
-  dgi_orthonormal_basis(element->dim, element->degree, count, r, modes,
-                        parts > 1 ? modes + (int64_t)count * n : NULL);
-  visit->op->kernels->add_products(1, n, parts * count, weights, modes, moments);
-  visit->op->kernels->add_products(1, n, n, moments, element->modes, sums);
+  double moments[DGI_MOST_NODES] = {0};
+  dgi_table modes;
+  TRY(find_modes(&scratch, visit, count, site->bases ? site->bases : site->rule.x, parts > 1,
+                 &modes));
+  kernels->add_products(1, n, parts * count, weights, modes.phi,
+                        visit->tests_modes ? sums : moments);
+  if (!visit->tests_modes) kernels->add_products(1, n, n, moments, visit->op->element->modes, sums);
   return DGROD_OK;
 }

@@ -3,6 +3,7 @@
 #define DGI_SITES_H
 
 #include "geometry/sampling.h"
+#include "geometry/survey.h"
 #include "operator/layout.h"
 
 /* What the terms are evaluated for. */
@@ -30,16 +31,26 @@ typedef struct {
 
 /* Sites 0 to 3 are the faces: true where the plan says so. DGI_IMAGE + f is
  * the true face of the offset face f, and its tables are reduced by the face's theta. DGI_WALLS + f
- * is the walls of face f, and DGI_GAPS the gaps of all offset faces. */
-enum { DGI_IMAGE = 4, DGI_WALLS = 8, DGI_VOLUME = 12, DGI_GAPS, DGI_SITE_COUNT };
+ * is the walls of face f, and DGI_PROBE + f the points of the face probe, where its data are taken.
+ * DGI_GAPS is the gaps of all offset faces, and DGI_STRAIGHT the straight cell, even of a fan. */
+enum {
+  DGI_IMAGE = 4,
+  DGI_WALLS = 8,
+  DGI_PROBE = 12,
+  DGI_VOLUME = 16,
+  DGI_GAPS,
+  DGI_STRAIGHT,
+  DGI_SITE_COUNT
+};
 
 /* Where a face's weak boundary data are taken. */
 static inline int dgi_data_site(const dgi_layout *layout, int32_t cell, int face) {
   return layout->plans[cell].offset >> face & 1 ? DGI_IMAGE + face : face;
 }
 
+/* Those of a cell that are kept; NULL until they are needed. */
 typedef struct dgi_sites {
-  dgi_site site[DGI_SITE_COUNT];
+  dgi_site *site[DGI_SITE_COUNT];
 } dgi_sites;
 
 enum { DGI_BUFFER_COUNT = 4 };
@@ -49,10 +60,12 @@ typedef struct {
   dgi_layout *layout;
   const dgrod_operator *op;
   dgi_state state;
+  bool freezes_u;   /* Terms get the mean of the cell's values, so that only their place counts. */
+  bool tests_modes; /* Moments are those of the orthonormal modes, not of the nodal basis. */
   int32_t cell;
   dgi_affine map;
   dgi_pool pool, cell_pool;
-  dgi_sites sites;
+  dgi_site sites[DGI_SITE_COUNT];
   dgi_rule storage[DGI_SITE_COUNT];
   double *buffers[DGI_BUFFER_COUNT], *samples, *u;
 } dgi_visit;
@@ -73,6 +86,8 @@ dgrod_status dgi_add_moments(dgi_visit *visit, const dgi_site *site, int parts,
                              const double *weights, double *sums);
 /* The rule of a straight face or cell. It allocates only if `rule` has no arrays yet. */
 dgrod_status dgi_place_straight(const dgi_visit *visit, int which, dgi_pool *pool, dgi_rule *rule);
+/* The orthonormal modes at the points of a rule, until the next cell. */
+dgrod_status dgi_tabulate_modes(dgi_visit *visit, const dgi_rule *rule, dgi_table *table);
 /* A site for any rule in space, which lasts until the next cell. */
 dgrod_status dgi_make_site(dgi_visit *visit, const dgi_rule *rule, dgi_site *site);
 
@@ -93,6 +108,16 @@ dgrod_status dgi_evaluate_slope(dgi_visit *visit, dgi_slot slot, dgi_site *site,
 /* Boundary data at points of their own. */
 dgrod_status dgi_evaluate_data(const dgi_visit *visit, const dgi_setting *setting, int face,
                                const dgi_rule *points, double *values);
+
+static inline const dgi_setting *dgi_part_setting(const dgrod_operator *op, dgi_slot slot,
+                                                  dgi_part part) {
+  return part.face == DGI_WHOLE_CELL ? dgi_cell_setting(op, slot, part.cell)
+                                     : dgi_face_setting(op, slot, part.cell, part.face);
+}
+
+/* values[components][count] of any term. It moves the visit to the part's cell. */
+dgrod_status dgi_evaluate_in_part(dgi_visit *visit, dgi_slot slot, dgi_part part,
+                                  const dgi_part_points *points, double *values);
 
 /* The state's u, and its gradient in space, at point q of a site. */
 double dgi_state_value(const dgi_visit *visit, const dgi_site *site, int q);

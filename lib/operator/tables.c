@@ -213,6 +213,9 @@ dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi
   TRY(build_terms(pool, t));
   TRY(build_faces(pool, t));
   TRY(match_face_nodes(pool, t));
+  const int dim = element->dim, degree = element->degree;
+  TRY(dgi_probe_create(pool, dim, degree + 1, degree, &t->probe));
+  TRY(dgi_probe_create(pool, dim - 1, degree + (dim == 2 ? 5 : 2), degree, &t->face_probe));
   *tables = t;
   return DGROD_OK;
 }

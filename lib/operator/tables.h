@@ -5,7 +5,7 @@
 #ifndef DGI_TABLES_H
 #define DGI_TABLES_H
 
-#include "element/element.h"
+#include "element/roughness.h"
 
 /* The basis at the points of a rule. */
 typedef struct {
@@ -33,7 +33,8 @@ typedef struct dgi_tables {
   dgrod_element *low;
   dgi_rule face_rule; /* On the reference face. */
   dgi_table volume, face[4];
-  dgi_folded_table folded; /* Of volume.phi. */
+  dgi_probe probe, face_probe; /* The first has the points of the element's rule. */
+  dgi_folded_table folded;     /* Of volume.phi. */
 
   double *gradient;   /* [dim][low nodes][nodes] */
   double *mixed_mass; /* [low nodes][nodes] */

@@ -99,7 +99,7 @@ static dgrod_status evaluate(dgi_equations *e, double time, const double *u, con
   dgi_form_apply(form, 0, u, residual);
   for (int64_t i = 0; i < e->size; i++) residual[i] -= e->load[i];
   if (rate) dgi_form_add_mass(form, 1, rate, residual);
-  dgi_floating_add(&e->system->floating, u, residual);
+  dgi_floating_add(&e->system->floating, 1, u, residual);
   return DGROD_OK;
 }
 

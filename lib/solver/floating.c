@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-/* Of the data's whole magnitude. Less than this is put down to quadrature, or to the
- * discretisation. */
+/* Of the data's whole magnitude. Less than this, beyond the estimated error of their
+ * quadrature, is put down to the discretisation. */
 static const double refused_imbalance = 1e-2, reported_imbalance = 1e-6;
 
 static bool has_free_level(const dgi_form *form) {
@@ -86,7 +86,7 @@ dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating) {
   dgi_floating *f = floating;
   survey s = {0};
   dgi_pool_clear(&f->pool);
-  *f = (dgi_floating){.op = form->layout->op};
+  *f = (dgi_floating){.op = form->layout->op, .layout = form->layout};
   if (!has_free_level(form)) return DGROD_OK;
   f->part = dgi_pool_allocate(&f->pool, mesh->cell_count, sizeof *f->part);
   TRY(dgi_agree(mesh->comm, f->part ? DGROD_OK : DGROD_ERROR_MEMORY));
@@ -110,15 +110,15 @@ dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating) {
   return DGROD_OK;
 }
 
-void dgi_floating_add(const dgi_floating *floating, const double *u, double *y) {
+void dgi_floating_add(const dgi_floating *floating, double scale, const double *u, double *y) {
   const dgi_floating *f = floating;
   if (f->count == 0) return;
   const int n = f->op->element->node_count;
   sum_parts(f, f->m, u, f->sums);
   for (int64_t cell = 0; cell < f->op->mesh->cell_count; cell++)
     for (int i = 0; f->part[cell] >= 0 && i < n; i++)
-      y[cell * n + i] +=
-          f->shift * f->sums[f->part[cell]] / f->measure[f->part[cell]] * f->m[cell * n + i];
+      y[cell * n + i] += scale * f->shift * f->sums[f->part[cell]] / f->measure[f->part[cell]] *
+                         f->m[cell * n + i];
 }
 
 static dgrod_status check_balance(const dgi_floating *f, const double *rhs) {
@@ -129,14 +129,16 @@ static dgrod_status check_balance(const dgi_floating *f, const double *rhs) {
   magnitude = dgi_sum(f->op->mesh->comm, magnitude);
   for (int32_t k = 0; k < f->count; k++)
     if (fabs(f->shift * f->sums[k]) > fabs(worst)) worst = f->shift * f->sums[k];
-  if (fabs(worst) > refused_imbalance * magnitude)
+  const dgi_load_corrections *loads = f->layout->corrections;
+  const double excess = fabs(worst) - loads[0].error - loads[1].error;
+  if (excess > refused_imbalance * magnitude)
     return FAIL(DGROD_ERROR_PROBLEM,
                 "the data are incompatible: where only fluxes are given, the integrals of the "
                 "source and of the Neumann data must cancel (with a velocity, weighted by it), but "
                 "they leave %.6g; balance them, or "
                 "set a Dirichlet condition or a Robin coefficient",
                 worst);
-  if (fabs(worst) > reported_imbalance * magnitude)
+  if (excess > reported_imbalance * magnitude)
     dgi_log(DGROD_LOG_WARNING,
             "the source and the Neumann data are slightly incompatible: they leave %.3g, which was "
             "taken evenly from the source",
@@ -148,6 +150,7 @@ dgrod_status dgi_floating_settle(const dgi_floating *floating, const double *rhs
   const dgi_floating *f = floating;
   if (f->count == 0) return DGROD_OK;
   const int n = f->op->element->node_count;
+  dgi_log(DGROD_LOG_INFO, DGROD_ASSUMED "u has mean zero, where only fluxes are given");
   sum_parts(f, f->m, u, f->sums);
   TRY(check_balance(f, rhs));
   for (int64_t cell = 0; cell < f->op->mesh->cell_count; cell++)

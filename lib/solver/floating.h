@@ -11,11 +11,12 @@
 typedef struct {
   dgi_pool pool;
   const dgrod_operator *op;
-  int32_t count;          /* Over all ranks. The arrays exist only if it is not 0. */
-  bool is_all;            /* The domain is one part, and floats. */
-  int32_t *part;          /* [owned cells], or -1 where the level is fixed. */
-  double *m;              /* [owned cells][nodes] */
-  double *measure, *sums; /* [count] */
+  const dgi_layout *layout; /* That of the form, which the caller keeps. */
+  int32_t count;            /* Over all ranks. The arrays exist only if it is not 0. */
+  bool is_all;              /* The domain is one part, and floats. */
+  int32_t *part;            /* [owned cells], or -1 where the level is fixed. */
+  double *m;                /* [owned cells][nodes] */
+  double *measure, *sums;   /* [count] */
   double shift; /* A + shift M acts on constants as the regular operator does, and nearly so on the
                    rest. */
 } dgi_floating;
@@ -23,8 +24,8 @@ typedef struct {
 /* All are collective. `floating` is zero, or holds an earlier result; clear its pool at the end. */
 dgrod_status dgi_floating_find(const dgi_form *form, dgi_floating *floating);
 
-/* y += gamma m m^T u */
-void dgi_floating_add(const dgi_floating *floating, const double *u, double *y);
+/* y += scale gamma m m^T u */
+void dgi_floating_add(const dgi_floating *floating, double scale, const double *u, double *y);
 
 /* Gives a solution for `rhs` the mean zero, and reports data that are not compatible. */
 dgrod_status dgi_floating_settle(const dgi_floating *floating, const double *rhs, double *u);

@@ -36,6 +36,35 @@ static dgrod_status refine(dgi_system *system, Vec rhs, Vec u, double *error) {
   return DGROD_OK;
 }
 
+static dgrod_status find_residual(const dgi_system *system, double time, Vec rhs, Vec u,
+                                  Vec residual) {
+  const PetscScalar *data = NULL, *values = NULL;
+  PetscScalar *out = NULL;
+  PETSC(VecGetArrayRead(rhs, &data));
+  PETSC(VecGetArrayRead(u, &values));
+  PETSC(VecGetArrayWrite(residual, &out));
+  const dgrod_status status =
+      dgi_form_residual(system->form, (dgi_state){.time = time}, data, values, out);
+  if (status == DGROD_OK) dgi_floating_add(&system->floating, -1, values, out);
+  PETSC(VecRestoreArrayWrite(residual, &out));
+  PETSC(VecRestoreArrayRead(u, &values));
+  PETSC(VecRestoreArrayRead(rhs, &data));
+  return status;
+}
+
+dgrod_status dgi_recover_digits(dgi_system *system, double time, Vec rhs, Vec u) {
+  VECTOR(residual);
+  VECTOR(change);
+  PetscReal size = 0;
+  if (!system->form->has_modal_cells) return DGROD_OK;
+  PETSC(VecNorm(u, NORM_2, &size));
+  if (size == 0) return DGROD_OK;
+  PETSC(MatCreateVecs(system->shell, &change, &residual));
+  TRY(find_residual(system, time, rhs, u, residual));
+  TRY(dgi_system_solve(system, residual, 0.03 * size, change)); /* Or it would stop at once. */
+  return dgi_from_petsc(VecAXPY(u, 1, change));
+}
+
 dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u) {
   const dgi_form *form = system->form;
   const dgrod_mesh *mesh = system->op->mesh;

@@ -9,4 +9,8 @@
  * measures what rounding leaves. That is then a warning, or DGROD_ERROR_PROBLEM. Collective. */
 dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u);
 
+/* One step of iterative refinement by dgi_form_residual, if the form has cells that need it.
+ * Collective. */
+dgrod_status dgi_recover_digits(dgi_system *system, double time, Vec rhs, Vec u);
+
 #endif

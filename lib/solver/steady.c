@@ -54,6 +54,7 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   TRY(dgi_assemble_vector(system->form, (dgi_state){.time = field->time}, rhs));
   TRY(dgi_system_solve(system, rhs, 0, u));
   TRY(dgi_check_rounding(system, rhs, u));
+  TRY(dgi_recover_digits(system, field->time, rhs, u));
   if (op->method == DGROD_METHOD_ITERATIVE) TRY(dgi_iterate_reconstruction(system, rhs, u));
   return finish(system, rhs, u, field);
 }

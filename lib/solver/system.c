@@ -13,7 +13,7 @@ static dgrod_status apply_operator(const dgi_system *system, Vec u, Vec y) {
   PETSC(VecGetArrayRead(u, &from));
   PETSC(VecGetArrayWrite(y, &to));
   dgi_form_apply(system->form, system->shift, from, to);
-  dgi_floating_add(&system->floating, from, to);
+  dgi_floating_add(&system->floating, 1, from, to);
   PETSC(PetscLogFlops(dgi_form_flops(system->form, system->shift)));
   PETSC(VecRestoreArrayWrite(y, &to));
   return dgi_from_petsc(VecRestoreArrayRead(u, &from));

@@ -1,0 +1,196 @@
+#include "element/roughness.h"
+
+#include "core/dense.h"
+
+#include <stdlib.h>
+
+/* About the share of a piece that lies beyond its outermost points. */
+static const double corner_share = 0.03;
+/* A variation below this, relative to the values, is rounding or the noise of extrapolation. */
+static const double noise = 1e-11;
+
+static double inverse_measure(int dim) {
+  return dim == 3 ? 6 : dim;
+}
+
+dgrod_status dgi_probe_create(dgi_pool *pool, int dim, int points, int degree, dgi_probe *probe) {
+  SCRATCH(scratch);
+  double *modes = NULL;
+  *probe = (dgi_probe){.dim = dim, .mode_count = dgi_node_count(dim, degree)};
+  TRY(dgi_simplex_rule(pool, dim, points, &probe->rule));
+  const int count = probe->rule.count, n = probe->mode_count;
+  ALLOCATE(&scratch, modes, (int64_t)count * n);
+  ALLOCATE(pool, probe->weighted_modes, (int64_t)count * n);
+  ALLOCATE(pool, probe->work, count);
+  dgi_orthonormal_basis(dim, degree, count, probe->rule.x, modes, NULL);
+  for (int q = 0; q < count; q++)
+    for (int m = 0; m < n; m++)
+      probe->weighted_modes[m * count + q] = probe->rule.weight[q] * modes[q * n + m];
+  return DGROD_OK;
+}
+
+static int by_value(const void *a, const void *b) {
+  const double first = *(const double *)a, second = *(const double *)b;
+  return (first > second) - (first < second);
+}
+
+/* A Gaussian that falls by some ratio from the nearest point to those just beyond has risen by up
+ * to about its cube at the centre. */
+static double find_spike(const dgi_probe *probe, const double *values) {
+  const int count = probe->rule.count;
+  double *sorted = probe->work;
+  for (int q = 0; q < count; q++) sorted[q] = values[q];
+  qsort(sorted, count, sizeof *sorted, by_value);
+  const double median = sorted[count / 2];
+  const int beyond = probe->dim + 1 < count / 2 ? probe->dim + 1 : count / 2;
+  const double first = fmax(sorted[count - 1] - median, median - sorted[0]);
+  const double next = fmax(sorted[count - 1 - beyond] - median, median - sorted[beyond]);
+  const double ratio = first / fmax(next, 1e-16 * fabs(median));
+  return ratio > 10 ? ratio * ratio * ratio : 1;
+}
+
+dgi_roughness dgi_measure_roughness(const dgi_probe *probe, const double *values) {
+  const int count = probe->rule.count;
+  const double *weight = probe->rule.weight, scale = inverse_measure(probe->dim);
+  double *change = probe->work, range = 0, square = 0, moments[DGI_MOST_NODES];
+  dgi_roughness r = {.spike = 1};
+  for (int q = 0; q < count; q++) {
+    const double size = fabs(values[q]), step = fabs(change[q] = values[q] - values[0]);
+    r.mean += scale * weight[q] * size;
+    r.peak = size > r.peak ? size : r.peak;
+    range = step > range ? step : range;
+  }
+  if (!(range > noise * r.peak + 1e-300)) return r;
+  for (int q = 0; q < count; q++) {
+    change[q] *= 1 / range; /* Squares of the flank of a peak would underflow. */
+    square += weight[q] * change[q] * change[q];
+  }
+  dgi_multiply(probe->mode_count, count, probe->weighted_modes, change, moments);
+  const double rest = fmax(square - dgi_inner(probe->mode_count, moments, moments), 0);
+  r.residual = range * sqrt(scale * rest);
+  r.share = sqrt(rest / (square - moments[0] * moments[0]));
+  if (r.share > 0.3) r.spike = find_spike(probe, values);
+  return r;
+}
+
+double dgi_feared_error(const dgi_roughness *r, double peak) {
+  return fmin(dgi_quadrature_error(r) * r->spike, fmax(r->residual, peak));
+}
+
+typedef struct {
+  dgi_vec corners[4];
+  double fraction; /* Of the whole simplex. */
+  dgi_roughness roughness;
+  double at_corners; /* How far f lies there beyond all that the rule suggests. */
+} piece;
+
+static void place(const dgi_probe *probe, const piece *p, dgi_vec *x) {
+  for (int q = 0; q < probe->rule.count; q++) {
+    x[q] = p->corners[0];
+    for (int k = 0; k < probe->dim; k++)
+      x[q] = dgi_step(x[q], probe->rule.x[q].x[k], dgi_sub(p->corners[k + 1], p->corners[0]));
+  }
+}
+
+/* Halves the longest edge. */
+static void bisect(int dim, piece *first, piece *second) {
+  int a = 0, b = 1;
+  for (int i = 0; i < dim; i++)
+    for (int j = i + 1; j <= dim; j++)
+      if (dgi_distance(first->corners[i], first->corners[j]) >
+          dgi_distance(first->corners[a], first->corners[b]))
+        a = i, b = j;
+  first->fraction /= 2;
+  *second = *first;
+  first->corners[a] = second->corners[b] =
+      dgi_scale(0.5, dgi_add(first->corners[a], first->corners[b]));
+}
+
+typedef struct {
+  const dgi_adaptive_job *job;
+  dgi_adaptive_result *result;
+  piece *pieces;
+  int count;
+  double peak;
+  dgi_vec *x; /* Of one piece: the rule's points, and one near each corner. */
+  double *values;
+} subdivision;
+
+/* A jump that cuts off only a corner passes between no two points of the rule. */
+static double find_surprise(int count, const double *values, int corner_count) {
+  double low = values[0], high = values[0], surprise = 0;
+  for (int q = 1; q < count; q++) low = fmin(low, values[q]), high = fmax(high, values[q]);
+  const double slack = high - low + noise * fmax(fabs(low), fabs(high));
+  for (int q = count; q < count + corner_count; q++)
+    surprise = fmax(surprise, fmax(values[q] - high, low - values[q]) - slack);
+  return surprise;
+}
+
+static dgrod_status evaluate(subdivision *s, int index) {
+  const dgi_probe *probe = s->job->probe;
+  const int count = probe->rule.count, dim = probe->dim;
+  const int64_t first = (int64_t)index * count;
+  piece *p = &s->pieces[index];
+  dgi_vec middle = {{0}};
+  place(probe, p, s->x);
+  for (int k = 0; k <= dim; k++) middle = dgi_step(middle, 1.0 / (dim + 1), p->corners[k]);
+  for (int k = 0; k <= dim; k++)
+    s->x[count + k] = dgi_step(p->corners[k], 0.01, dgi_sub(middle, p->corners[k]));
+  TRY(s->job->integrand(s->job->context, count + dim + 1, s->x, s->values));
+  for (int q = 0; q < count; q++) {
+    s->result->rule.x[first + q] = s->x[q];
+    s->result->rule.weight[first + q] = p->fraction * probe->rule.weight[q];
+    s->result->values[first + q] = s->values[q];
+  }
+  p->roughness = dgi_measure_roughness(probe, s->values);
+  p->at_corners = find_surprise(count, s->values, dim + 1);
+  s->peak = fmax(s->peak, p->roughness.peak);
+  return DGROD_OK;
+}
+
+/* Sums up the pieces. Returns the one to bisect, or -1 if the result is good enough. */
+static int take_stock(const subdivision *s) {
+  double feared = 0, worst = 0, squares = 0;
+  int found = -1;
+  s->result->size = 0;
+  for (int i = 0; i < s->count; i++) {
+    const piece *p = &s->pieces[i];
+    const double error =
+        p->fraction * (dgi_feared_error(&p->roughness, s->peak) + corner_share * p->at_corners);
+    const double likely = p->fraction * dgi_quadrature_error(&p->roughness);
+    s->result->size += p->fraction * p->roughness.mean;
+    squares += likely * likely; /* The errors along a jump have random signs. */
+    feared += error;
+    /* Smaller pieces could have points on a singular vertex, by rounding. */
+    if (error > worst && p->fraction > pow(1e-9, s->job->probe->dim)) worst = error, found = i;
+  }
+  s->result->error = sqrt(squares);
+  return feared > s->job->tolerance * fmax(s->result->size, s->job->least_size) ? found : -1;
+}
+
+dgrod_status dgi_integrate_adaptively(dgi_pool *pool, const dgi_adaptive_job *job,
+                                      dgi_adaptive_result *result) {
+  const int dim = job->probe->dim;
+  const int64_t room = (int64_t)job->most_pieces * job->probe->rule.count;
+  subdivision s = {.job = job, .result = result, .count = 1, .peak = job->peak};
+  *result = (dgi_adaptive_result){0};
+  ALLOCATE_UNSET(pool, s.pieces, job->most_pieces);
+  ALLOCATE_UNSET(pool, s.x, job->probe->rule.count + dim + 1);
+  ALLOCATE_UNSET(pool, s.values, job->probe->rule.count + dim + 1);
+  ALLOCATE_UNSET(pool, result->rule.x, room);
+  ALLOCATE_UNSET(pool, result->rule.weight, room);
+  ALLOCATE_UNSET(pool, result->values, room);
+  s.pieces[0] = (piece){.fraction = 1};
+  for (int k = 0; k < dim; k++) s.pieces[0].corners[k + 1].x[k] = 1;
+  for (; 2 * s.count <= job->first_pieces; s.count *= 2)
+    for (int i = 0; i < s.count; i++) bisect(dim, &s.pieces[i], &s.pieces[s.count + i]);
+  for (int i = 0; i < s.count; i++) TRY(evaluate(&s, i));
+  for (int worst; (worst = take_stock(&s)) >= 0 && s.count < job->most_pieces; s.count++) {
+    result->is_rough = true;
+    bisect(dim, &s.pieces[worst], &s.pieces[s.count]);
+    TRY(evaluate(&s, worst));
+    TRY(evaluate(&s, s.count));
+  }
+  result->rule.count = s.count * job->probe->rule.count;
+  return DGROD_OK;
+}

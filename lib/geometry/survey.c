@@ -1,0 +1,278 @@
+#include "geometry/survey.h"
+
+#include "core/comm.h"
+
+/* The points that one survey may add, over all parts and ranks, and those of one part. */
+static const double single_budget = 4e6, repeated_budget = 3e5, part_budget[4] = {0, 2e3, 3e4, 1e5};
+/* The points with which a function that has shown small features is searched for others. */
+static const double search_budget = 5e5;
+/* Below this dgi_roughness::share, the rule's error is small beside that of the element. */
+static const double resolved_share = 0.03;
+/* An error that is left, relative to the integral of |f|, from which there is a warning. */
+static const double reported_error = 1e-2;
+
+/* Scales each point's distance from the apex by that of the true face over the straight one. */
+static dgrod_status bend_triangle(const dgi_geometry *geometry, int32_t cell, unsigned true_faces,
+                                  dgi_part_points *p) {
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  const dgi_vec apex = dgi_cell_apex(geometry, cell);
+  for (int q = 0; q < p->count; q++) {
+    const dgi_vec ray = dgi_sub(p->straight[q], apex);
+    double reach = 0; /* The share of the way to the face that the ray leaves by. */
+    int face = 0;
+    for (int f = 0; f < 3; f++) {
+      const dgi_vec normal = dgi_face_normal(&map, f);
+      const double height =
+          dgi_dot(dgi_sub(dgi_face_centre(geometry->mesh, cell, f), apex), normal);
+      if (height > 1e-6 * map.jacobian && dgi_dot(ray, normal) > reach * height)
+        reach = dgi_dot(ray, normal) / height, face = f;
+    }
+    if (reach == 0 || !(true_faces >> face & 1U)) continue;
+    const dgi_vec on_face = dgi_step(apex, 1 / reach, ray);
+    dgi_vec image;
+    const dgrod_status status =
+        dgi_face_images(geometry, cell, face, true, 1, &on_face, &image, NULL);
+    if (status == DGROD_ERROR_GEOMETRY) continue; /* Such a face is reported as too coarse. */
+    TRY(status);
+    const double scale = dgi_distance(image, apex) / dgi_distance(on_face, apex);
+    p->x[q] = dgi_step(apex, scale, ray);
+    p->stretch[q] *= scale * scale;
+  }
+  return DGROD_OK;
+}
+
+/* By differences towards the face's corners, which stay on the face. */
+static dgrod_status measure_stretch(const dgi_geometry *geometry, dgi_part part, dgi_vec r,
+                                    dgi_vec straight, dgi_vec image, double *stretch) {
+  const double step = 1e-6, lambda[3] = {1 - r.x[0] - r.x[1], r.x[0], r.x[1]};
+  const int dim = geometry->mesh->dim;
+  dgi_vec near[2], images[2];
+  int nearest = 0;
+  for (int k = 1; k < dim; k++)
+    if (lambda[k] > lambda[nearest]) nearest = k;
+  for (int k = 1; k < dim; k++) {
+    const int vertex = dgi_face_vertex(part.face, (nearest + k) % dim);
+    near[k - 1] = dgi_step(straight, step,
+                           dgi_sub(dgi_cell_point(geometry->mesh, part.cell, vertex), straight));
+  }
+  TRY(dgi_face_images(geometry, part.cell, part.face, false, dim - 1, near, images, NULL));
+  const dgi_vec first = dgi_sub(images[0], image);
+  *stretch = (dim == 2 ? dgi_norm(first) / step
+                       : dgi_norm(dgi_cross(first, dgi_sub(images[1], image))) / (step * step)) /
+             lambda[nearest];
+  return DGROD_OK;
+}
+
+static double jacobian_of(const dgi_geometry *geometry, dgi_part part) {
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, part.cell);
+  return part.face == DGI_WHOLE_CELL ? map.jacobian : dgi_norm(dgi_face_normal(&map, part.face));
+}
+
+dgrod_status dgi_place_in_part(dgi_pool *pool, const dgi_geometry *geometry, dgi_part part,
+                               unsigned true_faces, bool with_stretch, int count, const dgi_vec *r,
+                               dgi_part_points *points) {
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, part.cell);
+  const bool is_face = part.face != DGI_WHOLE_CELL;
+  const double jacobian = jacobian_of(geometry, part);
+  dgi_part_points *p = points;
+  *p = (dgi_part_points){.count = count};
+  ALLOCATE_UNSET(pool, p->straight, (int64_t)(is_face ? 3 : 2) * count);
+  ALLOCATE_UNSET(pool, p->stretch, count);
+  p->x = p->straight + count;
+  p->normal = is_face ? p->x + count : NULL;
+  for (int q = 0; q < count; q++) {
+    p->x[q] = p->straight[q] =
+        dgi_to_space(&map, is_face ? dgi_face_to_cell(map.dim, part.face, r[q]) : r[q]);
+    p->stretch[q] = jacobian;
+    if (is_face) p->normal[q] = dgi_unit(dgi_face_normal(&map, part.face));
+  }
+  true_faces &= geometry->curved[part.cell];
+  if (!is_face)
+    return map.dim == 2 && true_faces ? bend_triangle(geometry, part.cell, true_faces, p)
+                                      : DGROD_OK;
+  if (!(true_faces >> part.face & 1U)) return DGROD_OK;
+  TRY(dgi_face_images(geometry, part.cell, part.face, false, count, p->straight, p->x, p->normal));
+  for (int q = 0; with_stretch && q < count; q++)
+    TRY(measure_stretch(geometry, part, r[q], p->straight[q], p->x[q], &p->stretch[q]));
+  return DGROD_OK;
+}
+
+dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_probe *probe,
+                             const double *values) {
+  RESERVE(&survey->pool, survey->entries, survey->count + 1);
+  dgi_survey_entry *entry = &survey->entries[survey->count++];
+  *entry = (dgi_survey_entry){part, dgi_measure_roughness(probe, values),
+                              jacobian_of(survey->geometry, part), false};
+  if (entry->roughness.peak > survey->peak) survey->peak = entry->roughness.peak;
+  return DGROD_OK;
+}
+
+double dgi_find_worst_part(const dgi_geometry *geometry, dgi_part part, double score,
+                           dgi_vec *place) {
+  const dgrod_mesh *mesh = geometry->mesh;
+  const double worst = dgi_max(mesh->comm, score), middle = 1.0 / (mesh->dim + 1);
+  const int rank = dgi_rank(mesh->comm);
+  *place = (dgi_vec){{0}};
+  if (dgi_max(mesh->comm, score == worst ? rank : -1) == rank && score > 0) {
+    const dgi_affine map = dgi_cell_affine(mesh, part.cell);
+    *place = part.face == DGI_WHOLE_CELL
+                 ? dgi_to_space(&map, (dgi_vec){{middle, middle, mesh->dim == 3 ? middle : 0}})
+                 : dgi_face_centre(mesh, part.cell, part.face);
+  }
+  dgi_reduce(mesh->comm, place->x, 3, MPI_DOUBLE, MPI_SUM);
+  return worst;
+}
+
+typedef struct {
+  dgi_survey *survey;
+  dgi_part part;
+  dgi_probe probe;
+  dgi_adaptive_job job;
+  bool is_sharp;
+} refinement;
+
+static dgrod_status place(dgi_pool *pool, const refinement *r, bool with_stretch, int count,
+                          const dgi_vec *x, dgi_part_points *points) {
+  const dgi_survey *s = r->survey;
+  return dgi_place_in_part(pool, s->geometry, r->part, s->true_faces(s->context, r->part.cell),
+                           with_stretch, count, x, points);
+}
+
+static dgrod_status integrand(void *context, int count, const dgi_vec *x, double *values) {
+  SCRATCH(scratch);
+  const refinement *r = context;
+  dgi_part_points points;
+  TRY(place(&scratch, r, false, count, x, &points));
+  return r->survey->evaluate(r->survey->context, r->part, &points, values);
+}
+
+/* A part with no `doubt` is only searched, and keeps its rule if nothing is found. */
+static dgrod_status refine_part(refinement *r, dgi_survey_entry *entry, double doubt) {
+  SCRATCH(scratch);
+  dgi_adaptive_result result;
+  dgi_part_points points;
+  r->part = entry->part;
+  TRY(dgi_integrate_adaptively(&scratch, &r->job, &result));
+  const bool has_changed = fabs(result.size - entry->roughness.mean) > 0.5 * result.size;
+  if (doubt == 0 && !result.is_rough && !has_changed) return DGROD_OK;
+  TRY(place(&scratch, r, true, result.rule.count, result.rule.x, &points));
+  for (int q = 0; q < points.count; q++) points.stretch[q] *= result.rule.weight[q];
+  entry->is_replaced = true;
+  r->is_sharp |= result.rule.count > (r->job.first_pieces + 7) * r->probe.rule.count;
+  entry->roughness = (dgi_roughness){.mean = result.size, .residual = result.error, .share = 1};
+  return r->survey->replace(r->survey->context, r->part, &points, result.values,
+                            r->survey->is_repeated ? doubt : 1);
+}
+
+/* Whether the error may matter beside that of the element, which falls with its degree. */
+static double gate(const dgi_survey *survey) {
+  return fmax(pow(10, -0.8 * (survey->degree + 1)), 1e-6);
+}
+
+static double ramp(double x) {
+  const double t = fmin(fmax(x - 1, 0), 1);
+  return t * t * (3 - 2 * t);
+}
+
+/* From 0 for a resolved part to 1 for a rough one, without a jump that time steps would feel. */
+static double find_doubt(const dgi_survey *survey, const dgi_roughness *r, double allowed) {
+  if (!(r->share > resolved_share)) return 0;
+  return ramp(r->share / resolved_share) * ramp(dgi_feared_error(r, survey->peak) / allowed);
+}
+
+typedef struct {
+  double parts, measure, size, smooth_error, rough_squares;
+} totals;
+
+static totals add_up(const dgi_survey *survey) {
+  const double unit = survey->dim == 3 ? 6 : survey->dim;
+  totals t = {.parts = survey->count};
+  for (const dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++) {
+    const double measure = e->jacobian / unit;
+    const double error = measure * dgi_quadrature_error(&e->roughness);
+    t.measure += measure;
+    t.size += measure * e->roughness.mean;
+    t.smooth_error += e->is_replaced ? 0 : error;
+    t.rough_squares += e->is_replaced ? error * error : 0;
+  }
+  dgi_reduce(survey->geometry->mesh->comm, &t, sizeof t / sizeof(double), MPI_DOUBLE, MPI_SUM);
+  return t;
+}
+
+/* For the mean in one part. */
+static double allowed_error(const dgi_survey *survey, const totals *t) {
+  return 3 * gate(survey) * t->size / t->measure;
+}
+
+static double count_suspects(const dgi_survey *survey, const totals *t) {
+  const double allowed = allowed_error(survey, t);
+  double count = 0;
+  for (const dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++)
+    count += find_doubt(survey, &e->roughness, allowed) > 0;
+  return dgi_sum(survey->geometry->mesh->comm, count);
+}
+
+/* Those in doubt, or with `searches` all others. *is_sharp: one has a jump or a narrow peak. */
+static dgrod_status refine_parts(dgi_survey *survey, const totals *t, double suspects,
+                                 bool searches, bool *is_sharp) {
+  const int dim = survey->dim, least_degree = dim == 3 ? 4 : 6;
+  const int degree = survey->degree > least_degree ? survey->degree : least_degree;
+  const double allowed = allowed_error(survey, t);
+  refinement r = {.survey = survey};
+  TRY(dgi_probe_create(&survey->pool, dim, degree + (dim == 1 ? 3 : 1), degree, &r.probe));
+  const double points = r.probe.rule.count;
+  const double budget = (survey->is_repeated ? repeated_budget : single_budget) / (suspects + 1);
+  const double most_first = searches ? 1024 : survey->is_repeated ? 1 : 4;
+  const int first = (int)fmin(fmax(search_budget / t->parts / points, 1), most_first);
+  r.job = (dgi_adaptive_job){
+      .probe = &r.probe,
+      .integrand = integrand,
+      .context = &r,
+      .peak = survey->peak,
+      .tolerance = 1e-2 * gate(survey),
+      .least_size = t->size / t->measure,
+      .first_pieces = first,
+      .most_pieces = first + (int)fmax(fmin(budget, part_budget[dim]) / (2 * points), 8)};
+  for (dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++) {
+    const double doubt = find_doubt(survey, &e->roughness, allowed);
+    if (!e->is_replaced && (doubt > 0 || searches)) TRY(refine_part(&r, e, doubt));
+  }
+  *is_sharp = r.is_sharp;
+  return DGROD_OK;
+}
+
+static void warn(const dgi_survey *survey, double share) {
+  dgi_part part = {0};
+  dgi_vec place;
+  double worst = 0;
+  for (const dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++)
+    if (e->is_replaced && e->jacobian * e->roughness.residual > worst)
+      worst = e->jacobian * e->roughness.residual, part = e->part;
+  (void)dgi_find_worst_part(survey->geometry, part, worst, &place);
+  dgi_log(DGROD_LOG_WARNING,
+          "%s varies too fast near %s to be integrated on this mesh, and may be wrong by %.1g%% "
+          "of its total: use a finer mesh there, or one whose faces follow its jumps",
+          survey->name, dgi_place(survey->geometry->mesh->dim, place.x).text, 100 * share);
+}
+
+dgrod_status dgi_survey_finish(dgi_survey *survey, bool *has_warned) {
+  MPI_Comm comm = survey->geometry->mesh->comm;
+  survey->peak = dgi_max(comm, survey->peak);
+  totals t = add_up(survey);
+  const double suspects = count_suspects(survey, &t);
+  bool is_sharp = survey->peak == 0 && t.parts > 0;
+  if (suspects > 0) {
+    TRY(dgi_agree(comm, refine_parts(survey, &t, suspects, false, &is_sharp)));
+    t = add_up(survey);
+  }
+  if (!survey->is_repeated && dgi_any(comm, is_sharp)) {
+    TRY(dgi_agree(comm, refine_parts(survey, &t, suspects, true, &is_sharp)));
+    t = add_up(survey);
+  }
+  survey->is_blank = t.parts > 0 && t.size == 0;
+  survey->error = t.smooth_error + sqrt(t.rough_squares);
+  if (*has_warned || !(sqrt(t.rough_squares) > reported_error * t.size)) return DGROD_OK;
+  *has_warned = true;
+  warn(survey, sqrt(t.rough_squares) / t.size);
+  return DGROD_OK;
+}

@@ -1,0 +1,153 @@
+#include "operator/rough_load.h"
+
+#include "operator/form.h"
+
+static dgi_slot slot_of(int on_faces) {
+  return on_faces ? DGI_CONDITION : DGI_SOURCE;
+}
+
+/* A source that depends on u keeps its rule, or Newton's method would chase a moving target.
+ * rough_terms.h watches it instead. */
+static bool is_surveyed(const dgi_setting *setting) {
+  return setting->callback.function && setting->term != DGROD_DIRICHLET &&
+         !(setting->flags & DGROD_USES_SOLUTION);
+}
+
+static unsigned true_faces(void *context, int32_t cell) {
+  const dgi_visit *visit = context;
+  return visit->layout->plans[cell].true_faces;
+}
+
+static unsigned data_faces(void *context, int32_t cell) {
+  const dgi_visit *visit = context;
+  return visit->layout->plans[cell].true_faces | visit->layout->plans[cell].offset;
+}
+
+static dgrod_status evaluate(void *context, dgi_part part, const dgi_part_points *points,
+                             double *values) {
+  return dgi_evaluate_in_part(context, slot_of(part.face != DGI_WHOLE_CELL), part, points, values);
+}
+
+/* In 3D the adaptive rule is on the straight cell, and a fan has its gaps too. */
+static dgrod_status add_gaps(dgi_visit *visit, double *load) {
+  dgi_site gaps = {.pool = &visit->cell_pool};
+  double *f = NULL;
+  TRY(dgi_cell_gap_rule(gaps.pool, visit->op->space->geometry, visit->cell,
+                        true_faces(visit, visit->cell), 2 * visit->op->element->degree + 2,
+                        &gaps.rule));
+  if (gaps.rule.count == 0) return DGROD_OK;
+  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell), &gaps,
+                   DGI_AS_PLACED, 0, &f));
+  for (int q = 0; q < gaps.rule.count; q++) f[q] *= gaps.rule.weight[q];
+  return dgi_add_moments(visit, &gaps, 1, f, load);
+}
+
+static dgrod_status replace(void *context, dgi_part part, const dgi_part_points *points,
+                            const double *values, double share) {
+  dgi_visit *visit = context;
+  const bool on_face = part.face != DGI_WHOLE_CELL;
+  const bool is_offset = on_face && visit->layout->plans[part.cell].offset >> part.face & 1;
+  const int n = visit->op->element->node_count;
+  dgi_load_corrections *c = &visit->layout->corrections[on_face];
+  double *load = NULL;
+  if (!c->loads) ALLOCATE(&c->pool, c->loads, visit->op->mesh->cell_count);
+  ALLOCATE(&c->pool, load, n);
+  dgi_visit_cell(visit, part.cell);
+  TRY(on_face ? dgi_load_flux(visit, part.face, load) : dgi_load_source(visit, load, NULL));
+  for (int i = 0; i < n; i++) load[i] = -load[i];
+  for (int q = 0; q < points->count; q++) points->stretch[q] *= values[q];
+  const dgi_site site = {
+      .rule = {.count = points->count, .x = is_offset ? points->straight : points->x}};
+  TRY(dgi_add_moments(visit, &site, 1, points->stretch, load));
+  if (!on_face && visit->map.dim == 3) TRY(add_gaps(visit, load));
+  for (int i = 0; i < n; i++) load[i] *= share;
+  c->loads[part.cell][part.face] = load;
+  return DGROD_OK;
+}
+
+void dgi_load_survey_end(dgi_load_survey *survey) {
+  for (int k = 0; k < 2; k++) dgi_pool_clear(&survey->surveys[k].pool);
+}
+
+void dgi_load_survey_start(dgi_visit *visit, dgi_load_survey *survey) {
+  const dgrod_operator *op = visit->op;
+  *survey = (dgi_load_survey){.visit = visit};
+  for (int on_faces = 0; on_faces < 2; on_faces++) {
+    dgi_load_corrections *c = &visit->layout->corrections[on_faces];
+    const dgi_slot slot = slot_of(on_faces);
+    bool varies = false, moves = false;
+    for (int32_t label = 0; label < op->mesh->tags[dgi_slot_kind(slot)].label_count; label++) {
+      if (!is_surveyed(&op->settings[slot][label])) continue;
+      varies = true;
+      moves |= (op->settings[slot][label].flags & DGROD_USES_TIME) != 0;
+    }
+    if (c->is_valid && c->revision == op->data_revision && (!moves || c->time == visit->state.time))
+      continue;
+    dgi_pool_clear(&c->pool);
+    *c = (dgi_load_corrections){.is_valid = !varies,
+                                .has_warned = c->has_warned && c->revision == op->data_revision,
+                                .revision = op->data_revision,
+                                .time = visit->state.time};
+    survey->is_due[on_faces] = varies;
+    survey->surveys[on_faces] = (dgi_survey){.geometry = op->space->geometry,
+                                             .dim = op->mesh->dim - on_faces,
+                                             .degree = op->element->degree,
+                                             .name = on_faces ? "the flux datum" : "the source",
+                                             .is_repeated = moves && visit->state.stable,
+                                             .context = visit,
+                                             .true_faces = on_faces ? data_faces : true_faces,
+                                             .evaluate = evaluate,
+                                             .replace = replace};
+  }
+}
+
+static dgrod_status note_source(dgi_load_survey *survey, const double *f) {
+  dgi_visit *visit = survey->visit;
+  const dgi_setting *source = dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell);
+  if (!is_surveyed(source)) return DGROD_OK;
+  if (!f || true_faces(visit, visit->cell)) {
+    dgi_site *site = NULL;
+    double *values = NULL;
+    TRY(dgi_get_points(visit, DGI_STRAIGHT, &site));
+    TRY(dgi_evaluate(visit, source, site, DGI_AS_PLACED, 0, &values));
+    f = values;
+  }
+  return dgi_survey_note(&survey->surveys[0], (dgi_part){visit->cell, DGI_WHOLE_CELL},
+                         &visit->op->tables->probe, f);
+}
+
+static dgrod_status note_flux(dgi_load_survey *survey, int face) {
+  dgi_visit *visit = survey->visit;
+  const dgi_setting *condition = dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face);
+  dgi_site *site = NULL;
+  double *g = NULL;
+  if (!is_surveyed(condition)) return DGROD_OK;
+  TRY(dgi_get_points(visit, DGI_PROBE + face, &site));
+  ALLOCATE(&visit->cell_pool, g, site->rule.count);
+  TRY(dgi_evaluate_data(visit, condition, face, &site->rule, g));
+  return dgi_survey_note(&survey->surveys[1], (dgi_part){visit->cell, face},
+                         &visit->op->tables->face_probe, g);
+}
+
+dgrod_status dgi_load_survey_cell(dgi_load_survey *survey, const double *source) {
+  const dgi_cell_plan *plan = &survey->visit->layout->plans[survey->visit->cell];
+  if (survey->is_due[0]) TRY(note_source(survey, source));
+  for (int face = 0; survey->is_due[1] && plan->dense >> face; face++)
+    if (plan->role[face] == DGI_FLUX) TRY(note_flux(survey, face));
+  return DGROD_OK;
+}
+
+dgrod_status dgi_load_survey_finish(dgi_load_survey *survey) {
+  for (int on_faces = 0; on_faces < 2; on_faces++) {
+    dgi_load_corrections *c = &survey->visit->layout->corrections[on_faces];
+    if (!survey->is_due[on_faces]) continue;
+    TRY(dgi_survey_finish(&survey->surveys[on_faces], &c->has_warned));
+    c->error = survey->surveys[on_faces].error;
+    c->is_valid = true;
+    const dgi_survey *done = &survey->surveys[on_faces];
+    if (!on_faces && done->is_blank && !done->is_repeated && !c->has_warned)
+      dgi_log(DGROD_LOG_WARNING, "the source is zero wherever it was sampled: if it has a narrow "
+                                 "peak, make the mesh fine there");
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,164 @@
+#include "operator/rough_terms.h"
+
+/* A term is rough where polynomials of this degree, or of the element's, leave that share of its
+ * variation, and that much of its size. A kink leaves less. */
+enum { LEAST_DEGREE = 6 };
+static const double rough_share = 0.08, rough_size = 0.01;
+/* The points of the first look, unless the mesh is so fine that three in each direction are more.
+ */
+static const double budget = 3e4;
+enum { MOST_SECOND_LOOKS = 200, TIMES_BETWEEN_LOOKS = 64 };
+
+typedef struct {
+  dgi_visit *visit;
+  dgi_slot slot;
+  bool has_diffusion;
+  dgi_pool pool;
+  int32_t count;
+  dgi_survey_entry *entries;
+  double peak;
+} inspection;
+
+static void end_inspection(inspection *look) {
+  dgi_pool_clear(&look->pool);
+}
+
+static bool is_watched(dgi_slot slot, const dgi_setting *setting) {
+  if (!setting->callback.function) return false;
+  if (slot == DGI_SOURCE) return setting->flags & DGROD_USES_SOLUTION;
+  return slot != DGI_CONDITION || setting->term == DGROD_DIRICHLET;
+}
+
+static bool is_in_use(const inspection *look, dgi_part part) {
+  const dgrod_operator *op = look->visit->op;
+  if (!is_watched(look->slot, dgi_part_setting(op, look->slot, part))) return false;
+  if (part.face == DGI_WHOLE_CELL) return true;
+  if (look->visit->layout->plans[part.cell].role[part.face] == DGI_INNER) return false;
+  /* Without diffusion, the data need not exist on the outflow. */
+  return look->slot == DGI_ALPHA ? dgi_part_setting(op, DGI_CONDITION, part)->term == DGROD_ROBIN
+                                 : look->has_diffusion;
+}
+
+/* The roughest component. A value that is not finite is left for the form to find. */
+static dgrod_status measure(const inspection *look, const dgi_probe *probe, dgi_part part,
+                            dgi_roughness *roughness) {
+  SCRATCH(scratch);
+  const dgi_geometry *geometry = look->visit->op->space->geometry;
+  const int components = dgi_part_setting(look->visit->op, look->slot, part)->callback.components;
+  const int count = probe->rule.count;
+  const int64_t refusals = dgi_refusal_count();
+  dgi_part_points points;
+  double *values = NULL;
+  *roughness = (dgi_roughness){0};
+  ALLOCATE_UNSET(&scratch, values, (int64_t)components * count);
+  dgrod_status status =
+      dgi_place_in_part(&scratch, geometry, part, part.face == DGI_WHOLE_CELL ? 0 : 15, false,
+                        count, probe->rule.x, &points);
+  if (status == DGROD_OK)
+    status = dgi_evaluate_in_part(look->visit, look->slot, part, &points, values);
+  if (status != DGROD_OK)
+    return status == DGROD_ERROR_MEMORY || dgi_refusal_count() != refusals ? status : DGROD_OK;
+  for (int k = 0; k < components; k++) {
+    const dgi_roughness r = dgi_measure_roughness(probe, values + k * count);
+    const double peak = fmax(r.peak, roughness->peak);
+    if (r.residual >= roughness->residual) *roughness = r;
+    roughness->peak = peak;
+  }
+  return DGROD_OK;
+}
+
+static int part_dimension(const inspection *look) {
+  return look->visit->op->mesh->dim - (dgi_slot_kind(look->slot) == DGROD_TAG_FACES);
+}
+
+static dgrod_status look_everywhere(inspection *look) {
+  const dgrod_mesh *mesh = look->visit->op->mesh;
+  const int dim = part_dimension(look);
+  const bool on_faces = dim < mesh->dim;
+  const double parts = on_faces ? dgi_shaped_face_count(look->visit->op->space->geometry)
+                                : (double)mesh->global_cell_count;
+  const int points = (int)fmin(fmax(pow(budget / parts, 1.0 / dim), 3), 7) + (dim == 1 ? 5 : 0);
+  dgi_probe probe;
+  TRY(dgi_probe_create(&look->pool, dim, points, points > 4 ? 3 : 2, &probe));
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    for (int k = 0; k <= (on_faces ? mesh->dim : 0); k++) {
+      dgi_survey_entry entry = {.part = {cell, on_faces ? k : DGI_WHOLE_CELL}};
+      if (!is_in_use(look, entry.part)) continue;
+      TRY(measure(look, &probe, entry.part, &entry.roughness));
+      look->peak = fmax(look->peak, entry.roughness.peak);
+      if (!(entry.roughness.share > 0.5 * rough_share)) continue;
+      RESERVE(&look->pool, look->entries, look->count + 1);
+      look->entries[look->count++] = entry;
+    }
+  return DGROD_OK;
+}
+
+/* What no polynomial follows, over the term's size. A small diffusion matters as much as a large
+ * one, so that is its size in the cell itself. */
+static double severity(const inspection *look, const dgi_roughness *r) {
+  const double size = look->slot == DGI_DIFFUSION ? r->peak : look->peak;
+  return size > 0 ? fmin(r->residual * r->spike / size, 1) : 0;
+}
+
+static dgrod_status look_closely(inspection *look, dgi_part *part, double *worst) {
+  const int dim = part_dimension(look), own = look->visit->op->element->degree;
+  const int degree = own > LEAST_DEGREE ? own : LEAST_DEGREE;
+  dgi_probe probe = {0};
+  for (int32_t i = 0, looks = 0; i < look->count && looks < MOST_SECOND_LOOKS; i++) {
+    dgi_roughness r;
+    if (!(severity(look, &look->entries[i].roughness) > rough_size)) continue;
+    if (looks++ == 0)
+      TRY(dgi_probe_create(&look->pool, dim, degree + (dim == 1 ? 6 : 2), degree, &probe));
+    TRY(measure(look, &probe, look->entries[i].part, &r));
+    if (r.share > rough_share && severity(look, &r) > *worst)
+      *worst = severity(look, &r), *part = look->entries[i].part;
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status inspect(const dgi_form *form, dgi_state state, dgi_slot slot,
+                            const char *name) {
+  dgrod_operator *op = form->layout->op;
+  VISIT(visit, form->layout, state);
+  __attribute__((cleanup(end_inspection)))
+  inspection look = {.visit = &visit, .slot = slot, .has_diffusion = form->least_diffusion > 0};
+  dgi_part part = {0};
+  dgi_vec place;
+  double worst = 0;
+  visit.freezes_u = true;
+  TRY(dgi_agree(op->mesh->comm, look_everywhere(&look)));
+  look.peak = dgi_max(op->mesh->comm, look.peak);
+  TRY(dgi_agree(op->mesh->comm, look_closely(&look, &part, &worst)));
+  if (!(dgi_find_worst_part(op->space->geometry, part, worst, &place) > rough_size))
+    return DGROD_OK;
+  op->roughness.reported |= 1U << slot;
+  dgi_log(DGROD_LOG_WARNING,
+          "%s jumps or varies too fast inside a %s near %s, so the result may be far off: use a "
+          "finer mesh there, or one that follows the jump",
+          name, dgi_slot_kind(slot) == DGROD_TAG_FACES ? "face" : "cell",
+          dgi_place(op->mesh->dim, place.x).text);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_warn_of_rough_terms(const dgi_form *form, dgi_state state) {
+  static const dgi_slot slots[] = {DGI_DIFFUSION, DGI_VELOCITY,  DGI_REACTION,
+                                   DGI_SOURCE,    DGI_CONDITION, DGI_ALPHA};
+  dgrod_operator *op = form->layout->op;
+  const unsigned unseen = op->roughness.unseen;
+  if (!unseen && op->roughness.time == state.time) return DGROD_OK;
+  const int64_t count = ++op->roughness.times;
+  const bool is_time = count % TIMES_BETWEEN_LOOKS == 0 || !(count & (count - 1));
+  op->roughness.time = state.time;
+  op->roughness.unseen = 0;
+  for (size_t i = 0; i < sizeof slots / sizeof *slots; i++) {
+    const dgi_slot slot = slots[i];
+    const char *name = NULL;
+    for (int32_t label = 0; label < op->mesh->tags[dgi_slot_kind(slot)].label_count; label++) {
+      const dgi_setting *setting = &op->settings[slot][label];
+      const bool is_due = unseen >> slot & 1U || (is_time && setting->flags & DGROD_USES_TIME);
+      if (is_due && is_watched(slot, setting)) name = setting->callback.name;
+    }
+    if (name && !(op->roughness.reported >> slot & 1U)) TRY(inspect(form, state, slot, name));
+  }
+  return DGROD_OK;
+}

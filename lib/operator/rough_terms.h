@@ -1,0 +1,12 @@
+/* Warns of a coefficient or a Dirichlet datum that jumps or peaks inside a cell or a face. Unlike
+ * the load, these would not be mended by a better quadrature: the solution is as rough there, and
+ * no polynomial can follow it. */
+#ifndef DGI_ROUGH_TERMS_H
+#define DGI_ROUGH_TERMS_H
+
+#include "operator/form.h"
+
+/* It looks after each change of the settings, and now and then as the time moves on. Collective. */
+dgrod_status dgi_warn_of_rough_terms(const dgi_form *form, dgi_state state);
+
+#endif
