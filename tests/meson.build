@@ -89,6 +89,8 @@ foreach program : programs
   endif
 endforeach
 
+subdir('sweep')
+
 python = find_program('python3', required: tests_option)
 if python.found()
   subdir('abi')

@@ -80,6 +80,26 @@ static dgrod_status make_projector(const dgi_group *group, projection *job) {
   return DGROD_OK;
 }
 
+/* A gap that sticks out of its tetrahedron can make the Gram matrix singular. So the fit ignores
+ * what the gaps take away, and a constant then restores the integral, if enough of the cell is
+ * left. */
+static dgrod_status fit_tetrahedron(const dgi_group *group, const double *values, double *nodal) {
+  dgi_group positive = *group;
+  double *weight = NULL, *fitted = NULL, missing = 0, measure = 0;
+  ALLOCATE(group->scratch, weight, group->count);
+  ALLOCATE(group->scratch, fitted, group->count);
+  for (int i = 0; i < group->count; i++) weight[i] = fmax(group->weight[i], 0);
+  positive.weight = weight;
+  TRY(dgi_group_fit(&positive, values, nodal, fitted));
+  for (int i = 0; i < group->count; i++) {
+    missing += group->weight[i] * (values[i] - fitted[i]);
+    measure += group->weight[i];
+  }
+  if (6 * measure < 0.1 * group->maps->jacobian) return DGROD_OK;
+  for (int j = 0; j < group->field->space->element->node_count; j++) nodal[j] += missing / measure;
+  return DGROD_OK;
+}
+
 static dgrod_status project_group(const dgi_group *group, void *context) {
   projection *job = context;
   const int64_t n = group->field->space->element->node_count;
@@ -87,6 +107,8 @@ static dgrod_status project_group(const dgi_group *group, void *context) {
   TRY(dgi_group_call(group, &job->function, group->sampling.sample_count, group->sampling.samples,
                      NULL, NULL, &f));
   TRY(dgi_group_reduce(group, &f));
+  if (!group->reference && group->maps->dim == 3)
+    return fit_tetrahedron(group, f, job->values + group->cells[0] * n);
   if (!group->reference) return dgi_group_fit(group, f, job->values + group->cells[0] * n, NULL);
   if (!job->projector) TRY(make_projector(group, job));
   ALLOCATE(group->scratch, nodal, group->cell_count * n);

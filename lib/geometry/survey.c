@@ -8,6 +8,8 @@ static const double single_budget = 4e6, repeated_budget = 3e5, part_budget[4] =
 static const double search_budget = 5e5;
 /* Below this dgi_roughness::share, the rule's error is small beside that of the element. */
 static const double resolved_share = 0.03;
+/* More than these are needed only at a jump or a narrow peak. */
+enum { FEW_PIECES = 12 };
 /* An error that is left, relative to the integral of |f|, from which there is a warning. */
 static const double reported_error = 1e-2;
 
@@ -158,7 +160,7 @@ static dgrod_status refine_part(refinement *r, dgi_survey_entry *entry, double d
   TRY(place(&scratch, r, true, result.rule.count, result.rule.x, &points));
   for (int q = 0; q < points.count; q++) points.stretch[q] *= result.rule.weight[q];
   entry->is_replaced = true;
-  r->is_sharp |= result.rule.count > (r->job.first_pieces + 7) * r->probe.rule.count;
+  r->is_sharp |= result.rule.count > FEW_PIECES * r->probe.rule.count;
   entry->roughness = (dgi_roughness){.mean = result.size, .residual = result.error, .share = 1};
   return r->survey->replace(r->survey->context, r->part, &points, result.values,
                             r->survey->is_repeated ? doubt : 1);
@@ -212,7 +214,8 @@ static double count_suspects(const dgi_survey *survey, const totals *t) {
   return dgi_sum(survey->geometry->mesh->comm, count);
 }
 
-/* Those in doubt, or with `searches` all others. *is_sharp: one has a jump or a narrow peak. */
+/* Those in doubt, or with `searches` all. Without it, a survey that is not repeated goes only far
+ * enough to tell whether one *is_sharp: whether it has a jump or a narrow peak. */
 static dgrod_status refine_parts(dgi_survey *survey, const totals *t, double suspects,
                                  bool searches, bool *is_sharp) {
   const int dim = survey->dim, least_degree = dim == 3 ? 4 : 6;
@@ -222,20 +225,20 @@ static dgrod_status refine_parts(dgi_survey *survey, const totals *t, double sus
   TRY(dgi_probe_create(&survey->pool, dim, degree + (dim == 1 ? 3 : 1), degree, &r.probe));
   const double points = r.probe.rule.count;
   const double budget = (survey->is_repeated ? repeated_budget : single_budget) / (suspects + 1);
-  const double most_first = searches ? 1024 : survey->is_repeated ? 1 : 4;
-  const int first = (int)fmin(fmax(search_budget / t->parts / points, 1), most_first);
-  r.job = (dgi_adaptive_job){
-      .probe = &r.probe,
-      .integrand = integrand,
-      .context = &r,
-      .peak = survey->peak,
-      .tolerance = 1e-2 * gate(survey),
-      .least_size = t->size / t->measure,
-      .first_pieces = first,
-      .most_pieces = first + (int)fmax(fmin(budget, part_budget[dim]) / (2 * points), 8)};
+  const int first = searches ? (int)fmin(fmax(search_budget / t->parts / points, 1), 1024) : 1;
+  const double more =
+      searches || survey->is_repeated ? fmin(budget, part_budget[dim]) / (2 * points) : 0;
+  r.job = (dgi_adaptive_job){.probe = &r.probe,
+                             .integrand = integrand,
+                             .context = &r,
+                             .peak = survey->peak,
+                             .tolerance = 1e-2 * gate(survey),
+                             .least_size = t->size / t->measure,
+                             .first_pieces = first,
+                             .most_pieces = first + (int)fmax(more, FEW_PIECES)};
   for (dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++) {
-    const double doubt = find_doubt(survey, &e->roughness, allowed);
-    if (!e->is_replaced && (doubt > 0 || searches)) TRY(refine_part(&r, e, doubt));
+    const double doubt = e->is_replaced ? 1 : find_doubt(survey, &e->roughness, allowed);
+    if (doubt > 0 || searches) TRY(refine_part(&r, e, doubt));
   }
   *is_sharp = r.is_sharp;
   return DGROD_OK;

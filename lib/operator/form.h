@@ -138,10 +138,6 @@ dgrod_status dgi_form_residual(const dgi_form *form, dgi_state state, const doub
 dgrod_status dgi_prepare_cell_loads(const dgi_form *form, dgi_state state);
 /* The load of the visit's cell, rhs[nodes], with no row replaced. */
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs);
-/* These two add their part of it, by the usual rule. `values` may be NULL, and else gets the source
- * at DGI_VOLUME, or NULL if that was not needed. */
-dgrod_status dgi_load_source(dgi_visit *visit, double *rhs, const double **values);
-dgrod_status dgi_load_flux(dgi_visit *visit, int face, double *rhs);
 /* g[count] at the points of a Nitsche face, wherever the form uses it, and 0 elsewhere. */
 dgrod_status dgi_nitsche_data(dgi_visit *visit, const dgi_face_terms *terms, int face,
                               const dgi_site *site, double **g);

@@ -5,10 +5,10 @@
 
 #include <string.h>
 
-dgrod_status dgi_load_source(dgi_visit *visit, double *rhs, const double **values) {
+/* *values gets the source at DGI_VOLUME, unless that is not needed. */
+static dgrod_status load_source(dgi_visit *visit, double *rhs, const double **values) {
   const dgrod_operator *op = visit->op;
   const dgi_setting *source = dgi_cell_setting(op, DGI_SOURCE, visit->cell);
-  if (values) *values = NULL;
   if (!source->callback.function &&
       (source->constant[0] == 0 || !visit->layout->plans[visit->cell].true_faces)) {
     const double f = source->constant[0] * visit->map.jacobian;
@@ -21,7 +21,7 @@ dgrod_status dgi_load_source(dgi_visit *visit, double *rhs, const double **value
   TRY(dgi_evaluate(visit, source, site, DGI_AS_PLACED, 1, &f));
   RESERVE(&visit->pool, visit->buffers[0], site->rule.count);
   for (int q = 0; q < site->rule.count; q++) visit->buffers[0][q] = f[q] * site->rule.weight[q];
-  if (values) *values = f;
+  *values = f;
   return dgi_add_moments(visit, site, 1, visit->buffers[0], rhs);
 }
 
@@ -40,7 +40,7 @@ static const dgi_setting *condition(const dgi_visit *visit, int face) {
   return dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face);
 }
 
-dgrod_status dgi_load_flux(dgi_visit *visit, int face, double *rhs) {
+static dgrod_status load_flux(dgi_visit *visit, int face, double *rhs) {
   const int which = dgi_data_site(visit->layout, visit->cell, face);
   dgi_site *site = NULL;
   double *g = NULL;
@@ -99,11 +99,11 @@ static dgrod_status load_cell(const dgi_form *form, dgi_visit *visit, dgi_load_s
   const dgi_cell_plan *plan = &form->layout->plans[visit->cell];
   const double *source = NULL;
   memset(rhs, 0, sizeof(double) * visit->op->element->node_count);
-  TRY(dgi_load_source(visit, rhs, &source));
+  TRY(load_source(visit, rhs, &source));
   if (survey) TRY(dgi_load_survey_cell(survey, source));
   if (plan->offset) TRY(load_gaps(visit, rhs));
   for (int face = 0; plan->dense && face <= visit->map.dim; face++) {
-    if (plan->role[face] == DGI_FLUX) TRY(dgi_load_flux(visit, face, rhs));
+    if (plan->role[face] == DGI_FLUX) TRY(load_flux(visit, face, rhs));
     if (plan->role[face] == DGI_NITSCHE)
       TRY(load_nitsche(visit, &dgi_dense_part(form, visit->cell)->faces[face], face, rhs));
   }

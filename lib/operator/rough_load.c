@@ -1,6 +1,6 @@
 #include "operator/rough_load.h"
 
-#include "operator/form.h"
+#include "core/dense.h"
 
 static dgi_slot slot_of(int on_faces) {
   return on_faces ? DGI_CONDITION : DGI_SOURCE;
@@ -28,40 +28,83 @@ static dgrod_status evaluate(void *context, dgi_part part, const dgi_part_points
   return dgi_evaluate_in_part(context, slot_of(part.face != DGI_WHOLE_CELL), part, points, values);
 }
 
-/* In 3D the adaptive rule is on the straight cell, and a fan has its gaps too. */
-static dgrod_status add_gaps(dgi_visit *visit, double *load) {
-  dgi_site gaps = {.pool = &visit->cell_pool};
-  double *f = NULL;
-  TRY(dgi_cell_gap_rule(gaps.pool, visit->op->space->geometry, visit->cell,
-                        true_faces(visit, visit->cell), 2 * visit->op->element->degree + 2,
-                        &gaps.rule));
-  if (gaps.rule.count == 0) return DGROD_OK;
-  TRY(dgi_evaluate(visit, dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell), &gaps,
-                   DGI_AS_PLACED, 0, &f));
-  for (int q = 0; q < gaps.rule.count; q++) f[q] *= gaps.rule.weight[q];
-  return dgi_add_moments(visit, &gaps, 1, f, load);
+/* moments[nodes] += scale times those of a term at a site of the visit's cell. */
+static dgrod_status add_site(dgi_visit *visit, dgi_slot slot, dgi_part part, dgi_site *site,
+                             double scale, double *moments) {
+  const dgi_setting *setting = dgi_part_setting(visit->op, slot, part);
+  double *values = NULL;
+  if (site->rule.count == 0) return DGROD_OK;
+  if (part.face == DGI_WHOLE_CELL) {
+    TRY(dgi_evaluate(visit, setting, site, DGI_AS_PLACED, 0, &values));
+  } else {
+    ALLOCATE(&visit->cell_pool, values, site->rule.count);
+    TRY(dgi_evaluate_data(visit, setting, part.face, &site->rule, values));
+  }
+  for (int q = 0; q < site->rule.count; q++) values[q] *= scale * site->rule.weight[q];
+  return dgi_add_moments(visit, site, 1, values, moments);
 }
 
+/* change[nodes]: a term's moments by the adaptive rule less those by the usual one; and the ratio
+ * of their norms. In 3D the adaptive rule is on the straight cell, so a fan keeps its gaps. */
+static dgrod_status find_change(dgi_visit *visit, dgi_slot slot, dgi_part part,
+                                const dgi_part_points *points, const double *values, double *change,
+                                double *ratio) {
+  const bool on_face = part.face != DGI_WHOLE_CELL;
+  const bool is_offset = on_face && visit->layout->plans[part.cell].offset >> part.face & 1;
+  const int n = visit->op->element->node_count;
+  const dgi_site adaptive = {
+      .rule = {.count = points->count, .x = is_offset ? points->straight : points->x}};
+  dgi_site *usual = NULL, gaps = {.pool = &visit->cell_pool};
+  double *weighted = NULL;
+  dgi_visit_cell(visit, part.cell);
+  ALLOCATE_UNSET(&visit->cell_pool, weighted, points->count);
+  for (int q = 0; q < points->count; q++) weighted[q] = points->stretch[q] * values[q];
+  TRY(dgi_add_moments(visit, &adaptive, 1, weighted, change));
+  if (!on_face && visit->map.dim == 3)
+    TRY(dgi_cell_gap_rule(gaps.pool, visit->op->space->geometry, part.cell,
+                          true_faces(visit, part.cell), 2 * visit->op->element->degree + 2,
+                          &gaps.rule));
+  TRY(add_site(visit, slot, part, &gaps, 1, change));
+  const double whole = dgi_inner(n, change, change);
+  TRY(dgi_get_points(
+      visit, on_face ? dgi_data_site(visit->layout, part.cell, part.face) : DGI_VOLUME, &usual));
+  TRY(add_site(visit, slot, part, usual, -1, change));
+  *ratio = sqrt(dgi_inner(n, change, change) / fmax(whole, 1e-300));
+  return DGROD_OK;
+}
+
+/* That ratio for the factor of u beside the data: c, or alpha. */
+static dgrod_status find_partner_ratio(dgi_visit *visit, dgi_part part,
+                                       const dgi_part_points *points, double *ratio) {
+  SCRATCH(scratch);
+  const bool on_face = part.face != DGI_WHOLE_CELL;
+  const dgi_slot slot = on_face ? DGI_ALPHA : DGI_REACTION;
+  double *values = NULL, change[DGI_MOST_NODES] = {0};
+  *ratio = 0;
+  if (!dgi_part_setting(visit->op, slot, part)->callback.function ||
+      (on_face && dgi_part_setting(visit->op, DGI_CONDITION, part)->term != DGROD_ROBIN))
+    return DGROD_OK;
+  ALLOCATE_UNSET(&scratch, values, points->count);
+  TRY(dgi_evaluate_in_part(visit, slot, part, points, values));
+  return find_change(visit, slot, part, points, values, change, ratio);
+}
+
+/* Where c or alpha is as rough as the data, those are likely to be it times a smooth level. The
+ * errors of the usual rule then cancel in the two terms, so it is the better one. */
 static dgrod_status replace(void *context, dgi_part part, const dgi_part_points *points,
                             const double *values, double share) {
   dgi_visit *visit = context;
   const bool on_face = part.face != DGI_WHOLE_CELL;
-  const bool is_offset = on_face && visit->layout->plans[part.cell].offset >> part.face & 1;
   const int n = visit->op->element->node_count;
   dgi_load_corrections *c = &visit->layout->corrections[on_face];
-  double *load = NULL;
+  double *change = NULL, ratio = 0, partner_ratio = 0;
   if (!c->loads) ALLOCATE(&c->pool, c->loads, visit->op->mesh->cell_count);
-  ALLOCATE(&c->pool, load, n);
-  dgi_visit_cell(visit, part.cell);
-  TRY(on_face ? dgi_load_flux(visit, part.face, load) : dgi_load_source(visit, load, NULL));
-  for (int i = 0; i < n; i++) load[i] = -load[i];
-  for (int q = 0; q < points->count; q++) points->stretch[q] *= values[q];
-  const dgi_site site = {
-      .rule = {.count = points->count, .x = is_offset ? points->straight : points->x}};
-  TRY(dgi_add_moments(visit, &site, 1, points->stretch, load));
-  if (!on_face && visit->map.dim == 3) TRY(add_gaps(visit, load));
-  for (int i = 0; i < n; i++) load[i] *= share;
-  c->loads[part.cell][part.face] = load;
+  ALLOCATE(&c->pool, change, n);
+  TRY(find_change(visit, slot_of(on_face), part, points, values, change, &ratio));
+  TRY(find_partner_ratio(visit, part, points, &partner_ratio));
+  for (int i = 0; i < n; i++) change[i] *= share;
+  c->loads[part.cell][part.face] =
+      ratio > fmin(100 * partner_ratio, 0.1 + 2 * partner_ratio) ? change : NULL;
   return DGROD_OK;
 }
 

@@ -1,5 +1,7 @@
 #include "operator/rough_terms.h"
 
+#include <string.h>
+
 /* A term is rough where polynomials of this degree, or of the element's, leave that share of its
  * variation, and that much of its size. A kink leaves less. */
 enum { LEAST_DEGREE = 6 };
@@ -13,6 +15,7 @@ typedef struct {
   dgi_visit *visit;
   dgi_slot slot;
   bool has_diffusion;
+  int64_t refusals; /* At its start. */
   dgi_pool pool;
   int32_t count;
   dgi_survey_entry *entries;
@@ -39,32 +42,53 @@ static bool is_in_use(const inspection *look, dgi_part part) {
                                  : look->has_diffusion;
 }
 
-/* The roughest component. A value that is not finite is left for the form to find. */
-static dgrod_status measure(const inspection *look, const dgi_probe *probe, dgi_part part,
-                            dgi_roughness *roughness) {
-  SCRATCH(scratch);
-  const dgi_geometry *geometry = look->visit->op->space->geometry;
-  const int components = dgi_part_setting(look->visit->op, look->slot, part)->callback.components;
-  const int count = probe->rule.count;
-  const int64_t refusals = dgi_refusal_count();
+/* One component of the term in one part. */
+typedef struct {
+  const inspection *look;
+  dgi_part part;
+  int component;
+} subject;
+
+/* Sets *values to [components][count]. */
+static dgrod_status sample(dgi_pool *pool, const subject *s, int count, const dgi_vec *r,
+                           double **values) {
+  dgi_visit *visit = s->look->visit;
+  const int components = dgi_part_setting(visit->op, s->look->slot, s->part)->callback.components;
   dgi_part_points points;
+  ALLOCATE_UNSET(pool, *values, (int64_t)components * count);
+  TRY(dgi_place_in_part(pool, visit->op->space->geometry, s->part,
+                        s->part.face == DGI_WHOLE_CELL ? 0 : 15, false, count, r, &points));
+  return dgi_evaluate_in_part(visit, s->look->slot, s->part, &points, *values);
+}
+
+static dgrod_status integrand(void *context, int count, const dgi_vec *r, double *values) {
+  SCRATCH(scratch);
+  const subject *s = context;
+  double *all = NULL;
+  TRY(sample(&scratch, s, count, r, &all));
+  memcpy(values, all + s->component * count, sizeof(double) * count);
+  return DGROD_OK;
+}
+
+/* Of the roughest component, which it notes in the subject. */
+static dgrod_status measure(subject *s, const dgi_probe *probe, dgi_roughness *roughness) {
+  SCRATCH(scratch);
+  const dgi_setting *setting = dgi_part_setting(s->look->visit->op, s->look->slot, s->part);
   double *values = NULL;
   *roughness = (dgi_roughness){0};
-  ALLOCATE_UNSET(&scratch, values, (int64_t)components * count);
-  dgrod_status status =
-      dgi_place_in_part(&scratch, geometry, part, part.face == DGI_WHOLE_CELL ? 0 : 15, false,
-                        count, probe->rule.x, &points);
-  if (status == DGROD_OK)
-    status = dgi_evaluate_in_part(look->visit, look->slot, part, &points, values);
-  if (status != DGROD_OK)
-    return status == DGROD_ERROR_MEMORY || dgi_refusal_count() != refusals ? status : DGROD_OK;
-  for (int k = 0; k < components; k++) {
-    const dgi_roughness r = dgi_measure_roughness(probe, values + k * count);
+  TRY(sample(&scratch, s, probe->rule.count, probe->rule.x, &values));
+  for (int k = 0; k < setting->callback.components; k++) {
+    const dgi_roughness r = dgi_measure_roughness(probe, values + k * probe->rule.count);
     const double peak = fmax(r.peak, roughness->peak);
-    if (r.residual >= roughness->residual) *roughness = r;
+    if (r.residual >= roughness->residual) *roughness = r, s->component = k;
     roughness->peak = peak;
   }
   return DGROD_OK;
+}
+
+/* A value that is not allowed is left for the form to find, at its own points. */
+static dgrod_status overlook(const inspection *look, dgrod_status status) {
+  return status == DGROD_ERROR_MEMORY || dgi_refusal_count() != look->refusals ? status : DGROD_OK;
 }
 
 static int part_dimension(const inspection *look) {
@@ -84,7 +108,7 @@ static dgrod_status look_everywhere(inspection *look) {
     for (int k = 0; k <= (on_faces ? mesh->dim : 0); k++) {
       dgi_survey_entry entry = {.part = {cell, on_faces ? k : DGI_WHOLE_CELL}};
       if (!is_in_use(look, entry.part)) continue;
-      TRY(measure(look, &probe, entry.part, &entry.roughness));
+      TRY(overlook(look, measure(&(subject){look, entry.part, 0}, &probe, &entry.roughness)));
       look->peak = fmax(look->peak, entry.roughness.peak);
       if (!(entry.roughness.share > 0.5 * rough_share)) continue;
       RESERVE(&look->pool, look->entries, look->count + 1);
@@ -93,11 +117,26 @@ static dgrod_status look_everywhere(inspection *look) {
   return DGROD_OK;
 }
 
-/* What no polynomial follows, over the term's size. A small diffusion matters as much as a large
- * one, so that is its size in the cell itself. */
-static double severity(const inspection *look, const dgi_roughness *r) {
-  const double size = look->slot == DGI_DIFFUSION ? r->peak : look->peak;
-  return size > 0 ? fmin(r->residual * r->spike / size, 1) : 0;
+/* A small diffusion matters as much as a large one, so that is judged by its size in the cell. */
+static double size_of_term(const inspection *look, const dgi_roughness *r) {
+  return fmax(look->slot == DGI_DIFFUSION ? r->peak : look->peak, 1e-300);
+}
+
+/* What no polynomial follows, over the term's size. Values that stand out may be the flank of a
+ * peak, or just a kink near a corner: an adaptive rule tells which. */
+static dgrod_status find_severity(subject *s, const dgi_probe *probe, double *severity) {
+  SCRATCH(scratch);
+  enum { PIECES = 24 };
+  dgi_roughness r;
+  dgi_adaptive_result closer;
+  TRY(measure(s, probe, &r));
+  const double size = size_of_term(s->look, &r);
+  *severity = r.share > rough_share ? r.residual / size : 0;
+  if (*severity > rough_size || r.spike == 1) return DGROD_OK;
+  const dgi_adaptive_job job = {probe, integrand, s, size, 0.01 * rough_size, size, 1, PIECES};
+  TRY(dgi_integrate_adaptively(&scratch, &job, &closer));
+  *severity = fabs(closer.size - r.mean) / size;
+  return DGROD_OK;
 }
 
 static dgrod_status look_closely(inspection *look, dgi_part *part, double *worst) {
@@ -105,15 +144,26 @@ static dgrod_status look_closely(inspection *look, dgi_part *part, double *worst
   const int degree = own > LEAST_DEGREE ? own : LEAST_DEGREE;
   dgi_probe probe = {0};
   for (int32_t i = 0, looks = 0; i < look->count && looks < MOST_SECOND_LOOKS; i++) {
-    dgi_roughness r;
-    if (!(severity(look, &look->entries[i].roughness) > rough_size)) continue;
+    const dgi_roughness *first = &look->entries[i].roughness;
+    double severity = 0;
+    if (!(first->residual * first->spike > rough_size * size_of_term(look, first))) continue;
     if (looks++ == 0)
       TRY(dgi_probe_create(&look->pool, dim, degree + (dim == 1 ? 6 : 2), degree, &probe));
-    TRY(measure(look, &probe, look->entries[i].part, &r));
-    if (r.share > rough_share && severity(look, &r) > *worst)
-      *worst = severity(look, &r), *part = look->entries[i].part;
+    TRY(overlook(look,
+                 find_severity(&(subject){look, look->entries[i].part, 0}, &probe, &severity)));
+    if (severity > *worst) *worst = severity, *part = look->entries[i].part;
   }
   return DGROD_OK;
+}
+
+/* A size at which the term has no effect beside the diffusion and the convection. */
+static double negligible_size(const dgi_form *form, dgi_slot slot) {
+  const dgi_box *box = &form->layout->op->mesh->box;
+  const double length = dgi_distance(box->low, box->high);
+  const double speed = 1e-6 * (fmax(form->least_diffusion, 0) / length + form->fastest);
+  return slot == DGI_VELOCITY || slot == DGI_ALPHA ? speed
+         : slot == DGI_REACTION                    ? speed / length
+                                                   : 0;
 }
 
 static dgrod_status inspect(const dgi_form *form, dgi_state state, dgi_slot slot,
@@ -121,7 +171,11 @@ static dgrod_status inspect(const dgi_form *form, dgi_state state, dgi_slot slot
   dgrod_operator *op = form->layout->op;
   VISIT(visit, form->layout, state);
   __attribute__((cleanup(end_inspection)))
-  inspection look = {.visit = &visit, .slot = slot, .has_diffusion = form->least_diffusion > 0};
+  inspection look = {.visit = &visit,
+                     .slot = slot,
+                     .has_diffusion = form->least_diffusion > 0,
+                     .refusals = dgi_refusal_count(),
+                     .peak = negligible_size(form, slot)};
   dgi_part part = {0};
   dgi_vec place;
   double worst = 0;

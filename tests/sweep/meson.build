@@ -1,0 +1,11 @@
+# The first seeds of the sweep; `make sweep` runs them all.
+if gmsh_dep.found() and slepc_dep.found() and get_option('b_sanitize') == 'none'
+  sweep_problems = executable(
+    'sweep-problems',
+    files('manufactured.c', 'problems.c'),
+    c_args: '-D_XOPEN_SOURCE=700',
+    include_directories: test_includes,
+    dependencies: dgrod_dep,
+  )
+  test('sweep-problems', sweep_problems, args: ['0', '32'], env: test_env, timeout: 900, priority: 1)
+endif
