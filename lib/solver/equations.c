@@ -75,11 +75,11 @@ dgrod_status dgi_equations_sample(dgi_equations *equations, double time, const d
   e->loaded->references++;
   e->load_revision = e->op->data_revision;
   e->load_time = time;
-  return DGROD_OK;
+  return e->on_load ? e->on_load(e->listener, *form, state) : DGROD_OK;
 }
 
-/* Whether a failure may be due to the trial state alone: a NaN, or a negative diffusion. */
-static bool can_step_back(dgi_equations *e, dgrod_status status, int64_t refusals) {
+bool dgi_equations_can_step_back(dgi_equations *equations, dgrod_status status, int64_t refusals) {
+  dgi_equations *e = equations;
   if ((status != DGROD_ERROR_CALLBACK && status != DGROD_ERROR_PROBLEM) || !dgi_is_nonlinear(e->op))
     return false;
   keep_message(e);
@@ -94,7 +94,8 @@ static dgrod_status evaluate(dgi_equations *e, double time, const double *u, con
       e->failure != DGROD_OK ? e->failure : dgi_equations_sample(e, time, u, &form);
   if (status != DGROD_OK) {
     for (int64_t i = 0; i < e->size; i++) residual[i] = INFINITY;
-    return e->failure != DGROD_OK || can_step_back(e, status, refusals) ? DGROD_OK : status;
+    return e->failure != DGROD_OK || dgi_equations_can_step_back(e, status, refusals) ? DGROD_OK
+                                                                                      : status;
   }
   dgi_form_apply(form, 0, u, residual);
   for (int64_t i = 0; i < e->size; i++) residual[i] -= e->load[i];
@@ -163,6 +164,32 @@ static dgrod_status move_system(dgi_equations *e, dgi_form *form, double shift) 
   return dgi_system_update(e->system, form, shift);
 }
 
+/* With no Krylov method around them, the factors for another time step solve another problem. */
+static dgrod_status renew_direct_solver(const dgi_equations *e) {
+  PetscBool is_plain = PETSC_FALSE;
+  PetscInt lag = 1;
+  PETSC(PetscObjectTypeCompare((PetscObject)e->system->ksp, KSPPREONLY, &is_plain));
+  PETSC(SNESGetLagPreconditioner(e->snes, &lag));
+  if (is_plain && lag == -1) PETSC(SNESSetLagPreconditioner(e->snes, -2));
+  return DGROD_OK;
+}
+
+/* A correction need be no more exact than the state that it is added to. But a tolerance that is
+ * looser than the library's is meant for the correction, which would otherwise be left out. */
+static dgrod_status set_reference(const dgi_equations *e) {
+  dgi_system *system = e->system;
+  KSPNormType norm = KSP_NORM_DEFAULT;
+  PetscReal relative = 0;
+  PetscBool is_forced = PETSC_FALSE;
+  PETSC(KSPGetNormType(system->ksp, &norm));
+  PETSC(KSPGetTolerances(system->ksp, &relative, NULL, NULL, NULL));
+  PETSC(SNESKSPGetUseEW(e->snes, &is_forced));
+  system->reference = 0;
+  if (norm == KSP_NORM_PRECONDITIONED && dgi_equations_measure_error(e) && !is_forced)
+    system->reference = e->state_norm * fmin(system->tolerance / relative, 1);
+  return DGROD_OK;
+}
+
 static dgrod_status linearise(dgi_equations *e, double time, Vec u, double shift) {
   dgi_system *system = e->system;
   const int64_t refusals = dgi_refusal_count();
@@ -172,21 +199,18 @@ static dgrod_status linearise(dgi_equations *e, double time, Vec u, double shift
   const dgrod_status status = dgi_get_form(e->op, state, &form);
   PETSC(VecRestoreArrayRead(u, &state.u));
   /* At the edge of the terms' domain, the last Jacobian stands in. */
-  if (status != DGROD_OK && !(can_step_back(e, status, refusals) && system->form &&
+  if (status != DGROD_OK && !(dgi_equations_can_step_back(e, status, refusals) && system->form &&
                               dgi_layout_is_current(system->form->layout)))
     return status;
+  if (shift != system->shift) TRY(renew_direct_solver(e));
   TRY(move_system(e, form ? form : system->form, shift));
   bool changed = false;
   if (dgi_system_wants_patch(system)) TRY(dgi_system_fall_back(system, &changed));
   PETSC(SNESSetJacobian(e->snes, NULL, system->basis, NULL, NULL));
 
-  /* A correction need be no more exact than the state that it is added to. */
-  KSPNormType norm = KSP_NORM_DEFAULT;
-  PETSC(KSPGetNormType(system->ksp, &norm));
-  system->reference = 0;
-  if (norm == KSP_NORM_PRECONDITIONED && dgi_equations_measure_error(e))
-    PETSC(VecNorm(u, NORM_2, &system->reference));
-  return DGROD_OK;
+  e->has_jacobian = true;
+  PETSC(VecNorm(u, NORM_2, &e->state_norm));
+  return set_reference(e);
 }
 
 PetscErrorCode dgi_equations_jacobian(dgi_equations *equations, double time, Vec u, double shift) {

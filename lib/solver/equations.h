@@ -29,6 +29,12 @@ typedef struct {
   dgi_form *loaded; /* The form that `load` is for, or NULL. */
   int64_t load_revision;
   double load_time;
+  /* Hears of each new load, and of the state that it was sampled at; or NULL. */
+  dgrod_status (*on_load)(void *listener, const dgi_form *form, dgi_state state);
+  void *listener;
+
+  bool has_jacobian; /* In the solve that is under way. */
+  double state_norm; /* Where the Jacobian was last taken. */
 
   /* In a solve of the library's own, a failure waits here while PETSc ends in order. A host's solve
    * gets it as a PETSc error. */
@@ -52,6 +58,10 @@ dgrod_status dgi_equations_set_tolerance(dgi_equations *equations, double tolera
 /* The form with u frozen in it, which the caller releases; and its right-hand side, in `load`. */
 dgrod_status dgi_equations_sample(dgi_equations *equations, double time, const double *u,
                                   dgi_form **form);
+
+/* Whether a failure may be due to the trial state alone: a NaN, or a negative diffusion. `refusals`
+ * is dgi_refusal_count() from before it. */
+bool dgi_equations_can_step_back(dgi_equations *equations, dgrod_status status, int64_t refusals);
 
 /* F, where `rate` may be NULL. It is infinite at a trial state at which a term has no valid value.
  */

@@ -13,6 +13,8 @@ static const double first_share = 1e-4, longest_share = 0.1;
  * first fixed step, so as not to spoil its order. */
 static const double starting_share = 1e-3;
 
+enum { MOST_PARTS = 1000 /* Of one fixed step. */ };
+
 typedef struct {
   dgrod_operator *op;
   dgi_stepper *stepper;
@@ -25,6 +27,7 @@ typedef struct {
   int64_t steps;
   double time, last_step; /* After those steps. */
   double planned;         /* The length of the step that is under way, if steps are fixed. */
+  int parts;              /* That it has taken so far. */
   bool is_stopped, has_warned;
 } run;
 
@@ -79,6 +82,14 @@ static dgrod_status resume_fixed_step(run *r, double time) {
   PetscReal taken = 0;
   PETSC(TSGetTimeStep(r->stepper->ts, &taken));
   const bool was_start = r->steps == 0 && taken == starting_share * r->last_step;
+  if (++r->parts > MOST_PARTS) {
+    const char *refusal = r->stepper->equations.message;
+    return FAIL(DGROD_ERROR_SOLVER,
+                "the time step from t = %.9g has come only to t = %.9g in %d parts, because its "
+                "stages keep failing%s%.400s",
+                r->time, time, MOST_PARTS, *refusal ? ". A trial step was refused because " : "",
+                refusal);
+  }
   if (taken < r->planned && !r->has_warned) {
     dgi_log(DGROD_LOG_WARNING, "the time step from t = %.9g failed, and was taken in parts",
             r->time);
@@ -105,6 +116,7 @@ static dgrod_status after_step(void *context) {
   r->last_step = time - r->time;
   r->time = time;
   r->steps++;
+  r->parts = 0;
   TRY(announce(r));
   if (r->is_stopped) return dgi_from_petsc(TSSetConvergedReason(ts, TS_CONVERGED_USER));
   return r->fixed > 0 ? plan_fixed_step(r, time, INFINITY) : DGROD_OK;
@@ -141,6 +153,10 @@ static dgrod_status report_failure(const run *r, TSConvergedReason reason) {
   const dgi_equations *e = &r->stepper->equations;
   SNESConvergedReason stage = SNES_CONVERGED_ITERATING;
   PetscReal step = 0, residual = 0;
+  if (reason == TS_CONVERGED_ITS)
+    return FAIL(DGROD_ERROR_SOLVER,
+                "the time stepper stopped at t = %.9g of %.9g, at its limit on the number of steps",
+                r->time, r->end);
   PETSC(TSGetTimeStep(r->stepper->ts, &step));
   PETSC(SNESGetConvergedReason(e->snes, &stage));
   PETSC(SNESGetFunctionNorm(e->snes, &residual));
@@ -154,7 +170,8 @@ static dgrod_status report_failure(const run *r, TSConvergedReason reason) {
 static dgrod_status take_steps(run *r, TSAdapt adapt) {
   dgi_stepper *s = r->stepper;
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
-  TRY(dgi_stepper_set_accuracy(s, r->fixed == 0));
+  TRY(dgi_stepper_set_accuracy(s, r->fixed > 0 ? ceil((r->end - r->start) / r->fixed) : 0));
+  s->fixed_step = r->fixed;
   PETSC(TSSetErrorIfStepFails(s->ts, PETSC_FALSE));
   PETSC(TSSetStepNumber(s->ts, 0));
   PETSC(TSSetTime(s->ts, r->start));
@@ -179,7 +196,8 @@ static dgrod_status advance(run *r) {
   (void)snprintf(name, sizeof name, "%s", type ? type : TSADAPTBASIC);
   TRY(dgi_stepper_listen(s, after_step, r));
   dgi_equations_begin(&s->equations);
-  const dgrod_status status = dgi_equations_end(&s->equations, take_steps(r, adapt));
+  dgrod_status status = dgi_equations_end(&s->equations, take_steps(r, adapt));
+  if (status != DGROD_OK) status = dgi_blame(status, dgi_oversight_describe(&s->oversight).text);
   TRY(dgi_stepper_listen(s, NULL, NULL));
   PETSC(TSAdaptSetType(adapt, name));
   PETSC(TSAdaptSetStepLimits(adapt, least, longest));

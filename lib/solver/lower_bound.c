@@ -79,3 +79,84 @@ dgrod_status dgi_bound_spectrum(const dgi_form *form, dgi_spectral_bounds *bound
                                   .spread = form->fastest > 0 ? pow(form->fastest, 2) / kappa : 0};
   return DGROD_OK;
 }
+
+void dgi_moments_to_rates(const dgi_form *form, const dgi_mass *mass, double *moments) {
+  const dgi_layout *layout = form->layout;
+  for (int32_t k = 0; k < layout->constrained_count; k++) {
+    const dgi_block *block = layout->blocks[layout->constrained_cells[k]];
+    double *rows = moments + (int64_t)block->cell * layout->op->element->node_count;
+    for (int r = 0; r < block->count; r++) rows[block->nodes[r]] = 0;
+  }
+  dgi_mass_solve(mass, form, moments);
+}
+
+static int positive_part(const dgrod_points *at, double *values, void *user) {
+  const dgi_callback *callback = user;
+  const int code = callback->function(at, values, callback->user);
+  for (int64_t i = 0; i < at->count; i++) values[i] = fmax(values[i], 0);
+  return code;
+}
+
+dgrod_status dgi_subtract_boundary_load(const dgi_form *form, dgi_setting *conditions, double time,
+                                        double *y) {
+  SCRATCH(scratch);
+  dgrod_operator variant = *form->layout->op;
+  const int32_t regions = variant.mesh->tags[DGROD_TAG_CELLS].label_count;
+  const int n = variant.element->node_count;
+  variant.settings[DGI_CONDITION] = conditions;
+  ALLOCATE(&scratch, variant.settings[DGI_SOURCE], regions);
+  for (int32_t label = 0; label < regions; label++)
+    variant.settings[DGI_SOURCE][label] =
+        (dgi_setting){.term = DGROD_SOURCE, .callback = {.components = 1}};
+  VISIT(visit, form->layout, ((dgi_state){.time = time, .stable = true}));
+  visit.op = &variant;
+  for (int32_t k = 0; k < form->dense_count; k++) {
+    const int32_t cell = form->dense[k].cell;
+    double load[DGI_MOST_NODES];
+    for (int i = 0; i < n; i++) load[i] = 0;
+    dgi_visit_cell(&visit, cell);
+    TRY(dgi_cell_load(form, &visit, load));
+    for (int i = 0; i < n; i++) y[(int64_t)cell * n + i] -= load[i];
+  }
+  return DGROD_OK;
+}
+
+/* The load of boundary data that hold u = 1 wherever a condition would drain it. */
+static dgrod_status subtract_holding_load(const dgi_form *form, double *y) {
+  SCRATCH(scratch);
+  const dgrod_operator *op = form->layout->op;
+  const int32_t labels = op->mesh->tags[DGROD_TAG_FACES].label_count;
+  dgi_setting *conditions = NULL;
+  ALLOCATE(&scratch, conditions, labels);
+  for (int32_t label = 0; label < labels; label++) {
+    const dgrod_term term = op->settings[DGI_CONDITION][label].term;
+    dgi_setting *alpha = &op->settings[DGI_ALPHA][label], *data = &conditions[label];
+    *data = (dgi_setting){.callback = {.components = 1}, .constant = {term == DGROD_DIRICHLET}};
+    if (term == DGROD_ROBIN) *data = *alpha;
+    data->term = term;
+    data->constant[0] = fmax(data->constant[0], 0);
+    if (!data->callback.function) continue;
+    data->callback.function = positive_part;
+    data->callback.user = &alpha->callback;
+  }
+  return dgi_subtract_boundary_load(form, conditions, form->time, y);
+}
+
+/* The rate of change of u = 1 is -(c + div b). Taking it from the discrete operator needs no
+ * derivative of b, and counts the jumps of b too. */
+dgrod_status dgi_bound_growth(const dgi_form *form, const dgi_mass *mass, double *rate) {
+  const dgrod_operator *op = form->layout->op;
+  const int64_t size = (int64_t)op->mesh->cell_count * op->element->node_count;
+  SCRATCH(scratch);
+  double *one = dgi_pool_allocate(&scratch, 2 * size, sizeof *one);
+  TRY(dgi_agree(op->mesh->comm, one ? DGROD_OK : DGROD_ERROR_MEMORY));
+  double *decay = one + size, largest = 0;
+  for (int64_t i = 0; i < size; i++) one[i] = 1;
+  dgi_form_apply(form, 0, one, decay);
+  TRY(dgi_agree(op->mesh->comm, subtract_holding_load(form, decay)));
+  dgi_moments_to_rates(form, mass, decay);
+  for (int64_t i = 0; i < size; i++) largest = fmax(largest, -decay[i]);
+  /* The factor allows for peaks between the nodes. */
+  *rate = 2 * dgi_max(op->mesh->comm, largest);
+  return DGROD_OK;
+}

@@ -2,7 +2,7 @@
 #ifndef DGI_LOWER_BOUND_H
 #define DGI_LOWER_BOUND_H
 
-#include "operator/form.h"
+#include "solver/mass.h"
 
 typedef struct {
   double lowest; /* No eigenvalue has a lower real part. */
@@ -14,5 +14,19 @@ typedef struct {
 
 /* Collective. */
 dgrod_status dgi_bound_spectrum(const dgi_form *form, dgi_spectral_bounds *bounds);
+
+/* A rate at which the largest |u| can grow with no data, from the maximum principle: the largest
+ * -(c + div b), and what a negative Robin coefficient adds. It is 0 or more. `mass` is the form's.
+ * Collective. */
+dgrod_status dgi_bound_growth(const dgi_form *form, const dgi_mass *mass, double *rate);
+
+/* Turns moments[owned cells][nodes] into the nodal rates of change that they cause while the
+ * Dirichlet data are at rest. */
+void dgi_moments_to_rates(const dgi_form *form, const dgi_mass *mass, double *moments);
+
+/* y -= the weak boundary terms of the load, with conditions[face labels] in place of the problem's
+ * own. They must be of the same kinds. */
+dgrod_status dgi_subtract_boundary_load(const dgi_form *form, dgi_setting *conditions, double time,
+                                        double *y);
 
 #endif

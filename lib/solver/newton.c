@@ -1,5 +1,7 @@
 #include "solver/newton.h"
 
+#include <string.h>
+
 #if PETSC_VERSION_LT(3, 21, 0)
 #define SNESLineSearchShellSetApply SNESLineSearchShellSetUserFunc
 #endif
@@ -45,11 +47,23 @@ static dgrod_status backtrack(const dgi_equations *e, const search_vectors *v, b
   return DGROD_OK;
 }
 
+/* The search measures by the preconditioner, which only Newton's method has set up. */
+static dgrod_status require_newton(const dgi_equations *e) {
+  const char *type = NULL;
+  PETSC(SNESGetType(e->snes, &type));
+  if (strcmp(type, SNESNEWTONLS) == 0) return DGROD_OK;
+  return FAIL(DGROD_ERROR_UNSUPPORTED,
+              "the nonlinear solver '%s' cannot use the library's line search: use newtonls, or "
+              "choose one of PETSc's by the option snes_linesearch_type",
+              type);
+}
+
 static dgrod_status search_line(SNESLineSearch search, dgi_newton *newton) {
   const dgi_equations *e = newton->equations;
   search_vectors v = {0};
   PetscReal size = 0, step = 0;
   double fraction = 1, ratio = 1;
+  TRY(require_newton(e));
   PETSC(
       SNESLineSearchGetVecs(search, &v.u, &v.residual, &v.correction, &v.trial, &v.trial_residual));
   PETSC(VecNorm(v.u, NORM_2, &size));
@@ -105,6 +119,7 @@ static dgrod_status judge(dgi_newton *newton, PetscInt iteration, double size, d
             : residual <= relative * newton->first_residual ? SNES_CONVERGED_FNORM_RELATIVE
             : done == 1                                     ? SNES_CONVERGED_SNORM_RELATIVE
                                                             : SNES_CONVERGED_ITERATING;
+  newton->has_judged = *reason > 0;
   return e->is_transient ? DGROD_OK : dgi_report_progress(e->op, "newton", done);
 }
 

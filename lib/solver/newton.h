@@ -14,6 +14,7 @@ typedef struct {
   double step;        /* The norm of the latest whole correction. */
   double contraction; /* By how much that cut the residual; 1 if that is not known. */
   int short_steps;    /* In a row. */
+  bool has_judged;    /* This test of convergence, and no other, has ended the solve. */
 } dgi_newton;
 
 /* Sets up the equations' SNES; its options are still to be read. Its `stol` is the tolerance. */

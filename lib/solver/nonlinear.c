@@ -1,15 +1,20 @@
 /* The steady problem by Newton's method: solved here, or handed to the host. */
 #include "solver/nonlinear.h"
 
-#include "solver/newton.h"
+#include "solver/guess.h"
+#include "solver/oversight.h"
 
 #include <dgrod/petsc.h>
+#include <stdio.h>
+
+enum { MOST_ATTEMPTS = 3 /* From guesses of the library's own. */ };
 
 typedef struct {
   dgi_pool pool;
   SNES snes;
   dgi_equations equations;
   dgi_newton newton;
+  dgi_oversight oversight;
   double time, tolerance;
 } solver;
 
@@ -43,7 +48,8 @@ static dgrod_status examine_start(solver *s, Vec u) {
 static PetscErrorCode start_solve(SNES snes, Vec u, void *context) {
   (void)snes;
   solver *s = context;
-  return dgi_equations_report(&s->equations, examine_start(s, u));
+  const PetscErrorCode code = dgi_to_petsc(dgi_oversight_prepare(&s->oversight, u));
+  return code ? code : dgi_equations_report(&s->equations, examine_start(s, u));
 }
 
 static PetscErrorCode form_function(SNES snes, Vec u, Vec residual, void *context) {
@@ -62,6 +68,7 @@ static void destroy(void *state) {
   solver *s = state;
   if (!s) return;
   if (dgi_petsc_is_alive()) (void)SNESDestroy(&s->snes);
+  dgi_oversight_destroy(&s->oversight);
   dgi_equations_destroy(&s->equations);
   dgi_pool_clear(&s->pool);
 }
@@ -75,6 +82,7 @@ static dgrod_status create(dgrod_operator *op, solver **made) {
   PETSC(SNESSetOptionsPrefix(s->snes, op->prefix));
   TRY(dgi_equations_create(op, false, s->snes, &s->equations));
   TRY(dgi_newton_attach(&s->equations, &s->newton));
+  TRY(dgi_oversight_attach(&s->newton, &s->oversight));
   Mat shell = s->equations.system->shell;
   VECTOR(residual);
   PETSC(MatCreateVecs(shell, NULL, &residual));
@@ -91,8 +99,10 @@ static dgrod_status get_solver(dgrod_operator *op, double time, solver **found) 
   if (!slot->state) {
     solver *made = NULL;
     const dgrod_status status = create(op, &made);
-    if (status != DGROD_OK) destroy(made);
-    TRY(status);
+    if (status != DGROD_OK) {
+      destroy(made);
+      return dgi_blame(status, dgi_list_options(op).text);
+    }
     *slot = (dgi_attachment){made, destroy};
   }
   solver *s = *found = slot->state;
@@ -140,14 +150,106 @@ static dgrod_status store(solver *s, Vec u, dgrod_field *field) {
   return status;
 }
 
+static dgrod_status solve_from(solver *s, Vec u) {
+  dgi_equations_begin(&s->equations);
+  return dgi_equations_end(&s->equations, iterate(s, u));
+}
+
+typedef enum {
+  SOUND,
+  SINGULAR,     /* A diffusion that depends on u vanishes in some cell. */
+  NO_DIFFUSION, /* It has no valid value somewhere. */
+  NO_LOAD       /* The source has none. */
+} start_kind;
+
+static bool diffusion_uses_u(const solver *s) {
+  return dgi_summarise(s->equations.op, DGI_DIFFUSION).flags & DGROD_USES_SOLUTION;
+}
+
+/* Whether u = 0 is given, and solves the problem. */
+static bool is_at_rest(const dgi_equations *e, const double *u) {
+  bool moves = false;
+  for (int64_t i = 0; i < e->size; i++) moves |= u[i] != 0 || e->load[i] != 0;
+  return !dgi_any(e->op->mesh->comm, moves);
+}
+
+/* *fault is why the terms cannot be sampled at u. Only what no other u would mend is returned. */
+static dgrod_status classify(solver *s, Vec u, start_kind *kind, dgrod_status *fault) {
+  dgi_equations *e = &s->equations;
+  const int64_t refusals = dgi_refusal_count();
+  const PetscScalar *values = NULL;
+  FORM(form);
+  PETSC(VecGetArrayRead(u, &values));
+  *fault = dgi_equations_sample(e, s->time, values, &form);
+  if (*fault != DGROD_OK)
+    *kind = form ? NO_LOAD : NO_DIFFUSION;
+  else
+    *kind = diffusion_uses_u(s) && !(form->least_diffusion > 0) && !is_at_rest(e, values) ? SINGULAR
+                                                                                          : SOUND;
+  PETSC(VecRestoreArrayRead(u, &values));
+  if (*fault == DGROD_OK || dgi_equations_can_step_back(e, *fault, refusals)) return DGROD_OK;
+  return *fault;
+}
+
+/* Tries constants until one leads to a solution. `outcome` tells how the first sound one ended, and
+ * is empty if there was none. */
+static dgrod_status solve_from_guesses(solver *s, bool only_data, Vec u, bool *is_solved,
+                                       char outcome[DGI_MESSAGE_SIZE]) {
+  dgi_guesses guesses;
+  TRY(dgi_propose_guesses(s->equations.op, s->time, &guesses));
+  const int count = only_data ? guesses.from_data : guesses.count;
+  for (int i = 0, attempts = 0; i < count && attempts < MOST_ATTEMPTS && !*is_solved; i++) {
+    start_kind kind = SOUND;
+    dgrod_status fault = DGROD_OK;
+    PETSC(VecSet(u, guesses.levels[i]));
+    TRY(classify(s, u, &kind, &fault));
+    if (kind != SOUND) continue;
+    dgi_log(DGROD_LOG_INFO, "the first guess does not serve: starting Newton's method from u = %g",
+            guesses.levels[i]);
+    const dgrod_status status = solve_from(s, u);
+    if (status != DGROD_OK && status != DGROD_ERROR_SOLVER) return status;
+    *is_solved = status == DGROD_OK;
+    if (attempts++ == 0)
+      (void)snprintf(outcome, DGI_MESSAGE_SIZE, ". From u = %g instead, %.600s", guesses.levels[i],
+                     dgrod_get_error_message());
+  }
+  return DGROD_OK;
+}
+
+/* A source that fails may be the caller's slip, so it gets only the guesses that the data suggest.
+ */
+static dgrod_status solve(solver *s, const dgrod_field *given, Vec u) {
+  char cause[DGI_MESSAGE_SIZE], outcome[DGI_MESSAGE_SIZE] = "";
+  start_kind kind = SOUND;
+  dgrod_status fault = DGROD_OK;
+  bool is_solved = false;
+  TRY(dgrod_field_copy_to_vec(given, u));
+  TRY(classify(s, u, &kind, &fault));
+  if (kind == SOUND) {
+    fault = solve_from(s, u);
+    if (fault != DGROD_ERROR_SOLVER || !diffusion_uses_u(s)) return fault;
+  }
+  (void)snprintf(cause, sizeof cause, "%s%s", kind == SOUND ? "" : "at the first guess, ",
+                 kind == SINGULAR ? "the diffusion vanishes: give a guess where it is positive"
+                                  : dgrod_get_error_message());
+  TRY(solve_from_guesses(s, kind == SOUND || kind == NO_LOAD, u, &is_solved, outcome));
+  if (is_solved) return DGROD_OK;
+  if (kind == SINGULAR) {
+    /* A reaction or a flow may still make the Jacobian regular. */
+    TRY(dgrod_field_copy_to_vec(given, u));
+    fault = solve_from(s, u);
+    if (fault != DGROD_ERROR_SOLVER) return fault;
+  }
+  return FAIL(fault, "%.600s%.400s", cause, kind == SOUND ? "" : outcome);
+}
+
 dgrod_status dgi_solve_nonlinear(dgrod_operator *op, dgrod_field *u) {
   solver *s = NULL;
   VECTOR(state);
   TRY(get_solver(op, u->time, &s));
   PETSC(MatCreateVecs(s->equations.system->shell, &state, NULL));
-  TRY(dgrod_field_copy_to_vec(u, state));
-  dgi_equations_begin(&s->equations);
-  TRY(dgi_equations_end(&s->equations, iterate(s, state)));
+  const dgrod_status status = solve(s, u, state);
+  if (status != DGROD_OK) return dgi_blame(status, dgi_oversight_describe(&s->oversight).text);
   return store(s, state, u);
 }
 
@@ -157,6 +259,7 @@ dgrod_status dgrod_operator_get_snes(dgrod_operator *op, SNES *snes) {
   USE_PETSC();
   solver *s = NULL;
   TRY(get_solver(op, 0, &s));
+  s->oversight.is_lent = true;
   *snes = s->snes;
   return DGROD_OK;
 }

@@ -6,12 +6,13 @@
 #if DGI_HAVE_SLEPC
 
 #include "core/dense.h"
+#include "solver/audit.h"
 #include "solver/lower_bound.h"
 #include "solver/stock.h"
-#include "solver/system.h"
 
 #include <slepceps.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* How many values beyond those asked for are searched for a complex one of lower real part. */
 enum { MOST_EXTRA = 120 };
@@ -67,18 +68,19 @@ static dgrod_status invert(search *s, Vec u, Vec y) {
   return dgi_system_solve(s->system, s->rhs, 0, y);
 }
 
-static dgrod_status deflate(const search *s, Vec y) {
-  for (int pass = 0; s->count > 0 && pass < 2; pass++) {
-    PETSC(VecMDot(y, s->count, s->basis, s->products));
-    for (int i = 0; i < s->count; i++) s->products[i] = -s->products[i];
-    PETSC(VecMAXPY(y, s->count, s->products, s->basis));
+/* Takes from y its part along the first `count` vectors of the basis. */
+static dgrod_status deflate(const search *s, int count, Vec y) {
+  for (int pass = 0; count > 0 && pass < 2; pass++) {
+    PETSC(VecMDot(y, count, s->basis, s->products));
+    for (int i = 0; i < count; i++) s->products[i] = -s->products[i];
+    PETSC(VecMAXPY(y, count, s->products, s->basis));
   }
   return DGROD_OK;
 }
 
 static dgrod_status apply_deflated(search *s, Vec u, Vec y) {
   TRY(invert(s, u, y));
-  TRY(deflate(s, y));
+  TRY(deflate(s, s->count, y));
   /* SLEPc's own thresholds are made for values near 1. */
   return dgi_from_petsc(VecScale(y, s->bounds.gap));
 }
@@ -96,18 +98,43 @@ static void end_solver(EPS *eps) {
 }
 #define SOLVER(name) __attribute__((cleanup(end_solver))) EPS name = NULL
 
+/* What SLEPc sees is already shifted and inverted, and it must find the largest values of that. */
+static dgrod_status admit(EPS eps) {
+  const char *type = NULL, *transformation = NULL;
+  ST st = NULL;
+  RG region = NULL;
+  PetscBool is_everywhere = PETSC_TRUE;
+  PETSC(EPSGetType(eps, &type));
+  PETSC(EPSGetST(eps, &st));
+  PETSC(STGetType(st, &transformation));
+  if (transformation && strcmp(transformation, STSHIFT) != 0 &&
+      strcmp(transformation, STPRECOND) != 0)
+    return FAIL(DGROD_ERROR_UNSUPPORTED,
+                "the eigensolver '%s' with the spectral transformation '%s' cannot be used: the "
+                "library shifts and inverts by itself",
+                type, transformation);
+  PETSC(STSetShift(st, 0));
+  PETSC(EPSGetRG(eps, &region));
+  PETSC(RGIsTrivial(region, &is_everywhere));
+  if (is_everywhere) return DGROD_OK;
+  PETSC(RGGetType(region, &type));
+  return FAIL(DGROD_ERROR_UNSUPPORTED,
+              "the region '%s' cannot be used: the library finds the lowest eigenvalues", type);
+}
+
 static dgrod_status run_krylov(search *s, int count, double tolerance, EPS *eps) {
   PetscInt converged = 0;
   VECTOR(start);
   PETSC(VecDuplicate(s->rhs, &start));
   PETSC(VecSetRandom(start, s->random));
-  TRY(deflate(s, start));
+  TRY(deflate(s, s->count, start));
   PETSC(EPSCreate(dgi_petsc_comm(s->op->mesh->comm), eps));
   PETSC(EPSSetOptionsPrefix(*eps, s->op->prefix));
   PETSC(EPSSetOperators(*eps, s->deflated, NULL));
   PETSC(EPSSetTolerances(*eps, tolerance, 300));
   PETSC(EPSSetDimensions(*eps, count, PETSC_DEFAULT, PETSC_DEFAULT));
   PETSC(EPSSetFromOptions(*eps));
+  TRY(admit(*eps));
   PETSC(EPSSetProblemType(*eps, EPS_NHEP));
   PETSC(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_MAGNITUDE));
   PETSC(EPSSetInitialSpace(*eps, 1, &start));
@@ -179,6 +206,11 @@ static dgrod_status extend_basis(search *s, int count, double *distance) {
   PETSC(EPSGetConverged(eps, &converged));
   TRY(add_vectors(s, (int)converged));
   PETSC(EPSGetInvariantSubspace(eps, s->basis + s->count - converged));
+  /* Not every eigensolver gives orthonormal vectors. */
+  for (int i = s->count - (int)converged; i < s->count; i++) {
+    TRY(deflate(s, i, s->basis[i]));
+    PETSC(VecNormalize(s->basis[i], NULL));
+  }
   return find_distance(s, eps, distance);
 }
 
@@ -318,7 +350,49 @@ static dgrod_status make_pair(dgi_pool *pool, const search *s, const projection 
                               : combine(s, weights + s->count, -1, pair->other);
 }
 
-static dgrod_status find(dgi_pool *pool, search *s, dgi_eigenpair *pairs) {
+static dgrod_status find_residual(const search *s, const dgi_eigenpair *pair, double *size) {
+  PetscScalar *residual = NULL;
+  double sum = 0;
+  PETSC(VecGetArrayWrite(s->rhs, &residual));
+  dgi_form_apply(s->form, -pair->real, pair->vector, residual);
+  if (pair->other) dgi_form_add_mass(s->form, pair->imaginary, pair->other, residual);
+  for (int64_t i = 0; i < s->size; i++)
+    sum += pow(pair->vector[i], 2) + (pair->other ? pow(pair->other[i], 2) : 0);
+  *size = sqrt(dgi_sum(s->op->mesh->comm, sum));
+  return dgi_from_petsc(VecRestoreArrayWrite(s->rhs, &residual));
+}
+
+static dgrod_status audit_pairs(const search *s, const dgi_eigenpair *pairs, const char *options) {
+  __attribute__((cleanup(dgi_audit_destroy))) dgi_audit audit = {0};
+  double worst = 0;
+  for (int i = 0; i < s->wanted && !isnan(worst); i++) {
+    double size = 0, error = 0;
+    TRY(find_residual(s, &pairs[i], &size));
+    TRY(dgi_audit_measure(&audit, s->system, s->rhs, 0, &error));
+    if (!(error / size <= worst)) worst = error / size;
+  }
+  return dgi_audit_judge(s->op, worst, s->tolerance, "the eigenpairs", options);
+}
+
+/* The margin is for the error of the discretisation, where an eigenvalue lies on its bound. */
+static dgrod_status refuse_spurious(const search *s, double value) {
+  __attribute__((cleanup(dgi_mass_clear))) dgi_mass mass = {0};
+  double bound = s->bounds.lowest, rate = 0;
+  const double margin = 0.05 * s->bounds.gap;
+  if (value < -margin) {
+    TRY(dgi_mass_update(&mass, s->form));
+    TRY(dgi_bound_growth(s->form, &mass, &rate));
+    bound = fmax(bound, -rate);
+  }
+  if (value >= bound - margin - 0.05 * fabs(bound)) return DGROD_OK;
+  return FAIL(DGROD_ERROR_SOLVER,
+              "the eigenvalue %.6g is spurious, since the equation has none below %.6g: %s", value,
+              bound + 0.0,
+              s->op->c_eta > 0 ? "the penalty may be too small"
+                               : "the mesh may be too coarse for the flow at a boundary");
+}
+
+static dgrod_status find(dgi_pool *pool, search *s, const char *options, dgi_eigenpair *pairs) {
   __attribute__((cleanup(end_projection))) projection p = {0};
   MPI_Comm comm = dgi_petsc_comm(s->op->mesh->comm);
   TRY(dgi_bound_spectrum(s->form, &s->bounds));
@@ -327,6 +401,7 @@ static dgrod_status find(dgi_pool *pool, search *s, dgi_eigenpair *pairs) {
   PETSC(MatCreateVecs(s->system->shell, &s->rhs, NULL));
   PETSC(MatCreateShell(comm, (PetscInt)s->size, (PetscInt)s->size, PETSC_DETERMINE, PETSC_DETERMINE,
                        s, &s->deflated));
+  PETSC(MatSetOptionsPrefix(s->deflated, s->op->prefix));
   PETSC(MatShellSetOperation(s->deflated, MATOP_MULT, (dgi_shell_operation)multiply));
   PETSC(PetscRandomCreate(comm, &s->random));
   PETSC(PetscRandomSetType(s->random, PETSCRANDER48));
@@ -335,7 +410,8 @@ static dgrod_status find(dgi_pool *pool, search *s, dgi_eigenpair *pairs) {
   TRY(search_space(s, &p));
   for (int i = 0; i < s->wanted; i++)
     TRY(dgi_agree(s->op->mesh->comm, make_pair(pool, s, &p, &s->values[i], &pairs[i])));
-  return DGROD_OK;
+  if (*options) TRY(audit_pairs(s, pairs, options));
+  return refuse_spurious(s, pairs[0].real);
 }
 
 dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_count, int count,
@@ -352,7 +428,8 @@ dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_coun
   PetscBool was_running = PETSC_FALSE;
   PETSC(SlepcInitialized(&was_running));
   if (!was_running) PETSC(SlepcInitialize(NULL, NULL, NULL, NULL));
-  const dgrod_status status = find(pool, &s, pairs);
+  const dgi_choices options = dgi_list_options(op);
+  const dgrod_status status = dgi_blame(find(pool, &s, options.text, pairs), options.text);
   end_search(&s);
   if (!was_running) (void)SlepcFinalize();
   return status;

@@ -2,11 +2,19 @@
  * L-stable and of order 4. Its stages have order 2, which boundary data that move call for. */
 #include "solver/stepper.h"
 
+#include "solver/explicit.h"
+#include "solver/schemes.h"
+
 #include <dgrod/petsc.h>
 #include <petscdmshell.h>
 #include <string.h>
 
-enum { MOST_REJECTIONS = 60, MOST_SHORT_STEPS = 100 };
+#if PETSC_VERSION_LT(3, 22, 0)
+#define PetscOptionsPushCreateViewerOff PetscOptionsPushGetViewerOff
+#define PetscOptionsPopCreateViewerOff PetscOptionsPopGetViewerOff
+#endif
+
+enum { MOST_REJECTIONS = 60 };
 
 /* Without an explicit part, a newer PETSc solves for the first slope as if the boundary data were
  * at rest, where an older one takes Euler steps. A part that is zero brings those back, but the
@@ -14,8 +22,6 @@ enum { MOST_REJECTIONS = 60, MOST_SHORT_STEPS = 100 };
 enum { EULER_START_NEEDS_RHS = PETSC_VERSION_GE(3, 20, 0) && !PetscDefined(USE_DEBUG) };
 
 static const double default_tolerance = 1e-8;
-/* A solution that has decayed below this share of its peak is followed no closer. */
-static const double least_share = 1e-4;
 
 static dgi_stepper *stepper_of(TS ts) {
   DM dm = NULL;
@@ -91,11 +97,29 @@ dgrod_status dgi_stepper_store(dgi_stepper *stepper, double time, double window,
   return find_rate(stepper, form, time, window, u, field->rate);
 }
 
+/* For its first step, a Runge-Kutta scheme makes a copy of the TS that has no prefix, and so would
+ * obey the host's options for viewers. They are hidden until the copy can be given a prefix. */
+static dgrod_status hide_viewers(dgi_stepper *s, bool hides) {
+  if (hides == s->hides_viewers) return DGROD_OK;
+  s->hides_viewers = hides;
+  return dgi_from_petsc(hides ? PetscOptionsPushCreateViewerOff(PETSC_TRUE)
+                              : PetscOptionsPopCreateViewerOff());
+}
+
+static dgrod_status adopt(dgi_stepper *s, TS ts) {
+  const char *prefix = NULL;
+  TRY(hide_viewers(s, false));
+  PETSC(TSGetOptionsPrefix(ts, &prefix));
+  if (ts == s->ts || prefix) return DGROD_OK;
+  PETSC(PetscObjectSetOptionsPrefix((PetscObject)ts, s->equations.op->prefix));
+  return dgi_from_petsc(PetscObjectAppendOptionsPrefix((PetscObject)ts, "first_"));
+}
+
 static PetscErrorCode form_function(TS ts, PetscReal time, Vec u, Vec rate, Vec residual,
                                     void *context) {
-  (void)ts;
   dgi_stepper *s = context;
-  return dgi_equations_residual(&s->equations, time, u, rate, residual);
+  const PetscErrorCode code = dgi_to_petsc(adopt(s, ts));
+  return code ? code : dgi_equations_residual(&s->equations, time, u, rate, residual);
 }
 
 static PetscErrorCode form_jacobian(TS ts, PetscReal time, Vec u, Vec rate, PetscReal shift,
@@ -127,76 +151,193 @@ static PetscErrorCode form_slope(TS ts, PetscReal time, Vec u, Vec slope, void *
   return dgi_equations_report(&s->equations, find_slope(s, time, u, slope));
 }
 
-/* `ts` may be a copy that a scheme has made for its first step. */
-static dgrod_status note_size(dgi_stepper *s, TS ts, Vec u, PetscBool *is_finite) {
-  PetscReal size = 0, absolute = 0, relative = 0;
-  PETSC(VecNorm(u, NORM_1, &size)); /* The largest entry would hide a NaN. */
-  *is_finite = isfinite(size) ? PETSC_TRUE : PETSC_FALSE;
-  if (!*is_finite) return DGROD_OK;
-  PETSC(VecNorm(u, NORM_INFINITY, &size));
-  s->size = fmax(s->size, size);
-  s->peak = fmax(s->peak, size);
-  PETSC(TSGetTolerances(s->ts, &absolute, NULL, &relative, NULL));
-  if (absolute != s->absolute) return DGROD_OK;
-  s->absolute = fmax(relative * fmax(s->size, least_share * s->peak), 1e-290);
-  PETSC(TSSetTolerances(s->ts, s->absolute, NULL, relative, NULL));
-  return dgi_from_petsc(TSSetTolerances(ts, s->absolute, NULL, relative, NULL));
+static PetscErrorCode form_nothing(TS ts, PetscReal time, Vec u, Vec slope, void *context) {
+  (void)ts, (void)time, (void)u, (void)context;
+  return VecZeroEntries(slope);
 }
 
 static PetscErrorCode check_stage(TSAdapt adapt, TS ts, PetscReal time, Vec u, PetscBool *accept) {
   (void)adapt, (void)time;
-  return dgi_to_petsc(note_size(stepper_of(ts), ts, u, accept));
+  return dgi_to_petsc(dgi_control_note_size(&stepper_of(ts)->control, ts, u, accept));
 }
 
-/* A step of the least length is accepted whatever its error, which gets past a jump in the data. */
-static dgrod_status limit_step(dgi_stepper *s) {
+static dgrod_status note_load(void *stepper, const dgi_form *form, dgi_state state) {
+  dgi_stepper *s = stepper;
+  const dgrod_operator *op = s->equations.op;
+  const uint32_t flags = dgi_summarise(op, DGI_VELOCITY).flags |
+                         dgi_summarise(op, DGI_REACTION).flags | dgi_summarise(op, DGI_ALPHA).flags;
+  const bool is_new = s->mass.layout != form->layout || s->rate_revision != form->revision ||
+                      (flags & DGROD_USES_TIME && s->rate_time != form->time);
+  TRY(dgi_mass_update(&s->mass, form));
+  if (is_new) TRY(dgi_growth_note_form(&s->growth, form, &s->mass));
+  s->rate_revision = form->revision;
+  s->rate_time = form->time;
+  return dgi_growth_note_load(&s->growth, form, &s->mass, state, s->equations.load, s->data);
+}
+
+/* The time in which the Jacobian changes a rough state by its own size. */
+static dgrod_status find_response_time(dgi_stepper *s, dgi_state state, double *time) {
+  FORM(form);
+  double fastest = 0;
+  state.linearised = true;
+  const dgrod_status status = dgi_get_form(s->equations.op, state, &form);
+  /* A state at the edge of a term's domain has none, and the frozen form stands in. */
+  state.linearised = false;
+  if (status != DGROD_OK) TRY(dgi_get_form(s->equations.op, state, &form));
+  for (int64_t i = 0; i < s->equations.size; i++) s->work[i] = sin(2.0 * (double)i);
+  dgi_form_apply(form, 0, s->work, s->data);
+  dgi_moments_to_rates(form, &s->mass, s->data);
+  for (int64_t i = 0; i < s->equations.size; i++) fastest = fmax(fastest, fabs(s->data[i]));
+  *time = 1 / dgi_max(s->equations.op->mesh->comm, fastest);
+  return DGROD_OK;
+}
+
+static bool has_moving_data(const dgi_stepper *s) {
+  return dgi_problem_flags(s->equations.op) & DGROD_USES_TIME;
+}
+
+static dgrod_status prepare_adaptive_run(dgi_stepper *s, const dgi_form *form, dgi_state state) {
+  PetscReal tolerance = 0;
+  PetscInt most = 0;
+  double response_time = 0;
+  if (!has_moving_data(s) || s->end >= PETSC_MAX_REAL) return DGROD_OK;
+  PETSC(TSGetMaxSteps(s->ts, &most));
+  PETSC(TSGetTolerances(s->ts, NULL, NULL, &tolerance, NULL));
+  TRY(find_response_time(s, state, &response_time));
+  TRY(dgi_forecast_make(&s->control.forecast, form, state, s->end, tolerance, response_time));
+  /* A host that counts its steps may never get near its final time. */
+  for (int i = 0; !s->run && most < INT32_MAX && i < DGI_PERIODS; i++)
+    s->control.forecast.sizes[i] = 0;
+  return DGROD_OK;
+}
+
+static dgrod_status prepare_fixed_run(dgi_stepper *s, const dgi_form *form, dgi_state state) {
+  PetscReal step = s->fixed_step;
+  PetscInt most = 0;
+  if (step == 0) PETSC(TSGetTimeStep(s->ts, &step));
+  PETSC(TSGetMaxSteps(s->ts, &most));
+  const double end = fmin(s->end, state.time + (double)most * step);
+  if (!(end > state.time)) return DGROD_OK;
+  step = fmin(step, end - state.time);
+  if (has_moving_data(s)) TRY(dgi_check_fixed_step(form, state, end, step));
+  /* A host that takes a few steps at a time pays for the trial once. */
+  if (!s->is_explicit || (step <= 1.001 * s->tried_step && s->tried_revision == form->revision))
+    return DGROD_OK;
+  s->tried_step = step;
+  s->tried_revision = form->revision;
+  return dgi_try_explicit_step(s->ts, form, &s->mass, s->growth.now.rate, step,
+                               (end - state.time) / step);
+}
+
+static dgrod_status prepare_run(dgi_stepper *s, const dgi_form *form, dgi_state state) {
   TSAdapt adapt = NULL;
-  PetscReal time = 0, step = 0, longest = 0;
-  PETSC(TSGetTime(s->ts, &time));
-  PETSC(TSGetTimeStep(s->ts, &step));
+  PetscBool is_none = PETSC_FALSE, is_blind = PETSC_FALSE;
   PETSC(TSGetAdapt(s->ts, &adapt));
-  PETSC(TSAdaptGetStepLimits(adapt, NULL, &longest));
-  PetscReal least = 16 * PETSC_MACHINE_EPSILON * fmax(fabs(time), 1e-6 * step);
-  PETSC(PetscOptionsGetReal(NULL, s->equations.op->prefix, "-ts_adapt_dt_min", &least, NULL));
-  if (least < longest) PETSC(TSAdaptSetStepLimits(adapt, least, longest));
-  s->short_steps = step <= 64 * PETSC_MACHINE_EPSILON * fabs(time) ? s->short_steps + 1 : 0;
-  if (s->short_steps <= MOST_SHORT_STEPS) return DGROD_OK;
-  const char *refusal = s->equations.message;
-  return FAIL(DGROD_ERROR_SOLVER,
-              "the time step has fallen to %.3g at t = %.9g, where |u| reaches %.3g: the solution "
-              "may blow up there%s%.400s",
-              step, time, s->size, *refusal ? ". A trial step was refused because " : "", refusal);
+  PETSC(PetscObjectTypeCompare((PetscObject)adapt, TSADAPTNONE, &is_none));
+  PETSC(PetscObjectTypeCompareAny((PetscObject)s->ts, &is_blind, TSEULER, TSSSP, ""));
+  s->control.adapts = !is_none && !is_blind;
+  dgi_pool_clear(&s->control.forecast.pool);
+  s->control.forecast = (dgi_forecast){0};
+  dgi_oversight_begin_run(&s->oversight);
+  TRY(dgi_scheme_review(s->ts, s->equations.op, s->control.adapts));
+  if (dgi_summarise(s->equations.op, DGI_DIFFUSION).flags & DGROD_USES_SOLUTION &&
+      !(form->least_diffusion > 0))
+    dgi_log(DGROD_LOG_WARNING,
+            "the diffusion vanishes at the initial state, so the steps may fail or be very short: "
+            "start where it is positive, or keep it so for all u and take fixed steps of beuler");
+  return s->control.adapts ? prepare_adaptive_run(s, form, state)
+                           : prepare_fixed_run(s, form, state);
+}
+
+/* A host's run goes on with the same count of steps, but to another end. */
+static dgrod_status examine_state(dgi_stepper *s, bool is_first, const double *u) {
+  dgi_equations *e = &s->equations;
+  dgi_state state = {.u = u, .stable = true};
+  PetscReal end = 0;
+  FORM(form);
+  PETSC(TSGetTime(s->ts, &state.time));
+  PETSC(TSGetMaxTime(s->ts, &end));
+  const bool is_new = is_first || end != s->end;
+  s->end = end;
+  if (is_new || !e->loaded) TRY(dgi_equations_sample(e, state.time, u, &form));
+  dgi_growth_begin(&s->growth, e->loaded, is_first, state.time, u);
+  return is_new ? prepare_run(s, form, state) : DGROD_OK;
 }
 
 static dgrod_status begin_step(dgi_stepper *s) {
   PetscInt number = 0;
-  PetscBool is_runge_kutta = PETSC_FALSE, is_finite = PETSC_FALSE;
+  PetscBool is_runge_kutta = PETSC_FALSE, is_rosenbrock = PETSC_FALSE, is_linear = PETSC_FALSE;
   Vec u = NULL;
+  const PetscScalar *values = NULL;
   PETSC(TSGetStepNumber(s->ts, &number));
   PETSC(PetscObjectTypeCompare((PetscObject)s->ts, TSARKIMEX, &is_runge_kutta));
-  if (number == 0) {
-    s->peak = 0;
-    s->short_steps = 0;
-    /* The default scheme starts with Euler steps, which meet the boundary data by themselves. */
-    if (!is_runge_kutta) TRY(constrain_solution(s));
-  }
-  TRY(limit_step(s));
-  s->size = 0;
+  PETSC(PetscObjectTypeCompare((PetscObject)s->ts, TSROSW, &is_rosenbrock));
+  PETSC(PetscObjectTypeCompareAny((PetscObject)s->ts, &is_linear, TSROSW, TSEIMEX, ""));
+  s->oversight.has_linear_stages = is_linear;
+  /* A Rosenbrock scheme needs one Jacobian for each step, and sees to that if no lag is set. */
+  s->oversight.is_rosenbrock = is_rosenbrock;
+  if (is_rosenbrock) PETSC(SNESSetLagJacobian(s->equations.snes, 1));
   PETSC(TSGetSolution(s->ts, &u));
-  return note_size(s, s->ts, u, &is_finite);
+  PETSC(VecGetArrayRead(u, &values));
+  const dgrod_status status = examine_state(s, number == 0, values);
+  PETSC(VecRestoreArrayRead(u, &values));
+  TRY(status);
+  /* The default scheme starts with Euler steps, which meet the boundary data by themselves. */
+  if (number == 0 && !is_runge_kutta) TRY(constrain_solution(s));
+  TRY(dgi_control_begin_step(&s->control, number == 0, s->equations.message));
+  return hide_viewers(s, is_runge_kutta);
 }
 
 static PetscErrorCode before_step(TS ts) {
   dgi_stepper *s = stepper_of(ts);
-  return dgi_equations_report(&s->equations, begin_step(s));
+  /* This cannot wait for the end of the step, which might crash. */
+  const PetscErrorCode code = dgi_to_petsc(dgi_scheme_admit(ts, s->is_explicit));
+  return code ? code : dgi_equations_report(&s->equations, begin_step(s));
+}
+
+static const char *name_instability(const dgi_stepper *s) {
+  if (s->is_explicit) return "the explicit scheme needs a shorter time step";
+  if (s->equations.op->c_eta > 0) return "the penalty may be too small";
+  if (dgi_summarise(s->equations.op, DGI_SOURCE).flags & DGROD_USES_SOLUTION)
+    return "the solution may blow up there, faster than the time steps can follow";
+  return "the time step may be too long for the scheme, or the mesh too coarse for the flow at a "
+         "curved wall, which the method 'weak' bears better";
+}
+
+static dgrod_status check_growth(dgi_stepper *s) {
+  PetscErrorCode (*term)(TS, PetscReal, Vec, Vec, void *) = NULL;
+  DM dm = NULL;
+  Vec u = NULL;
+  PetscReal time = 0;
+  const PetscScalar *values = NULL;
+  PETSC(TSGetDM(s->ts, &dm));
+  PETSC(DMTSGetRHSFunction(dm, &term, NULL));
+  /* Nothing is known of a term that a host has added. */
+  if (!s->equations.loaded || (term && term != form_slope && term != form_nothing)) return DGROD_OK;
+  PETSC(TSGetTime(s->ts, &time));
+  PETSC(TSGetSolution(s->ts, &u));
+  PETSC(VecGetArrayRead(u, &values));
+  const double excess = dgi_growth_end(&s->growth, s->equations.loaded, time, values);
+  PETSC(VecRestoreArrayRead(u, &values));
+  if (excess == 0) return DGROD_OK;
+  return FAIL(DGROD_ERROR_SOLVER,
+              "the run is unstable: at t = %.9g the solution has grown to %.3g in the mean, where "
+              "its equation allows %.3g; %s",
+              time, excess, s->growth.bound, name_instability(s));
 }
 
 static dgrod_status end_step(dgi_stepper *s) {
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
+  PetscReal tolerance = 0;
+  TRY(hide_viewers(s, false));
   PETSC(TSGetConvergedReason(s->ts, &reason));
   if (reason < 0 || s->equations.failure != DGROD_OK) return DGROD_OK;
   if (s->is_explicit) TRY(constrain_solution(s));
-  return s->after_step ? s->after_step(s->run) : DGROD_OK;
+  TRY(check_growth(s));
+  if (s->after_step) TRY(s->after_step(s->run));
+  PETSC(TSGetConvergedReason(s->ts, &reason));
+  PETSC(TSGetTolerances(s->ts, NULL, NULL, &tolerance, NULL));
+  return dgi_oversight_end_step(&s->oversight, reason > 0, s->control.adapts ? tolerance : 0);
 }
 
 static PetscErrorCode after_step(TS ts) {
@@ -209,6 +350,8 @@ static PetscErrorCode after_step(TS ts) {
 dgrod_status dgi_stepper_listen(dgi_stepper *stepper, dgrod_status (*function)(void *), void *run) {
   stepper->after_step = function;
   stepper->run = run;
+  stepper->fixed_step = 0;
+  TRY(hide_viewers(stepper, false));
   PETSC(TSSetPreStep(stepper->ts, before_step));
   return dgi_from_petsc(TSSetPostStep(stepper->ts, after_step));
 }
@@ -217,10 +360,13 @@ static void destroy(void *state) {
   dgi_stepper *s = state;
   if (!s) return;
   if (dgi_petsc_is_alive()) {
+    (void)hide_viewers(s, false);
     (void)TSDestroy(&s->ts);
     (void)VecDestroy(&s->state);
   }
   dgi_equations_destroy(&s->equations);
+  dgi_oversight_destroy(&s->oversight);
+  dgi_pool_clear(&s->control.forecast.pool);
   dgi_mass_clear(&s->mass);
   dgi_pool_clear(&s->pool);
 }
@@ -248,26 +394,19 @@ static dgrod_status set_defaults(dgi_stepper *s) {
   PETSC(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
   PETSC(TSSetMaxSNESFailures(ts, INT32_MAX));
   PETSC(TSSetMaxStepRejections(ts, MOST_REJECTIONS));
-  s->absolute = 1e-290;
-  PETSC(TSSetTolerances(ts, s->absolute, NULL, s->tolerance = default_tolerance, NULL));
+  s->control = (dgi_control){.ts = ts, .op = s->equations.op, .absolute = 1e-290};
+  PETSC(TSSetTolerances(ts, s->control.absolute, NULL, s->tolerance = default_tolerance, NULL));
   TRY(dgi_stepper_listen(s, NULL, NULL));
   PETSC(TSGetAdapt(ts, &adapt));
   PETSC(TSAdaptSetType(adapt, TSADAPTBASIC));
   return dgi_from_petsc(TSAdaptSetCheckStage(adapt, check_stage));
 }
 
-static PetscErrorCode form_nothing(TS ts, PetscReal time, Vec u, Vec slope, void *context) {
-  (void)ts, (void)time, (void)u, (void)context;
-  return VecZeroEntries(slope);
-}
-
 static dgrod_status set_functions(dgi_stepper *s) {
-  PetscBool is_explicit = PETSC_FALSE;
-  PETSC(PetscObjectTypeCompareAny((PetscObject)s->ts, &is_explicit, TSEULER, TSRK, TSSSP, ""));
-  s->is_explicit = is_explicit;
-  if (!is_explicit && EULER_START_NEEDS_RHS)
+  TRY(dgi_scheme_is_explicit(s->ts, &s->is_explicit));
+  if (!s->is_explicit && EULER_START_NEEDS_RHS)
     PETSC(TSSetRHSFunction(s->ts, NULL, form_nothing, NULL));
-  if (!is_explicit) return dgi_from_petsc(TSSetIFunction(s->ts, NULL, form_function, s));
+  if (!s->is_explicit) return dgi_from_petsc(TSSetIFunction(s->ts, NULL, form_function, s));
   PETSC(TSSetEquationType(s->ts, TS_EQ_ODE_EXPLICIT));
   return dgi_from_petsc(TSSetRHSFunction(s->ts, NULL, form_slope, s));
 }
@@ -290,6 +429,9 @@ static dgrod_status create(dgrod_operator *op, dgi_stepper **made) {
   TRY(dgi_equations_create(op, true, snes, &s->equations));
   TRY(dgi_agree(op->mesh->comm, allocate(s)));
   TRY(dgi_newton_attach(&s->equations, &s->newton));
+  TRY(dgi_oversight_attach(&s->newton, &s->oversight));
+  s->equations.on_load = note_load;
+  s->equations.listener = s;
   TRY(set_defaults(s));
   Mat shell = s->equations.system->shell;
   PETSC(MatCreateVecs(shell, &s->state, NULL));
@@ -322,11 +464,13 @@ static dgrod_status follow_tolerance(dgi_stepper *s) {
   return dgi_from_petsc(TSSetTolerances(s->ts, absolute, NULL, relative, NULL));
 }
 
-dgrod_status dgi_stepper_set_accuracy(dgi_stepper *stepper, bool adapts) {
+dgrod_status dgi_stepper_set_accuracy(dgi_stepper *stepper, double steps) {
   /* The errors of the stages add up over the steps, and enter the estimate of each step's error. */
   PetscReal relative = 0;
   PETSC(TSGetTolerances(stepper->ts, NULL, NULL, &relative, NULL));
-  const double tolerance = adapts ? fmax(1e-3 * relative, 1e-14) : stepper->equations.op->tolerance;
+  const double asked = stepper->equations.op->tolerance;
+  const double tolerance =
+      steps == 0 ? fmax(1e-3 * relative, 1e-14) : fmax(asked / steps, fmin(asked, 1e-12));
   if (tolerance != stepper->equations.system->tolerance)
     TRY(dgi_newton_set_tolerance(&stepper->newton, tolerance));
   return dgi_equations_set_tolerance(&stepper->equations, tolerance);
@@ -338,11 +482,14 @@ dgrod_status dgi_get_stepper(dgrod_operator *op, dgi_stepper **stepper) {
   if (!slot->state) {
     dgi_stepper *made = NULL;
     const dgrod_status status = create(op, &made);
-    if (status != DGROD_OK) destroy(made);
-    TRY(status);
+    if (status != DGROD_OK) {
+      destroy(made);
+      return dgi_blame(status, dgi_list_options(op).text);
+    }
     *slot = (dgi_attachment){made, destroy};
   }
   *stepper = slot->state;
+  TRY(dgi_scheme_admit((*stepper)->ts, (*stepper)->is_explicit));
   TRY(choose_stage_solver(*stepper));
   return follow_tolerance(*stepper);
 }
@@ -353,7 +500,8 @@ dgrod_status dgrod_operator_get_ts(dgrod_operator *op, TS *ts) {
   USE_PETSC();
   dgi_stepper *s = NULL;
   TRY(dgi_get_stepper(op, &s));
-  TRY(dgi_stepper_set_accuracy(s, false));
+  TRY(dgi_stepper_set_accuracy(s, 1));
+  s->oversight.is_lent = true;
   *ts = s->ts;
   return DGROD_OK;
 }

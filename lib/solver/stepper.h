@@ -2,10 +2,9 @@
 #ifndef DGI_STEPPER_H
 #define DGI_STEPPER_H
 
-#include "solver/mass.h"
-#include "solver/newton.h"
-
-#include <petscts.h>
+#include "solver/control.h"
+#include "solver/growth.h"
+#include "solver/oversight.h"
 
 typedef struct dgi_stepper {
   dgi_pool pool;
@@ -13,21 +12,26 @@ typedef struct dgi_stepper {
   Vec state; /* For the library's own runs. */
   dgi_equations equations;
   dgi_newton newton;
+  dgi_oversight oversight;
+  dgi_control control;
+  dgi_growth growth;
   dgi_mass mass;
   double *data, *work; /* Each of the state's size. */
   bool is_explicit;
   const char *snes_type; /* The one that was last chosen here. */
   double tolerance;      /* Likewise. */
 
-  /* Errors are relative to the size of u, unless the options or the host set an absolute tolerance.
-   */
-  double absolute;   /* The one that was last set here. */
-  double size, peak; /* The largest |u| in this step's trials, and in the whole run's. */
-  int short_steps;   /* Of the least length, in a row. */
+  double end;             /* Of the run that was last prepared for. */
+  int64_t rate_revision;  /* Of the operator whose rate of growth was last found, */
+  double rate_time;       /* and its time. */
+  int64_t tried_revision; /* Likewise for the last trial of an explicit step, */
+  double tried_step;      /* and its length. */
+  bool hides_viewers;
 
   /* During a run of the library's own. */
   dgrod_status (*after_step)(void *run);
   void *run;
+  double fixed_step; /* Or 0. */
 } dgi_stepper;
 
 /* The stepper, brought up to date with the problem. */
@@ -37,8 +41,8 @@ dgrod_status dgi_get_stepper(dgrod_operator *op, dgi_stepper **stepper);
  * the step give way to the stepper's. */
 dgrod_status dgi_stepper_listen(dgi_stepper *stepper, dgrod_status (*function)(void *), void *run);
 
-/* Fits the inner solvers' tolerances to steps that adapt, or to fixed ones. */
-dgrod_status dgi_stepper_set_accuracy(dgi_stepper *stepper, bool adapts);
+/* Fits the inner solvers' tolerances to a number of fixed steps, or with 0 to steps that adapt. */
+dgrod_status dgi_stepper_set_accuracy(dgi_stepper *stepper, double steps);
 
 /* Puts a state into a field, with its rate. The rate of the Dirichlet data is taken over `window`,
  * which is negative for times before. */

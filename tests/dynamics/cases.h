@@ -5,6 +5,10 @@
 #include "core/vector.h"
 #include "support/problems.h"
 
+#include <petscsys.h>
+#include <stdio.h>
+#include <string.h>
+
 /* Defines a callback by an expression in x, y, z, t, u and the number k that `user` points to. */
 #define FORMULA(name, expression)                                                                  \
   static inline int name(const dgrod_points *at, double *values, void *user) {                     \
@@ -80,6 +84,37 @@ static inline double time_of(const dgrod_field *u) {
   double time = NAN;
   assert_ok(dgrod_field_get_time(u, &time));
   return time;
+}
+
+/* From now on the operator obeys these options, which have the prefix t_, and no others. */
+static inline void use_options(const problem *p, const char *options) {
+  if (!PetscInitializeCalled) {
+    problem starter = open_blank(SQUARE, 1, 1);
+    assert_ok(dgrod_operator_solve(starter.op, starter.u));
+    problem_close(&starter);
+  }
+  assert_int_equal(PetscOptionsClear(NULL), 0);
+  assert_int_equal(PetscOptionsInsertString(NULL, options), 0);
+  assert_ok(dgrod_operator_set_options_prefix(p->op, "t_"));
+}
+
+typedef struct {
+  char text[4096];
+} warnings;
+
+static inline void note_warning(dgrod_log_level level, const char *message, void *user) {
+  warnings *heard = user;
+  const size_t used = strlen(heard->text);
+  if (level == DGROD_LOG_WARNING)
+    (void)snprintf(heard->text + used, sizeof heard->text - used, "%s\n", message);
+}
+
+/* Empties the list that it gives, which then gathers the warnings. */
+static inline const char *listen_for_warnings(void) {
+  static warnings heard;
+  heard.text[0] = '\0';
+  dgrod_set_log_callback(note_warning, &heard);
+  return heard.text;
 }
 
 #endif

@@ -1,5 +1,8 @@
 programs += [
   {'source': 'dynamics/time.c'},
+  {'source': 'dynamics/loads.c'},
+  {'source': 'dynamics/growth.c'},
+  {'source': 'dynamics/choices.c'},
   {'source': 'dynamics/nonlinear.c'},
   {'source': 'dynamics/stability.c'},
   {'source': 'dynamics/host.c'},

@@ -160,6 +160,63 @@ TEST(a_trial_outside_the_terms_domain_is_taken_back) {
   problem_close(&p);
 }
 
+FORMULA(power, (pow(u, k)))
+FORMULA(logarithmic, (log(u)))
+
+/* The integral of kappa from the boundary value to u is 1 - r^2. */
+TEST(a_first_guess_without_diffusion_is_replaced) {
+  double powers[] = {1, 2, 0.5, -1};
+  const double centres[] = {sqrt(3), cbrt(4), pow(2.5, 2.0 / 3), exp(1)};
+  for (int i = 0; i < COUNT(powers); i++) {
+    problem p = open_blank(DISK, 2, 6);
+    set_term(&p, DGROD_DIFFUSION, SOLUTION, power, &powers[i]);
+    set_number(&p, DGROD_SOURCE, 4);
+    set_number(&p, DGROD_DIRICHLET, 1);
+    assert_ok(dgrod_operator_solve(p.op, p.u));
+    assert_near(at_centre(p.u), centres[i], 1e-5);
+    problem_close(&p);
+  }
+  problem p = open_blank(DISK, 2, 6);
+  set_term(&p, DGROD_DIFFUSION, SOLUTION, logarithmic, NULL);
+  set_number(&p, DGROD_SOURCE, 4);
+  set_number(&p, DGROD_DIRICHLET, exp(1));
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  assert_near(at_centre(p.u) * (log(at_centre(p.u)) - 1), 1, 1e-6);
+  /* The Robin condition puts u = 2 on the circle, but suggests only u = 0. */
+  set_term(&p, DGROD_DIFFUSION, SOLUTION, power, NULL);
+  set_number(&p, DGROD_ROBIN, 0);
+  set_number(&p, DGROD_ROBIN_ALPHA, 1);
+  start_from(&p, constant, &(double){0});
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  assert_near(at_centre(p.u), sqrt(6), 1e-6);
+  problem_close(&p);
+}
+
+FORMULA(ramp_in_space, (2 + z))
+
+TEST(a_first_guess_is_replaced_in_3d) {
+  problem p = open_blank(BALL, 1, 2);
+  set_term(&p, DGROD_DIFFUSION, SOLUTION, power, NULL);
+  set_number(&p, DGROD_SOURCE, -1);
+  set_term(&p, DGROD_DIRICHLET, 0, ramp_in_space, NULL);
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  assert_below(distance_to(p.u, ramp_in_space, NULL), 1e-9);
+  problem_close(&p);
+}
+
+TEST(a_diffusion_that_vanishes_is_named) {
+  problem p = open_blank(DISK, 1, 2);
+  set_term(&p, DGROD_DIFFUSION, SOLUTION, power, NULL);
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  assert_true(norm_of(p.u) == 0);
+  set_number(&p, DGROD_DIRICHLET, -1);
+  assert_fails(dgrod_operator_solve(p.op, p.u), DGROD_ERROR_SOLVER, "the diffusion vanishes");
+  const char *heard = listen_for_warnings();
+  assert_fails(dgrod_operator_evolve(p.op, 1, 0, NULL, NULL, p.u), DGROD_ERROR_SOLVER, "negative");
+  assert_non_null(strstr(heard, "the diffusion vanishes"));
+  problem_close(&p);
+}
+
 static int cancel_late(const char *stage, double fraction, void *user) {
   (void)stage, (void)user;
   return fraction > 0.2;
@@ -190,6 +247,9 @@ int main(void) {
       cmocka_unit_test(a_nonlinear_diffusion_converges_at_any_scale),
       cmocka_unit_test(pure_neumann_data_give_the_solution_of_mean_zero),
       cmocka_unit_test(a_trial_outside_the_terms_domain_is_taken_back),
+      cmocka_unit_test(a_first_guess_without_diffusion_is_replaced),
+      cmocka_unit_test(a_first_guess_is_replaced_in_3d),
+      cmocka_unit_test(a_diffusion_that_vanishes_is_named),
       cmocka_unit_test(a_solve_can_be_cancelled_and_can_end_at_zero),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

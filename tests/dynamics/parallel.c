@@ -1,8 +1,6 @@
 /* Each kind of problem on a distributed mesh, against the same one on each rank alone. */
 #include "dynamics/cases.h"
 
-#include <petscsys.h>
-
 static int rank(void) {
   int mine = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &mine);
@@ -44,6 +42,36 @@ TEST(runs_and_newton_solves_agree) {
   close_both(p);
 }
 
+FORMULA(local_pulse, (x > 0.7 && y > 0.1 && fabs(t - 0.73) < 0.002))
+FORMULA(identity, (u))
+
+TEST(pulses_guesses_and_the_guard_agree) {
+  problem p[2];
+  double norms[2][2];
+  for (int i = 0; i < 2; i++) {
+    p[i] = (problem){.domain = DISK, .size = 1, .degree = 2, .distributed = i};
+    problem_open(&p[i]);
+    set_number(&p[i], DGROD_DIRICHLET, 0);
+    set_term(&p[i], DGROD_SOURCE, TIME, local_pulse, NULL);
+    assert_ok(dgrod_operator_set_tolerance(p[i].op, 1e-5));
+    assert_ok(dgrod_operator_evolve(p[i].op, 1, 0, NULL, NULL, p[i].u));
+    norms[i][0] = norm_of(p[i].u);
+    assert_true(norms[i][0] > 0);
+    assert_ok(dgrod_operator_set_penalty(p[i].op, 0.01));
+    assert_fails(dgrod_operator_evolve(p[i].op, 2, 0, NULL, NULL, p[i].u), DGROD_ERROR_SOLVER,
+                 "unstable");
+    assert_ok(dgrod_operator_set_penalty(p[i].op, 0));
+    set_number(&p[i], DGROD_DIRICHLET, 1);
+    set_number(&p[i], DGROD_SOURCE, 4);
+    set_term(&p[i], DGROD_DIFFUSION, SOLUTION, identity, NULL);
+    start_from(&p[i], constant, &(double){0});
+    assert_ok(dgrod_operator_solve(p[i].op, p[i].u));
+    norms[i][1] = norm_of(p[i].u);
+  }
+  for (int k = 0; k < 2; k++) assert_near(norms[1][k] / norms[0][k], 1, 1e-3);
+  close_both(p);
+}
+
 TEST(eigenvalues_agree) {
   if (!dgrod_has_feature("slepc")) skip();
   problem p[2];
@@ -82,6 +110,7 @@ TEST(one_rank_stops_or_fails_all) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(runs_and_newton_solves_agree),
+      cmocka_unit_test(pulses_guesses_and_the_guard_agree),
       cmocka_unit_test(eigenvalues_agree),
       cmocka_unit_test(one_rank_stops_or_fails_all),
   };

@@ -1,8 +1,6 @@
 /* Runs in time: their orders, their steps, and how they end. */
 #include "dynamics/cases.h"
 
-#include <petscsys.h>
-
 static problem open_cooling(int size, int degree) {
   const problem p = open_blank(ANNULUS, size, degree);
   set_term(&p, DGROD_DIRICHLET, TIME, cooling_wall, NULL);
@@ -37,13 +35,6 @@ TEST(the_default_scheme_has_order_three_with_moving_data) {
   assert_above(order_in_time(&p, 0.2), 3);
   assert_above(order_in_time(&p, 0.1), 3);
   problem_close(&p);
-}
-
-static void use_options(const problem *p, const char *options) {
-  assert_ok(dgrod_operator_evolve(p->op, 0, 0, NULL, NULL, p->u)); /* Starts PETSc. */
-  assert_int_equal(PetscOptionsClear(NULL), 0);
-  assert_int_equal(PetscOptionsInsertString(NULL, options), 0);
-  assert_ok(dgrod_operator_set_options_prefix(p->op, "t_"));
 }
 
 TEST(other_schemes_have_their_orders) {

@@ -1,0 +1,146 @@
+#include "solver/growth.h"
+
+#include "core/comm.h"
+#include "core/dense.h"
+
+/* The discrete solution has no maximum principle, but its overshoots are local. So it is its root
+ * mean square that is held against the bound, and with this factor to spare. */
+static const double allowance = 10;
+
+static double largest_value(const dgrod_operator *op, const double *u) {
+  double largest = 0;
+  for (int64_t i = 0; i < (int64_t)op->mesh->cell_count * op->element->node_count; i++)
+    if (fabs(u[i]) > largest) largest = fabs(u[i]);
+  return dgi_max(op->mesh->comm, largest);
+}
+
+double dgi_root_mean_square(const dgi_form *form, const double *u, double scale) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  double sums[2] = {0, 0};
+  if (!(scale > 0)) return 0;
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
+    double values[DGI_MOST_NODES], moments[DGI_MOST_NODES];
+    for (int i = 0; i < n; i++) values[i] = u[(int64_t)cell * n + i] / scale, moments[i] = 0;
+    dgi_cell_add_mass(form, cell, 1, values, moments);
+    sums[0] += dgi_inner(n, values, moments);
+    for (int i = 0; i < n; i++) values[i] = 1, moments[i] = 0;
+    dgi_cell_add_mass(form, cell, 1, values, moments);
+    sums[1] += dgi_inner(n, values, moments);
+  }
+  dgi_reduce(op->mesh->comm, sums, 2, MPI_DOUBLE, MPI_SUM);
+  return scale * sqrt(fabs(sums[0]) / sums[1]);
+}
+
+static dgi_drive larger(dgi_drive a, dgi_drive b) {
+  return (dgi_drive){fmax(a.rate, b.rate), fmax(a.source, b.source), fmax(a.data, b.data)};
+}
+
+void dgi_growth_begin(dgi_growth *growth, const dgi_form *form, bool is_first, double time,
+                      const double *u) {
+  const double size = largest_value(form->layout->op, u);
+  if (is_first) growth->bound = 0;
+  if (is_first || size != growth->size)
+    growth->bound = fmax(growth->bound, fmax(size, dgi_root_mean_square(form, u, size)));
+  growth->before = is_first ? growth->now : growth->step;
+  growth->step = growth->now;
+  growth->time = time;
+}
+
+dgrod_status dgi_growth_note_form(dgi_growth *growth, const dgi_form *form, const dgi_mass *mass) {
+  TRY(dgi_bound_growth(form, mass, &growth->now.rate));
+  growth->step = larger(growth->step, growth->now);
+  return DGROD_OK;
+}
+
+static bool has_face(const dgi_layout *layout, int32_t cell, dgi_role role) {
+  bool found = false;
+  for (int face = 0; face <= layout->op->mesh->dim; face++)
+    found |= layout->plans[cell].role[face] == role;
+  return found;
+}
+
+static dgrod_status find_weak_data(const dgi_form *form, double time, double *largest) {
+  VISIT(visit, form->layout, (dgi_state){.time = time});
+  for (int32_t k = 0; k < form->dense_count; k++) {
+    const dgi_dense_cell *dense = &form->dense[k];
+    if (!has_face(form->layout, dense->cell, DGI_NITSCHE)) continue;
+    dgi_visit_cell(&visit, dense->cell);
+    for (int face = 0; face <= visit.map.dim; face++) {
+      if (form->layout->plans[dense->cell].role[face] != DGI_NITSCHE) continue;
+      dgi_site *site = NULL;
+      double *g = NULL;
+      TRY(dgi_get_site(&visit, face, &site));
+      TRY(dgi_nitsche_data(&visit, &dense->faces[face], face, site, &g));
+      for (int q = 0; q < site->rule.count; q++) *largest = fmax(*largest, fabs(g[q]));
+    }
+  }
+  return DGROD_OK;
+}
+
+/* Weak Dirichlet data enter the load with the penalty, but raise u only to their own size. */
+static dgrod_status set_weak_data_apart(const dgi_form *form, double time, double *largest,
+                                        double *load) {
+  SCRATCH(scratch);
+  const dgrod_operator *op = form->layout->op;
+  const int32_t labels = op->mesh->tags[DGROD_TAG_FACES].label_count;
+  dgi_setting *conditions = NULL;
+  TRY(find_weak_data(form, time, largest));
+  if (*largest == 0) return DGROD_OK;
+  ALLOCATE(&scratch, conditions, labels);
+  for (int32_t label = 0; label < labels; label++) {
+    const dgi_setting *given = &op->settings[DGI_CONDITION][label];
+    conditions[label] = given->term == DGROD_DIRICHLET
+                            ? *given
+                            : (dgi_setting){.term = given->term, .callback = {.components = 1}};
+  }
+  return dgi_subtract_boundary_load(form, conditions, time, load);
+}
+
+dgrod_status dgi_growth_note_load(dgi_growth *growth, const dgi_form *form, const dgi_mass *mass,
+                                  dgi_state state, const double *load, double *work) {
+  const double *u = state.u;
+  const dgi_layout *layout = form->layout;
+  const dgrod_operator *op = layout->op;
+  const int n = op->element->node_count;
+  const bool is_nonlinear = dgi_summarise(op, DGI_SOURCE).flags & DGROD_USES_SOLUTION;
+  dgi_drive *now = &growth->now;
+  now->source = now->data = 0;
+  for (int64_t i = 0; i < (int64_t)op->mesh->cell_count * n; i++) work[i] = load[i];
+  TRY(dgi_agree(op->mesh->comm, set_weak_data_apart(form, state.time, &now->data, work)));
+  dgi_moments_to_rates(form, mass, work);
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
+    const int64_t first = (int64_t)cell * n;
+    const dgi_block *block = layout->blocks[cell];
+    double source = 0;
+    for (int r = 0; block && r < block->count; r++)
+      now->data = fmax(now->data, fabs(load[first + block->nodes[r]]));
+    for (int64_t i = first; i < first + n; i++) {
+      /* A sink that answers an excess does not excuse it. */
+      const bool is_sink = is_nonlinear && fabs(u[i]) > growth->bound && work[i] * u[i] < 0;
+      if (!is_sink && fabs(work[i]) > source) source = fabs(work[i]);
+    }
+    /* At an inflow, a flux g sets the slope g / kappa, which the flow then carries in. Without
+     * diffusion, nothing bounds what enters there. */
+    if (form->peclet > 0 && has_face(layout, cell, DGI_FLUX))
+      source = isfinite(form->peclet) ? source * (1 + form->peclet) : INFINITY;
+    now->source = fmax(now->source, source);
+  }
+  growth->step = larger(growth->step, *now);
+  return DGROD_OK;
+}
+
+double dgi_growth_end(dgi_growth *growth, const dgi_form *form, double time, const double *u) {
+  const dgrod_operator *op = form->layout->op;
+  growth->size = largest_value(op, u);
+  if (growth->size <= growth->bound) return 0;
+  const dgi_drive drive = larger(growth->step, growth->before);
+  const double step = fabs(time - growth->time);
+  const double forced = fmax(growth->bound, drive.data) + (step > 0 ? step * drive.source : 0);
+  const double allowed = dgi_max(op->mesh->comm, forced) * exp(fmin(step * drive.rate, 700));
+  /* The estimate may start afresh at any time, so what a step leaves unused is not saved up. */
+  growth->bound = fmin(allowed, growth->size);
+  if (growth->size <= allowed) return 0;
+  const double mean = dgi_root_mean_square(form, u, growth->size);
+  return mean > allowance * allowed ? mean : 0;
+}

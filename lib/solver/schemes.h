@@ -1,0 +1,20 @@
+/* Which of PETSc's time stepping schemes can serve M u_t + A u = f with constrained rows. */
+#ifndef DGI_SCHEMES_H
+#define DGI_SCHEMES_H
+
+#include "core/runtime.h"
+#include "operator/operator.h"
+
+#include <petscts.h>
+
+/* Whether the TS's scheme needs u_t = F(t, u), rather than F(t, u, u_t) = 0. */
+dgrod_status dgi_scheme_is_explicit(TS ts, bool *is_explicit);
+
+/* Refuses by name a scheme that cannot serve. `was_explicit` tells which function the TS has. */
+dgrod_status dgi_scheme_admit(TS ts, bool was_explicit);
+
+/* Warns of a scheme that is unknown, or that falls short of its order or its tolerance on this
+ * problem; and refuses one whose steps would shrink without end. */
+dgrod_status dgi_scheme_review(TS ts, const dgrod_operator *op, bool adapts);
+
+#endif
