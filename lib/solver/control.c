@@ -47,7 +47,10 @@ static dgrod_status limit_step(dgi_control *c, double time, double step, const c
   if (least < longest) PETSC(TSAdaptSetStepLimits(adapt, least, longest));
   c->short_steps = step <= 64 * PETSC_MACHINE_EPSILON * fabs(time) ? c->short_steps + 1 : 0;
   if (c->short_steps <= MOST_SHORT_STEPS) return DGROD_OK;
-  return give_up(c, time, step, "the solution may blow up there", refusal);
+  return give_up(
+      c, time, step,
+      "the solution may blow up there, or Dirichlet data jump and the scheme damps nothing",
+      refusal);
 }
 
 /* Steps that are short but keep growing are those of a transient, which will pass. */

@@ -18,6 +18,8 @@ enum { SAMPLES_PER_FIXED_STEP = 256 };
 
 /* Data that are rough at a larger share of their size are not merely rounded. */
 static const double most_noise = 1e-4;
+/* A term that has fallen below this share of its peak is searched no closer. */
+static const double least_share = 1e-4;
 /* A solution that rises from rest is followed once it has this share of its coming size. */
 static const double coming_share = 1e-2;
 /* What fixed steps may miss: a share of the data's variation, or else of their size. */
@@ -100,9 +102,13 @@ static dgrod_status add_stop(dgi_forecast *f, double time) {
   return DGROD_OK;
 }
 
-/* Below this, a feature is too small to matter, or is noise. */
-static double threshold_at(const survey *s, double share, double magnitude) {
-  return fmax(fmin(100 * s->tolerance, 1e-3) * magnitude, 30 * s->noise[period_at(share)]);
+/* Below this, a feature at reading i is too small to matter, or is noise. */
+static double threshold_at(const survey *s, int i, int intervals, double magnitude) {
+  double size = least_share * magnitude;
+  for (int k = i > 4 ? i - 4 : 0; k <= i + 4 && k <= intervals; k++)
+    if (s->readings[k].magnitude > size) size = s->readings[k].magnitude;
+  return fmax(fmin(100 * s->tolerance, 1e-3) * size,
+              30 * s->noise[period_at((double)i / intervals)]);
 }
 
 /* Whether r[0] alone stands out from r[-2] to r[2]. */
@@ -122,7 +128,7 @@ static dgrod_status find_stops(const survey *s, int intervals, double magnitude,
   *spike = NAN;
   for (int i = 0; i <= intervals; i++) {
     const double share = (double)i / intervals;
-    const double threshold = threshold_at(s, share, magnitude);
+    const double threshold = threshold_at(s, i, intervals, magnitude);
     const int near = (int)fmin(fmax(i, 1), intervals - 1);
     const int centre = (int)fmin(fmax(i, 4), intervals - 4);
     if (fabs(r[near - 1].value - 2 * r[near].value + r[near + 1].value) <= threshold ||
@@ -149,8 +155,7 @@ static dgrod_status enclose_jumps(const survey *s, const dgi_probe *probe, int i
     const double jump = r[i + 1].value - r[i].value;
     const double around =
         fmax(fabs(r[i].value - r[i - 1].value), fabs(r[i + 2].value - r[i + 1].value));
-    if (fabs(jump) <= fmax(10 * around, threshold_at(s, (double)i / intervals, magnitude)))
-      continue;
+    if (fabs(jump) <= fmax(10 * around, threshold_at(s, i, intervals, magnitude))) continue;
     double before = time_at(f, (double)i / intervals), after = time_at(f, (i + 1.0) / intervals);
     const double width = fmax(s->tolerance * (after - before), 1e3 * DBL_EPSILON * fabs(after));
     dgi_reading middle = {0};

@@ -48,6 +48,7 @@ void dgi_growth_begin(dgi_growth *growth, const dgi_form *form, bool is_first, d
 }
 
 dgrod_status dgi_growth_note_form(dgi_growth *growth, const dgi_form *form, const dgi_mass *mass) {
+  growth->has_source = false;
   TRY(dgi_bound_growth(form, mass, &growth->now.rate));
   growth->step = larger(growth->step, growth->now);
   return DGROD_OK;
@@ -78,15 +79,24 @@ static dgrod_status find_weak_data(const dgi_form *form, double time, double *la
   return DGROD_OK;
 }
 
+static dgrod_status find_data(const dgi_form *form, double time, const double *load,
+                              double *largest) {
+  const dgi_layout *layout = form->layout;
+  *largest = 0;
+  for (int32_t k = 0; k < layout->constrained_count; k++) {
+    const dgi_block *block = layout->blocks[layout->constrained_cells[k]];
+    const double *rows = load + (int64_t)block->cell * layout->op->element->node_count;
+    for (int r = 0; r < block->count; r++) *largest = fmax(*largest, fabs(rows[block->nodes[r]]));
+  }
+  return find_weak_data(form, time, largest);
+}
+
 /* Weak Dirichlet data enter the load with the penalty, but raise u only to their own size. */
-static dgrod_status set_weak_data_apart(const dgi_form *form, double time, double *largest,
-                                        double *load) {
+static dgrod_status subtract_weak_data(const dgi_form *form, double time, double *load) {
   SCRATCH(scratch);
   const dgrod_operator *op = form->layout->op;
   const int32_t labels = op->mesh->tags[DGROD_TAG_FACES].label_count;
   dgi_setting *conditions = NULL;
-  TRY(find_weak_data(form, time, largest));
-  if (*largest == 0) return DGROD_OK;
   ALLOCATE(&scratch, conditions, labels);
   for (int32_t label = 0; label < labels; label++) {
     const dgi_setting *given = &op->settings[DGI_CONDITION][label];
@@ -97,36 +107,58 @@ static dgrod_status set_weak_data_apart(const dgi_form *form, double time, doubl
   return dgi_subtract_boundary_load(form, conditions, time, load);
 }
 
-dgrod_status dgi_growth_note_load(dgi_growth *growth, const dgi_form *form, const dgi_mass *mass,
-                                  dgi_state state, const double *load, double *work) {
-  const double *u = state.u;
-  const dgi_layout *layout = form->layout;
-  const dgrod_operator *op = layout->op;
+static double largest_source(const dgi_form *form, double bound, const double *u,
+                             const double *rates) {
+  const dgrod_operator *op = form->layout->op;
   const int n = op->element->node_count;
   const bool is_nonlinear = dgi_summarise(op, DGI_SOURCE).flags & DGROD_USES_SOLUTION;
-  dgi_drive *now = &growth->now;
-  now->source = now->data = 0;
-  for (int64_t i = 0; i < (int64_t)op->mesh->cell_count * n; i++) work[i] = load[i];
-  TRY(dgi_agree(op->mesh->comm, set_weak_data_apart(form, state.time, &now->data, work)));
-  dgi_moments_to_rates(form, mass, work);
+  double largest = 0;
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
-    const int64_t first = (int64_t)cell * n;
-    const dgi_block *block = layout->blocks[cell];
     double source = 0;
-    for (int r = 0; block && r < block->count; r++)
-      now->data = fmax(now->data, fabs(load[first + block->nodes[r]]));
-    for (int64_t i = first; i < first + n; i++) {
+    for (int64_t i = (int64_t)cell * n; i < (int64_t)(cell + 1) * n; i++) {
       /* A sink that answers an excess does not excuse it. */
-      const bool is_sink = is_nonlinear && fabs(u[i]) > growth->bound && work[i] * u[i] < 0;
-      if (!is_sink && fabs(work[i]) > source) source = fabs(work[i]);
+      const bool is_sink = is_nonlinear && fabs(u[i]) > bound && rates[i] * u[i] < 0;
+      if (!is_sink && fabs(rates[i]) > source) source = fabs(rates[i]);
     }
     /* At an inflow, a flux g sets the slope g / kappa, which the flow then carries in. Without
      * diffusion, nothing bounds what enters there. */
-    if (form->peclet > 0 && has_face(layout, cell, DGI_FLUX))
+    if (form->peclet > 0 && has_face(form->layout, cell, DGI_FLUX))
       source = isfinite(form->peclet) ? source * (1 + form->peclet) : INFINITY;
-    now->source = fmax(now->source, source);
+    largest = fmax(largest, source);
   }
-  growth->step = larger(growth->step, *now);
+  return largest;
+}
+
+/* Whether anything but the Dirichlet data depends on time or on u. */
+static bool has_moving_source(const dgrod_operator *op) {
+  uint32_t flags = dgi_matrix_flags(op) | dgi_summarise(op, DGI_SOURCE).flags;
+  for (int32_t label = 0; label < op->mesh->tags[DGROD_TAG_FACES].label_count; label++) {
+    const dgi_setting *condition = &op->settings[DGI_CONDITION][label];
+    if (condition->term != DGROD_DIRICHLET) flags |= condition->flags;
+  }
+  return flags & (DGROD_USES_TIME | DGROD_USES_SOLUTION);
+}
+
+static dgrod_status find_drive(dgi_growth *growth, const dgi_form *form, const dgi_mass *mass,
+                               dgi_state state, const double *load, double *work) {
+  const dgrod_operator *op = form->layout->op;
+  TRY(find_data(form, state.time, load, &growth->now.data));
+  if (growth->has_source && growth->data_revision == op->data_revision && !has_moving_source(op))
+    return DGROD_OK;
+  for (int64_t i = 0; i < (int64_t)op->mesh->cell_count * op->element->node_count; i++)
+    work[i] = load[i];
+  if (growth->now.data > 0) TRY(subtract_weak_data(form, state.time, work));
+  dgi_moments_to_rates(form, mass, work);
+  growth->now.source = largest_source(form, growth->bound, state.u, work);
+  growth->has_source = true;
+  growth->data_revision = op->data_revision;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_growth_note_load(dgi_growth *growth, const dgi_form *form, const dgi_mass *mass,
+                                  dgi_state state, const double *load, double *work) {
+  TRY(dgi_agree(form->layout->op->mesh->comm, find_drive(growth, form, mass, state, load, work)));
+  growth->step = larger(growth->step, growth->now);
   return DGROD_OK;
 }
 

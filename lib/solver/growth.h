@@ -21,6 +21,8 @@ typedef struct {
   dgi_drive now; /* Of the terms that were last noted. Source and data are this rank's. */
   /* The largest in this step and in the one before, which a scheme may still remember. */
   dgi_drive step, before;
+  bool has_source;       /* That of `now` was found for the latest form, */
+  int64_t data_revision; /* and for these data. */
 } dgi_growth;
 
 /* Before each step. The bound starts from u, if this is the first or if a host has changed u. */

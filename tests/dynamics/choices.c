@@ -175,7 +175,9 @@ TEST(a_type_that_a_host_sets_is_refused_by_name) {
     assert_false(PetscPushErrorHandler(keep_message, &errors));
     assert_true(TSSolve(ts, u));
     assert_false(PetscPopErrorHandler() || VecDestroy(&u));
-    assert_non_null(strstr(errors.text, types[i]));
+    /* PETSc itself refuses an explicit scheme there. */
+    if (!strstr(errors.text, strcmp(types[i], TSRK) == 0 ? "explicit" : types[i]))
+      fail_msg("%s is not named: %s", types[i], errors.text);
     problem_close(&p);
   }
 }

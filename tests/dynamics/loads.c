@@ -55,6 +55,7 @@ TEST(no_pulse_of_a_source_is_skipped) {
   assert_string_equal(heard, "");
 }
 
+FORMULA(aftershock, (1e7 * exp(-20 * t) + (fabs(t - 7.3) < 0.5 * k)))
 FORMULA(filling_pulse, ((fabs(t - 7.3) < 0.5 * k) * (1 - u)))
 
 TEST(no_pulse_of_another_term_is_skipped) {
@@ -65,6 +66,9 @@ TEST(no_pulse_of_another_term_is_skipped) {
   set_number(&p, DGROD_NEUMANN, 0);
   set_term(&p, DGROD_REACTION, TIME, pulse, &width);
   assert_near(run_from(&p, 1, 30, 0), exp(-width), 1e-7);
+  set_number(&p, DGROD_REACTION, 5);
+  set_term(&p, DGROD_SOURCE, TIME, aftershock, &width);
+  assert_near(run_from(&p, 0, 7.4, 0) / (0.4 * sinh(2.5 * width) * exp(-0.5)), 1, 1e-3);
   set_number(&p, DGROD_REACTION, 0);
   set_term(&p, DGROD_SOURCE, TIME | SOLUTION, filling_pulse, &width);
   assert_near(run_from(&p, 0, 30, 0), 1 - exp(-width), 1e-8);
