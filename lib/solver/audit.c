@@ -111,9 +111,9 @@ dgi_choices dgi_list_options(const dgrod_operator *op) {
   return list;
 }
 
-dgrod_status dgi_blame(dgrod_status status, const char *solvers) {
+void dgi_note_solvers(dgrod_status status, const char *solvers) {
   const bool may_be_theirs = status == DGROD_ERROR_SOLVER || status == DGROD_ERROR_DEPENDENCY ||
                              status == DGROD_ERROR_ARGUMENT;
-  if (!may_be_theirs || !*solvers) return status;
-  return FAIL(status, "%.700s (with %s)", dgrod_get_error_message(), solvers);
+  if (may_be_theirs && *solvers)
+    dgi_set_message("%.700s (with %s)", dgrod_get_error_message(), solvers);
 }

@@ -34,7 +34,13 @@ typedef struct {
 } dgi_choices;
 dgi_choices dgi_list_options(const dgrod_operator *op);
 
-/* If `status` is a failure of a solver or of PETSc, its message gains `solvers`. */
-dgrod_status dgi_blame(dgrod_status status, const char *solvers);
+/* If `status` is a failure that the choice of solvers may have caused, its message gains `solvers`.
+ */
+void dgi_note_solvers(dgrod_status status, const char *solvers);
+
+static inline dgrod_status dgi_blame(dgrod_status status, const char *solvers) {
+  dgi_note_solvers(status, solvers);
+  return status; /* Spelt out for analysers. */
+}
 
 #endif

@@ -108,21 +108,20 @@ static bool has_moving_dirichlet_data(const dgrod_operator *op) {
   return moves;
 }
 
-/* The generalised alpha method carries a slope whose time lags by a share of the last step. */
-static dgrod_status needs_equal_steps(TS ts, bool *needs) {
+dgrod_status dgi_scheme_carries_slope(TS ts, bool *carries) {
   PetscBool is_alpha = PETSC_FALSE;
   PetscReal for_mass = 0, for_rest = 0;
   PETSC(PetscObjectTypeCompare((PetscObject)ts, TSALPHA, &is_alpha));
   if (is_alpha) PETSC(TSAlphaGetParams(ts, &for_mass, &for_rest, NULL));
-  *needs = for_mass != for_rest;
+  *carries = for_mass != for_rest;
   return DGROD_OK;
 }
 
 dgrod_status dgi_scheme_review(TS ts, const dgrod_operator *op, bool adapts) {
   verdict v;
-  bool needs_fixed = false;
+  bool carries_slope = false;
   TRY(look_up(ts, &v));
-  TRY(needs_equal_steps(ts, &needs_fixed));
+  TRY(dgi_scheme_carries_slope(ts, &carries_slope));
   if (v.standing == STALLS && adapts && has_moving_dirichlet_data(op))
     return FAIL(DGROD_ERROR_UNSUPPORTED,
                 "the time stepping scheme '%s' cannot adapt its steps where Dirichlet data move: "
@@ -134,11 +133,12 @@ dgrod_status dgi_scheme_review(TS ts, const dgrod_operator *op, bool adapts) {
             "the time stepping scheme '%s' may have only order 1, and miss its tolerance, where "
             "data depend on time: use rosw ra34pw2",
             v.name);
-  if (adapts && (v.standing == NO_ESTIMATE || needs_fixed))
+  if (carries_slope)
+    dgi_log(DGROD_LOG_WARNING, "the time stepping scheme 'alpha' may have only order 1 with these "
+                               "parameters, and miss its tolerance: use bdf");
+  if (adapts && v.standing == NO_ESTIMATE)
     dgi_log(DGROD_LOG_WARNING,
-            "the time stepping scheme '%s' does not control its error as it is set up: give a time "
-            "step",
-            v.name);
+            "the time stepping scheme '%s' does not control its error: give a time step", v.name);
   if (v.standing == UNKNOWN)
     dgi_log(DGROD_LOG_WARNING,
             "the time stepping scheme '%s' is not known to handle a mass matrix and constraints: "

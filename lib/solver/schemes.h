@@ -10,6 +10,10 @@
 /* Whether the TS's scheme needs u_t = F(t, u), rather than F(t, u, u_t) = 0. */
 dgrod_status dgi_scheme_is_explicit(TS ts, bool *is_explicit);
 
+/* Whether it is the generalised alpha method with damping. PETSc takes the slope that this carries
+ * from the last residual, so even a linear stage must end with one at its solution. */
+dgrod_status dgi_scheme_carries_slope(TS ts, bool *carries);
+
 /* Refuses by name a scheme that cannot serve. `was_explicit` tells which function the TS has. */
 dgrod_status dgi_scheme_admit(TS ts, bool was_explicit);
 

@@ -445,9 +445,11 @@ static dgrod_status choose_stage_solver(dgi_stepper *s) {
   static const char linear[] = SNESKSPONLY, newton[] = SNESNEWTONLS;
   const dgi_equations *e = &s->equations;
   PetscBool is_rosenbrock = PETSC_FALSE, is_given = PETSC_FALSE;
+  bool carries_slope = false;
   PETSC(PetscObjectTypeCompare((PetscObject)s->ts, TSROSW, &is_rosenbrock));
   PETSC(PetscOptionsHasName(NULL, e->op->prefix, "-snes_type", &is_given));
-  const char *type = dgi_is_nonlinear(e->op) && !is_rosenbrock ? newton : linear;
+  TRY(dgi_scheme_carries_slope(s->ts, &carries_slope));
+  const char *type = (dgi_is_nonlinear(e->op) && !is_rosenbrock) || carries_slope ? newton : linear;
   if (type != s->snes_type && !is_given) PETSC(SNESSetType(e->snes, type));
   s->snes_type = type;
   return DGROD_OK;

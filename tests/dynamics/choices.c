@@ -104,6 +104,15 @@ TEST(each_variant_of_a_scheme_is_right_or_named) {
     }
 }
 
+TEST(the_damped_alpha_method_converges) {
+  problem p = open_bowl(LINEAR_ADAPTIVE, "-t_ts_type alpha -t_ts_alpha_radius 0.5");
+  const char *heard = listen_for_warnings();
+  assert_ok(dgrod_operator_evolve(p.op, end_time, 0.1 * fixed_step, NULL, NULL, p.u));
+  assert_true(is_right(&p));
+  assert_non_null(strstr(heard, "'alpha' may have only order 1"));
+  problem_close(&p);
+}
+
 TEST(each_nonlinear_solver_is_right_or_named) {
   const char **names = NULL;
   assert_false(SNESInitializePackage());
@@ -260,6 +269,7 @@ int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(each_time_stepper_is_right_or_named),
       cmocka_unit_test(each_variant_of_a_scheme_is_right_or_named),
+      cmocka_unit_test(the_damped_alpha_method_converges),
       cmocka_unit_test(each_nonlinear_solver_is_right_or_named),
       cmocka_unit_test(lags_and_inexact_solves_give_the_right_value),
       cmocka_unit_test(solvers_that_stop_short_are_named),
