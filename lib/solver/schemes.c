@@ -110,10 +110,10 @@ static bool has_moving_dirichlet_data(const dgrod_operator *op) {
 
 dgrod_status dgi_scheme_carries_slope(TS ts, bool *carries) {
   PetscBool is_alpha = PETSC_FALSE;
-  PetscReal for_mass = 0, for_rest = 0;
+  PetscReal alpha = 0, gamma = 0;
   PETSC(PetscObjectTypeCompare((PetscObject)ts, TSALPHA, &is_alpha));
-  if (is_alpha) PETSC(TSAlphaGetParams(ts, &for_mass, &for_rest, NULL));
-  *carries = for_mass != for_rest;
+  if (is_alpha) PETSC(TSAlphaGetParams(ts, &alpha, NULL, &gamma));
+  *carries = alpha != gamma;
   return DGROD_OK;
 }
 

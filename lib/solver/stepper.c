@@ -229,6 +229,21 @@ static dgrod_status prepare_fixed_run(dgi_stepper *s, const dgi_form *form, dgi_
                                (end - state.time) / step);
 }
 
+/* A stage of a linear problem, or of a Rosenbrock scheme, is one linear solve. */
+static dgrod_status choose_stage_solver(dgi_stepper *s) {
+  static const char linear[] = SNESKSPONLY, newton[] = SNESNEWTONLS;
+  const dgi_equations *e = &s->equations;
+  PetscBool is_rosenbrock = PETSC_FALSE, is_given = PETSC_FALSE;
+  bool carries_slope = false;
+  PETSC(PetscObjectTypeCompare((PetscObject)s->ts, TSROSW, &is_rosenbrock));
+  PETSC(PetscOptionsHasName(NULL, e->op->prefix, "-snes_type", &is_given));
+  TRY(dgi_scheme_carries_slope(s->ts, &carries_slope));
+  const char *type = (dgi_is_nonlinear(e->op) && !is_rosenbrock) || carries_slope ? newton : linear;
+  if (type != s->snes_type && !is_given) PETSC(SNESSetType(e->snes, type));
+  s->snes_type = type;
+  return DGROD_OK;
+}
+
 static dgrod_status prepare_run(dgi_stepper *s, const dgi_form *form, dgi_state state) {
   TSAdapt adapt = NULL;
   PetscBool is_none = PETSC_FALSE, is_blind = PETSC_FALSE;
@@ -239,6 +254,7 @@ static dgrod_status prepare_run(dgi_stepper *s, const dgi_form *form, dgi_state 
   dgi_pool_clear(&s->control.forecast.pool);
   s->control.forecast = (dgi_forecast){0};
   dgi_oversight_begin_run(&s->oversight);
+  TRY(choose_stage_solver(s)); /* A host may have changed the scheme. */
   TRY(dgi_scheme_review(s->ts, s->equations.op, s->control.adapts));
   if (dgi_summarise(s->equations.op, DGI_DIFFUSION).flags & DGROD_USES_SOLUTION &&
       !(form->least_diffusion > 0))
@@ -438,21 +454,6 @@ static dgrod_status create(dgrod_operator *op, dgi_stepper **made) {
   PETSC(TSSetIJacobian(s->ts, shell, shell, form_jacobian, s));
   PETSC(TSSetFromOptions(s->ts));
   return set_functions(s);
-}
-
-/* A stage of a linear problem, or of a Rosenbrock scheme, is one linear solve. */
-static dgrod_status choose_stage_solver(dgi_stepper *s) {
-  static const char linear[] = SNESKSPONLY, newton[] = SNESNEWTONLS;
-  const dgi_equations *e = &s->equations;
-  PetscBool is_rosenbrock = PETSC_FALSE, is_given = PETSC_FALSE;
-  bool carries_slope = false;
-  PETSC(PetscObjectTypeCompare((PetscObject)s->ts, TSROSW, &is_rosenbrock));
-  PETSC(PetscOptionsHasName(NULL, e->op->prefix, "-snes_type", &is_given));
-  TRY(dgi_scheme_carries_slope(s->ts, &carries_slope));
-  const char *type = (dgi_is_nonlinear(e->op) && !is_rosenbrock) || carries_slope ? newton : linear;
-  if (type != s->snes_type && !is_given) PETSC(SNESSetType(e->snes, type));
-  s->snes_type = type;
-  return DGROD_OK;
 }
 
 static dgrod_status follow_tolerance(dgi_stepper *s) {
