@@ -13,19 +13,19 @@ static double inverse_measure(int dim) {
   return dim == 3 ? 6 : dim;
 }
 
-dgrod_status dgi_probe_create(dgi_pool *pool, int dim, int points, int degree, dgi_probe *probe) {
+dgrod_status dgi_gauge_create(dgi_pool *pool, int dim, int points, int degree, dgi_gauge *gauge) {
   SCRATCH(scratch);
   double *modes = NULL;
-  *probe = (dgi_probe){.dim = dim, .mode_count = dgi_node_count(dim, degree)};
-  TRY(dgi_simplex_rule(pool, dim, points, &probe->rule));
-  const int count = probe->rule.count, n = probe->mode_count;
+  *gauge = (dgi_gauge){.dim = dim, .mode_count = dgi_node_count(dim, degree)};
+  TRY(dgi_simplex_rule(pool, dim, points, &gauge->rule));
+  const int count = gauge->rule.count, n = gauge->mode_count;
   ALLOCATE(&scratch, modes, (int64_t)count * n);
-  ALLOCATE(pool, probe->weighted_modes, (int64_t)count * n);
-  ALLOCATE(pool, probe->work, count);
-  dgi_orthonormal_basis(dim, degree, count, probe->rule.x, modes, NULL);
+  ALLOCATE(pool, gauge->weighted_modes, (int64_t)count * n);
+  ALLOCATE(pool, gauge->work, count);
+  dgi_orthonormal_basis(dim, degree, count, gauge->rule.x, modes, NULL);
   for (int q = 0; q < count; q++)
     for (int m = 0; m < n; m++)
-      probe->weighted_modes[m * count + q] = probe->rule.weight[q] * modes[q * n + m];
+      gauge->weighted_modes[m * count + q] = gauge->rule.weight[q] * modes[q * n + m];
   return DGROD_OK;
 }
 
@@ -36,23 +36,23 @@ static int by_value(const void *a, const void *b) {
 
 /* A Gaussian that falls by some ratio from the nearest point to those just beyond has risen by up
  * to about its cube at the centre. */
-static double find_spike(const dgi_probe *probe, const double *values) {
-  const int count = probe->rule.count;
-  double *sorted = probe->work;
+static double find_spike(const dgi_gauge *gauge, const double *values) {
+  const int count = gauge->rule.count;
+  double *sorted = gauge->work;
   for (int q = 0; q < count; q++) sorted[q] = values[q];
   qsort(sorted, count, sizeof *sorted, by_value);
   const double median = sorted[count / 2];
-  const int beyond = probe->dim + 1 < count / 2 ? probe->dim + 1 : count / 2;
+  const int beyond = gauge->dim + 1 < count / 2 ? gauge->dim + 1 : count / 2;
   const double first = fmax(sorted[count - 1] - median, median - sorted[0]);
   const double next = fmax(sorted[count - 1 - beyond] - median, median - sorted[beyond]);
   const double ratio = first / fmax(next, 1e-16 * fabs(median));
   return ratio > 10 ? ratio * ratio * ratio : 1;
 }
 
-dgi_roughness dgi_measure_roughness(const dgi_probe *probe, const double *values) {
-  const int count = probe->rule.count;
-  const double *weight = probe->rule.weight, scale = inverse_measure(probe->dim);
-  double *change = probe->work, range = 0, square = 0, moments[DGI_MOST_NODES];
+dgi_roughness dgi_measure_roughness(const dgi_gauge *gauge, const double *values) {
+  const int count = gauge->rule.count;
+  const double *weight = gauge->rule.weight, scale = inverse_measure(gauge->dim);
+  double *change = gauge->work, range = 0, square = 0, moments[DGI_MOST_NODES];
   dgi_roughness r = {.spike = 1};
   for (int q = 0; q < count; q++) {
     const double size = fabs(values[q]), step = fabs(change[q] = values[q] - values[0]);
@@ -65,11 +65,11 @@ dgi_roughness dgi_measure_roughness(const dgi_probe *probe, const double *values
     change[q] *= 1 / range; /* Squares of the flank of a peak would underflow. */
     square += weight[q] * change[q] * change[q];
   }
-  dgi_multiply(probe->mode_count, count, probe->weighted_modes, change, moments);
-  const double rest = fmax(square - dgi_inner(probe->mode_count, moments, moments), 0);
+  dgi_multiply(gauge->mode_count, count, gauge->weighted_modes, change, moments);
+  const double rest = fmax(square - dgi_inner(gauge->mode_count, moments, moments), 0);
   r.residual = range * sqrt(scale * rest);
   r.share = sqrt(rest / (square - moments[0] * moments[0]));
-  if (r.share > 0.3) r.spike = find_spike(probe, values);
+  if (r.share > 0.3) r.spike = find_spike(gauge, values);
   return r;
 }
 
@@ -84,11 +84,11 @@ typedef struct {
   double at_corners; /* How far f lies there beyond all that the rule suggests. */
 } piece;
 
-static void place(const dgi_probe *probe, const piece *p, dgi_vec *x) {
-  for (int q = 0; q < probe->rule.count; q++) {
+static void place(const dgi_gauge *gauge, const piece *p, dgi_vec *x) {
+  for (int q = 0; q < gauge->rule.count; q++) {
     x[q] = p->corners[0];
-    for (int k = 0; k < probe->dim; k++)
-      x[q] = dgi_step(x[q], probe->rule.x[q].x[k], dgi_sub(p->corners[k + 1], p->corners[0]));
+    for (int k = 0; k < gauge->dim; k++)
+      x[q] = dgi_step(x[q], gauge->rule.x[q].x[k], dgi_sub(p->corners[k + 1], p->corners[0]));
   }
 }
 
@@ -127,22 +127,22 @@ static double find_surprise(int count, const double *values, int corner_count) {
 }
 
 static dgrod_status evaluate(subdivision *s, int index) {
-  const dgi_probe *probe = s->job->probe;
-  const int count = probe->rule.count, dim = probe->dim;
+  const dgi_gauge *gauge = s->job->gauge;
+  const int count = gauge->rule.count, dim = gauge->dim;
   const int64_t first = (int64_t)index * count;
   piece *p = &s->pieces[index];
   dgi_vec middle = {{0}};
-  place(probe, p, s->x);
+  place(gauge, p, s->x);
   for (int k = 0; k <= dim; k++) middle = dgi_step(middle, 1.0 / (dim + 1), p->corners[k]);
   for (int k = 0; k <= dim; k++)
     s->x[count + k] = dgi_step(p->corners[k], 0.01, dgi_sub(middle, p->corners[k]));
   TRY(s->job->integrand(s->job->context, count + dim + 1, s->x, s->values));
   for (int q = 0; q < count; q++) {
     s->result->rule.x[first + q] = s->x[q];
-    s->result->rule.weight[first + q] = p->fraction * probe->rule.weight[q];
+    s->result->rule.weight[first + q] = p->fraction * gauge->rule.weight[q];
     s->result->values[first + q] = s->values[q];
   }
-  p->roughness = dgi_measure_roughness(probe, s->values);
+  p->roughness = dgi_measure_roughness(gauge, s->values);
   p->at_corners = find_surprise(count, s->values, dim + 1);
   s->peak = fmax(s->peak, p->roughness.peak);
   return DGROD_OK;
@@ -162,7 +162,7 @@ static int take_stock(const subdivision *s) {
     squares += likely * likely; /* The errors along a jump have random signs. */
     feared += error;
     /* Smaller pieces could have points on a singular vertex, by rounding. */
-    if (error > worst && p->fraction > pow(1e-9, s->job->probe->dim)) worst = error, found = i;
+    if (error > worst && p->fraction > pow(1e-9, s->job->gauge->dim)) worst = error, found = i;
   }
   s->result->error = sqrt(squares);
   return feared > s->job->tolerance * fmax(s->result->size, s->job->least_size) ? found : -1;
@@ -170,13 +170,13 @@ static int take_stock(const subdivision *s) {
 
 dgrod_status dgi_integrate_adaptively(dgi_pool *pool, const dgi_adaptive_job *job,
                                       dgi_adaptive_result *result) {
-  const int dim = job->probe->dim;
-  const int64_t room = (int64_t)job->most_pieces * job->probe->rule.count;
+  const int dim = job->gauge->dim;
+  const int64_t room = (int64_t)job->most_pieces * job->gauge->rule.count;
   subdivision s = {.job = job, .result = result, .count = 1, .peak = job->peak};
   *result = (dgi_adaptive_result){0};
   ALLOCATE_UNSET(pool, s.pieces, job->most_pieces);
-  ALLOCATE_UNSET(pool, s.x, job->probe->rule.count + dim + 1);
-  ALLOCATE_UNSET(pool, s.values, job->probe->rule.count + dim + 1);
+  ALLOCATE_UNSET(pool, s.x, job->gauge->rule.count + dim + 1);
+  ALLOCATE_UNSET(pool, s.values, job->gauge->rule.count + dim + 1);
   ALLOCATE_UNSET(pool, result->rule.x, room);
   ALLOCATE_UNSET(pool, result->rule.weight, room);
   ALLOCATE_UNSET(pool, result->values, room);
@@ -191,6 +191,6 @@ dgrod_status dgi_integrate_adaptively(dgi_pool *pool, const dgi_adaptive_job *jo
     TRY(evaluate(&s, worst));
     TRY(evaluate(&s, s.count));
   }
-  result->rule.count = s.count * job->probe->rule.count;
+  result->rule.count = s.count * job->gauge->rule.count;
   return DGROD_OK;
 }

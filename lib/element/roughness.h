@@ -11,10 +11,10 @@ typedef struct {
   dgi_rule rule;
   double *weighted_modes; /* [mode][point] */
   double *work;           /* [point] */
-} dgi_probe;
+} dgi_gauge;
 
 /* With `points` in each direction. It needs more points than there are polynomials of `degree`. */
-dgrod_status dgi_probe_create(dgi_pool *pool, int dim, int points, int degree, dgi_probe *probe);
+dgrod_status dgi_gauge_create(dgi_pool *pool, int dim, int points, int degree, dgi_gauge *gauge);
 
 typedef struct {
   double mean, peak; /* Of |f|. */
@@ -25,7 +25,7 @@ typedef struct {
   double spike;
 } dgi_roughness;
 
-dgi_roughness dgi_measure_roughness(const dgi_probe *probe, const double *values);
+dgi_roughness dgi_measure_roughness(const dgi_gauge *gauge, const double *values);
 
 /* The rule is exact to twice the degree, so its error falls like the square of the share. */
 static inline double dgi_quadrature_error(const dgi_roughness *r) {
@@ -40,7 +40,7 @@ typedef dgrod_status (*dgi_integrand)(void *context, int count, const dgi_vec *r
 
 /* All errors and sizes here are means over the simplex. */
 typedef struct {
-  const dgi_probe *probe;
+  const dgi_gauge *gauge;
   dgi_integrand integrand;
   void *context;
   double peak;       /* The largest |f| that has been seen anywhere. */

@@ -189,18 +189,18 @@ static dgrod_status replace(void *context, dgi_part part, const dgi_part_points 
 }
 
 static dgrod_status note_cells(projection *job, dgi_survey *survey) {
-  dgi_probe probe;
+  dgi_gauge gauge;
   double *values = NULL;
-  TRY(dgi_probe_create(&survey->pool, survey->dim, survey->degree + 1, survey->degree, &probe));
-  ALLOCATE(&survey->pool, values, probe.rule.count);
+  TRY(dgi_gauge_create(&survey->pool, survey->dim, survey->degree + 1, survey->degree, &gauge));
+  ALLOCATE(&survey->pool, values, gauge.rule.count);
   for (int32_t cell = 0; cell < survey->geometry->mesh->cell_count; cell++) {
     SCRATCH(scratch);
     const dgi_part part = {cell, DGI_WHOLE_CELL};
     dgi_part_points points;
-    TRY(dgi_place_in_part(&scratch, survey->geometry, part, 0, false, probe.rule.count,
-                          probe.rule.x, &points));
+    TRY(dgi_place_in_part(&scratch, survey->geometry, part, 0, false, gauge.rule.count,
+                          gauge.rule.x, &points));
     TRY(evaluate(job, part, &points, values));
-    TRY(dgi_survey_note(survey, part, &probe, values));
+    TRY(dgi_survey_note(survey, part, &gauge, values));
   }
   return DGROD_OK;
 }

@@ -221,7 +221,7 @@ static double find_nudge(const dgi_binding *binding, const dgi_affine *map) {
 dgrod_status dgi_sampling_plan(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                int degree, int count, const dgi_vec *x, const dgi_vec *inward,
                                dgi_sampling *plan) {
-  *plan = (dgi_sampling){count, count, x, NULL};
+  *plan = (dgi_sampling){count, count, x, NULL, false};
   if (!inward && !geometry->may_stick_out[cell]) return DGROD_OK;
   SCRATCH(scratch);
   const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
@@ -234,6 +234,7 @@ dgrod_status dgi_sampling_plan(dgi_pool *pool, const dgi_geometry *geometry, int
   dgi_vec *samples = NULL;
   const int usual = inward ? 2 : 1;
   int used = 0;
+  bool is_strained = false;
   ALLOCATE(pool, e, 1);
   RESERVE(pool, samples, (int64_t)usual * count);
   e->paired = inward;
@@ -247,13 +248,14 @@ dgrod_status dgi_sampling_plan(dgi_pool *pool, const dgi_geometry *geometry, int
       segment line;
       if (!e->place) TRY(prepare_series(pool, &s, count, e));
       TRY(find_line(&s, x[i], &v, &line));
+      is_strained |= line.near > 0.4 * line.far;
       RESERVE(pool, samples, used + s.length + (int64_t)usual * (count - i));
       for (int k = 0; k < s.length; k++) samples[used + k] = sample_on(&s, x[i], &line, k);
       e->place[i] = line.far > line.near ? (line.far + line.near) / (line.far - line.near) : 1;
     }
     used += v.outside ? s.length : usual;
   }
-  if (inward || e->place) *plan = (dgi_sampling){count, used, samples, e};
+  if (inward || e->place) *plan = (dgi_sampling){count, used, samples, e, is_strained};
   return DGROD_OK;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
   int count, sample_count;
   const dgi_vec *samples; /* Where to call the function. May be the given points themselves. */
   struct dgi_extrapolation *extrapolation;
+  bool is_strained; /* A point lies so far out that its value is only a guess. */
 } dgi_sampling;
 
 /* For `count` points x, which must outlive the plan. With `inward` not NULL they lie on a face,

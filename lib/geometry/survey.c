@@ -99,11 +99,11 @@ dgrod_status dgi_place_in_part(dgi_pool *pool, const dgi_geometry *geometry, dgi
   return DGROD_OK;
 }
 
-dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_probe *probe,
+dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_gauge *gauge,
                              const double *values) {
   RESERVE(&survey->pool, survey->entries, survey->count + 1);
   dgi_survey_entry *entry = &survey->entries[survey->count++];
-  *entry = (dgi_survey_entry){part, dgi_measure_roughness(probe, values),
+  *entry = (dgi_survey_entry){part, dgi_measure_roughness(gauge, values),
                               jacobian_of(survey->geometry, part), false};
   if (entry->roughness.peak > survey->peak) survey->peak = entry->roughness.peak;
   return DGROD_OK;
@@ -128,7 +128,7 @@ double dgi_find_worst_part(const dgi_geometry *geometry, dgi_part part, double s
 typedef struct {
   dgi_survey *survey;
   dgi_part part;
-  dgi_probe probe;
+  dgi_gauge gauge;
   dgi_adaptive_job job;
   bool is_sharp;
 } refinement;
@@ -160,7 +160,7 @@ static dgrod_status refine_part(refinement *r, dgi_survey_entry *entry, double d
   TRY(place(&scratch, r, true, result.rule.count, result.rule.x, &points));
   for (int q = 0; q < points.count; q++) points.stretch[q] *= result.rule.weight[q];
   entry->is_replaced = true;
-  r->is_sharp |= result.rule.count > FEW_PIECES * r->probe.rule.count;
+  r->is_sharp |= result.rule.count > FEW_PIECES * r->gauge.rule.count;
   entry->roughness = (dgi_roughness){.mean = result.size, .residual = result.error, .share = 1};
   return r->survey->replace(r->survey->context, r->part, &points, result.values,
                             r->survey->is_repeated ? doubt : 1);
@@ -222,13 +222,13 @@ static dgrod_status refine_parts(dgi_survey *survey, const totals *t, double sus
   const int degree = survey->degree > least_degree ? survey->degree : least_degree;
   const double allowed = allowed_error(survey, t);
   refinement r = {.survey = survey};
-  TRY(dgi_probe_create(&survey->pool, dim, degree + (dim == 1 ? 3 : 1), degree, &r.probe));
-  const double points = r.probe.rule.count;
+  TRY(dgi_gauge_create(&survey->pool, dim, degree + (dim == 1 ? 3 : 1), degree, &r.gauge));
+  const double points = r.gauge.rule.count;
   const double budget = (survey->is_repeated ? repeated_budget : single_budget) / (suspects + 1);
   const int first = searches ? (int)fmin(fmax(search_budget / t->parts / points, 1), 1024) : 1;
   const double more =
       searches || survey->is_repeated ? fmin(budget, part_budget[dim]) / (2 * points) : 0;
-  r.job = (dgi_adaptive_job){.probe = &r.probe,
+  r.job = (dgi_adaptive_job){.gauge = &r.gauge,
                              .integrand = integrand,
                              .context = &r,
                              .peak = survey->peak,

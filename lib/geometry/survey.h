@@ -58,8 +58,8 @@ typedef struct {
   double error;  /* At the end, what the integral over all parts may still be wrong by. */
 } dgi_survey;
 
-/* `values` are those at the probe's points in the straight part, or at their images. */
-dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_probe *probe,
+/* `values` are those at the gauge's points in the straight part, or at their images. */
+dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_gauge *gauge,
                              const double *values);
 
 /* Replaces what is rough. What stays too rough gets a warning, unless *has_warned. Collective. */

@@ -176,6 +176,7 @@ static dgrod_status first_sweep_cell(const builder *b) {
       scales->trace_constant[face] *= scales->diffusion[face] / (2 * sizes.diffusion);
   }
   scales->mean_diffusion = sizes.diffusion;
+  if (plan_of(b)->dense) dense_cell(b)->diffusion = sizes.diffusion;
   return note_magnitudes(b, &sizes);
 }
 

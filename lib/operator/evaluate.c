@@ -140,8 +140,11 @@ dgrod_status dgi_evaluate_in_part(dgi_visit *visit, dgi_slot slot, dgi_part part
   dgi_site site = {.rule = {.count = points->count, .x = points->x, .normal = points->normal},
                    .pool = &visit->cell_pool};
   dgi_visit_cell(visit, part.cell);
-  if (part.face == DGI_WHOLE_CELL) return sample(visit, setting, &site, DGI_AS_PLACED, 0, values);
-  return dgi_evaluate_data(visit, setting, part.face, &site.rule, values);
+  TRY(part.face == DGI_WHOLE_CELL
+          ? sample(visit, setting, &site, DGI_AS_PLACED, 0, values)
+          : dgi_evaluate_data(visit, setting, part.face, &site.rule, values));
+  visit->is_strained = site.plans[DGI_AS_PLACED].is_strained;
+  return DGROD_OK;
 }
 
 /* Balances the truncation of a forward difference against its rounding. */

@@ -105,6 +105,7 @@ static dgrod_status balanced_flux(const dgi_form *form, dgi_visit *visit, const 
   const dgi_block *block = form->layout->blocks[visit->cell];
   double load[DGI_MOST_NODES];
   TRY(dgi_cell_load(form, visit, load));
+  dgi_add_load_corrections(form->layout, visit->cell, load);
   if (rate) dgi_cell_add_mass(form, visit->cell, -1, rate, load);
   *flux = 0;
   for (int r = 0; r < block->count; r++) *flux += product[block->nodes[r]] - load[block->nodes[r]];
@@ -249,7 +250,7 @@ dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field
   }
   const dgi_state state = {.time = u->time, .u = u->values, .stable = u->rate != NULL};
   TRY(dgi_get_form(op, state, &form));
-  TRY(dgi_prepare_cell_loads(form, state));
+  TRY(dgi_find_load_corrections(form, state));
   dgi_form_apply_free(form, u->values, product);
   TRY(dgi_agree(comm, sum_by_label(form, state, u, product, sums)));
   for (int32_t i = 0; i < count; i++) fluxes[i] = collect(op->mesh, found[i].tag, sums);

@@ -120,6 +120,7 @@ static dgrod_status find_form(dgrod_operator *op, dgi_state state, dgi_form **fo
   if (!layout) TRY(dgi_layout_create(op, state.stable, is_weak, &fresh));
   TRY(dgi_agree(op->mesh->comm, start_form(op, state, layout ? layout : fresh, &made)));
   TRY(dgi_form_build(made, state));
+  TRY(dgi_warn_of_inflow(made, state));
   made->depends_on_u = state.linearised || flags & DGROD_USES_SOLUTION;
   if (!layout || !state.linearised) {
     dgi_form_release(latest);

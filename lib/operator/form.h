@@ -46,6 +46,7 @@ typedef struct {
  * are [test node][trial node], and NULL if there is none. */
 typedef struct {
   int32_t cell;
+  double diffusion;                    /* Its mean. */
   dgi_face_terms faces[2 * DGI_IMAGE]; /* By site. */
   dgi_face_terms *couplings;           /* [4]: the conditions of offset faces; or NULL. */
   double *own;
@@ -134,10 +135,12 @@ dgrod_status dgi_form_load_data(const dgi_form *form, double time, double *rhs);
  * Collective. */
 dgrod_status dgi_form_residual(const dgi_form *form, dgi_state state, const double *rhs,
                                const double *u, double *residual);
-/* Readies dgi_cell_load for a state, which dgi_form_load does too. Collective. */
-dgrod_status dgi_prepare_cell_loads(const dgi_form *form, dgi_state state);
-/* The load of the visit's cell, rhs[nodes], with no row replaced. */
+/* The load of the visit's cell by the usual rules, rhs[nodes], with no row replaced. */
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs);
+/* Brings those of rough_load.h up to a state, which dgi_form_load does too. Collective. */
+dgrod_status dgi_find_load_corrections(const dgi_form *form, dgi_state state);
+/* Adds them to a cell's rhs[nodes]. */
+void dgi_add_load_corrections(const dgi_layout *layout, int32_t cell, double *rhs);
 /* g[count] at the points of a Nitsche face, wherever the form uses it, and 0 elsewhere. */
 dgrod_status dgi_nitsche_data(dgi_visit *visit, const dgi_face_terms *terms, int face,
                               const dgi_site *site, double **g);

@@ -43,10 +43,10 @@ static dgi_cell_plan plan_cell(const dgi_layout *layout, int32_t cell, bool weak
   return plan;
 }
 
-unsigned dgi_expected_true_faces(const dgrod_operator *op, int32_t cell) {
+dgi_cell_plan dgi_expected_plan(const dgrod_operator *op, int32_t cell) {
   const dgi_layout layout = {.op = (dgrod_operator *)op,
                              .is_weak = op->method == DGROD_METHOD_WEAK};
-  return plan_cell(&layout, cell, false).true_faces;
+  return plan_cell(&layout, cell, false);
 }
 
 static uint8_t condition_code(const dgi_setting *condition) {

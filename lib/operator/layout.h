@@ -63,8 +63,8 @@ typedef struct {
   dgi_links *links; /* [batch_count] */
 } dgi_layout;
 
-/* The faces up to which a cell is integrated, as far as that is known before there is a layout. */
-unsigned dgi_expected_true_faces(const dgrod_operator *op, int32_t cell);
+/* A cell's plan as far as it is known before there is a layout. */
+dgi_cell_plan dgi_expected_plan(const dgrod_operator *op, int32_t cell);
 
 /* No block is left that is unstable: in a steady problem, or with `stable` in time. Collective. */
 dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, bool is_weak, dgi_layout **layout);

@@ -110,7 +110,7 @@ static dgrod_status load_cell(const dgi_form *form, dgi_visit *visit, dgi_load_s
   return DGROD_OK;
 }
 
-static void add_corrections(const dgi_layout *layout, int32_t cell, double *rhs) {
+void dgi_add_load_corrections(const dgi_layout *layout, int32_t cell, double *rhs) {
   for (int face = 0; face <= DGI_WHOLE_CELL; face++) {
     const double *correction = dgi_load_correction(layout, (dgi_part){cell, face});
     for (int i = 0; correction && i < layout->op->element->node_count; i++) rhs[i] += correction[i];
@@ -118,9 +118,7 @@ static void add_corrections(const dgi_layout *layout, int32_t cell, double *rhs)
 }
 
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs) {
-  TRY(load_cell(form, visit, NULL, rhs));
-  add_corrections(form->layout, visit->cell, rhs);
-  return DGROD_OK;
+  return load_cell(form, visit, NULL, rhs);
 }
 
 static dgrod_status normal_at_node(const dgi_visit *visit, int face, int node, dgi_vec *normal) {
@@ -178,7 +176,7 @@ static dgrod_status load_and_survey(const dgi_form *form, dgi_state state, doubl
   return dgi_load_survey_finish(&survey);
 }
 
-dgrod_status dgi_prepare_cell_loads(const dgi_form *form, dgi_state state) {
+dgrod_status dgi_find_load_corrections(const dgi_form *form, dgi_state state) {
   return load_and_survey(form, state, NULL);
 }
 
@@ -187,7 +185,7 @@ dgrod_status dgi_form_load(const dgi_form *form, dgi_state state, double *rhs) {
   TRY(load_and_survey(form, state, rhs));
   const bool is_corrected = layout->corrections[0].loads || layout->corrections[1].loads;
   for (int32_t cell = 0; is_corrected && cell < layout->op->mesh->cell_count; cell++)
-    add_corrections(layout, cell, rhs + (int64_t)cell * layout->op->element->node_count);
+    dgi_add_load_corrections(layout, cell, rhs + (int64_t)cell * layout->op->element->node_count);
   return dgi_form_load_data(form, state.time, rhs);
 }
 
@@ -202,7 +200,7 @@ static dgrod_status add_modal_residual(const dgi_form *form, dgi_visit *visit, c
   dgi_multiply(n, n, dgi_dense_part(form, visit->cell)->modal_own, modes, product);
   for (int i = 0; i < n; i++) load[i] -= product[i];
   visit->op->kernels->add_products(1, n, n, load, element->modes, rows);
-  add_corrections(form->layout, visit->cell, rows);
+  dgi_add_load_corrections(form->layout, visit->cell, rows);
   return DGROD_OK;
 }
 

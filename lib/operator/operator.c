@@ -162,7 +162,7 @@ dgrod_status dgrod_operator_create_field(dgrod_operator *op, dgrod_field **field
     return status;
   }
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
-    made->true_faces[cell] = dgi_expected_true_faces(op, cell);
+    made->true_faces[cell] = dgi_expected_plan(op, cell).true_faces;
   *field = made;
   return DGROD_OK;
 }

@@ -63,6 +63,7 @@ struct dgrod_operator {
   void *progress_user;
 
   struct dgi_form *forms[2]; /* The latest one, by dgi_state::stable. */
+  int64_t inflow_revision;   /* That for which dgi_warn_of_inflow has warned, or 0. */
   int64_t iterations;
   struct {
     unsigned unseen, reported; /* Sets of slots. */

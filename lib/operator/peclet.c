@@ -69,3 +69,69 @@ dgrod_status dgi_needs_weak_layout(dgrod_operator *op, dgi_state state, bool *ne
   *needs = dgi_any(op->mesh->comm, *needs);
   return DGROD_OK;
 }
+
+/* The least speed, as a share of the fastest, that counts as entering; and the Peclet numbers from
+ * which it is not held, of its cell and, in a steady problem, of the whole domain. */
+static const double least_inflow = 1e-3, inflow_cell_peclet = 1, inflow_domain_peclet = 30;
+
+/* The mean speed at which the flow enters through a flux face, less twice alpha. */
+static dgrod_status find_inflow(const dgi_form *form, dgi_visit *visit, int face, double *speed) {
+  const dgrod_operator *op = visit->op;
+  const dgi_samples *flow = &dgi_data_terms(form, visit->cell, face)->flow;
+  dgi_site *site = NULL;
+  double *alpha = NULL, area = 0;
+  TRY(dgi_get_points(visit, dgi_data_site(form->layout, visit->cell, face), &site));
+  ALLOCATE(&visit->cell_pool, alpha, flow->count);
+  if (dgi_face_setting(op, DGI_CONDITION, visit->cell, face)->term == DGROD_ROBIN)
+    TRY(dgi_evaluate_data(visit, dgi_face_setting(op, DGI_ALPHA, visit->cell, face), face,
+                          &site->rule, alpha));
+  *speed = 0;
+  for (int q = 0; q < flow->count; q++) {
+    const double weight = fabs(site->rule.weight[q]);
+    /* The flow holds b . n + alpha. A negative alpha is no inflow. */
+    *speed += fmax(-flow->data[q] + weight * (alpha[q] - 2 * fmax(alpha[q], 0)), 0);
+    area += weight;
+  }
+  *speed /= area;
+  return DGROD_OK;
+}
+
+/* *worst is the largest Peclet number of an inflow, over the one that is allowed. */
+static dgrod_status find_worst_inflow(const dgi_form *form, dgi_state state, dgi_part *part,
+                                      double *worst) {
+  VISIT(visit, form->layout, state);
+  const dgrod_mesh *mesh = visit.op->mesh;
+  const double whole = dgi_distance(mesh->box.low, mesh->box.high) / inflow_domain_peclet;
+  for (const dgi_dense_cell *dense = form->dense; dense < form->dense + form->dense_count;
+       dense++) {
+    dgi_visit_cell(&visit, dense->cell);
+    const double own = dgi_cell_diameter(mesh, dense->cell) / visit.op->element->degree;
+    const double length = fmax(own / inflow_cell_peclet, state.stable ? 0 : whole);
+    for (int face = 0; face <= mesh->dim; face++) {
+      double speed = 0;
+      if (form->layout->plans[dense->cell].role[face] != DGI_FLUX) continue;
+      TRY(find_inflow(form, &visit, face, &speed));
+      if (speed > least_inflow * form->fastest && speed * length > *worst * dense->diffusion)
+        *worst = speed * length / dense->diffusion, *part = (dgi_part){dense->cell, face};
+    }
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_warn_of_inflow(const dgi_form *form, dgi_state state) {
+  dgrod_operator *op = form->layout->op;
+  dgi_part part = {0};
+  dgi_vec place;
+  double worst = 0;
+  if (form->fastest == 0 || state.linearised || op->inflow_revision == op->revision)
+    return DGROD_OK;
+  TRY(dgi_agree(op->mesh->comm, find_worst_inflow(form, state, &part, &worst)));
+  if (!(dgi_find_worst_part(op->space->geometry, part, worst, &place) > 1)) return DGROD_OK;
+  op->inflow_revision = op->revision;
+  dgi_log(DGROD_LOG_WARNING,
+          "the flow enters near %s, where only a flux is given and diffusion is too weak to decide "
+          "what it carries in, so the result may be far off: give Dirichlet data there, or a Robin "
+          "condition with alpha = -b.n, or make the velocity follow the wall",
+          dgi_place(op->mesh->dim, place.x).text);
+  return DGROD_OK;
+}

@@ -5,10 +5,15 @@
 #ifndef DGI_PECLET_H
 #define DGI_PECLET_H
 
-#include "operator/sites.h"
+#include "operator/form.h"
 
 /* Whether the method or the terms call for dgi_layout::is_weak. The answer holds for a whole run in
  * time, and for all u. Collective. */
 dgrod_status dgi_needs_weak_layout(dgrod_operator *op, dgi_state state, bool *needs);
+
+/* Where the flow enters through a flux face, only diffusion and alpha decide what it carries in. If
+ * they are too weak for that, the problem is ill conditioned, and its discrete form has modes that
+ * grow. Warns of it, once for each change of the terms. Collective. */
+dgrod_status dgi_warn_of_inflow(const dgi_form *form, dgi_state state);
 
 #endif

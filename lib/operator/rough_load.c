@@ -156,7 +156,7 @@ static dgrod_status note_source(dgi_load_survey *survey, const double *f) {
     f = values;
   }
   return dgi_survey_note(&survey->surveys[0], (dgi_part){visit->cell, DGI_WHOLE_CELL},
-                         &visit->op->tables->probe, f);
+                         &visit->op->tables->gauge, f);
 }
 
 static dgrod_status note_flux(dgi_load_survey *survey, int face) {
@@ -165,11 +165,11 @@ static dgrod_status note_flux(dgi_load_survey *survey, int face) {
   dgi_site *site = NULL;
   double *g = NULL;
   if (!is_surveyed(condition)) return DGROD_OK;
-  TRY(dgi_get_points(visit, DGI_PROBE + face, &site));
+  TRY(dgi_get_points(visit, DGI_GAUGE + face, &site));
   ALLOCATE(&visit->cell_pool, g, site->rule.count);
   TRY(dgi_evaluate_data(visit, condition, face, &site->rule, g));
   return dgi_survey_note(&survey->surveys[1], (dgi_part){visit->cell, face},
-                         &visit->op->tables->face_probe, g);
+                         &visit->op->tables->face_gauge, g);
 }
 
 dgrod_status dgi_load_survey_cell(dgi_load_survey *survey, const double *source) {

@@ -71,14 +71,14 @@ static dgrod_status integrand(void *context, int count, const dgi_vec *r, double
 }
 
 /* Of the roughest component, which it notes in the subject. */
-static dgrod_status measure(subject *s, const dgi_probe *probe, dgi_roughness *roughness) {
+static dgrod_status measure(subject *s, const dgi_gauge *gauge, dgi_roughness *roughness) {
   SCRATCH(scratch);
   const dgi_setting *setting = dgi_part_setting(s->look->visit->op, s->look->slot, s->part);
   double *values = NULL;
-  *roughness = (dgi_roughness){0};
-  TRY(sample(&scratch, s, probe->rule.count, probe->rule.x, &values));
-  for (int k = 0; k < setting->callback.components; k++) {
-    const dgi_roughness r = dgi_measure_roughness(probe, values + k * probe->rule.count);
+  *roughness = (dgi_roughness){.spike = 1};
+  TRY(sample(&scratch, s, gauge->rule.count, gauge->rule.x, &values));
+  for (int k = 0; k < setting->callback.components && !s->look->visit->is_strained; k++) {
+    const dgi_roughness r = dgi_measure_roughness(gauge, values + k * gauge->rule.count);
     const double peak = fmax(r.peak, roughness->peak);
     if (r.residual >= roughness->residual) *roughness = r, s->component = k;
     roughness->peak = peak;
@@ -102,13 +102,13 @@ static dgrod_status look_everywhere(inspection *look) {
   const double parts = on_faces ? dgi_shaped_face_count(look->visit->op->space->geometry)
                                 : (double)mesh->global_cell_count;
   const int points = (int)fmin(fmax(pow(budget / parts, 1.0 / dim), 3), 7) + (dim == 1 ? 5 : 0);
-  dgi_probe probe;
-  TRY(dgi_probe_create(&look->pool, dim, points, points > 4 ? 3 : 2, &probe));
+  dgi_gauge gauge;
+  TRY(dgi_gauge_create(&look->pool, dim, points, points > 4 ? 3 : 2, &gauge));
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)
     for (int k = 0; k <= (on_faces ? mesh->dim : 0); k++) {
       dgi_survey_entry entry = {.part = {cell, on_faces ? k : DGI_WHOLE_CELL}};
       if (!is_in_use(look, entry.part)) continue;
-      TRY(overlook(look, measure(&(subject){look, entry.part, 0}, &probe, &entry.roughness)));
+      TRY(overlook(look, measure(&(subject){look, entry.part, 0}, &gauge, &entry.roughness)));
       look->peak = fmax(look->peak, entry.roughness.peak);
       if (!(entry.roughness.share > 0.5 * rough_share)) continue;
       RESERVE(&look->pool, look->entries, look->count + 1);
@@ -124,16 +124,16 @@ static double size_of_term(const inspection *look, const dgi_roughness *r) {
 
 /* What no polynomial follows, over the term's size. Values that stand out may be the flank of a
  * peak, or just a kink near a corner: an adaptive rule tells which. */
-static dgrod_status find_severity(subject *s, const dgi_probe *probe, double *severity) {
+static dgrod_status find_severity(subject *s, const dgi_gauge *gauge, double *severity) {
   SCRATCH(scratch);
   enum { PIECES = 24 };
   dgi_roughness r;
   dgi_adaptive_result closer;
-  TRY(measure(s, probe, &r));
+  TRY(measure(s, gauge, &r));
   const double size = size_of_term(s->look, &r);
   *severity = r.share > rough_share ? r.residual / size : 0;
   if (*severity > rough_size || r.spike == 1) return DGROD_OK;
-  const dgi_adaptive_job job = {probe, integrand, s, size, 0.01 * rough_size, size, 1, PIECES};
+  const dgi_adaptive_job job = {gauge, integrand, s, size, 0.01 * rough_size, size, 1, PIECES};
   TRY(dgi_integrate_adaptively(&scratch, &job, &closer));
   *severity = fabs(closer.size - r.mean) / size;
   return DGROD_OK;
@@ -142,15 +142,15 @@ static dgrod_status find_severity(subject *s, const dgi_probe *probe, double *se
 static dgrod_status look_closely(inspection *look, dgi_part *part, double *worst) {
   const int dim = part_dimension(look), own = look->visit->op->element->degree;
   const int degree = own > LEAST_DEGREE ? own : LEAST_DEGREE;
-  dgi_probe probe = {0};
+  dgi_gauge gauge = {0};
   for (int32_t i = 0, looks = 0; i < look->count && looks < MOST_SECOND_LOOKS; i++) {
     const dgi_roughness *first = &look->entries[i].roughness;
     double severity = 0;
     if (!(first->residual * first->spike > rough_size * size_of_term(look, first))) continue;
     if (looks++ == 0)
-      TRY(dgi_probe_create(&look->pool, dim, degree + (dim == 1 ? 6 : 2), degree, &probe));
+      TRY(dgi_gauge_create(&look->pool, dim, degree + (dim == 1 ? 6 : 2), degree, &gauge));
     TRY(overlook(look,
-                 find_severity(&(subject){look, look->entries[i].part, 0}, &probe, &severity)));
+                 find_severity(&(subject){look, look->entries[i].part, 0}, &gauge, &severity)));
     if (severity > *worst) *worst = severity, *part = look->entries[i].part;
   }
   return DGROD_OK;

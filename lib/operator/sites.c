@@ -91,11 +91,11 @@ static dgrod_status place_curved(const dgi_visit *visit, int which, dgi_site *si
     return dgi_cell_gap_rule(site->pool, geometry, cell, plan->offset, degree, &site->rule);
   if (which == DGI_IMAGE + face)
     return dgi_image_rule(site->pool, geometry, cell, face, degree, &site->rule, &site->bases);
-  if (which == DGI_PROBE + face) {
-    const dgi_rule *probe = &visit->op->tables->face_probe.rule;
+  if (which == DGI_GAUGE + face) {
+    const dgi_rule *gauge = &visit->op->tables->face_gauge.rule;
     dgi_part_points points;
     TRY(dgi_place_in_part(site->pool, geometry, (dgi_part){cell, face},
-                          plan->true_faces | plan->offset, false, probe->count, probe->x, &points));
+                          plan->true_faces | plan->offset, false, gauge->count, gauge->x, &points));
     site->rule = (dgi_rule){.count = points.count, .x = points.x, .normal = points.normal};
     return DGROD_OK;
   }

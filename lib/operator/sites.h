@@ -31,12 +31,12 @@ typedef struct {
 
 /* Sites 0 to 3 are the faces: true where the plan says so. DGI_IMAGE + f is
  * the true face of the offset face f, and its tables are reduced by the face's theta. DGI_WALLS + f
- * is the walls of face f, and DGI_PROBE + f the points of the face probe, where its data are taken.
+ * is the walls of face f, and DGI_GAUGE + f the points of the face gauge, where its data are taken.
  * DGI_GAPS is the gaps of all offset faces, and DGI_STRAIGHT the straight cell, even of a fan. */
 enum {
   DGI_IMAGE = 4,
   DGI_WALLS = 8,
-  DGI_PROBE = 12,
+  DGI_GAUGE = 12,
   DGI_VOLUME = 16,
   DGI_GAPS,
   DGI_STRAIGHT,
@@ -61,6 +61,7 @@ typedef struct {
   const dgrod_operator *op;
   dgi_state state;
   bool freezes_u;   /* Terms get the mean of the cell's values, so that only their place counts. */
+  bool is_strained; /* That of the latest dgi_evaluate_in_part: see dgi_sampling. */
   bool tests_modes; /* Moments are those of the orthonormal modes, not of the nodal basis. */
   int32_t cell;
   dgi_affine map;

@@ -214,8 +214,8 @@ dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi
   TRY(build_faces(pool, t));
   TRY(match_face_nodes(pool, t));
   const int dim = element->dim, degree = element->degree;
-  TRY(dgi_probe_create(pool, dim, degree + 1, degree, &t->probe));
-  TRY(dgi_probe_create(pool, dim - 1, degree + (dim == 2 ? 5 : 2), degree, &t->face_probe));
+  TRY(dgi_gauge_create(pool, dim, degree + 1, degree, &t->gauge));
+  TRY(dgi_gauge_create(pool, dim - 1, degree + (dim == 2 ? 5 : 2), degree, &t->face_gauge));
   *tables = t;
   return DGROD_OK;
 }

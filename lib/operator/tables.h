@@ -33,7 +33,7 @@ typedef struct dgi_tables {
   dgrod_element *low;
   dgi_rule face_rule; /* On the reference face. */
   dgi_table volume, face[4];
-  dgi_probe probe, face_probe; /* The first has the points of the element's rule. */
+  dgi_gauge gauge, face_gauge; /* The first has the points of the element's rule. */
   dgi_folded_table folded;     /* Of volume.phi. */
 
   double *gradient;   /* [dim][low nodes][nodes] */

@@ -1,6 +1,7 @@
 /* The eigenvalue problem as the caller sees it: its checks, and its modes as fields. */
 #include "core/dense.h"
 #include "core/runtime.h"
+#include "operator/review.h"
 #include "solver/spectrum.h"
 
 #include <inttypes.h>
@@ -102,6 +103,7 @@ dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count,
   dgrod_field **made = dgi_pool_allocate(&scratch, count, sizeof(dgrod_field *));
   TRY(dgi_agree(comm, pairs && made ? DGROD_OK : DGROD_ERROR_MEMORY));
   TRY(dgi_find_spectrum(&scratch, form, free_count, count, pairs));
+  dgi_review_options(op, DGI_SOLVED_EIGEN);
   if (modes) TRY(make_modes(form, count, pairs, made));
   for (int i = 0; i < count; i++) {
     real[i] = pairs[i].real;

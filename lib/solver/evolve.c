@@ -1,5 +1,6 @@
 /* A run of the stepper from a field's time to an end: where its steps fall, and who hears of them.
  */
+#include "operator/review.h"
 #include "solver/stepper.h"
 
 #include <dgrod/petsc.h>
@@ -227,6 +228,7 @@ static dgrod_status evolve(run *r, dgrod_field *u) {
   TRY(announce(r));
   if (r->is_stopped) return DGROD_OK;
   TRY(advance(r));
+  dgi_review_options(r->op, DGI_SOLVED_TIME);
   return deliver(r, u);
 }
 

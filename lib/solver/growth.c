@@ -71,7 +71,7 @@ static dgrod_status find_weak_data(const dgi_form *form, double time, double *la
       if (form->layout->plans[dense->cell].role[face] != DGI_NITSCHE) continue;
       dgi_site *site = NULL;
       double *g = NULL;
-      TRY(dgi_get_site(&visit, face, &site));
+      TRY(dgi_get_points(&visit, face, &site));
       TRY(dgi_nitsche_data(&visit, &dense->faces[face], face, site, &g));
       for (int q = 0; q < site->rule.count; q++) *largest = fmax(*largest, fabs(g[q]));
     }

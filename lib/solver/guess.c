@@ -35,7 +35,7 @@ static dgrod_status add_face(const dgi_visit *visit, int face, tally *t) {
 static dgrod_status add_faces(const dgrod_operator *op, double time, tally *t) {
   dgi_visit visit = {.op = op, .state = {.time = time}};
   for (; visit.cell < op->mesh->cell_count; visit.cell++) {
-    const dgi_cell_plan plan = dgi_plan_cell(op, NULL, visit.cell, false);
+    const dgi_cell_plan plan = dgi_expected_plan(op, visit.cell);
     visit.map = dgi_cell_affine(op->mesh, visit.cell);
     for (int face = 0; face <= op->mesh->dim; face++)
       if (plan.role[face] != DGI_INNER) TRY(add_face(&visit, face, t));

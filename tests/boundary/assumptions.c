@@ -103,13 +103,11 @@ TEST(an_option_is_unused_once_its_kind_of_solve_has_passed_it_over) {
                                                   "-ring_second_ksp_rtol 1e-9"),
                    0);
   solve_with(r, DGROD_SOURCE, NULL, 1);
-  dgi_review_options(r->op, DGI_SOLVED_LINEAR);
   assert_non_null(strstr(r->log.warnings, "-ring_ksp_rtoll "));
   assert_non_null(strstr(r->log.warnings, "-ring_kps_rtol "));
   assert_ptr_equal(strchr(strchr(r->log.warnings, '\n') + 1, '\n'), strrchr(r->log.warnings, '\n'));
   r->log = (record){"", ""};
   assert_ok(dgrod_operator_evolve(r->op, 1, 1, NULL, NULL, r->u));
-  dgi_review_options(r->op, DGI_SOLVED_TIME);
   assert_non_null(strstr(r->log.warnings, "-ring_ts_typo "));
   assert_ptr_equal(strchr(r->log.warnings, '\n'), strrchr(r->log.warnings, '\n'));
 }

@@ -95,14 +95,14 @@ typedef struct {
   double v, d[3], dd[3][3];
 } jet;
 
-static jet affine(double constant, const double slope[3], const double x[3]) {
+static inline jet affine(double constant, const double slope[3], const double x[3]) {
   jet a = {.v = constant};
   for (int k = 0; k < 3; k++) a.v += (a.d[k] = slope[k]) * x[k];
   return a;
 }
 
 /* f(a), from f and its two derivatives at a. */
-static jet compose(jet a, double f, double f1, double f2) {
+static inline jet compose(jet a, double f, double f1, double f2) {
   jet r = {.v = f};
   for (int k = 0; k < 3; k++) {
     r.d[k] = f1 * a.d[k];
@@ -111,7 +111,7 @@ static jet compose(jet a, double f, double f1, double f2) {
   return r;
 }
 
-static jet times(jet a, jet b) {
+static inline jet times(jet a, jet b) {
   jet r = {.v = a.v * b.v};
   for (int k = 0; k < 3; k++) {
     r.d[k] = a.v * b.d[k] + b.v * a.d[k];
@@ -131,8 +131,8 @@ static double region_factor(const problem *p, bool is_core) {
 
 /* Everything at one point. kappa is its scalar factor times the constant `anisotropy`. */
 typedef struct {
-  jet u, kappa;
-  double rate, b[3], divergence, anisotropy[3][3];
+  jet u;
+  double kappa, kappa_slope[3], rate, b[3], divergence, anisotropy[3][3];
 } local;
 
 static jet find_solution(const problem *p, const double x[3], bool is_core) {
@@ -161,14 +161,14 @@ static void find_flow(const problem *p, const double x[3], local *at) {
 static local find_local(const problem *p, const dgrod_points *points, int64_t i, bool is_core) {
   const double x[3] = {points->x[i], points->y[i], points->z[i]}, tilt[3] = {0.5, -0.3, 0.2};
   local at = {.u = find_solution(p, x, is_core), .anisotropy = {{1}, {0, 1}, {0, 0, 1}}};
-  const jet exponent = p->kappa_varies ? affine(0, tilt, x) : (jet){0};
-  const double kappa = least_kappa(p) * region_factor(p, is_core) * exp(exponent.v);
-  at.kappa = compose(exponent, kappa, kappa, kappa);
+  at.kappa = least_kappa(p) * region_factor(p, is_core);
+  if (p->kappa_varies) at.kappa *= exp(tilt[0] * x[0] + tilt[1] * x[1] + tilt[2] * x[2]);
+  for (int k = 0; p->kappa_varies && k < 3; k++) at.kappa_slope[k] = tilt[k] * at.kappa;
   if (p->is_anisotropic) at.anisotropy[0][0] = 10, at.anisotropy[0][1] = at.anisotropy[1][0] = 1.5;
   find_flow(p, x, &at);
   if (p->run != TRANSIENT) return at;
-  const double t = isnan(points->time) ? 0 : points->time, swing = 1 + 0.5 * sin(t);
-  at.rate = 0.5 * cos(t) * at.u.v;
+  const double t = isnan(points->time) ? 0 : points->time, swing = 1 + t / (1 + t * t / 4);
+  at.rate = (1 - t * t / 4) / ((1 + t * t / 4) * (1 + t * t / 4)) * at.u.v;
   at.u = compose(at.u, swing * at.u.v, swing, 0);
   return at;
 }
@@ -189,7 +189,7 @@ static double transport(int dim, const local *at) {
   for (int k = 0; k < dim; k++) {
     sum += at->b[k] * at->u.d[k];
     for (int l = 0; l < dim; l++)
-      sum -= at->anisotropy[k][l] * (at->kappa.v * at->u.dd[k][l] + at->kappa.d[k] * at->u.d[l]);
+      sum -= at->anisotropy[k][l] * (at->kappa * at->u.dd[k][l] + at->kappa_slope[k] * at->u.d[l]);
   }
   return sum;
 }
@@ -231,7 +231,7 @@ static int diffusion(const dgrod_points *at, double *values, void *user) {
     const local here = in_region(p, at, i);
     for (int64_t k = 0, entry = 0; k < dim; k++)
       for (int64_t l = k; l < dim; l++, entry++)
-        values[entry * at->count + i] = here.kappa.v * here.anisotropy[k][l];
+        values[entry * at->count + i] = here.kappa * here.anisotropy[k][l];
   }
   return 0;
 }
@@ -277,7 +277,7 @@ static void find_flux(const problem *p, const dgrod_points *at, int64_t i, doubl
   for (int k = 0; k < at->dimension; k++) {
     out += here.b[k] * n[k];
     for (int l = 0; l < at->dimension; l++)
-      flux += here.kappa.v * n[k] * here.anisotropy[k][l] * here.u.d[l];
+      flux += here.kappa * n[k] * here.anisotropy[k][l] * here.u.d[l];
   }
   *alpha = p->run == EIGENVALUE ? -flux / here.u.v : least + fmax(-out, 0);
   *g = flux + *alpha * here.u.v;

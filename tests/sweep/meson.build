@@ -4,6 +4,7 @@ if gmsh_dep.found() and slepc_dep.found() and get_option('b_sanitize') == 'none'
     'sweep-problems',
     files('manufactured.c', 'problems.c'),
     c_args: '-D_XOPEN_SOURCE=700',
+    override_options: ['optimization=3'], # The callbacks take most of the time.
     include_directories: test_includes,
     dependencies: dgrod_dep,
   )
