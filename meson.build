@@ -22,6 +22,8 @@ cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_POSIX_C_SOURCE=200809L',
   cc.get_supported_arguments(
+    # So that cleanups run when a C++ callback throws.
+    '-fexceptions',
     '-Wshadow',
     '-Wstrict-prototypes',
     '-Wmissing-prototypes',

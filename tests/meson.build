@@ -48,6 +48,8 @@ if have_mpi
   )
 endif
 
+python = find_program('python3', required: tests_option)
+
 # Each folder adds programs, as {'source': 'folder/name.c'}. One with 'ranks' runs under mpiexec, once
 # for each count in that list.
 programs = []
@@ -64,7 +66,7 @@ subdir('embedding')
 subdir('geometry')
 
 foreach program : programs
-  name = program['source'].replace('/', '-').replace('.c', '')
+  name = program['source'].replace('/', '-').split('.')[0]
   binary = executable(
     name,
     program['source'],
@@ -89,7 +91,6 @@ foreach program : programs
   endif
 endforeach
 
-python = find_program('python3', required: tests_option)
 if python.found()
   subdir('abi')
   if examples_option.allowed()

@@ -119,9 +119,11 @@ static dgrod_status run(dgi_gmsh_session *session) {
   return status == DGROD_OK ? dgi_gmsh_outcome_read(&answer, session->outcome) : status;
 }
 
+static void end_session(dgi_gmsh_session *session) {
+  dgi_folder_remove(&session->folder);
+}
+
 dgrod_status dgi_gmsh_run(const dgi_gmsh_job *job, dgi_gmsh_outcome *outcome) {
-  dgi_gmsh_session session = {.job = job, .outcome = outcome};
-  const dgrod_status status = run(&session);
-  dgi_folder_remove(&session.folder);
-  return status;
+  __attribute__((cleanup(end_session))) dgi_gmsh_session session = {.job = job, .outcome = outcome};
+  return run(&session);
 }

@@ -1,5 +1,7 @@
 #include "core/callback.h"
 
+#include "core/entry.h"
+
 #include <string.h>
 
 /* Long enough to hide the cost of a call, short enough for the stack and the first-level cache. */
@@ -52,7 +54,7 @@ static dgrod_status call_chunk(const dgi_callback *callback, const dgi_batch *ba
   const double *u = batch->u ? batch->u + first : absent;
   const dgrod_points at = {count, batch->dim, batch->tag, batch->time, x[0], x[1], x[2],
                            n[0],  n[1],       n[2],       u,           g[0], g[1], g[2]};
-  const int code = callback->function(&at, results, callback->user);
+  const int code = CALL_HOST(callback->function(&at, results, callback->user));
   refusals += code != 0;
   if (code != 0)
     return FAIL(DGROD_ERROR_CALLBACK, "the callback for %s returned %d on the points from %s on",

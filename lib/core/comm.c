@@ -2,15 +2,46 @@
 
 #include <stdio.h>
 
+bool dgi_mpi_is_running(void) {
+  int started = 0, ended = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  return started && !ended;
+}
+
+dgrod_status dgi_check_comm(MPI_Comm comm) {
+  if (!dgi_mpi_is_running())
+    return FAIL(DGROD_ERROR_DEPENDENCY,
+                "MPI is not running, and a distributed mesh needs it: make this call after "
+                "MPI_Init or PetscInitialize, and before MPI is finalised");
+  if (comm == MPI_COMM_NULL) return FAIL(DGROD_ERROR_ARGUMENT, "the communicator is MPI_COMM_NULL");
+  int joins_two_groups = 0;
+  MPI_Comm_test_inter(comm, &joins_two_groups);
+  if (joins_two_groups)
+    return FAIL(DGROD_ERROR_ARGUMENT, "a mesh cannot be on an intercommunicator");
+  return DGROD_OK;
+}
+
+bool dgi_have_same_ranks(MPI_Comm a, MPI_Comm b) {
+  int likeness = MPI_UNEQUAL;
+  MPI_Comm_compare(a, b, &likeness);
+  return likeness == MPI_IDENT || likeness == MPI_CONGRUENT;
+}
+
+/* Calls that are not collective still work on a distributed handle once MPI has ended. */
+static bool is_live(MPI_Comm comm) {
+  return comm != MPI_COMM_NULL && dgi_mpi_is_running();
+}
+
 int dgi_rank(MPI_Comm comm) {
   int rank = 0;
-  if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank);
+  if (is_live(comm)) MPI_Comm_rank(comm, &rank);
   return rank;
 }
 
 int dgi_rank_count(MPI_Comm comm) {
   int count = 1;
-  if (comm != MPI_COMM_NULL) MPI_Comm_size(comm, &count);
+  if (is_live(comm)) MPI_Comm_size(comm, &count);
   return count;
 }
 
@@ -30,7 +61,7 @@ dgrod_status dgi_share_status(MPI_Comm comm, dgrod_status status) {
 }
 
 void dgi_reduce(MPI_Comm comm, void *values, int count, MPI_Datatype type, MPI_Op operation) {
-  if (comm != MPI_COMM_NULL) MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, comm);
+  if (is_live(comm)) MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, comm);
 }
 
 double dgi_sum(MPI_Comm comm, double value) {
@@ -54,6 +85,6 @@ bool dgi_any(MPI_Comm comm, bool value) {
 
 int64_t dgi_offset(MPI_Comm comm, int64_t value) {
   int64_t through = value;
-  if (comm != MPI_COMM_NULL) MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, comm);
+  if (is_live(comm)) MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, comm);
   return through - value;
 }

@@ -10,6 +10,12 @@
 
 #include <mpi.h>
 
+bool dgi_mpi_is_running(void);
+/* Refuses MPI_COMM_NULL, an intercommunicator, and an MPI that is not running. */
+dgrod_status dgi_check_comm(MPI_Comm comm);
+/* Whether two communicators, neither of them null, have the same ranks in the same order. */
+bool dgi_have_same_ranks(MPI_Comm a, MPI_Comm b);
+
 int dgi_rank(MPI_Comm comm);
 int dgi_rank_count(MPI_Comm comm);
 

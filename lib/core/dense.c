@@ -21,6 +21,17 @@ void dgels_(const char *, const int *, const int *, const int *, double *, const
 
 static const int one = 1;
 
+dgrod_status dgi_dense_start(void) {
+  static const double buffer_bytes = 135e6;
+  static bool has_started;
+  if (has_started) return DGROD_OK;
+  TRY(dgi_require_room(buffer_bytes, "the buffer of the BLAS"));
+  int pivot = 0, info = 0;
+  dgetrf_(&one, &one, &(double){1}, &one, &pivot, &info);
+  has_started = true;
+  return DGROD_OK;
+}
+
 void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *a, const double *b,
               double beta, double *c) {
   if (m == 0 || n == 0) return;

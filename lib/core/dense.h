@@ -40,4 +40,8 @@ dgrod_status dgi_left_eigenvectors(int n, double *a, double *real, double *imagi
 /* Minimises |A x - b| for A[m][n] of full rank, m >= n. Destroys A, and leaves x in b[0..n). */
 dgrod_status dgi_least_squares(int m, int n, double *a, double *b);
 
+/* Has the BLAS take its buffer while there is room for it. OpenBLAS maps one on first use and keeps
+ * it, and if that fails it tries again for ever. */
+dgrod_status dgi_dense_start(void);
+
 #endif

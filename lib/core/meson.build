@@ -1,1 +1,18 @@
-lib_sources += files('boxtree.c', 'callback.c', 'comm.c', 'dense.c', 'pool.c', 'process.c', 'runtime.c', 'status.c', 'surroundings.c')
+lib_sources += files(
+  'boxtree.c',
+  'callback.c',
+  'cgroup.c',
+  'comm.c',
+  'dense.c',
+  'entry.c',
+  'launcher.c',
+  'options.c',
+  'pool.c',
+  'process.c',
+  'room.c',
+  'runtime.c',
+  'status.c',
+  'surroundings.c',
+  'team.c',
+  'tenant.c',
+)

@@ -1,12 +1,9 @@
 #define _DEFAULT_SOURCE /* For madvise. */
 #include "core/pool.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -37,7 +34,8 @@ static void *allocate(dgi_pool *pool, int64_t count, size_t size, bool zeroed) {
   const size_t overhead = sizeof(struct dgi_chunk) + ALIGNMENT;
   const bool fits = count >= 0 && (size == 0 || (uint64_t)count <= (SIZE_MAX / 2) / size);
   const size_t bytes = (size_t)count * size + overhead;
-  char *block = !fits ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
+  const bool is_allowed = fits && dgi_may_allocate((double)bytes);
+  char *block = !is_allowed ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
   if (!block) {
     dgi_set_message("out of memory: %.3g GB more were needed; use fewer cells or a lower degree",
                     1e-9 * (double)count * (double)size);
@@ -107,16 +105,4 @@ dgrod_status dgi_pool_copy_string(dgi_pool *pool, const char *text, const char *
   }
   *copy = own;
   return DGROD_OK;
-}
-
-double dgi_memory_limit(void) {
-  double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  if (limit <= 0) limit = INFINITY;
-  const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
-  for (int i = 0; i < 2; i++) {
-    struct rlimit cap;
-    if (getrlimit(resources[i], &cap) == 0 && cap.rlim_cur != RLIM_INFINITY)
-      limit = fmin(limit, (double)cap.rlim_cur);
-  }
-  return limit;
 }

@@ -3,7 +3,7 @@
 #ifndef DGI_POOL_H
 #define DGI_POOL_H
 
-#include "core/status.h"
+#include "core/room.h"
 
 /* Zero-initialise it. */
 typedef struct {
@@ -23,8 +23,6 @@ void dgi_pool_move(dgi_pool *from, dgi_pool *to);
 /* Makes room for `count` items in the array `*(void **)address`, keeping what it holds. */
 dgrod_status dgi_pool_reserve(dgi_pool *pool, void *address, int64_t count, size_t size);
 dgrod_status dgi_pool_copy_string(dgi_pool *pool, const char *text, const char **copy);
-/* The bytes that this process can hope to allocate: to refuse absurd sizes before trying them. */
-double dgi_memory_limit(void);
 
 /* A pool that is cleared when its scope ends. */
 #define SCRATCH(name) __attribute__((cleanup(dgi_pool_clear))) dgi_pool name = {NULL}

@@ -1,6 +1,9 @@
-#define _DEFAULT_SOURCE /* For MAP_ANONYMOUS and NSIG. */
+#define _GNU_SOURCE /* For MAP_ANONYMOUS, NSIG and RTLD_DEFAULT. */
 #include "core/process.h"
 
+#include "core/entry.h"
+
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fenv.h>
@@ -28,6 +31,7 @@ typedef struct {
   dgi_task_step step;
   atomic_int step_count;
   atomic_llong memory, memory_before_step; /* Peak resident bytes, above those at the start. */
+  atomic_bool lacks_memory;                /* An allocation has failed. */
   atomic_bool is_done;                     /* Then the members below are final. */
   dgrod_status status;
   char message[DGI_MESSAGE_SIZE];
@@ -54,9 +58,37 @@ static void keep_line(dgrod_log_level level, const char *message, void *user) {
   (void)snprintf(b->lines[b->line_count++].text, DGI_MESSAGE_SIZE, "%s", message);
 }
 
+static void note_lack_of_memory(void) {
+  if (errno == ENOMEM) child_bulletin->lacks_memory = true;
+}
+
 /* Registered last, so it runs first if the work calls exit(), and the host's handlers never do. */
 static void leave_at_once(void) {
+  note_lack_of_memory();
   _exit(EXIT_FAILURE);
+}
+
+static void on_crash(int number) {
+  note_lack_of_memory();
+  (void)raise(number);
+}
+
+/* Gmsh would catch std::bad_alloc, and report anything but that. */
+static void on_failed_new(void) {
+  child_bulletin->lacks_memory = true;
+  _exit(EXIT_FAILURE);
+}
+
+static void watch_allocations(void) {
+  typedef void (*new_handler)(void);
+  new_handler (*set_new_handler)(new_handler) = NULL;
+  void *symbol = dlsym(RTLD_DEFAULT, "_ZSt15set_new_handlerPFvvE");
+  memcpy(&set_new_handler, &symbol, sizeof symbol);
+  if (set_new_handler) (void)set_new_handler(on_failed_new);
+  const struct sigaction action = {.sa_handler = on_crash, .sa_flags = SA_RESETHAND};
+  (void)sigaction(SIGABRT, &action, NULL);
+  (void)sigaction(SIGSEGV, &action, NULL);
+  errno = 0;
 }
 
 static long long peak_memory(void) {
@@ -97,7 +129,9 @@ static dgrod_status answer_errand(const errand *e) {
 
 static void *work(void *context) {
   (void)fesetenv(FE_DFL_ENV); /* The host may have asked for floating-point traps. */
+  watch_allocations();
   child_bulletin->status = answer_errand(context);
+  if (child_bulletin->status != DGROD_OK) note_lack_of_memory();
   (void)snprintf(child_bulletin->message, DGI_MESSAGE_SIZE, "%s", dgrod_get_error_message());
   child_bulletin->is_done = true;
   _exit(EXIT_SUCCESS);
@@ -114,6 +148,7 @@ static _Noreturn void become_child(errand *e, bulletin *b, pid_t host) {
   (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
   (void)setlocale(LC_ALL, "C");
   (void)atexit(leave_at_once);
+  dgi_entry_after_fork();
   child_bulletin = b;
   dgrod_set_log_callback(keep_line, b);
   const long long start = peak_memory();
@@ -153,7 +188,8 @@ static dgrod_status report_progress(watch *w) {
   w->fraction =
       fmax(step.stage == w->stage ? w->fraction : 0, step.from + part * (step.to - step.from));
   w->stage = step.stage;
-  if (w->task->progress(step.stage, w->fraction, w->task->progress_user) == 0) return DGROD_OK;
+  if (CALL_HOST(w->task->progress(step.stage, w->fraction, w->task->progress_user)) == 0)
+    return DGROD_OK;
   return FAIL(DGROD_ERROR_CANCELLED, "the progress callback cancelled the stage '%s'", step.stage);
 }
 
@@ -193,6 +229,9 @@ static dgrod_status listen_to_child(dgi_pool *pool, watch *w, int pipe_end, dgi_
 }
 
 static dgrod_status conclude(const dgi_task *task, const bulletin *b, int ending) {
+  if (b->lacks_memory)
+    return FAIL(DGROD_ERROR_MEMORY, "out of memory: %s could not get enough in the stage '%s'",
+                task->name, b->step.stage);
   if (!b->is_done)
     return FAIL(DGROD_ERROR_DEPENDENCY, "%s crashed in the stage '%s' (%s)", task->name,
                 b->step.stage, WIFSIGNALED(ending) ? strsignal(WTERMSIG(ending)) : "it exited");
@@ -214,36 +253,48 @@ static dgrod_status cannot_start(const dgi_task *task) {
   return FAIL(DGROD_ERROR_MEMORY, "cannot start a process for %s: %s", task->name, strerror(errno));
 }
 
-static dgrod_status supervise(dgi_pool *pool, const dgi_task *task, bulletin *b, int ends[2],
-                              dgi_answer *answer) {
-  const pid_t host = getpid(), child = fork();
-  if (child < 0) return cannot_start(task);
-  if (child == 0) {
-    (void)close(ends[0]);
-    become_child(&(errand){task, ends[1]}, b, host);
-  }
-  (void)setpgid(child, child);
-  (void)close(ends[1]);
-  ends[1] = -1;
-  watch w = {.task = task, .bulletin = b};
-  const dgrod_status status = listen_to_child(pool, &w, ends[0], answer);
-  if (status != DGROD_OK) (void)kill(-child, SIGKILL);
-  int ending = 0; /* It stays so if the host reaps its children by itself. */
-  while (waitpid(child, &ending, 0) < 0 && errno == EINTR) continue;
-  answer->stage = b->step.stage;
-  return status == DGROD_OK ? conclude(task, b, ending) : status;
+/* What the host holds for a child. It is given back however the call ends. */
+typedef struct {
+  bulletin *bulletin;
+  int ends[2];
+  pid_t child; /* 0 once it has been waited for. */
+} custody;
+
+/* How the child ended, or 0 if the host reaps its children by itself. */
+static int reap(custody *c, bool must_stop) {
+  int ending = 0;
+  if (must_stop) (void)kill(-c->child, SIGKILL);
+  while (waitpid(c->child, &ending, 0) < 0 && errno == EINTR) continue;
+  c->child = 0;
+  return ending;
+}
+
+static void end_custody(custody *c) {
+  if (c->child > 0) (void)reap(c, true);
+  for (int k = 0; k < 2; k++)
+    if (c->ends[k] >= 0) (void)close(c->ends[k]);
+  if (c->bulletin != MAP_FAILED) (void)munmap(c->bulletin, sizeof *c->bulletin);
 }
 
 dgrod_status dgi_run_isolated(dgi_pool *pool, const dgi_task *task, dgi_answer *answer) {
   *answer = (dgi_answer){NULL};
   bulletin *b = mmap(NULL, sizeof *b, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (b == MAP_FAILED) return cannot_start(task);
+  __attribute__((cleanup(end_custody))) custody c = {b, {-1, -1}, 0};
+  if (b == MAP_FAILED || !open_pipe(c.ends)) return cannot_start(task);
   b->step = (dgi_task_step){.stage = "read", .patience = 60};
-  int ends[2] = {-1, -1};
-  const dgrod_status status =
-      open_pipe(ends) ? supervise(pool, task, b, ends, answer) : cannot_start(task);
-  for (int k = 0; k < 2; k++)
-    if (ends[k] >= 0) (void)close(ends[k]);
-  (void)munmap(b, sizeof *b);
-  return status;
+  const pid_t host = getpid();
+  c.child = fork();
+  if (c.child < 0) return cannot_start(task);
+  if (c.child == 0) {
+    (void)close(c.ends[0]);
+    become_child(&(errand){task, c.ends[1]}, b, host);
+  }
+  (void)setpgid(c.child, c.child);
+  (void)close(c.ends[1]);
+  c.ends[1] = -1;
+  watch w = {.task = task, .bulletin = b};
+  const dgrod_status status = listen_to_child(pool, &w, c.ends[0], answer);
+  const int ending = reap(&c, status != DGROD_OK);
+  answer->stage = b->step.stage;
+  return status == DGROD_OK ? conclude(task, b, ending) : status;
 }

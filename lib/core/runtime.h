@@ -3,9 +3,9 @@
 #ifndef DGI_RUNTIME_H
 #define DGI_RUNTIME_H
 
-#include "core/comm.h"
+#include "core/entry.h"
 
-#include <petscsys.h>
+#include <petscvec.h>
 
 #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
 #error "libdgrod needs a PETSc with real double-precision scalars"
@@ -27,14 +27,23 @@ typedef PetscErrorCodeFn *dgi_shell_operation;
 #define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
 #endif
 
-/* Starts MPI and PETSc if need be, and silences PETSc's errors until dgi_petsc_leave. */
-dgrod_status dgi_petsc_enter(bool *entered);
-void dgi_petsc_leave(const bool *entered);
+typedef struct {
+  dgi_change change;
+  bool is_pushed;
+} dgi_petsc_scope;
+
+/* Starts MPI and PETSc if need be, and silences PETSc's errors until dgi_petsc_leave. Collective
+ * with the public call. */
+dgrod_status dgi_petsc_enter(dgi_petsc_scope *scope);
+void dgi_petsc_leave(dgi_petsc_scope *scope);
 
 /* Opens a scope in which PETSc may be called. Scopes nest. */
 #define USE_PETSC()                                                                                \
-  __attribute__((cleanup(dgi_petsc_leave))) bool entered_ = false;                                 \
-  TRY(dgi_petsc_enter(&entered_))
+  __attribute__((cleanup(dgi_petsc_leave))) dgi_petsc_scope petsc_ = {.is_pushed = false};         \
+  TRY(dgi_petsc_enter(&petsc_))
+
+/* That of a Vec, Mat or DM, or MPI_COMM_NULL if it is NULL or PETSc is not running. */
+MPI_Comm dgi_comm_of_object(void *object);
 
 /* False once PETSc or MPI has ended: its objects can then only be forgotten. */
 bool dgi_petsc_is_alive(void);
@@ -48,10 +57,18 @@ static inline dgrod_status dgi_from_petsc(PetscErrorCode code) {
 }
 
 #define PETSC(call) TRY(dgi_from_petsc(call))
+/* For a call that allocates much, and so may fail on one rank alone. */
+#define PETSC_TOGETHER(comm, call) TRY(dgi_agree(comm, dgi_from_petsc(call)))
 
 /* For our functions that PETSc calls: the status comes out again, with its message, from PETSC().
  */
 PetscErrorCode dgi_to_petsc(dgrod_status status);
+
+static inline void dgi_vector_end(Vec *vector) {
+  (void)VecDestroy(vector);
+}
+/* A vector that is destroyed when its scope ends. */
+#define VECTOR(name) __attribute__((cleanup(dgi_vector_end))) Vec name = NULL
 
 static inline MPI_Comm dgi_petsc_comm(MPI_Comm comm) {
   return comm == MPI_COMM_NULL ? PETSC_COMM_SELF : comm;

@@ -1,5 +1,7 @@
 #include "core/status.h"
 
+#include "core/entry.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -28,7 +30,7 @@ void dgi_log(dgrod_log_level level, const char *format, ...) {
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  log_function(level, text, log_user);
+  (void)CALL_HOST((log_function(level, text, log_user), 0));
 }
 
 dgi_text dgi_place(int dim, const double *x) {
@@ -55,6 +57,7 @@ int dgrod_has_feature(const char *name) {
 }
 
 void dgrod_set_log_callback(dgrod_log_function function, void *user) {
+  ENTER_VOID();
   log_function = function;
   log_user = user;
 }

@@ -23,9 +23,10 @@ void dgi_log(dgrod_log_level level, const char *format, ...) DGI_PRINTF(2, 3);
   } while (0)
 
 /* For the pointer arguments of public functions. */
+#define DGI_REFUSE_NULL(pointer) FAIL(DGROD_ERROR_ARGUMENT, "%s: %s is NULL", __func__, #pointer)
 #define REQUIRE(pointer)                                                                           \
   do {                                                                                             \
-    if (!(pointer)) return FAIL(DGROD_ERROR_ARGUMENT, "%s: %s is NULL", __func__, #pointer);       \
+    if (!(pointer)) return DGI_REFUSE_NULL(pointer);                                               \
   } while (0)
 
 /* "(x, y)" or "(x, y, z)" for a message: dgi_place(dim, x).text */

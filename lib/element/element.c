@@ -1,6 +1,7 @@
 #include "element/element.h"
 
 #include "core/dense.h"
+#include "core/entry.h"
 
 #include <string.h>
 
@@ -61,6 +62,7 @@ static dgrod_status pack(dgi_pool *pool, int dim, int count, const dgi_vec *poin
 }
 
 dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_element **element) {
+  ENTER();
   REQUIRE(element);
   if (dimension != 2 && dimension != 3)
     return FAIL(DGROD_ERROR_ARGUMENT, "the dimension is %d, but must be 2 or 3", dimension);
@@ -83,6 +85,7 @@ dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_eleme
 }
 
 void dgrod_element_destroy(dgrod_element **element) {
+  ENTER_VOID();
   if (!element || !*element) return;
   if (--(*element)->references == 0) dgi_pool_clear(&(*element)->pool);
   *element = NULL;
@@ -90,6 +93,7 @@ void dgrod_element_destroy(dgrod_element **element) {
 
 dgrod_status dgrod_element_get_nodes(const dgrod_element *element, int32_t *count,
                                      const double **points) {
+  ENTER();
   REQUIRE(element);
   if (count) *count = element->node_count;
   if (points) *points = element->packed_nodes;
@@ -97,6 +101,7 @@ dgrod_status dgrod_element_get_nodes(const dgrod_element *element, int32_t *coun
 }
 
 dgrod_status dgrod_element_get_mass(const dgrod_element *element, const double **mass) {
+  ENTER();
   REQUIRE(element);
   REQUIRE(mass);
   *mass = element->mass;
@@ -105,6 +110,7 @@ dgrod_status dgrod_element_get_mass(const dgrod_element *element, const double *
 
 dgrod_status dgrod_element_get_quadrature(const dgrod_element *element, int32_t *count,
                                           const double **points, const double **weights) {
+  ENTER();
   REQUIRE(element);
   if (count) *count = element->rule.count;
   if (points) *points = element->packed_rule;
@@ -114,6 +120,7 @@ dgrod_status dgrod_element_get_quadrature(const dgrod_element *element, int32_t 
 
 dgrod_status dgrod_element_evaluate(const dgrod_element *element, int32_t count,
                                     const double *points, double *values, double *gradients) {
+  ENTER();
   REQUIRE(element);
   const int32_t most = INT32_MAX / 3;
   if (count < 0 || count > most)

@@ -1,5 +1,6 @@
 /* Norms of the difference between a field and a known solution. */
 #include "core/dense.h"
+#include "core/entry.h"
 #include "field/sum.h"
 #include "field/sweep.h"
 
@@ -76,9 +77,10 @@ static dgrod_status measure_locally(const dgrod_field *field, measurement *job) 
 
 dgrod_status dgrod_field_compute_error(const dgrod_field *field, dgrod_norm norm,
                                        dgrod_function exact, void *user, double *error) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
-  REQUIRE_ON_ALL(field, exact);
-  REQUIRE_ON_ALL(field, error);
+  REQUIRE_ON_ALL(exact);
+  REQUIRE_ON_ALL(error);
   MPI_Comm comm = dgi_field_mesh(field)->comm;
   measurement job = {.norm = norm, .exact = {exact, user, 1, "the exact solution"}};
   TRY(dgi_agree(comm, measure_locally(field, &job)));

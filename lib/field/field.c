@@ -2,6 +2,7 @@
 #include "field/field.h"
 
 #include "core/dense.h"
+#include "core/entry.h"
 
 #include <string.h>
 
@@ -22,6 +23,7 @@ dgrod_status dgi_field_create(dgrod_constraints *space, dgrod_field **field) {
 }
 
 void dgrod_field_destroy(dgrod_field **field) {
+  ENTER_VOID();
   if (!field || !*field) return;
   if (--(*field)->references == 0) {
     dgrod_constraints_destroy(&(*field)->space);
@@ -41,6 +43,7 @@ void dgi_field_drop_rate(dgrod_field *field) {
 }
 
 dgrod_status dgrod_field_get_mesh(const dgrod_field *field, const dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(field);
   REQUIRE(mesh);
   *mesh = dgi_field_mesh(field);
@@ -49,6 +52,7 @@ dgrod_status dgrod_field_get_mesh(const dgrod_field *field, const dgrod_mesh **m
 
 dgrod_status dgrod_field_get_values(const dgrod_field *field, int64_t *count,
                                     const double **values) {
+  ENTER();
   REQUIRE(field);
   if (count) *count = field->count;
   if (values) *values = field->values;
@@ -75,6 +79,7 @@ void dgi_field_assign(dgrod_field *field, const double *values) {
 }
 
 dgrod_status dgrod_field_set_values(dgrod_field *field, int64_t count, const double *values) {
+  ENTER();
   REQUIRE(field);
   if (count != 0) REQUIRE(values);
   TRY(dgi_field_check_values(field, count, values));
@@ -83,6 +88,7 @@ dgrod_status dgrod_field_set_values(dgrod_field *field, int64_t count, const dou
 }
 
 dgrod_status dgrod_field_get_time(const dgrod_field *field, double *time) {
+  ENTER();
   REQUIRE(field);
   REQUIRE(time);
   *time = field->time;
@@ -90,6 +96,7 @@ dgrod_status dgrod_field_get_time(const dgrod_field *field, double *time) {
 }
 
 dgrod_status dgrod_field_set_time(dgrod_field *field, double time) {
+  ENTER();
   REQUIRE(field);
   if (!isfinite(time))
     return FAIL(DGROD_ERROR_ARGUMENT, "the time is %g, but must be finite", time);

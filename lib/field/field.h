@@ -22,17 +22,16 @@ struct dgrod_field {
   struct dgi_locator *locator; /* Built by the first probe. */
 };
 
-/* REQUIRE, for collective calls: the pointer may be NULL on some ranks only. */
-#define REQUIRE_ON_ALL(field, pointer)                                                             \
-  TRY(dgi_agree(dgi_field_mesh(field)->comm,                                                       \
-                (pointer) ? DGROD_OK                                                               \
-                          : FAIL(DGROD_ERROR_ARGUMENT, "%s: %s is NULL", __func__, #pointer)))
-
 /* Zero, with no true faces. Not collective. */
 dgrod_status dgi_field_create(dgrod_constraints *space, dgrod_field **field);
 
 static inline const dgrod_mesh *dgi_field_mesh(const dgrod_field *field) {
   return field->space->geometry->mesh;
+}
+
+/* For ENTER_TOGETHER. Accepts NULL. */
+static inline MPI_Comm dgi_comm_of_field(const dgrod_field *field) {
+  return field ? dgi_field_mesh(field)->comm : MPI_COMM_NULL;
 }
 
 static inline const double *dgi_field_in_cell(const dgrod_field *field, int32_t cell) {

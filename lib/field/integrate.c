@@ -1,5 +1,6 @@
 /* Integrals over true regions and true cells. */
 #include "core/dense.h"
+#include "core/entry.h"
 #include "field/route.h"
 #include "field/sum.h"
 #include "field/sweep.h"
@@ -53,8 +54,10 @@ static dgrod_status integrate_region(dgi_sweep sweep, const char *tag, double *r
 
 dgrod_status dgrod_field_compute_measure(const dgrod_field *field, const char *tag,
                                          double *measure) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
-  REQUIRE_ON_ALL(field, measure);
+  REQUIRE_ON_ALL(measure);
+  REQUIRE_ALIKE(tag);
   integration job = {0};
   return integrate_region((dgi_sweep){.field = field, .visit = add_measure, .context = &job}, tag,
                           measure);
@@ -62,8 +65,11 @@ dgrod_status dgrod_field_compute_measure(const dgrod_field *field, const char *t
 
 dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
                                    dgrod_function integrand, void *user, double *integral) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
-  REQUIRE_ON_ALL(field, integral);
+  REQUIRE_ON_ALL(integral);
+  REQUIRE_ALIKE(tag);
+  REQUIRE_ALIKE(integrand);
   const int degree = field->space->element->degree;
   integration job = {.integrand = {integrand, user, 1, "the integrand"}};
   const dgi_sweep sweep = {.field = field,
@@ -157,6 +163,7 @@ static dgrod_status answer(int64_t known_count, const piece *known, int64_t coun
 
 dgrod_status dgrod_field_compute_cell_means(const dgrod_field *field, int64_t count,
                                             const int64_t *numbers, double *means) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
   TRY(dgi_agree(dgi_field_mesh(field)->comm, count <= 0 || (numbers && means)
                                                  ? DGROD_OK

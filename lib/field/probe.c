@@ -1,5 +1,6 @@
 /* Values at points. A point goes to every rank whose box holds it, and the best claim wins. */
 #include "core/dense.h"
+#include "core/entry.h"
 #include "field/field.h"
 #include "field/route.h"
 #include "geometry/locate.h"
@@ -135,6 +136,7 @@ static dgrod_status choose(const probe *job, answer *answers) {
 
 dgrod_status dgrod_field_probe(const dgrod_field *field, int64_t count, const double *points,
                                double *values, double *gradients) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
   SCRATCH(scratch);
   const dgrod_mesh *mesh = dgi_field_mesh(field);

@@ -1,5 +1,6 @@
 /* L2 projection, on straight cells and on true shapes. */
 #include "core/dense.h"
+#include "core/entry.h"
 #include "field/sweep.h"
 
 #include <string.h>
@@ -107,8 +108,9 @@ static dgrod_status project_locally(const dgrod_field *field, projection *job) {
 }
 
 dgrod_status dgrod_field_project(dgrod_field *field, dgrod_function function, void *user) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
-  REQUIRE_ON_ALL(field, function);
+  REQUIRE_ON_ALL(function);
   SCRATCH(scratch);
   projection job = {.function = {function, user, 1, "the function to project"}, .pool = &scratch};
   TRY(dgi_agree(dgi_field_mesh(field)->comm, project_locally(field, &job)));

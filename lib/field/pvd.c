@@ -1,4 +1,5 @@
 /* A time series: a .pvd file that lists one VTU file for each entry. Rank 0 keeps the list. */
+#include "core/entry.h"
 #include "field/field.h"
 #include "field/output.h"
 
@@ -93,8 +94,9 @@ static dgrod_status write_list(dgi_pool *pool, const series *s, double time) {
 
 dgrod_status dgrod_field_write_pvd(const dgrod_field *field, const char *path, const char *name,
                                    int64_t index) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
-  REQUIRE_ON_ALL(field, path);
+  REQUIRE_ON_ALL(path);
   SCRATCH(scratch);
   MPI_Comm comm = dgi_field_mesh(field)->comm;
   const bool keeps_list = dgi_rank(comm) == 0;

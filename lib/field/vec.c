@@ -1,15 +1,15 @@
 /* Copies between a field and a PETSc vector. */
 #include "core/runtime.h"
+#include "core/team.h"
 #include "field/field.h"
 
 #include <dgrod/petsc.h>
 #include <string.h>
 
 static dgrod_status check_communicator(const dgrod_field *field, Vec vec) {
-  int relation = MPI_UNEQUAL;
-  MPI_Comm_compare(PetscObjectComm((PetscObject)vec), dgi_petsc_comm(dgi_field_mesh(field)->comm),
-                   &relation);
-  if (relation == MPI_IDENT || relation == MPI_CONGRUENT) return DGROD_OK;
+  if (dgi_have_same_ranks(PetscObjectComm((PetscObject)vec),
+                          dgi_petsc_comm(dgi_field_mesh(field)->comm)))
+    return DGROD_OK;
   return FAIL(DGROD_ERROR_ARGUMENT, "the Vec and the field's mesh are on different communicators");
 }
 
@@ -54,17 +54,20 @@ static dgrod_status fill_vec(const dgrod_field *field, Vec vec) {
 }
 
 dgrod_status dgrod_field_copy_to_vec(const dgrod_field *field, Vec vec) {
-  REQUIRE(field);
-  REQUIRE_ON_ALL(field, vec);
+  ENTER_TOGETHER(dgi_team_like(field ? dgi_comm_of_field(field) : dgi_comm_of_object(vec)));
+  REQUIRE_ON_ALL(field);
+  REQUIRE_ON_ALL(vec);
   USE_PETSC();
   MPI_Comm comm = dgi_field_mesh(field)->comm;
   TRY(dgi_agree(comm, check_layout(field, vec, true)));
+  TRY(dgi_agree(comm, dgi_require_room(8.0 * (double)field->count, "the Vec")));
   return dgi_agree(comm, fill_vec(field, vec));
 }
 
 dgrod_status dgrod_field_copy_from_vec(dgrod_field *field, Vec vec) {
-  REQUIRE(field);
-  REQUIRE_ON_ALL(field, vec);
+  ENTER_TOGETHER(dgi_team_like(field ? dgi_comm_of_field(field) : dgi_comm_of_object(vec)));
+  REQUIRE_ON_ALL(field);
+  REQUIRE_ON_ALL(vec);
   USE_PETSC();
   MPI_Comm comm = dgi_field_mesh(field)->comm;
   TRY(dgi_agree(comm, check_layout(field, vec, false)));

@@ -1,5 +1,6 @@
 /* A field as one VTU file. Rank 0 writes each array in turn, from chunks that the ranks send it. */
 #include "core/dense.h"
+#include "core/entry.h"
 #include "field/field.h"
 #include "field/lagrange.h"
 #include "field/output.h"
@@ -215,8 +216,9 @@ static dgrod_status write_file(writer *w, const char *name) {
 }
 
 dgrod_status dgrod_field_write_vtu(const dgrod_field *field, const char *path, const char *name) {
+  ENTER_TOGETHER(dgi_comm_of_field(field));
   REQUIRE(field);
-  REQUIRE_ON_ALL(field, path);
+  REQUIRE_ON_ALL(path);
   SCRATCH(scratch);
   writer w = {
       .field = field, .mesh = dgi_field_mesh(field), .n = field->space->element->node_count};

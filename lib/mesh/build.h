@@ -20,9 +20,6 @@ static inline dgrod_status dgi_hand_over(dgrod_mesh **draft, dgrod_mesh **mesh) 
   return DGROD_OK;
 }
 
-/* Refuses MPI_COMM_NULL, an intercommunicator, and an MPI that is not running. */
-dgrod_status dgi_check_comm(MPI_Comm comm);
-
 /* An empty mesh on a duplicate of `comm`. Collective. */
 dgrod_status dgi_mesh_start(MPI_Comm comm, int dim, dgrod_mesh **mesh);
 /* An empty mesh with the communicator and the tags of `parent`. */

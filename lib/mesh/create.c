@@ -1,4 +1,5 @@
 /* A mesh from the caller's arrays. */
+#include "core/entry.h"
 #include "mesh/build.h"
 
 #include <dgrod/petsc.h>
@@ -126,6 +127,7 @@ dgrod_status dgi_mesh_create(const dgi_mesh_input *input, dgrod_mesh **mesh) {
 
 dgrod_status dgrod_mesh_create(int32_t dimension, int64_t vertex_count, const double *points,
                                int64_t cell_count, const int64_t *cells, dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(mesh);
   const dgi_mesh_input input = {.comm = MPI_COMM_NULL,
                                 .dim = dimension,
@@ -140,12 +142,11 @@ dgrod_status dgrod_mesh_create_parallel(MPI_Comm comm, int32_t dimension, int64_
                                         const double *points, const int64_t *vertex_numbers,
                                         int64_t cell_count, const int64_t *cells,
                                         dgrod_mesh **mesh) {
+  ENTER_TOGETHER(comm);
   TRY(dgi_check_comm(comm));
-  dgrod_status status = DGROD_OK;
-  if (!mesh || (vertex_count > 0 && !vertex_numbers))
-    status =
-        FAIL(DGROD_ERROR_ARGUMENT, "%s: %s is NULL", __func__, mesh ? "vertex_numbers" : "mesh");
-  TRY(dgi_agree(comm, status));
+  REQUIRE_ON_ALL(mesh);
+  TRY(dgi_agree(comm,
+                vertex_count <= 0 || vertex_numbers ? DGROD_OK : DGI_REFUSE_NULL(vertex_numbers)));
   const dgi_mesh_input input = {.comm = comm,
                                 .dim = dimension,
                                 .vertex_count = vertex_count,

@@ -1,34 +1,11 @@
 /* The life of a mesh handle, and what it tells about itself. */
+#include "core/entry.h"
+#include "core/team.h"
 #include "mesh/build.h"
 #include "mesh/halo.h"
 #include "mesh/tags.h"
 
 #include <string.h>
-
-struct dgi_comm_owner {
-  dgi_pool pool;
-  int references;
-  MPI_Comm comm;
-};
-
-static bool mpi_is_running(void) {
-  int started = 0, ended = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&ended);
-  return started && !ended;
-}
-
-dgrod_status dgi_check_comm(MPI_Comm comm) {
-  if (!mpi_is_running())
-    return FAIL(DGROD_ERROR_DEPENDENCY, "a distributed mesh needs MPI to be running; call "
-                                        "MPI_Init or PetscInitialize first");
-  if (comm == MPI_COMM_NULL) return FAIL(DGROD_ERROR_ARGUMENT, "the communicator is MPI_COMM_NULL");
-  int joins_two_groups = 0;
-  MPI_Comm_test_inter(comm, &joins_two_groups);
-  if (joins_two_groups)
-    return FAIL(DGROD_ERROR_ARGUMENT, "a mesh cannot be on an intercommunicator");
-  return DGROD_OK;
-}
 
 static dgrod_status create_handle(int dim, dgrod_mesh **mesh) {
   dgi_pool pool = {NULL};
@@ -37,24 +14,19 @@ static dgrod_status create_handle(int dim, dgrod_mesh **mesh) {
   return DGROD_OK;
 }
 
-static dgrod_status start_locally(MPI_Comm comm, int dim, dgrod_mesh **draft) {
+static dgrod_status start_locally(int dim, dgrod_mesh **draft) {
   TRY(create_handle(dim, draft));
   dgrod_mesh *mesh = *draft;
   for (int kind = 0; kind < 2; kind++) TRY(dgi_tag_table_create(&mesh->pool, &mesh->tags[kind]));
-  if (comm == MPI_COMM_NULL) return DGROD_OK;
-  dgi_pool pool = {NULL};
-  ALLOCATE(&pool, mesh->comm_owner, 1);
-  *mesh->comm_owner = (struct dgi_comm_owner){pool, 1, MPI_COMM_NULL};
   return DGROD_OK;
 }
 
 dgrod_status dgi_mesh_start(MPI_Comm comm, int dim, dgrod_mesh **mesh) {
   DRAFT(draft);
-  TRY(dgi_agree(comm, start_locally(comm, dim, &draft)));
-  if (draft->comm_owner) {
-    if (MPI_Comm_dup(comm, &draft->comm) != MPI_SUCCESS)
-      return FAIL(DGROD_ERROR_DEPENDENCY, "MPI could not duplicate the communicator");
-    draft->comm_owner->comm = draft->comm;
+  TRY(dgi_agree(comm, start_locally(dim, &draft)));
+  if (comm != MPI_COMM_NULL) {
+    TRY(dgi_team_create(comm, &draft->team));
+    draft->comm = draft->team->comm;
   }
   return dgi_hand_over(&draft, mesh);
 }
@@ -63,8 +35,8 @@ dgrod_status dgi_mesh_start_like(const dgrod_mesh *parent, dgrod_mesh **mesh) {
   DRAFT(draft);
   TRY(create_handle(parent->dim, &draft));
   draft->comm = parent->comm;
-  draft->comm_owner = parent->comm_owner;
-  if (draft->comm_owner) draft->comm_owner->references++;
+  draft->team = parent->team;
+  if (draft->team) draft->team->references++;
   for (int kind = 0; kind < 2; kind++)
     TRY(dgi_tag_table_copy(&draft->pool, &parent->tags[kind], &draft->tags[kind]));
   return dgi_hand_over(&draft, mesh);
@@ -110,17 +82,14 @@ dgrod_status dgi_mesh_copy(const dgrod_mesh *mesh, dgrod_mesh **copy) {
 }
 
 void dgrod_mesh_destroy(dgrod_mesh **mesh) {
+  ENTER_VOID();
   if (!mesh || !*mesh) return;
   dgrod_mesh *dropped = *mesh;
   *mesh = NULL;
   if (--dropped->references > 0) return;
   dgi_recipe_forget(&dropped->recipe);
   if (dropped->halo && --dropped->halo->references == 0) dgi_pool_clear(&dropped->halo->pool);
-  struct dgi_comm_owner *owner = dropped->comm_owner;
-  if (owner && --owner->references == 0) {
-    if (owner->comm != MPI_COMM_NULL && mpi_is_running()) MPI_Comm_free(&owner->comm);
-    dgi_pool_clear(&owner->pool);
-  }
+  dgi_team_release(dropped->team);
   dgi_pool_clear(&dropped->pool);
 }
 
@@ -149,6 +118,7 @@ dgi_cell dgi_unpack_cell(dgrod_mesh *mesh, dgi_key_table *known, const dgi_packe
 
 dgrod_status dgrod_mesh_get_size(const dgrod_mesh *mesh, int32_t *dimension, int64_t *cell_count,
                                  int64_t *local_cell_count, double *h) {
+  ENTER();
   REQUIRE(mesh);
   if (dimension) *dimension = mesh->dim;
   if (cell_count) *cell_count = mesh->global_cell_count;
@@ -159,6 +129,7 @@ dgrod_status dgrod_mesh_get_size(const dgrod_mesh *mesh, int32_t *dimension, int
 
 dgrod_status dgrod_mesh_get_cell(const dgrod_mesh *mesh, int64_t cell, int64_t *number,
                                  int64_t *vertices, double *points) {
+  ENTER();
   REQUIRE(mesh);
   if (cell < 0 || cell >= mesh->cell_count)
     return FAIL(DGROD_ERROR_ARGUMENT, "there is no cell %" PRId64 " among the %d of this rank",

@@ -57,12 +57,12 @@ struct dgrod_mesh {
   int64_t first_cell;   /* Owned cell c has the global index first_cell + c, */
   int64_t *ghost_index; /* and ghost g has this one. */
   int64_t global_cell_count;
-  dgi_box box;                       /* Of all ranks, */
-  double h;                          /* like this longest edge. */
-  dgi_tag_table tags[2];             /* By dgrod_tag_kind. */
-  struct dgi_halo *halo;             /* NULL on a single rank. */
-  struct dgi_comm_owner *comm_owner; /* Meshes that derive from each other share `comm`. */
-  struct dgi_members *members[2];    /* By dgrod_tag_kind, once a tag has needed them. */
+  dgi_box box;                    /* Of all ranks, */
+  double h;                       /* like this longest edge. */
+  dgi_tag_table tags[2];          /* By dgrod_tag_kind. */
+  struct dgi_halo *halo;          /* NULL on a single rank. */
+  struct dgi_team *team;          /* Meshes that derive from each other share `comm`. */
+  struct dgi_members *members[2]; /* By dgrod_tag_kind, once a tag has needed them. */
   dgi_recipe recipe;
 };
 

@@ -217,15 +217,16 @@ static dgrod_status add_tags(plex *p, dgrod_tag_kind kind, const char *label, dg
 }
 
 dgrod_status dgrod_mesh_create_from_dm(DM dm, dgrod_mesh **mesh) {
+  ENTER_TOGETHER(dgi_comm_of_object(dm));
   REQUIRE(dm);
+  REQUIRE_ON_ALL(mesh);
   USE_PETSC();
   SCRATCH(scratch);
   DRAFT(draft);
   plex p = {.dm = dm};
   dgi_mesh_input input;
   PETSC(PetscObjectGetComm((PetscObject)dm, &p.comm));
-  TRY(dgi_agree(p.comm,
-                mesh ? describe(&p) : FAIL(DGROD_ERROR_ARGUMENT, "%s: mesh is NULL", __func__)));
+  TRY(dgi_agree(p.comm, describe(&p)));
   TRY(dgi_agree(p.comm, read_mesh(&scratch, &p, &input)));
   TRY(dgi_mesh_create(&input, &draft));
   TRY(add_tags(&p, DGROD_TAG_FACES, "Face Sets", draft));

@@ -1,4 +1,5 @@
 /* Cuts cells into children at the midpoints of their edges, or at their centroids. */
+#include "core/team.h"
 #include "mesh/build.h"
 #include "mesh/exchange.h"
 #include "mesh/halo.h"
@@ -244,7 +245,9 @@ static dgrod_status check_size(const dgrod_mesh *mesh, int32_t levels) {
     return FAIL(DGROD_ERROR_ARGUMENT, "the number of refinements, %d, is negative", levels);
   if (levels == 0 || mesh->cell_count == 0) return DGROD_OK;
   const double cells = mesh->cell_count * pow(1 << mesh->dim, levels);
-  const double most = fmin(DGI_MOST_CELLS, dgi_memory_limit() / PEAK_BYTES_PER_CELL);
+  /* A mesh of one process is often refined on rank 0 while the others wait. */
+  const double limit = mesh->team ? dgi_memory_share(mesh->comm) : dgi_memory_limit();
+  const double most = fmin(DGI_MOST_CELLS, limit / PEAK_BYTES_PER_CELL);
   if (cells <= most) return DGROD_OK;
   return FAIL(DGROD_ERROR_MEMORY,
               "refining %d cells %d times gives %.3g cells, but the memory and the indices of one "

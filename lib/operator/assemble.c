@@ -1,12 +1,9 @@
 #include "operator/assemble.h"
 
+#include "mesh/exchange.h"
 #include "operator/matrices.h"
 
 #include <inttypes.h>
-
-static PetscInt local_size(const dgrod_operator *op) {
-  return (PetscInt)op->mesh->cell_count * op->element->node_count;
-}
 
 dgrod_status dgi_check_index_range(const dgrod_operator *op) {
   const int64_t unknowns = op->mesh->global_cell_count * op->element->node_count;
@@ -16,88 +13,12 @@ dgrod_status dgi_check_index_range(const dgrod_operator *op) {
               unknowns);
 }
 
-static dgrod_status check_ranks(const dgrod_operator *op, PetscObject object, const char *name) {
-  int likeness = MPI_UNEQUAL;
-  MPI_Comm_compare(PetscObjectComm(object), dgi_petsc_comm(op->mesh->comm), &likeness);
-  if (likeness == MPI_IDENT || likeness == MPI_CONGRUENT) return DGROD_OK;
-  return FAIL(DGROD_ERROR_ARGUMENT,
-              "the %s is on other ranks than the mesh: create it on PETSC_COMM_SELF for a mesh of "
-              "one process, or on the communicator that the mesh is distributed over",
-              name);
-}
-
-static dgrod_status check_size(const dgrod_operator *op, PetscInt size, const char *name) {
-  const dgrod_status status =
-      size < 0 || size == local_size(op)
-          ? DGROD_OK
-          : FAIL(DGROD_ERROR_ARGUMENT,
-                 "the %s has the local size %" PRId64 ", but there are %" PRId64 " unknowns here",
-                 name, (int64_t)size, (int64_t)local_size(op));
-  return dgi_agree(op->mesh->comm, status);
-}
-
-dgrod_status dgi_shape_vector(const dgrod_operator *op, Vec vector) {
-  PetscLayout rows = NULL;
-  VecType type = NULL;
-  TRY(check_ranks(op, (PetscObject)vector, "vector"));
-  PETSC(VecGetLayout(vector, &rows));
-  TRY(check_size(op, rows->n, "vector"));
-  if (rows->n < 0) PETSC(VecSetSizes(vector, local_size(op), PETSC_DETERMINE));
-  PETSC(VecGetType(vector, &type));
-  if (!type) PETSC(VecSetType(vector, VECSTANDARD));
-  return DGROD_OK;
-}
-
 dgrod_status dgi_assemble_vector(const dgi_form *form, dgi_state state, Vec vector) {
   PetscScalar *values = NULL;
-  PETSC(VecGetArrayWrite(vector, &values));
+  PETSC_TOGETHER(form->layout->op->mesh->comm, VecGetArrayWrite(vector, &values));
   const dgrod_status status = dgi_form_load(form, state, values);
   PETSC(VecRestoreArrayWrite(vector, &values));
   return status;
-}
-
-static dgrod_status count_blocks(dgi_pool *pool, const dgi_layout *layout, PetscInt **near,
-                                 PetscInt **far) {
-  const dgrod_mesh *mesh = layout->op->mesh;
-  ALLOCATE(pool, *near, mesh->cell_count);
-  ALLOCATE(pool, *far, mesh->cell_count);
-  int64_t blocks = 0;
-  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    (*near)[cell] = 1;
-    for (int face = 0; face <= mesh->dim; face++)
-      if (layout->plans[cell].role[face] == DGI_INNER)
-        (mesh->cells[cell].neighbour[face] < mesh->cell_count ? *near : *far)[cell]++;
-    blocks += (*near)[cell] + (*far)[cell];
-  }
-  const double entries = (double)blocks * pow(layout->op->element->node_count, 2);
-  if (12 * entries > dgi_memory_limit() || (sizeof(PetscInt) < 8 && entries > INT32_MAX))
-    return FAIL(DGROD_ERROR_MEMORY,
-                "the assembled matrix would have %.3g entries on one rank, which is too many: use "
-                "more ranks, fewer cells or a lower degree",
-                entries);
-  return DGROD_OK;
-}
-
-static dgrod_status shape_matrix(const dgi_layout *layout, Mat matrix) {
-  const dgrod_operator *op = layout->op;
-  SCRATCH(scratch);
-  PetscLayout rows = NULL, columns = NULL;
-  PetscBool assembled = PETSC_FALSE;
-  PetscInt *near = NULL, *far = NULL;
-  MatType type = NULL;
-  TRY(check_ranks(op, (PetscObject)matrix, "matrix"));
-  PETSC(MatGetLayouts(matrix, &rows, &columns));
-  TRY(check_size(op, rows->n, "matrix"));
-  TRY(check_size(op, columns->n, "matrix"));
-  PETSC(MatAssembled(matrix, &assembled));
-  if (assembled) return dgi_from_petsc(MatZeroEntries(matrix));
-  TRY(dgi_agree(op->mesh->comm, count_blocks(&scratch, layout, &near, &far)));
-  if (rows->n < 0)
-    PETSC(MatSetSizes(matrix, local_size(op), local_size(op), PETSC_DETERMINE, PETSC_DETERMINE));
-  PETSC(MatGetType(matrix, &type));
-  if (!type) PETSC(MatSetType(matrix, MATAIJ));
-  return dgi_agree(op->mesh->comm, dgi_from_petsc(MatXAIJSetPreallocation(
-                                       matrix, op->element->node_count, near, far, NULL, NULL)));
 }
 
 typedef struct {
@@ -105,6 +26,8 @@ typedef struct {
   dgi_matrix_work *work;
   Mat matrix;
   const int32_t *place; /* As for dgi_assemble_part, or NULL. */
+  bool by_blocks;
+  PetscInt *columns;
   double *own, *to, *from;
 } assembly;
 
@@ -112,8 +35,7 @@ typedef struct {
 static PetscInt block_index(const assembly *a, int32_t cell) {
   const dgrod_mesh *mesh = a->form->layout->op->mesh;
   if (a->place) return cell < mesh->cell_count ? a->place[cell] : -1;
-  return (PetscInt)(cell < mesh->cell_count ? mesh->first_cell + cell
-                                            : mesh->ghost_index[cell - mesh->cell_count]);
+  return dgi_block_of_cell(mesh, cell);
 }
 
 static dgrod_status add_block(const assembly *a, int32_t row_cell, int32_t column_cell,
@@ -122,7 +44,14 @@ static dgrod_status add_block(const assembly *a, int32_t row_cell, int32_t colum
   const PetscInt row = block_index(a, row_cell), column = block_index(a, column_cell);
   if (row < 0 || column < 0) return DGROD_OK;
   dgi_constrain_rows(layout, row_cell, row_cell == column_cell, 1, block);
-  PETSC(MatSetValuesBlocked(a->matrix, 1, &row, 1, &column, block, ADD_VALUES));
+  if (a->by_blocks)
+    return dgi_from_petsc(MatSetValuesBlocked(a->matrix, 1, &row, 1, &column, block, ADD_VALUES));
+  /* A single row means the same whatever the matrix's block size and MAT_ROW_ORIENTED. */
+  const PetscInt n = layout->op->element->node_count;
+  for (PetscInt j = 0; j < n; j++) a->columns[j] = column * n + j;
+  for (PetscInt i = 0; i < n; i++)
+    PETSC(MatSetValues(a->matrix, 1, &(PetscInt){row * n + i}, n, a->columns, block + i * n,
+                       ADD_VALUES));
   return DGROD_OK;
 }
 
@@ -138,12 +67,14 @@ static dgrod_status add_cell(const assembly *a, int32_t cell) {
 }
 
 static dgrod_status add_cells(const dgi_form *form, double shift, const int32_t *place,
-                              Mat matrix) {
+                              bool by_blocks, Mat matrix) {
   const dgrod_operator *op = form->layout->op;
   const int size = op->element->node_count * op->element->node_count;
   MATRIX_WORK(work, op);
-  assembly a = {.form = form, .work = &work, .matrix = matrix, .place = place};
+  assembly a = {
+      .form = form, .work = &work, .matrix = matrix, .place = place, .by_blocks = by_blocks};
   dgi_lanes *matrices = NULL;
+  ALLOCATE(&work.pool, a.columns, op->element->node_count);
   ALLOCATE(&work.pool, a.own, size);
   ALLOCATE(&work.pool, a.to, size);
   ALLOCATE(&work.pool, a.from, size);
@@ -164,18 +95,76 @@ static dgrod_status add_cells(const dgi_form *form, double shift, const int32_t 
   return DGROD_OK;
 }
 
-dgrod_status dgi_assemble_matrix(const dgi_form *form, double shift, Mat matrix) {
-  TRY(shape_matrix(form->layout, matrix));
-  const dgrod_status status =
-      dgi_agree(form->layout->op->mesh->comm, add_cells(form, shift, NULL, matrix));
-  PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  PETSC(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+static dgrod_status fill(const dgi_form *form, double shift, bool by_blocks, Mat matrix) {
+  MPI_Comm comm = form->layout->op->mesh->comm;
+  const dgrod_status status = dgi_agree(comm, add_cells(form, shift, NULL, by_blocks, matrix));
+  PETSC_TOGETHER(comm, MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  PETSC_TOGETHER(comm, MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   return status;
+}
+
+dgrod_status dgi_assemble_matrix(const dgi_form *form, double shift, Mat matrix) {
+  PetscInt size = 0;
+  TRY(dgi_shape_matrix(form->layout, true, matrix));
+  PETSC(MatGetBlockSize(matrix, &size));
+  return fill(form, shift, size == form->layout->op->element->node_count, matrix);
+}
+
+/* Compares cell by cell, since coefficients may differ by many orders between regions. */
+static bool products_differ(const dgrod_operator *op, const double *a, const double *b) {
+  const int64_t n = op->element->node_count;
+  for (int64_t first = 0; first < op->mesh->cell_count * n; first += n) {
+    double size = 0, difference = 0;
+    for (int64_t i = first; i < first + n; i++) {
+      size = fmax(size, fabs(a[i]));
+      difference = fmax(difference, fabs(a[i] - b[i]));
+    }
+    if (difference > 1e-5 * size) return true;
+  }
+  return false;
+}
+
+/* Options such as MAT_IGNORE_OFF_PROC_ENTRIES make PETSc drop entries without a word. One product
+ * with an irregular vector shows it. */
+static dgrod_status check_entries(const dgi_form *form, Mat matrix) {
+  const dgrod_operator *op = form->layout->op;
+  MPI_Comm comm = op->mesh->comm;
+  const int64_t count = (int64_t)op->mesh->cell_count * op->element->node_count;
+  SCRATCH(scratch);
+  VECTOR(x);
+  VECTOR(y);
+  PetscScalar *values = NULL;
+  const PetscScalar *product = NULL;
+  double *expected = NULL;
+  MatType type = NULL;
+  ALLOCATE_TOGETHER(comm, &scratch, expected, count);
+  TRY(dgi_agree(comm, dgi_require_room(16.0 * (double)count, "checking the matrix")));
+  PETSC_TOGETHER(comm, MatCreateVecs(matrix, &x, &y));
+  PETSC(VecGetArrayWrite(x, &values));
+  for (int64_t i = 0; i < count; i++) values[i] = sin(pow((double)(i % 9973 + 1), 2));
+  dgi_form_apply(form, 0, values, expected);
+  PETSC(VecRestoreArrayWrite(x, &values));
+  PETSC_TOGETHER(comm, MatMult(matrix, x, y));
+  PETSC(VecGetArrayRead(y, &product));
+  const bool differs = products_differ(op, expected, product);
+  PETSC(VecRestoreArrayRead(y, &product));
+  if (!dgi_any(comm, differs)) return DGROD_OK;
+  PETSC(MatGetType(matrix, &type));
+  return FAIL(DGROD_ERROR_UNSUPPORTED,
+              "the matrix of type '%s' has not kept the entries that it was given: unset options "
+              "that drop some, such as MAT_IGNORE_OFF_PROC_ENTRIES, or use a new one of type aij",
+              type);
+}
+
+dgrod_status dgi_assemble_host_matrix(const dgi_form *form, Mat matrix) {
+  TRY(dgi_shape_matrix(form->layout, false, matrix));
+  TRY(fill(form, 0, false, matrix));
+  return dgi_matrix_has_values(matrix) ? check_entries(form, matrix) : DGROD_OK;
 }
 
 dgrod_status dgi_assemble_part(const dgi_form *form, double shift, const int32_t *place,
                                Mat matrix) {
-  TRY(add_cells(form, shift, place, matrix));
+  TRY(add_cells(form, shift, place, true, matrix));
   PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   return dgi_from_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }

@@ -2,20 +2,17 @@
 #ifndef DGI_ASSEMBLE_H
 #define DGI_ASSEMBLE_H
 
-#include "core/runtime.h"
 #include "operator/form.h"
-
-#include <petscmat.h>
+#include "operator/storage.h"
 
 /* Refuses more unknowns than PETSc's integers can count. */
 dgrod_status dgi_check_index_range(const dgrod_operator *op);
 
-/* Gives a vector the operator's sizes and a type if it has none, and otherwise checks them. */
-dgrod_status dgi_shape_vector(const dgrod_operator *op, Vec vector);
-
-/* Assembles A + shift M, with its constraints. A matrix that is not preallocated yet gets its
- * sizes, a type if it has none, and an exact preallocation. Collective, within USE_PETSC. */
+/* Assembles A + shift M, with its constraints, into a matrix of our own, which is new or was last
+ * assembled for this layout. Collective, within USE_PETSC. */
 dgrod_status dgi_assemble_matrix(const dgi_form *form, double shift, Mat matrix);
+/* Assembles A into a matrix in any state, and checks that it has arrived. Likewise. */
+dgrod_status dgi_assemble_host_matrix(const dgi_form *form, Mat matrix);
 
 /* Adds the rows and columns of some cells to a sequential, preallocated matrix: place[owned cells]
  * is each one's block in it, or -1. Not collective, but within USE_PETSC. */

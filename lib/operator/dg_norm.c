@@ -3,6 +3,7 @@
  *   sum over cells of |e|^2_H1 + h^2 |e|^2_H2,  plus over faces of int (1 / h_e + |b . n| / 2)
  * [e]^2. */
 #include "core/dense.h"
+#include "operator/call.h"
 #include "operator/form.h"
 
 #include <string.h>
@@ -108,10 +109,11 @@ static dgrod_status measure(measurement *m) {
 
 dgrod_status dgrod_operator_compute_dg_error(dgrod_operator *op, const dgrod_field *u,
                                              dgrod_function exact, void *user, double *error) {
-  REQUIRE(op);
-  REQUIRE(u);
-  REQUIRE(exact);
-  REQUIRE(error);
+  ENTER_TOGETHER(dgi_comm_of_operator(op, u));
+  REQUIRE_ON_ALL(op);
+  REQUIRE_ON_ALL(u);
+  REQUIRE_ON_ALL(exact);
+  REQUIRE_ON_ALL(error);
   TRY(dgi_check_field(op, u));
   const dgrod_mesh *mesh = op->mesh;
   const int64_t n = op->element->node_count;

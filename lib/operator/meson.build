@@ -2,6 +2,7 @@ lib_sources += files(
   'apply.c',
   'assemble.c',
   'build.c',
+  'call.c',
   'coefficients.c',
   'dg_norm.c',
   'dispatch.c',
@@ -14,6 +15,7 @@ lib_sources += files(
   'operator.c',
   'settings.c',
   'sites.c',
+  'storage.c',
   'tables.c',
 )
 

@@ -1,11 +1,26 @@
 /* The handle and its plain options. */
+#include "core/tenant.h"
+#include "operator/call.h"
 #include "operator/form.h"
 
 #include <ctype.h>
 #include <string.h>
 
-static dgrod_status build(dgi_pool *pool, dgrod_constraints *space, dgrod_operator **made) {
+void dgi_drop_solvers(dgrod_operator *op) {
+  for (int i = 0; i < DGI_ATTACHMENT_COUNT; i++) {
+    if (op->solvers[i].state) op->solvers[i].destroy(op->solvers[i].state);
+    op->solvers[i].state = NULL;
+  }
+}
+
+static void evict(void *op) {
+  dgi_drop_solvers(op);
+}
+
+static dgrod_status build(dgi_pool *pool, dgrod_constraints *space, dgrod_operator **made,
+                          dgi_tenant **tenant) {
   dgrod_operator *op = NULL;
+  ALLOCATE(pool, *tenant, 1);
   ALLOCATE(pool, op, 1);
   *op = (dgrod_operator){.space = space,
                          .mesh = space->geometry->mesh,
@@ -23,11 +38,14 @@ static dgrod_status build(dgi_pool *pool, dgrod_constraints *space, dgrod_operat
 
 dgrod_status dgrod_operator_create_from_constraints(dgrod_constraints *constraints,
                                                     dgrod_operator **op) {
+  ENTER_TOGETHER(constraints ? constraints->geometry->mesh->comm : MPI_COMM_NULL);
   REQUIRE(constraints);
-  REQUIRE(op);
+  REQUIRE_ON_ALL(op);
   SCRATCH(pool);
   dgrod_operator *made = NULL;
-  TRY(dgi_agree(constraints->geometry->mesh->comm, build(&pool, constraints, &made)));
+  dgi_tenant *tenant = NULL;
+  TRY(dgi_agree(constraints->geometry->mesh->comm, build(&pool, constraints, &made, &tenant)));
+  dgi_tenant_add(tenant, evict, made);
   dgi_pool_move(&pool, &made->pool);
   constraints->references++;
   *op = made;
@@ -36,29 +54,21 @@ dgrod_status dgrod_operator_create_from_constraints(dgrod_constraints *constrain
 
 dgrod_status dgrod_operator_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                    int32_t degree, dgrod_operator **op) {
+  ENTER_TOGETHER(mesh ? mesh->comm : MPI_COMM_NULL);
   REQUIRE(mesh);
-  REQUIRE(op);
-  dgrod_element *element = NULL;
-  dgrod_constraints *constraints = NULL;
-  dgrod_status status = dgi_agree(mesh->comm, dgrod_element_create(mesh->dim, degree, &element));
-  if (status == DGROD_OK)
-    status = dgrod_constraints_create(mesh, boundary, element, 0, &constraints);
-  if (status == DGROD_OK) status = dgrod_operator_create_from_constraints(constraints, op);
-  dgrod_constraints_destroy(&constraints);
-  dgrod_element_destroy(&element);
-  return status;
-}
-
-static void drop_solvers(dgrod_operator *op) {
-  for (int i = 0; i < DGI_ATTACHMENT_COUNT; i++) {
-    if (op->solvers[i].state) op->solvers[i].destroy(op->solvers[i].state);
-    op->solvers[i].state = NULL;
-  }
+  REQUIRE_ON_ALL(op);
+  __attribute__((cleanup(dgrod_element_destroy))) dgrod_element *element = NULL;
+  __attribute__((cleanup(dgrod_constraints_destroy))) dgrod_constraints *constraints = NULL;
+  TRY(dgi_agree(mesh->comm, dgrod_element_create(mesh->dim, degree, &element)));
+  TRY(dgrod_constraints_create(mesh, boundary, element, 0, &constraints));
+  return dgrod_operator_create_from_constraints(constraints, op);
 }
 
 void dgrod_operator_destroy(dgrod_operator **op) {
+  ENTER_VOID();
   if (!op || !*op) return;
-  drop_solvers(*op);
+  dgi_tenant_remove(*op);
+  dgi_drop_solvers(*op);
   dgi_form_release(&(*op)->forms[0]);
   dgi_form_release(&(*op)->forms[1]);
   dgrod_constraints_destroy(&(*op)->space);
@@ -67,6 +77,7 @@ void dgrod_operator_destroy(dgrod_operator **op) {
 }
 
 dgrod_status dgrod_operator_set_method(dgrod_operator *op, dgrod_method method) {
+  ENTER();
   REQUIRE(op);
   if ((unsigned)method > DGROD_METHOD_WEAK)
     return FAIL(DGROD_ERROR_ARGUMENT, "%d is not a dgrod_method", (int)method);
@@ -82,6 +93,7 @@ dgrod_status dgi_require_one_step(const dgrod_operator *op, const char *purpose)
 }
 
 dgrod_status dgrod_operator_set_penalty(dgrod_operator *op, double c_eta) {
+  ENTER();
   REQUIRE(op);
   if (!(c_eta >= 0 && isfinite(c_eta)))
     return FAIL(DGROD_ERROR_ARGUMENT,
@@ -92,6 +104,7 @@ dgrod_status dgrod_operator_set_penalty(dgrod_operator *op, double c_eta) {
 }
 
 dgrod_status dgrod_operator_set_tolerance(dgrod_operator *op, double tolerance) {
+  ENTER();
   REQUIRE(op);
   if (!(tolerance > 0 && tolerance < 1))
     return FAIL(DGROD_ERROR_ARGUMENT, "the tolerance is %g, but must lie between 0 and 1",
@@ -102,22 +115,24 @@ dgrod_status dgrod_operator_set_tolerance(dgrod_operator *op, double tolerance) 
 }
 
 dgrod_status dgrod_operator_set_options_prefix(dgrod_operator *op, const char *prefix) {
+  ENTER_TOGETHER(dgi_comm_of_operator(op, NULL));
   REQUIRE(op);
-  REQUIRE(prefix);
+  REQUIRE_ON_ALL(prefix);
   enum { LONGEST = 64 };
   bool valid = strlen(prefix) <= LONGEST;
   for (const char *c = prefix; *c; c++) valid &= isalnum((unsigned char)*c) || *c == '_';
-  if (!valid)
+  if (dgi_any(op->mesh->comm, !valid))
     return FAIL(DGROD_ERROR_ARGUMENT,
                 "the prefix '%.80s' must be at most %d letters, digits and underscores", prefix,
                 LONGEST);
   TRY(dgi_agree(op->mesh->comm, dgi_pool_copy_string(&op->pool, prefix, &op->prefix)));
-  drop_solvers(op);
+  dgi_drop_solvers(op);
   return DGROD_OK;
 }
 
 dgrod_status dgrod_operator_set_progress_callback(dgrod_operator *op,
                                                   dgrod_progress_function function, void *user) {
+  ENTER();
   REQUIRE(op);
   op->progress = function;
   op->progress_user = user;
@@ -125,13 +140,14 @@ dgrod_status dgrod_operator_set_progress_callback(dgrod_operator *op,
 }
 
 dgrod_status dgi_report_progress(const dgrod_operator *op, const char *stage, double fraction) {
-  const bool stop =
-      op->progress && op->progress(stage, fmin(fmax(fraction, 0), 1), op->progress_user) != 0;
+  const bool stop = op->progress && CALL_HOST(op->progress(stage, fmin(fmax(fraction, 0), 1),
+                                                           op->progress_user)) != 0;
   if (!dgi_any(op->mesh->comm, stop)) return DGROD_OK;
   return FAIL(DGROD_ERROR_CANCELLED, "the progress callback cancelled the stage '%s'", stage);
 }
 
 dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *iterations) {
+  ENTER();
   REQUIRE(op);
   REQUIRE(iterations);
   *iterations = op->iterations;
@@ -140,6 +156,7 @@ dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *it
 
 dgrod_status dgrod_operator_get_geometry_error(const dgrod_operator *op, double *gap,
                                                double *reduced) {
+  ENTER();
   REQUIRE(op);
   if (gap) *gap = op->space->geometry->gap;
   if (reduced) *reduced = fmax(op->space->reduced_share, op->reduced_share);
@@ -147,14 +164,15 @@ dgrod_status dgrod_operator_get_geometry_error(const dgrod_operator *op, double 
 }
 
 dgrod_status dgi_check_field(const dgrod_operator *op, const dgrod_field *field) {
-  if (field->space == op->space) return DGROD_OK;
+  if (!dgi_any(op->mesh->comm, field->space != op->space)) return DGROD_OK;
   return FAIL(DGROD_ERROR_ARGUMENT, "the field belongs to another operator: make one for this "
                                     "one with dgrod_operator_create_field");
 }
 
 dgrod_status dgrod_operator_create_field(dgrod_operator *op, dgrod_field **field) {
+  ENTER_TOGETHER(dgi_comm_of_operator(op, NULL));
   REQUIRE(op);
-  REQUIRE(field);
+  REQUIRE_ON_ALL(field);
   dgrod_field *made = NULL;
   const dgrod_status status = dgi_agree(op->mesh->comm, dgi_field_create(op->space, &made));
   if (status != DGROD_OK) {

@@ -1,4 +1,5 @@
 /* The handle: the blocks of a whole mesh. lib/adapt chooses that mesh. */
+#include "core/entry.h"
 #include "geometry/tags.h"
 #include "mesh/exchange.h"
 #include "rod/stability.h"
@@ -55,6 +56,7 @@ dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *elemen
 }
 
 void dgrod_constraints_destroy(dgrod_constraints **constraints) {
+  ENTER_VOID();
   if (!constraints || !*constraints) return;
   dgrod_constraints *dropped = *constraints;
   *constraints = NULL;
@@ -66,6 +68,7 @@ void dgrod_constraints_destroy(dgrod_constraints **constraints) {
 
 dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
                                         const dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(constraints);
   REQUIRE(mesh);
   *mesh = constraints->geometry->mesh;
@@ -74,6 +77,7 @@ dgrod_status dgrod_constraints_get_mesh(const dgrod_constraints *constraints,
 
 dgrod_status dgrod_constraints_get_geometry_error(const dgrod_constraints *constraints, double *gap,
                                                   double *reduced) {
+  ENTER();
   REQUIRE(constraints);
   if (gap) *gap = constraints->geometry->gap;
   if (reduced) *reduced = constraints->reduced_share;
@@ -83,8 +87,9 @@ dgrod_status dgrod_constraints_get_geometry_error(const dgrod_constraints *const
 dgrod_status dgrod_constraints_measure_tag(const dgrod_constraints *constraints,
                                            dgrod_tag_kind kind, const char *tag, const char **shape,
                                            double *measure, double *centre, double *box) {
+  ENTER_TOGETHER(constraints ? constraints->geometry->mesh->comm : MPI_COMM_NULL);
   REQUIRE(constraints);
-  REQUIRE(tag);
+  REQUIRE_ON_ALL(tag);
   const int dim = constraints->element->dim;
   dgi_tag_extent extent;
   TRY(dgi_measure_tag(constraints->geometry, kind, tag, &extent));
@@ -97,6 +102,7 @@ dgrod_status dgrod_constraints_measure_tag(const dgrod_constraints *constraints,
 }
 
 dgrod_status dgrod_constraints_get_count(const dgrod_constraints *constraints, int64_t *count) {
+  ENTER();
   REQUIRE(constraints);
   REQUIRE(count);
   *count = constraints->block_count;
@@ -112,6 +118,7 @@ static dgrod_status check_index(const dgrod_constraints *constraints, int64_t bl
 dgrod_status dgrod_constraints_get_block(const dgrod_constraints *constraints, int64_t block,
                                          int64_t *cell, int32_t *point_count, const int32_t **nodes,
                                          const double **points, const double **matrix) {
+  ENTER();
   REQUIRE(constraints);
   TRY(check_index(constraints, block));
   const dgi_block *found = &constraints->blocks[block];
@@ -125,6 +132,7 @@ dgrod_status dgrod_constraints_get_block(const dgrod_constraints *constraints, i
 
 dgrod_status dgrod_constraints_get_quality(const dgrod_constraints *constraints, int64_t block,
                                            double *condition, double *margin) {
+  ENTER();
   REQUIRE(constraints);
   TRY(check_index(constraints, block));
   const dgi_block *found = &constraints->blocks[block];
@@ -146,6 +154,7 @@ static dgrod_status check_finite(const char *name, int count, const double *valu
 
 dgrod_status dgrod_constraints_reconstruct(const dgrod_constraints *constraints, int64_t block,
                                            const double *g, const double *u, double *a) {
+  ENTER();
   REQUIRE(constraints);
   REQUIRE(g);
   REQUIRE(u);

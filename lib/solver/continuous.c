@@ -139,8 +139,8 @@ dgrod_status dgi_continuous_create(dgi_pool *pool, const dgi_layout *layout, int
   if (dgi_rank_count(mesh->comm) == 1)
     PETSC(VecCreateSeq(dgi_petsc_comm(mesh->comm), space->owned_count, &space->vector));
   else
-    PETSC(VecCreateGhost(mesh->comm, space->owned_count, space->global_count,
-                         space->local_count - space->owned_count,
-                         space->global + space->owned_count, &space->vector));
+    PETSC_TOGETHER(mesh->comm, VecCreateGhost(mesh->comm, space->owned_count, space->global_count,
+                                              space->local_count - space->owned_count,
+                                              space->global + space->owned_count, &space->vector));
   return find_fixed(layout, space);
 }

@@ -67,11 +67,11 @@ static dgrod_status sweep(dgi_system *system, Vec rhs, Vec u, Vec residual, Vec 
 }
 
 dgrod_status dgi_iterate_reconstruction(dgi_system *system, Vec rhs, Vec u) {
-  Vec *work = NULL;
-  PETSC(VecDuplicateVecs(u, 2, &work));
+  VECTOR(residual);
+  VECTOR(change);
+  PETSC_TOGETHER(system->op->mesh->comm, MatCreateVecs(system->shell, &change, &residual));
   system->is_silent = true;
-  const dgrod_status status = sweep(system, rhs, u, work[0], work[1]);
+  const dgrod_status status = sweep(system, rhs, u, residual, change);
   system->is_silent = false;
-  PETSC(VecDestroyVecs(2, &work));
   return status;
 }

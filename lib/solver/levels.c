@@ -77,6 +77,12 @@ static dgrod_status set_coarsest(PC pc, const dgi_continuous *space) {
 
 static dgrod_status set_interpolation(PC cycle, int place, const dgi_transfer *transfer) {
   Mat interpolation = NULL;
+  /* Each row has room for a face's nodes among the rank's own columns, and again among the others'.
+   */
+  const double entries =
+      2.0 * (double)transfer->fine->owned_count * transfer->coarse->element->face_node_count;
+  TRY(dgi_agree(transfer->op->mesh->comm,
+                dgi_require_room(16 * entries, "the multigrid's transfer")));
   dgrod_status status = dgi_transfer_create_matrix(transfer, &interpolation);
   if (status == DGROD_OK)
     status = dgi_from_petsc(PCMGSetInterpolation(cycle, place, interpolation));

@@ -61,7 +61,8 @@ static dgrod_status create(dgi_layout *layout, bool is_patched, dgi_multigrid **
   m->is_direct = m->condensed.fronts;
   if (m->condensed.fronts) return DGROD_OK;
   m->cycle = dgi_levels_solver(m->condensed.levels, &m->is_direct);
-  return dgi_from_petsc(VecDuplicate(m->condensed.space.vector, &m->trace));
+  return dgi_agree(layout->op->mesh->comm,
+                   dgi_from_petsc(VecDuplicate(m->condensed.space.vector, &m->trace)));
 }
 
 static dgrod_status fill_cells(dgi_multigrid *m) {

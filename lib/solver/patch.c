@@ -1,5 +1,6 @@
 #include "solver/patch.h"
 
+#include "core/team.h"
 #include "operator/assemble.h"
 
 #include <string.h>
@@ -22,7 +23,7 @@ bool dgi_patch_may_help(const dgi_layout *layout, const bool *is_awkward) {
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)
     count += is_in_patch(mesh, is_awkward, cell);
   const double bytes = bytes_per_entry * count * pow(layout->op->element->node_count, 2);
-  const bool is_too_large = bytes * dgi_rank_count(mesh->comm) > 0.5 * dgi_memory_limit();
+  const bool is_too_large = bytes > 0.5 * dgi_memory_share(mesh->comm);
   return !dgi_any(mesh->comm, is_too_large) && dgi_any(mesh->comm, count > 0);
 }
 
@@ -68,7 +69,7 @@ dgrod_status dgi_patch_set_up(dgi_patch *patch, const dgi_form *form, double shi
   else
     TRY(create_solver(patch));
   TRY(dgi_assemble_part(form, shift, patch->place, patch->matrix));
-  PETSC(KSPSetUp(patch->factors));
+  TRY(dgi_set_up_together(MPI_COMM_NULL, patch->factors));
   PETSC(KSPGetPC(patch->factors, &pc));
   PETSC(PCGetFailedReason(pc, &reason));
   return reason == PC_NOERROR ? DGROD_OK : FAIL(DGROD_ERROR_SOLVER, "the patch is singular");

@@ -1,5 +1,6 @@
 #include "solver/preconditioner.h"
 
+#include "core/team.h"
 #include "operator/assemble.h"
 
 #include <string.h>
@@ -14,7 +15,7 @@ bool dgi_can_afford_factors(const dgrod_operator *op) {
   const double cells = (double)op->mesh->global_cell_count, n = op->element->node_count;
   const double blocks = op->mesh->dim == 2 ? 2 * cells * log2(cells + 2) : 4 * pow(cells, 4.0 / 3);
   const double bytes = 12 * blocks * n * n / dgi_rank_count(op->mesh->comm);
-  return !dgi_any(op->mesh->comm, bytes > 0.5 * dgi_memory_limit());
+  return !dgi_any(op->mesh->comm, bytes > 0.5 * dgi_memory_share(op->mesh->comm));
 }
 
 static dgi_strategy choose(const dgi_system *system) {

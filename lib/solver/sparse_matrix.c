@@ -16,7 +16,10 @@ static dgrod_status count_columns(dgi_pool *pool, const dgi_sparse *s, PetscInt 
     }
     total += (int64_t)strip->length * strip->width;
   }
-  if (sizeof(PetscInt) == sizeof total || total <= INT32_MAX) return DGROD_OK;
+  /* Twice the entries, for the rows that go to other ranks and the room kept for theirs. */
+  if (sizeof(PetscInt) == sizeof total || total <= INT32_MAX)
+    return dgi_require_room(2.0 * (double)total * (8 + sizeof(PetscInt)),
+                            "the preconditioner's matrix");
   return FAIL(DGROD_ERROR_MEMORY, "the preconditioner has too many entries for one rank of this "
                                   "PETSc: use more ranks, or 64-bit indices");
 }
@@ -39,8 +42,9 @@ dgrod_status dgi_sparse_create_matrix(const dgi_sparse *sparse, MPI_Comm comm, M
     far[i] = PetscMin(far[i] + (PetscInt)more[i], space->global_count - space->owned_count);
   }
   PETSC(VecRestoreArray(space->vector, &more));
-  PETSC(MatCreateAIJ(dgi_petsc_comm(comm), space->owned_count, space->owned_count,
-                     space->global_count, space->global_count, 0, near, 0, far, matrix));
+  PETSC_TOGETHER(comm,
+                 MatCreateAIJ(dgi_petsc_comm(comm), space->owned_count, space->owned_count,
+                              space->global_count, space->global_count, 0, near, 0, far, matrix));
   return dgi_from_petsc(MatSetOption(*matrix, MAT_ROW_ORIENTED, PETSC_FALSE));
 }
 
@@ -62,6 +66,6 @@ dgrod_status dgi_sparse_fill_matrix(const dgi_sparse *sparse, MPI_Comm comm, Mat
   PETSC(MatAssembled(matrix, &again));
   if (again) PETSC(MatZeroEntries(matrix));
   TRY(dgi_agree(comm, send_strips(sparse, matrix)));
-  PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  return dgi_from_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  PETSC_TOGETHER(comm, MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  return dgi_agree(comm, dgi_from_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY)));
 }

@@ -1,5 +1,7 @@
 /* The steady linear problem: solved here, or handed to the host. */
+#include "core/team.h"
 #include "operator/assemble.h"
+#include "operator/call.h"
 #include "solver/iterative.h"
 #include "solver/nonlinear.h"
 #include "solver/rounding.h"
@@ -50,7 +52,7 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   VECTOR(rhs);
   VECTOR(u);
   TRY(get_system(op, field->time, &system));
-  PETSC(MatCreateVecs(system->shell, &u, &rhs));
+  PETSC_TOGETHER(op->mesh->comm, MatCreateVecs(system->shell, &u, &rhs));
   TRY(dgi_assemble_vector(system->form, (dgi_state){.time = field->time}, rhs));
   TRY(dgi_system_solve(system, rhs, 0, u));
   TRY(dgi_check_rounding(system, rhs, u));
@@ -59,10 +61,11 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
 }
 
 dgrod_status dgrod_operator_solve(dgrod_operator *op, dgrod_field *u) {
-  REQUIRE(op);
-  REQUIRE(u);
+  ENTER_TOGETHER(dgi_comm_of_operator(op, u));
+  REQUIRE_ON_ALL(op);
+  REQUIRE_ON_ALL(u);
   TRY(dgi_check_field(op, u));
-  USE_PETSC();
+  USE_SOLVERS(op);
   op->iterations = 0;
   if (dgi_problem_flags(op) & DGROD_USES_SOLUTION) return dgi_solve_nonlinear(op, u);
   return solve_linear(op, u);
@@ -76,10 +79,11 @@ static dgrod_status require_linear(const dgrod_operator *op) {
 }
 
 dgrod_status dgrod_operator_get_ksp(dgrod_operator *op, KSP *ksp) {
+  ENTER_TOGETHER(dgi_comm_of_operator(op, NULL));
   REQUIRE(op);
-  REQUIRE(ksp);
+  REQUIRE_ON_ALL(ksp);
   TRY(require_linear(op));
-  USE_PETSC();
+  USE_SOLVERS(op);
   dgi_system *system = NULL;
   TRY(get_system(op, 0, &system));
   *ksp = system->ksp;
@@ -100,7 +104,11 @@ static dgrod_status attach_null_space(const dgi_form *form, Mat matrix) {
 }
 
 dgrod_status dgrod_operator_assemble(dgrod_operator *op, Mat matrix, Vec rhs) {
-  REQUIRE(op);
+  ENTER_TOGETHER(
+      dgi_team_like(op ? op->mesh->comm : dgi_comm_of_object(matrix ? (void *)matrix : rhs)));
+  REQUIRE_ON_ALL(op);
+  REQUIRE_ALIKE(matrix);
+  REQUIRE_ALIKE(rhs);
   TRY(require_linear(op));
   TRY(dgi_check_index_range(op));
   USE_PETSC();
@@ -109,6 +117,6 @@ dgrod_status dgrod_operator_assemble(dgrod_operator *op, Mat matrix, Vec rhs) {
   if (rhs) TRY(dgi_shape_vector(op, rhs));
   if (rhs) TRY(dgi_assemble_vector(form, (dgi_state){0}, rhs));
   if (!matrix) return DGROD_OK;
-  TRY(dgi_assemble_matrix(form, 0, matrix));
+  TRY(dgi_assemble_host_matrix(form, matrix));
   return attach_null_space(form, matrix);
 }

@@ -1,5 +1,7 @@
 #include "solver/stock.h"
 
+#include <string.h>
+
 dgrod_status dgi_inner_solver_create(const dgrod_operator *op, const char *name, Mat matrix,
                                      KSP *ksp) {
   PETSC(KSPCreate(dgi_petsc_comm(op->mesh->comm), ksp));
@@ -27,10 +29,83 @@ dgrod_status dgi_use_algebraic_multigrid(PC pc) {
   return dgi_from_petsc(PCSetType(pc, PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG));
 }
 
+/* What a set-up may take, in sizes of the rank's own matrix, before it can fail with grace. Factors
+ * take more, but PETSc and MUMPS report it when those do not fit. */
+static dgrod_status estimate_set_up(PC pc, double *bytes) {
+  PetscBool is_cycle = PETSC_FALSE, is_algebraic = PETSC_FALSE, is_copied = PETSC_FALSE;
+  PetscBool is_shell = PETSC_FALSE;
+  PetscInt levels = 0, rows = 0;
+  Mat matrix = NULL;
+  MatInfo info = {0};
+  PETSC(PetscObjectTypeCompare((PetscObject)pc, PCMG, &is_cycle));
+  if (is_cycle) PETSC(PCMGGetLevels(pc, &levels));
+  for (PetscInt level = 0; level < levels; level++) {
+    KSP smoother = NULL;
+    PC inner = NULL;
+    PetscBool has_matrix = PETSC_FALSE;
+    PETSC(PCMGGetSmoother(pc, level, &smoother));
+    PETSC(KSPGetPC(smoother, &inner));
+    PETSC(PCGetOperatorsSet(inner, NULL, &has_matrix));
+    if (has_matrix) TRY(estimate_set_up(inner, bytes));
+  }
+  PETSC(PCGetOperators(pc, NULL, &matrix));
+  PETSC(PetscObjectTypeCompare((PetscObject)matrix, MATSHELL, &is_shell));
+  if (is_cycle || is_shell) return DGROD_OK;
+  PETSC(PetscObjectTypeCompareAny((PetscObject)pc, &is_algebraic, PCHYPRE, PCGAMG, PCML, ""));
+  PETSC(PetscObjectTypeCompare((PetscObject)pc, PCREDUNDANT, &is_copied));
+  PETSC(MatGetInfo(matrix, is_copied ? MAT_GLOBAL_SUM : MAT_LOCAL, &info));
+  PETSC(MatGetLocalSize(matrix, &rows, NULL));
+  *bytes += (is_algebraic ? 10 : 4) * (12 * info.nz_used + 32.0 * (double)rows);
+  return DGROD_OK;
+}
+
+/* Its codes for a failed allocation. It has others for a workspace that proved too small. */
+static dgrod_status has_mumps_run_out(PC pc, bool *has_run_out) {
+  *has_run_out = false;
+#ifdef PETSC_HAVE_MUMPS
+  PetscBool is_lu = PETSC_FALSE;
+  MatSolverType package = NULL;
+  Mat factors = NULL;
+  PetscInt code = 0;
+  PETSC(PetscObjectTypeCompare((PetscObject)pc, PCLU, &is_lu));
+  if (is_lu) PETSC(PCFactorGetMatSolverType(pc, &package));
+  if (!package || strcmp(package, MATSOLVERMUMPS) != 0) return DGROD_OK;
+  PETSC(PCFactorGetMatrix(pc, &factors));
+  PETSC(MatMumpsGetInfog(factors, 1, &code));
+  *has_run_out = code == -5 || code == -7 || code == -13;
+#else
+  (void)pc;
+#endif
+  return DGROD_OK;
+}
+
+dgrod_status dgi_require_room_to_set_up(MPI_Comm comm, KSP ksp) {
+  PC pc = NULL;
+  double bytes = 0;
+  PETSC(KSPGetPC(ksp, &pc));
+  TRY(estimate_set_up(pc, &bytes));
+  return dgi_agree(comm, dgi_require_room(bytes, "the preconditioner"));
+}
+
+dgrod_status dgi_set_up_together(MPI_Comm comm, KSP ksp) {
+  PC pc = NULL;
+  bool has_run_out = false;
+  PETSC(KSPGetPC(ksp, &pc));
+  PETSC_TOGETHER(comm, KSPSetUp(ksp));
+  PETSC_TOGETHER(comm, KSPSetUpOnBlocks(ksp));
+  TRY(has_mumps_run_out(pc, &has_run_out));
+  return dgi_agree(comm,
+                   has_run_out
+                       ? FAIL(DGROD_ERROR_MEMORY,
+                              "out of memory for the LU factors: use fewer cells or a lower degree")
+                       : dgi_require_room(0, "the solver"));
+}
+
 dgrod_status dgi_inner_solver_set_up(const dgrod_operator *op, KSP ksp) {
   PC pc = NULL;
   PCFailedReason reason = PC_NOERROR;
-  PETSC(KSPSetUp(ksp));
+  TRY(dgi_require_room_to_set_up(op->mesh->comm, ksp));
+  TRY(dgi_set_up_together(op->mesh->comm, ksp));
   PETSC(KSPGetPC(ksp, &pc));
   PETSC(PCGetFailedReason(pc, &reason));
   if (!dgi_any(op->mesh->comm, reason != PC_NOERROR)) return DGROD_OK;

@@ -7,12 +7,6 @@
 
 #include <petscksp.h>
 
-static inline void dgi_vector_end(Vec *vector) {
-  (void)VecDestroy(vector);
-}
-/* A vector that is destroyed when its scope ends. */
-#define VECTOR(name) __attribute__((cleanup(dgi_vector_end))) Vec name = NULL
-
 /* One application of a preconditioner, with options under the operator's prefix and then `name`. */
 dgrod_status dgi_inner_solver_create(const dgrod_operator *op, const char *name, Mat matrix,
                                      KSP *ksp);
@@ -23,7 +17,12 @@ dgrod_status dgi_use_direct(PC pc, bool large);
 /* BoomerAMG if it is there, else GAMG. */
 dgrod_status dgi_use_algebraic_multigrid(PC pc);
 
-/* DGROD_ERROR_SOLVER if the set-up fails in the numbers, as on a zero pivot. Collective. */
+/* Makes sure that hypre, MUMPS and their like will not abort in the set-up. Collective. */
+dgrod_status dgi_require_room_to_set_up(MPI_Comm comm, KSP ksp);
+/* KSPSetUp, with DGROD_ERROR_MEMORY on all ranks if one has run out. */
+dgrod_status dgi_set_up_together(MPI_Comm comm, KSP ksp);
+
+/* Both, and DGROD_ERROR_SOLVER if the set-up fails in the numbers, as on a zero pivot. */
 dgrod_status dgi_inner_solver_set_up(const dgrod_operator *op, KSP ksp);
 
 #endif

@@ -60,6 +60,9 @@ static dgrod_status judge(dgi_system *system, PetscInt iteration, double residua
   if (!*reason && ((dgi_system_wants_patch(system) && !system->is_stepping) ||
                    ((is_late || is_stalled) && can_fall_back(system))))
     *reason = KSP_DIVERGED_ITS;
+  /* Krylov methods make their vectors as they go. */
+  if (!*reason && iteration % 10 == 9)
+    TRY(dgi_agree(system->op->mesh->comm, dgi_require_room(0, "the iterative solver")));
   if (system->is_silent) return DGROD_OK;
   return dgi_report_progress(system->op, "solve", done);
 }
@@ -121,11 +124,14 @@ void dgi_system_destroy(dgi_system **system) {
 }
 
 static dgrod_status set_up(dgi_system *system) {
+  const bool is_new = !system->is_ready || system->strategy != DGI_BY_CHOICE;
   const dgrod_status status = dgi_preconditioner_set_up(system);
   system->is_ready = status == DGROD_OK;
   if (status != DGROD_OK) dgi_preconditioner_clear(system);
   TRY(status);
-  return dgi_from_petsc(KSPSetOperators(system->ksp, system->shell, system->basis));
+  PETSC(KSPSetOperators(system->ksp, system->shell, system->basis));
+  if (!is_new || system->strategy != DGI_BY_CHOICE) return DGROD_OK;
+  return dgi_require_room_to_set_up(system->op->mesh->comm, system->ksp);
 }
 
 bool dgi_system_wants_patch(const dgi_system *system) {
@@ -197,16 +203,18 @@ static dgrod_status guess(dgi_system *system, Vec rhs, Vec u, bool *found) {
 
 /* The factors of a matrix that is singular to rounding give an answer, but another one each time.
  */
-static dgrod_status check_solution(const dgi_system *system, Vec rhs, Vec u, Vec *work,
-                                   bool *good) {
+static dgrod_status check_solution(const dgi_system *system, Vec rhs, Vec u, bool *good) {
+  VECTOR(residual);
+  VECTOR(change);
   PC pc = NULL;
   PetscReal error = 0, size = 0, tolerance = 0;
   PETSC(KSPGetPC(system->ksp, &pc));
   PETSC(KSPGetTolerances(system->ksp, &tolerance, NULL, NULL, NULL));
-  PETSC(MatMult(system->shell, u, work[0]));
-  PETSC(VecAYPX(work[0], -1, rhs));
-  PETSC(PCApply(pc, work[0], work[1]));
-  PETSC(VecNorm(work[1], NORM_2, &error));
+  PETSC_TOGETHER(system->op->mesh->comm, MatCreateVecs(system->shell, &change, &residual));
+  PETSC(MatMult(system->shell, u, residual));
+  PETSC(VecAYPX(residual, -1, rhs));
+  PETSC(PCApply(pc, residual, change));
+  PETSC(VecNorm(change, NORM_2, &error));
   PETSC(VecNorm(u, NORM_2, &size));
   *good = error <= fmax(1e-5, 1e3 * tolerance) * fmax(size, system->reference);
   return DGROD_OK;
@@ -243,12 +251,8 @@ static dgrod_status conclude(dgi_system *system, Vec rhs, double reference, Vec 
                 residual / fmax(system->first_residual, system->reference));
   if (system->strategy == DGI_BY_MULTIGRID && !is_plain)
     return check_cycles(system, residual, reference, u);
-  Vec *work = NULL;
   bool good = false;
-  PETSC(VecDuplicateVecs(u, 2, &work));
-  const dgrod_status status = check_solution(system, rhs, u, work, &good);
-  PETSC(VecDestroyVecs(2, &work));
-  TRY(status);
+  TRY(check_solution(system, rhs, u, &good));
   if (good) return DGROD_OK;
   return FAIL(DGROD_ERROR_SOLVER,
               "the linear solver did not converge: its answer does not solve the equations, which "
@@ -266,6 +270,8 @@ static dgrod_status attempt(dgi_system *system, Vec rhs, double reference, Vec u
   if (norm == KSP_NORM_PRECONDITIONED && system->multigrid && reference == 0)
     TRY(guess(system, rhs, u, &found));
   PETSC(KSPSetInitialGuessNonzero(system->ksp, found ? PETSC_TRUE : PETSC_FALSE));
+  if (system->strategy == DGI_BY_CHOICE)
+    TRY(dgi_set_up_together(system->op->mesh->comm, system->ksp));
   PETSC(KSPSolve(system->ksp, rhs, u));
   system->op->iterations += is_plain;
   return conclude(system, rhs, reference, u, is_plain);

@@ -1,5 +1,6 @@
 /* The library inside hosts that have started MPI, PETSc, or neither. Each host is a process of its
- * own, since MPI starts only once. tests/gmsh has the hosts that use Gmsh. */
+ * own, since MPI starts only once. tests/cad has the hosts that use Gmsh. */
+#include "support/host.h"
 #include "support/leaks.h"
 #include "support/problems.h"
 
@@ -9,36 +10,11 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 extern char **environ;
 
 static const problem exact = {.size = 1, .degree = 2, .coefficients = VARYING, .polynomial = true};
-
-/* The host must end normally, and without a word. */
-static void run_host(void (*host)(void)) {
-  FILE *output = tmpfile();
-  char text[2000] = "";
-  int status = 0;
-  assert_non_null(output);
-  assert_int_equal(fflush(NULL), 0);
-  const pid_t child = fork();
-  if (child == 0) {
-    setenv("CMOCKA_TEST_ABORT", "1", 1);
-    signal(SIGSEGV, SIG_DFL);
-    dup2(fileno(output), STDOUT_FILENO);
-    dup2(fileno(output), STDERR_FILENO);
-    host();
-    exit(0);
-  }
-  assert_int_equal(waitpid(child, &status, 0), child);
-  rewind(output);
-  text[fread(text, 1, sizeof text - 1, output)] = '\0';
-  fclose(output);
-  assert_string_equal(text, "");
-  assert_int_equal(status, 0);
-}
 
 /* Of the environment in any order, the locale and the signal handlers. */
 static uint64_t fingerprint(void) {
@@ -61,13 +37,13 @@ static uint64_t fingerprint(void) {
 static void use_the_library(void) {
   const uint64_t before = fingerprint();
   problem p = exact;
-  Mat matrix = NULL;
+  KSP ksp = NULL;
   problem_open(&p);
   assert_ok(dgrod_operator_solve(p.op, p.u));
   assert_below(problem_error(&p), 1e-12);
-  assert_false(MatCreate(PETSC_COMM_SELF, &matrix) || MatSetType(matrix, MATSHELL));
-  assert_fails(dgrod_operator_assemble(p.op, matrix, NULL), DGROD_ERROR_DEPENDENCY, "PETSc failed");
-  assert_int_equal(MatDestroy(&matrix), 0);
+  assert_ok(dgrod_operator_get_ksp(p.op, &ksp));
+  assert_int_equal(KSPSetType(ksp, KSPBICG), 0); /* It needs the transpose, which we lack. */
+  assert_fails(dgrod_operator_solve(p.op, p.u), DGROD_ERROR_DEPENDENCY, "PETSc failed");
   problem_close(&p);
   assert_int_equal(fingerprint(), before);
 }
@@ -86,8 +62,13 @@ TEST(a_host_that_started_nothing) {
 static void mpi_host(void) {
   problem p = exact;
   int ended = 0;
+  MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
   MPI_Init(NULL, NULL);
   use_the_library();
+  MPI_Comm_get_errhandler(MPI_COMM_SELF, &handler);
+  assert_true(handler == MPI_ERRORS_ARE_FATAL);
+  MPI_Comm_get_errhandler(MPI_COMM_WORLD, &handler);
+  assert_true(handler == MPI_ERRORS_ARE_FATAL);
   problem_open(&p);
   assert_ok(dgrod_operator_solve(p.op, p.u));
   MPI_Finalized(&ended);
@@ -140,6 +121,62 @@ TEST(a_host_that_started_petsc) {
   run_host(petsc_host);
 }
 
+static bool was_used(const char *name) {
+  PetscInt count = 0;
+  char **names = NULL, **values = NULL;
+  bool is_left = false;
+  assert_int_equal(PetscOptionsLeftGet(NULL, &count, &names, &values), 0);
+  for (PetscInt i = 0; i < count; i++) is_left |= strcmp(names[i], name) == 0;
+  assert_int_equal(PetscOptionsLeftRestore(NULL, &count, &names, &values), 0);
+  return !is_left;
+}
+
+/* Any of these that reached an object of ours would print, or fail. */
+static void viewing_host(void) {
+  static const char *const options[] = {
+      "ts_view",          "ts_view_pre",      "ts_monitor",
+      "ts_view_solution", "ts_adapt_monitor", "snes_view",
+      "ksp_view",         "ksp_view_mat",     "ksp_converged_reason",
+      "pc_view",          "mat_view",         "vec_view",
+      "is_view",          "dm_view",          "eps_view",
+      "bv_view",          "mat_factor_view",  "matproduct_view"};
+  double value = 0;
+  int64_t iterations = 0;
+  char key[64];
+  assert_int_equal(PetscInitializeNoArguments(), 0);
+  for (int i = 0; i < COUNT(options); i++) {
+    snprintf(key, sizeof key, "-%s", options[i]);
+    assert_int_equal(PetscOptionsSetValue(NULL, key, NULL), 0);
+  }
+  assert_int_equal(PetscOptionsInsertString(NULL, "-vec_type none -mat_type none -title 'a -b c' "
+                                                  "-dgrod_ksp_type fgmres -dgrod_unheard_of 1"),
+                   0);
+  assert_below(solved_error((problem){.size = 24, .degree = 3, .polynomial = true}), 1e-9);
+  problem p = exact;
+  KSP ksp = NULL;
+  KSPType type = NULL;
+  problem_open(&p);
+  assert_ok(dgrod_operator_evolve(p.op, 0.1, 0.1, NULL, NULL, p.u));
+  if (dgrod_has_feature("slepc"))
+    assert_ok(dgrod_operator_solve_eigenvalues(p.op, 1, &value, NULL, NULL));
+  assert_ok(dgrod_operator_set_constants(p.op, DGROD_VELOCITY, NULL, 2, (const double[]){1e4, 0}));
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  assert_ok(dgrod_operator_get_iterations(p.op, &iterations));
+  assert_in_range(iterations, 1, 3); /* By LU. */
+  assert_ok(dgrod_operator_get_ksp(p.op, &ksp));
+  assert_int_equal(KSPGetType(ksp, &type), 0);
+  assert_string_equal(type, KSPFGMRES);
+  problem_close(&p);
+  for (int i = 0; i < COUNT(options); i++) assert_false(was_used(options[i]));
+  assert_true(was_used("dgrod_ksp_type"));
+  assert_false(was_used("dgrod_unheard_of") || was_used("title"));
+  assert_false(PetscOptionsClear(NULL) || PetscFinalize());
+}
+
+TEST(the_hosts_options_do_not_reach_our_objects) {
+  run_host(viewing_host);
+}
+
 static void two_problems(void) {
   problem flat = exact, solid = {.domain = BALL, .size = 1, .degree = 2, .polynomial = true};
   problem_open(&flat);
@@ -181,8 +218,11 @@ TEST(a_thousand_cycles_do_not_grow) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(a_host_that_started_nothing),   cmocka_unit_test(a_host_that_started_mpi),
-      cmocka_unit_test(a_host_that_started_petsc),     cmocka_unit_test(two_problems_live_at_once),
+      cmocka_unit_test(a_host_that_started_nothing),
+      cmocka_unit_test(a_host_that_started_mpi),
+      cmocka_unit_test(a_host_that_started_petsc),
+      cmocka_unit_test(two_problems_live_at_once),
+      cmocka_unit_test(the_hosts_options_do_not_reach_our_objects),
       cmocka_unit_test(a_thousand_cycles_do_not_grow),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

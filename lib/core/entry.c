@@ -1,0 +1,150 @@
+#include "core/entry.h"
+
+#include "core/dense.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <time.h>
+
+/* A thread gives up after it has found the one inside in the same callback for so many seconds. */
+enum { PATIENCE = 3 };
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t freed = PTHREAD_COND_INITIALIZER;
+static bool is_taken;
+static long long stuck_callback;      /* The one on which a thread has given up. */
+static atomic_llong running_callback; /* The serial number of the outermost one, or 0. */
+static long long callback_count;
+
+static _Thread_local int depth; /* This thread's calls, those around its callbacks included. */
+static _Thread_local dgi_entry *innermost; /* It and `changes` are NULL while the host runs. */
+static _Thread_local dgi_change *changes;
+static _Thread_local bool is_unwinding;
+
+/* With the mutex held. Returns once the library is free, or its user seems to wait for us. */
+static void wait_for_turn(void) {
+  for (int seconds = 0; is_taken;) {
+    const long long callback = running_callback;
+    if (seconds == PATIENCE) stuck_callback = callback;
+    if (callback != 0 && callback == stuck_callback) return;
+    struct timespec deadline = {0};
+    (void)clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec++;
+    const bool was_woken = pthread_cond_timedwait(&freed, &mutex, &deadline) == 0;
+    seconds = !was_woken && callback != 0 && callback == running_callback ? seconds + 1 : 0;
+  }
+}
+
+static bool take(void) {
+  (void)pthread_mutex_lock(&mutex);
+  wait_for_turn();
+  const bool was_free = !is_taken;
+  is_taken = true;
+  (void)pthread_mutex_unlock(&mutex);
+  return was_free;
+}
+
+static void release(void) {
+  (void)pthread_mutex_lock(&mutex);
+  is_taken = false;
+  (void)pthread_cond_signal(&freed);
+  (void)pthread_mutex_unlock(&mutex);
+}
+
+bool dgi_is_another_thread_inside(void) {
+  (void)pthread_mutex_lock(&mutex);
+  const bool is_inside = is_taken && depth == 0;
+  (void)pthread_mutex_unlock(&mutex);
+  return is_inside;
+}
+
+void dgi_entry_after_fork(void) {
+  (void)pthread_mutex_init(&mutex, NULL);
+  (void)pthread_cond_init(&freed, NULL);
+  is_taken = false;
+}
+
+void dgi_change_begin(dgi_change *change, void (*set)(dgi_change *change, bool is_ours)) {
+  *change = (dgi_change){set, changes};
+  changes = change;
+  set(change, true);
+}
+
+void dgi_change_end(dgi_change *change) {
+  if (!change->set) return;
+  change->set(change, false);
+  changes = change->outer;
+}
+
+/* PETSc reads the numbers in its options by the thread's locale, whenever it first needs them. */
+static void set_locale(dgi_change *change, bool is_ours) {
+  static locale_t plain;
+  dgi_entry *entry = (dgi_entry *)change;
+  if (!plain) plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  if (is_ours)
+    entry->host_locale = uselocale(plain);
+  else
+    (void)uselocale(entry->host_locale);
+}
+
+bool dgi_enter(dgi_entry *entry) {
+  if (depth == 0 && !take()) return false;
+  depth++;
+  *entry = (dgi_entry){.outer = innermost, .comm = MPI_COMM_NULL, .is_inside = true};
+  innermost = entry;
+  if (!entry->outer) dgi_change_begin(&entry->locale, set_locale);
+  return true;
+}
+
+void dgi_leave(dgi_entry *entry) {
+  if (!entry->is_inside) return;
+  dgi_change_end(&entry->locale);
+  innermost = entry->outer;
+  if (!innermost) is_unwinding = false;
+  if (--depth == 0) release();
+}
+
+dgrod_status dgi_begin_call(dgi_entry *entry, MPI_Comm comm) {
+  if (comm == MPI_COMM_NULL) return dgi_dense_start();
+  TRY(dgi_check_comm(comm));
+  entry->comm = comm;
+  return dgi_agree(comm, dgi_dense_start());
+}
+
+dgrod_status dgi_require_alike(MPI_Comm comm, bool is_given, const char *function,
+                               const char *name) {
+  const int64_t count = dgi_total(comm, is_given);
+  if (count == 0 || count == dgi_rank_count(comm)) return DGROD_OK;
+  return FAIL(DGROD_ERROR_ARGUMENT, "%s: %s is NULL on some ranks only", function, name);
+}
+
+MPI_Comm dgi_entry_comm(void) {
+  return innermost ? innermost->comm : MPI_COMM_NULL;
+}
+
+dgi_host_call dgi_host_call_begin(void) {
+  const dgi_host_call call = {innermost, changes, depth > 0 && running_callback == 0, false};
+  for (dgi_change *change = changes; change; change = change->outer) change->set(change, false);
+  innermost = NULL;
+  changes = NULL;
+  if (call.is_outermost) running_callback = ++callback_count;
+  return call;
+}
+
+static void change_again(dgi_change *change) {
+  if (!change) return;
+  change_again(change->outer);
+  change->set(change, true);
+}
+
+void dgi_host_call_end(const dgi_host_call *call) {
+  if (call->is_outermost) running_callback = 0;
+  innermost = call->entry;
+  changes = call->changes;
+  change_again(changes);
+  is_unwinding = innermost && !call->has_returned;
+}
+
+bool dgi_is_unwinding(void) {
+  return is_unwinding;
+}
