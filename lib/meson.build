@@ -51,6 +51,8 @@ dgrod_lib = library(
 dgrod_dep = declare_dependency(
   link_with: dgrod_lib,
   include_directories: public_includes,
+  compile_args: mpi_cxx_flags,
+  link_args: mpi_cxx_libs,
   dependencies: [math_dep, petsc_deps],
 )
 meson.override_dependency('dgrod', dgrod_dep)

@@ -41,6 +41,13 @@ void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *
   dgemm_(ops + 1, ops, &n, &m, &k, &alpha, b, &ldb, a, &lda, &beta, c, &n, 1, 1);
 }
 
+void dgi_dense_restart(void) {
+  enum { SIZE = 128 }; /* Large enough to be shared among threads. */
+  SCRATCH(scratch);
+  double *a = dgi_pool_allocate(&scratch, 2 * SIZE * SIZE, sizeof *a);
+  if (a) dgi_gemm("NN", SIZE, SIZE, SIZE, 1, a, a, 0, a + SIZE * SIZE);
+}
+
 static inline double inner(int n, const double *a, const double *b) {
   typedef double four __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
   four sums = {0}; /* Independent chains, which the compiler may not make itself. */

@@ -43,5 +43,7 @@ dgrod_status dgi_least_squares(int m, int n, double *a, double *b);
 /* Has the BLAS take its buffer while there is room for it. OpenBLAS maps one on first use and keeps
  * it, and if that fails it tries again for ever. */
 dgrod_status dgi_dense_start(void);
+/* After a fork, at which OpenBLAS ends its threads, has it start them while their room is free. */
+void dgi_dense_restart(void);
 
 #endif

@@ -1,6 +1,7 @@
 #define _GNU_SOURCE /* For MAP_ANONYMOUS, NSIG and RTLD_DEFAULT. */
 #include "core/process.h"
 
+#include "core/dense.h"
 #include "core/entry.h"
 
 #include <dlfcn.h>
@@ -292,6 +293,7 @@ dgrod_status dgi_run_isolated(dgi_pool *pool, const dgi_task *task, dgi_answer *
   (void)setpgid(c.child, c.child);
   (void)close(c.ends[1]);
   c.ends[1] = -1;
+  if (dgi_is_address_space_limited()) dgi_dense_restart();
   watch w = {.task = task, .bulletin = b};
   const dgrod_status status = listen_to_child(pool, &w, c.ends[0], answer);
   const int ending = reap(&c, status != DGROD_OK);

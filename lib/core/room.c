@@ -18,16 +18,25 @@ static const double bytes_between_checks = 2e6;
 
 static double extra_margin, unchecked_bytes;
 
-double dgi_memory_limit_among(int ranks) {
-  const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  double limit = fmin(physical > 0 ? physical : INFINITY, dgi_cgroup_limit()) / ranks;
+static double limit_of_process(void) {
   const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+  double limit = INFINITY;
   for (int i = 0; i < 2; i++) {
     struct rlimit cap;
     if (getrlimit(resources[i], &cap) == 0 && cap.rlim_cur != RLIM_INFINITY)
       limit = fmin(limit, (double)cap.rlim_cur);
   }
   return limit;
+}
+
+bool dgi_is_address_space_limited(void) {
+  return isfinite(limit_of_process());
+}
+
+double dgi_memory_limit_among(int ranks) {
+  const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  const double shared = fmin(physical > 0 ? physical : INFINITY, dgi_cgroup_limit());
+  return fmin(shared / ranks, limit_of_process());
 }
 
 double dgi_memory_limit(void) {

@@ -14,6 +14,8 @@ double dgi_memory_limit_among(int ranks);
 /* Likewise for work that one rank does alone. */
 double dgi_memory_limit(void);
 
+bool dgi_is_address_space_limited(void);
+
 /* Whether so many bytes of address space could be had now, beyond the margin. */
 bool dgi_has_room(double bytes);
 /* The same, as a status. `purpose` completes "out of memory: ... needs". */

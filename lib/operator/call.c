@@ -6,6 +6,18 @@ enum { VECTORS_ALONE = 8, VECTORS_TOGETHER = 48 };
 
 static dgi_solver_scope *innermost;
 
+/* NULL unless one of PETSc's packages uses OpenMP. */
+extern int omp_get_max_threads(void) __attribute__((weak));
+extern void omp_set_num_threads(int count) __attribute__((weak));
+
+/* Each thread of MUMPS or hypre would want a stack, a heap and a buffer of the BLAS, at a time when
+ * the factors may have taken all room. */
+static void set_threads(dgi_change *change, bool is_ours) {
+  dgi_thread_limit *limit = (dgi_thread_limit *)change;
+  if (is_ours) limit->host_count = omp_get_max_threads();
+  omp_set_num_threads(is_ours ? 1 : limit->host_count);
+}
+
 dgrod_status dgi_solvers_enter(dgrod_operator *op, dgi_solver_scope *scope) {
   MPI_Comm comm = op->mesh->comm;
   const double vector = 8.0 * op->mesh->cell_count * op->element->node_count;
@@ -14,6 +26,8 @@ dgrod_status dgi_solvers_enter(dgrod_operator *op, dgi_solver_scope *scope) {
   scope->former_margin =
       dgi_widen_margin(vector * (dgi_rank_count(comm) > 1 ? VECTORS_TOGETHER : VECTORS_ALONE));
   innermost = scope;
+  if (omp_get_max_threads && omp_set_num_threads && dgi_is_address_space_limited())
+    dgi_change_begin(&scope->threads.change, set_threads);
   const dgrod_status status = dgi_require_room(0, "the solver");
   return dgi_agree(
       comm, status != DGROD_OK ? status : dgi_options_filter_begin(op->prefix, &scope->options));
@@ -29,5 +43,6 @@ void dgi_solvers_leave(dgi_solver_scope *scope) {
       dgi_drop_solvers(scope->op);
   }
   dgi_options_filter_end(&scope->options);
+  dgi_change_end(&scope->threads.change);
   (void)dgi_widen_margin(scope->former_margin);
 }

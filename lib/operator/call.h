@@ -13,8 +13,14 @@ static inline MPI_Comm dgi_comm_of_operator(const dgrod_operator *op, const dgro
 /* Destroys the operator's solvers, which the next solve makes anew. Collective. */
 void dgi_drop_solvers(dgrod_operator *op);
 
+typedef struct {
+  dgi_change change;
+  int host_count;
+} dgi_thread_limit;
+
 typedef struct dgi_solver_scope {
   dgrod_operator *op;
+  dgi_thread_limit threads;
   dgi_options_filter options;
   double former_margin;
   bool was_interrupted;

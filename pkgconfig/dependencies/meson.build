@@ -54,6 +54,17 @@ else
 endif
 petsc_deps = [petsc_dep, mpi_dep]
 
+# In C++, mpi.h may declare bindings that lie in a library of their own. PETSc's headers switch them
+# off, but a program that includes mpi.h first gets them, and may even use them.
+mpi_header = {'prefix': '#include <mpi.h>', 'dependencies': petsc_deps}
+mpi_cxx_flags = []
+mpi_cxx_libs = []
+if cc.get_define('OMPI_BUILD_CXX_BINDINGS', kwargs: mpi_header) == '1'
+  mpi_cxx_libs = ['mpi' in prefixed ? get_option('mpi_dir') / 'lib/libmpi_cxx.so' : '-lmpi_cxx']
+elif cc.get_define('MPICH_VERSION', kwargs: mpi_header) != ''
+  mpi_cxx_flags = ['-DMPICH_SKIP_MPICXX=1'] # Its header does not tell whether that library was built.
+endif
+
 if get_option('slepc').disabled()
   slepc_dep = not_found
 elif 'slepc' in prefixed

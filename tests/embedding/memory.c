@@ -63,6 +63,7 @@ static void warm_host(void) {
                MatCreate(PETSC_COMM_SELF, &matrix));
   mesh = square_mesh(current->size);
   sweep(do_job, current->name, 8e6);
+  assert_int_equal(PetscOptionsClear(NULL), 0);
 }
 
 TEST(in_each_solver) {
@@ -81,6 +82,21 @@ static void gmsh_host(void) {
   sweep(mesh_script, "Gmsh", 8e6);
 }
 
+extern void openblas_set_num_threads(int count) __attribute__((weak));
+
+/* The fork for Gmsh frees the stacks of OpenBLAS's threads, and the host then takes their room. */
+static void threaded_host(void) {
+  dgrod_element *element = NULL;
+  openblas_set_num_threads(12);
+  assert_ok(dgrod_element_create(3, 8, &element));
+  limit_address_space(4e9);
+  assert_ok(mesh_script());
+  limit_address_space(30e6);
+  dgrod_element_destroy(&element);
+  assert_ok(dgrod_element_create(3, 8, &element));
+  limit_address_space(INFINITY);
+}
+
 TEST(in_gmsh) {
   if (!can_limit_address_space() || !dgrod_has_feature("gmsh")) skip();
   char *slash = script + sizeof script - sizeof "/part.geo";
@@ -92,6 +108,7 @@ TEST(in_gmsh) {
   fputs("SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 2, 2, 2};\n", file);
   fclose(file);
   run_host(gmsh_host);
+  if (openblas_set_num_threads) run_host(threaded_host);
   assert_int_equal(remove(script), 0);
   *slash = '\0';
   assert_int_equal(rmdir(script), 0);

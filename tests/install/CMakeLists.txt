@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
-project(host C)
+project(host C CXX)
 find_package(dgrod 1.0 REQUIRED)
 add_executable(first first.c)
 target_link_libraries(first PRIVATE dgrod::dgrod)
+add_executable(mpi-first mpi-first.cpp)
+target_link_libraries(mpi-first PRIVATE dgrod::dgrod)

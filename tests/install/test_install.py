@@ -100,11 +100,32 @@ class Installed(unittest.TestCase):
     def test_pkg_config_static_from_archive(self):
         self.check_examples("static", False)
 
+    def test_pkg_config_for_static_linking(self):
+        folder = self.outside()
+        shutil.copy(ROOT / "examples/first.c", folder)
+        for prefix in ["shared", "static"]:
+            with self.subTest(prefix):
+                # The archive stands in for the library, whichever installation gives the flags.
+                archive = self.top / "static/lib/libdgrod.a"
+                flags = f"$(pkg-config --static --cflags --libs dgrod | sed 's|-ldgrod|{archive}|')"
+                path = self.top / prefix / "lib/pkgconfig"
+                shell(f"cc first.c {flags}", folder, PKG_CONFIG_PATH=path)
+                self.assertIn("exactly", shell("./a.out", folder))
+
+    def test_cpp_that_includes_mpi_first(self):
+        for prefix in ["shared", "static"]:
+            with self.subTest(prefix):
+                folder = self.outside()
+                command = f"c++ {HERE}/mpi-first.cpp $(pkg-config --cflags --libs dgrod)"
+                shell(command, folder, PKG_CONFIG_PATH=self.top / prefix / "lib/pkgconfig")
+                shell("./a.out", folder)
+
     def test_cmake(self):
         for prefix in ["shared", "static"]:
             with self.subTest(prefix):
                 folder = self.outside()
                 shutil.copy(HERE / "CMakeLists.txt", folder)
+                shutil.copy(HERE / "mpi-first.cpp", folder)
                 shutil.copy(ROOT / "examples/first.c", folder)
                 shell(f"cmake -B build -G Ninja -DCMAKE_PREFIX_PATH={self.top / prefix}", folder)
                 self.assertIn("exactly", shell("cmake --build build && build/first", folder))
