@@ -9,8 +9,9 @@
  * - A `tag` is a group's name, or its number in decimal.
  * - Points are interleaved: `x0, y0, x1, y1, ...` in 2D and `x0, y0, z0, x1, ...` in 3D.
  * - On a distributed mesh, a call marked *collective* is made by every rank, and every rank gets
- *   the same status.
- * - One thread at a time may be inside the library.
+ *   the same status. An optional argument that changes the work must be NULL on all or on none.
+ * - Any thread may call the library, and waits while another is inside. A callback may call it too,
+ *   on its own thread, and may throw a C++ exception.
  */
 #ifndef DGROD_CORE_H
 #define DGROD_CORE_H

@@ -3,7 +3,8 @@
  *
  * Unknown `cell * nodes + node` of a rank is that node's value in that local cell, and ranks follow
  * each other. In a cell with Dirichlet faces, the rows of the nodes on them are B^T u = g(P).
- * Objects that are handed out are borrowed from the operator. Every call is collective.
+ * Objects that are handed out are borrowed from the operator, until its prefix changes, a callback
+ * throws, or PETSc ends. Every call is collective.
  */
 #ifndef DGROD_PETSC_H
 #define DGROD_PETSC_H
@@ -38,7 +39,8 @@ DGROD_API dgrod_status dgrod_mesh_create_from_dm(DM dm, dgrod_mesh **mesh);
 
 /** Assembles the steady linear problem, at time 0, into the host's objects. Either may be NULL. One
  * that comes fresh from MatCreate() or VecCreate() gets its sizes, a type if it has none, and an
- * exact preallocation; one that was assembled here before is filled again. */
+ * exact preallocation. Earlier entries are replaced, and a pattern that lacks some of ours is too.
+ * The matrix is of type aij, baij, sell, dense or hypre; others are ::DGROD_ERROR_UNSUPPORTED. */
 DGROD_API dgrod_status dgrod_operator_assemble(dgrod_operator *op, Mat matrix, Vec rhs);
 
 /** The solver of the steady linear problem, set up. Its first operator, from KSPGetOperators(), is

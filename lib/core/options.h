@@ -15,9 +15,14 @@ typedef struct {
 } dgi_options_filter;
 
 /* Hides the options for PETSc's classes, such as -ts_view, that do not start with `prefix`. The
- * filter starts zeroed, and must be ended even on failure. Within USE_PETSC. */
+ * filter starts zeroed, and must be ended even on failure. */
 dgrod_status dgi_options_filter_begin(const char *prefix, dgi_options_filter *filter);
 /* What was asked for in the meantime counts as used among the host's options too. */
 void dgi_options_filter_end(dgi_options_filter *filter);
+
+/* Both, for a scope. Collective. */
+#define HIDE_HOST_OPTIONS(comm, prefix)                                                            \
+  __attribute__((cleanup(dgi_options_filter_end))) dgi_options_filter filter_ = {.copy = NULL};    \
+  TRY(dgi_agree(comm, dgi_options_filter_begin(prefix, &filter_)))
 
 #endif

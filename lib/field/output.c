@@ -85,10 +85,7 @@ void dgi_output_number(dgi_output *output, double value) {
     snprintf(text, sizeof text, "%.*g", digits, value);
     if (strtod(text, NULL) == value) break;
   }
-  /* The locale's decimal mark may be several bytes long. */
-  const size_t whole = strspn(text, "0123456789e+-");
-  const char *fraction = text + whole + strcspn(text + whole, "0123456789");
-  dgi_output_print(output, "%.*s%s%s", (int)whole, text, *fraction ? "." : "", fraction);
+  dgi_output_print(output, "%s", text);
 }
 
 /* The length of the UTF-8 character at `text`, or 0 if it is malformed or XML forbids it. */

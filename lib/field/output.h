@@ -21,9 +21,8 @@ dgrod_status dgi_output_open(dgi_pool *pool, const char *path, dgi_output *outpu
 /* Puts the file in its place, or removes it if a write failed. */
 dgrod_status dgi_output_close(dgi_output *output);
 
-/* Not for floating-point numbers, whose form follows the locale. */
 void dgi_output_print(dgi_output *output, const char *format, ...) DGI_PRINTF(2, 3);
-/* With all its digits, and a decimal point. */
+/* With as many digits as tell it from its neighbours. */
 void dgi_output_number(dgi_output *output, double value);
 /* As the value of an attribute. What XML cannot hold becomes U+FFFD. */
 void dgi_output_text(dgi_output *output, const char *text);

@@ -28,9 +28,7 @@ dgrod_status dgi_solvers_enter(dgrod_operator *op, dgi_solver_scope *scope) {
   innermost = scope;
   if (omp_get_max_threads && omp_set_num_threads && dgi_is_address_space_limited())
     dgi_change_begin(&scope->threads.change, set_threads);
-  const dgrod_status status = dgi_require_room(0, "the solver");
-  return dgi_agree(
-      comm, status != DGROD_OK ? status : dgi_options_filter_begin(op->prefix, &scope->options));
+  return dgi_agree(comm, dgi_require_room(0, "the solver"));
 }
 
 void dgi_solvers_leave(dgi_solver_scope *scope) {
@@ -42,7 +40,6 @@ void dgi_solvers_leave(dgi_solver_scope *scope) {
     else
       dgi_drop_solvers(scope->op);
   }
-  dgi_options_filter_end(&scope->options);
   dgi_change_end(&scope->threads.change);
   (void)dgi_widen_margin(scope->former_margin);
 }

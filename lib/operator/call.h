@@ -21,7 +21,6 @@ typedef struct {
 typedef struct dgi_solver_scope {
   dgrod_operator *op;
   dgi_thread_limit threads;
-  dgi_options_filter options;
   double former_margin;
   bool was_interrupted;
   struct dgi_solver_scope *outer;
@@ -35,6 +34,7 @@ void dgi_solvers_leave(dgi_solver_scope *scope);
  * them in the middle of their work. Collective. */
 #define USE_SOLVERS(op)                                                                            \
   USE_PETSC();                                                                                     \
+  HIDE_HOST_OPTIONS((op)->mesh->comm, (op)->prefix);                                               \
   __attribute__((cleanup(dgi_solvers_leave))) dgi_solver_scope solvers_ = {NULL};                  \
   TRY(dgi_solvers_enter(op, &solvers_))
 

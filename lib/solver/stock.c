@@ -87,12 +87,30 @@ dgrod_status dgi_require_room_to_set_up(MPI_Comm comm, KSP ksp) {
   return dgi_agree(comm, dgi_require_room(bytes, "the preconditioner"));
 }
 
+/* After new values in the same matrix, KSPSetUp would leave all this to the first application. */
+static dgrod_status set_up_now(MPI_Comm comm, PC pc) {
+  PetscBool is_cycle = PETSC_FALSE;
+  PetscInt levels = 0;
+  PETSC_TOGETHER(comm, PCSetUp(pc));
+  PETSC_TOGETHER(comm, PCSetUpOnBlocks(pc));
+  PETSC(PetscObjectTypeCompare((PetscObject)pc, PCMG, &is_cycle));
+  if (is_cycle) PETSC(PCMGGetLevels(pc, &levels));
+  for (PetscInt level = 0; level < levels; level++) {
+    KSP smoother = NULL;
+    PC inner = NULL;
+    PETSC(PCMGGetSmoother(pc, level, &smoother));
+    PETSC(KSPGetPC(smoother, &inner));
+    TRY(set_up_now(comm, inner));
+  }
+  return DGROD_OK;
+}
+
 dgrod_status dgi_set_up_together(MPI_Comm comm, KSP ksp) {
   PC pc = NULL;
   bool has_run_out = false;
   PETSC(KSPGetPC(ksp, &pc));
   PETSC_TOGETHER(comm, KSPSetUp(ksp));
-  PETSC_TOGETHER(comm, KSPSetUpOnBlocks(ksp));
+  TRY(set_up_now(comm, pc));
   TRY(has_mumps_run_out(pc, &has_run_out));
   return dgi_agree(comm,
                    has_run_out

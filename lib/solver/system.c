@@ -1,3 +1,4 @@
+#include "core/options.h"
 #include "operator/assemble.h"
 #include "solver/preconditioner.h"
 
@@ -141,6 +142,7 @@ bool dgi_system_wants_patch(const dgi_system *system) {
 dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
   *changed = can_fall_back(system);
   if (!*changed) return DGROD_OK;
+  HIDE_HOST_OPTIONS(system->op->mesh->comm, system->op->prefix);
   system->is_ready = false;
   if (can_be_patched(system)) {
     dgi_log(DGROD_LOG_INFO, "the iterative solver is slow: solving exactly around awkward cells");
@@ -154,6 +156,8 @@ dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
 }
 
 dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift) {
+  /* The host may be driving our SNES or TS itself, outside any call of ours. */
+  HIDE_HOST_OPTIONS(system->op->mesh->comm, system->op->prefix);
   if (form != system->form || shift != system->shift || !system->is_ready || system->lagged) {
     dgi_form_release(&system->lagged);
     if (system->form && system->form->layout != form->layout) dgi_preconditioner_clear(system);

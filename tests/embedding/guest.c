@@ -131,6 +131,22 @@ static bool was_used(const char *name) {
   return !is_left;
 }
 
+static void drive_our_ts(void) {
+  problem p = {.size = 24, .degree = 2, .polynomial = true};
+  TS ts = NULL;
+  Vec u = NULL;
+  problem_open(&p);
+  assert_ok(dgrod_field_project(p.u, problem_solution, &p));
+  assert_int_equal(VecCreate(PETSC_COMM_SELF, &u), 0);
+  assert_ok(dgrod_field_copy_to_vec(p.u, u));
+  assert_ok(dgrod_operator_get_ts(p.op, &ts));
+  assert_false(TSSetMaxSteps(ts, 1) || TSSetTimeStep(ts, 0.1) || TSSolve(ts, u));
+  assert_ok(dgrod_field_copy_from_vec(p.u, u));
+  assert_below(problem_error(&p), 1e-8);
+  assert_int_equal(VecDestroy(&u), 0);
+  problem_close(&p);
+}
+
 /* Any of these that reached an object of ours would print, or fail. */
 static void viewing_host(void) {
   static const char *const options[] = {
@@ -170,6 +186,8 @@ static void viewing_host(void) {
   for (int i = 0; i < COUNT(options); i++) assert_false(was_used(options[i]));
   assert_true(was_used("dgrod_ksp_type"));
   assert_false(was_used("dgrod_unheard_of") || was_used("title"));
+  assert_false(PetscOptionsClear(NULL) || PetscOptionsInsertString(NULL, "-ts_view -mat_view"));
+  drive_our_ts();
   assert_false(PetscOptionsClear(NULL) || PetscFinalize());
 }
 
