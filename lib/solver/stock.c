@@ -1,5 +1,6 @@
 #include "solver/stock.h"
 
+#include <petsc/private/pcimpl.h> /* No function tells whether a PC has been set up. */
 #include <string.h>
 
 dgrod_status dgi_inner_solver_create(const dgrod_operator *op, const char *name, Mat matrix,
@@ -59,32 +60,64 @@ static dgrod_status estimate_set_up(PC pc, double *bytes) {
   return DGROD_OK;
 }
 
-/* Its codes for a failed allocation. It has others for a workspace that proved too small. */
-static dgrod_status has_mumps_run_out(PC pc, bool *has_run_out) {
-  *has_run_out = false;
 #ifdef PETSC_HAVE_MUMPS
+static dgrod_status uses_mumps(PC pc, bool *uses) {
   PetscBool is_lu = PETSC_FALSE;
   MatSolverType package = NULL;
-  Mat factors = NULL;
-  PetscInt code = 0;
   PETSC(PetscObjectTypeCompare((PetscObject)pc, PCLU, &is_lu));
   if (is_lu) PETSC(PCFactorGetMatSolverType(pc, &package));
-  if (!package || strcmp(package, MATSOLVERMUMPS) != 0) return DGROD_OK;
-  PETSC(PCFactorGetMatrix(pc, &factors));
-  PETSC(MatMumpsGetInfog(factors, 1, &code));
-  *has_run_out = code == -5 || code == -7 || code == -13;
-#else
-  (void)pc;
-#endif
+  *uses = package && strcmp(package, MATSOLVERMUMPS) == 0;
   return DGROD_OK;
 }
+
+static void end_matrix(Mat *matrix) {
+  (void)MatDestroy(matrix);
+}
+
+/* When its workspace only just fits, MUMPS prints. So under a limit, an analysis beforehand asks
+ * what it will need. Later factors take the place of the first. */
+static dgrod_status require_room_for_mumps(MPI_Comm comm, PC pc) {
+  __attribute__((cleanup(end_matrix))) Mat factors = NULL;
+  Mat matrix = NULL;
+  MatFactorInfo info;
+  PetscInt megabytes = 0;
+  bool uses = false;
+  TRY(uses_mumps(pc, &uses));
+  if (!uses || pc->setupcalled || !dgi_any(comm, dgi_is_address_space_limited())) return DGROD_OK;
+  PETSC(PCGetOperators(pc, NULL, &matrix));
+  PETSC(MatFactorInfoInitialize(&info));
+  PETSC_TOGETHER(comm, MatGetFactor(matrix, MATSOLVERMUMPS, MAT_FACTOR_LU, &factors));
+  PETSC_TOGETHER(comm, MatLUFactorSymbolic(factors, matrix, NULL, NULL, &info));
+  PETSC(MatMumpsGetInfo(factors, 15, &megabytes));
+  return dgi_agree(comm, dgi_require_room(1e6 * (double)megabytes, "the LU factorisation"));
+}
+
+/* These are its codes for a failed allocation. It has others for a workspace that proved too small.
+ */
+static dgrod_status check_mumps(PC pc) {
+  Mat factors = NULL;
+  PetscInt code = 0;
+  bool uses = false;
+  TRY(uses_mumps(pc, &uses));
+  if (!uses) return DGROD_OK;
+  PETSC(PCFactorGetMatrix(pc, &factors));
+  PETSC(MatMumpsGetInfog(factors, 1, &code));
+  if (code != -5 && code != -7 && code != -13) return DGROD_OK;
+  return FAIL(DGROD_ERROR_MEMORY,
+              "out of memory for the LU factors: use fewer cells or a lower degree");
+}
+#else
+#define require_room_for_mumps(comm, pc) DGROD_OK
+#define check_mumps(pc) DGROD_OK
+#endif
 
 dgrod_status dgi_require_room_to_set_up(MPI_Comm comm, KSP ksp) {
   PC pc = NULL;
   double bytes = 0;
   PETSC(KSPGetPC(ksp, &pc));
   TRY(estimate_set_up(pc, &bytes));
-  return dgi_agree(comm, dgi_require_room(bytes, "the preconditioner"));
+  TRY(dgi_agree(comm, dgi_require_room(bytes, "the preconditioner")));
+  return require_room_for_mumps(comm, pc);
 }
 
 /* After new values in the same matrix, KSPSetUp would leave all this to the first application. */
@@ -107,16 +140,11 @@ static dgrod_status set_up_now(MPI_Comm comm, PC pc) {
 
 dgrod_status dgi_set_up_together(MPI_Comm comm, KSP ksp) {
   PC pc = NULL;
-  bool has_run_out = false;
   PETSC(KSPGetPC(ksp, &pc));
   PETSC_TOGETHER(comm, KSPSetUp(ksp));
   TRY(set_up_now(comm, pc));
-  TRY(has_mumps_run_out(pc, &has_run_out));
-  return dgi_agree(comm,
-                   has_run_out
-                       ? FAIL(DGROD_ERROR_MEMORY,
-                              "out of memory for the LU factors: use fewer cells or a lower degree")
-                       : dgi_require_room(0, "the solver"));
+  TRY(dgi_agree(comm, check_mumps(pc)));
+  return dgi_agree(comm, dgi_require_room(0, "the solver"));
 }
 
 dgrod_status dgi_inner_solver_set_up(const dgrod_operator *op, KSP ksp) {
