@@ -147,7 +147,9 @@ int check_host(const char *, double, void *calls) {
 
 void throwing_host() {
   int calls = 0;
-  MAY_LEAK((void)PetscInitializeNoArguments());
+  MPI_Comm inner = MPI_COMM_NULL; // What PETSc loses holds on to its communicator.
+  assert_int_equal(PetscInitializeNoArguments(), 0);
+  MAY_LEAK((void)PetscCommDuplicate(PETSC_COMM_SELF, &inner, nullptr));
   assert_false(PetscPushErrorHandler(count_error, nullptr) ||
                PetscOptionsSetValue(nullptr, "-ksp_view", nullptr));
   for (const kind k : {kind::steady, kind::iterative, kind::nonlinear, kind::transient})
@@ -159,7 +161,7 @@ void throwing_host() {
   run(kind::steady, op);
   assert_above(calls, 1);
   dgrod_operator_destroy(&op);
-  assert_false(PetscPopErrorHandler() || PetscFinalize());
+  assert_false(PetscCommDestroy(&inner) || PetscPopErrorHandler() || PetscFinalize());
 }
 
 TEST(an_exception_leaves_the_host_and_the_operator_sound) {

@@ -20,8 +20,8 @@ static void use(problem *p) {
 static void open_and_use(problem *p, bool is_distributed) {
   *p = exact;
   p->distributed = is_distributed;
-  problem_open(p);
-  use(p);
+  MAY_LEAK(problem_open(p)); /* A communicator that outlives PETSc cannot be freed. */
+  MAY_LEAK(use(p));
 }
 
 TEST(handles_are_destroyed_after_petsc_has_ended) {

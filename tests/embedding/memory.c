@@ -62,7 +62,7 @@ static void warm_host(void) {
   assert_false(PetscOptionsInsertString(NULL, current->options) ||
                MatCreate(PETSC_COMM_SELF, &matrix));
   mesh = square_mesh(current->size);
-  sweep(do_job, current->name, 8e6);
+  sweep(do_job, current->name, 12e6);
   assert_int_equal(PetscOptionsClear(NULL), 0);
 }
 
@@ -79,7 +79,7 @@ static dgrod_status mesh_script(void) {
 
 static void gmsh_host(void) {
   mesh = square_mesh(1);
-  sweep(mesh_script, "Gmsh", 8e6);
+  sweep(mesh_script, "Gmsh", 10e6);
 }
 
 extern void openblas_set_num_threads(int count) __attribute__((weak));

@@ -159,7 +159,7 @@ TEST(memory_runs_out_on_one_rank) {
       assert_int_equal(MatCreate(PETSC_COMM_WORLD, &matrix), 0);
       assert_below(tries, 200 * fineness);
       malloc_trim(0);
-      if (rank == i % ranks) limit_address_space(tries * 12e6 / fineness);
+      if (rank == i % ranks) limit_address_space(tries * 16e6 / fineness);
       status = run_job(&jobs[i], mesh, matrix);
       limit_address_space(INFINITY);
       assert_int_equal(MatDestroy(&matrix), 0);

@@ -29,7 +29,9 @@ class Launch(unittest.TestCase):
         return [tuple(map(int, line.split())) for line in run.stdout.splitlines()]
 
     def check(self, count, command, **variables):
-        self.assertEqual([value for value, _ in self.solves(command, **variables)], count * [CENTRE])
+        self.assertEqual(
+            [value for value, _ in self.solves(command, **variables)], count * [CENTRE]
+        )
 
     def test_twice_under_mpiexec(self):
         line = shlex.join(SERIAL)
@@ -58,7 +60,9 @@ class Launch(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             comma = str(Path(folder) / "comma")
             subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", comma], check=True)
-            found = self.solves(SERIAL, LOCPATH=folder, LC_ALL="comma", **options)
+            # With LOCPATH, glibc's newlocale leaks.
+            german = {"LOCPATH": folder, "LC_ALL": "comma", "LSAN_OPTIONS": "detect_leaks=0"}
+            found = self.solves(SERIAL, **german, **options)
         self.assertEqual(found, self.solves(SERIAL, **options))
         self.assertLess(found[0][1], self.solves(SERIAL)[0][1])
 
