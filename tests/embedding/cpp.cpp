@@ -73,21 +73,16 @@ void assert_host_is_in_charge() {
 enum class kind { steady, iterative, nonlinear, transient, eigenvalues };
 
 double run(kind k, dgrod_operator *op) {
-  struct field {
-    dgrod_field *u = nullptr;
-    ~field() {
-      dgrod_field_destroy(&u);
-    }
-  } f;
+  __attribute__((cleanup(dgrod_field_destroy))) dgrod_field *u = nullptr;
   double value = NAN;
-  assert_ok(dgrod_operator_create_field(op, &f.u));
+  assert_ok(dgrod_operator_create_field(op, &u));
   if (k == kind::eigenvalues) {
     assert_ok(dgrod_operator_solve_eigenvalues(op, 1, &value, nullptr, nullptr));
     return value;
   }
-  assert_ok(k == kind::transient ? dgrod_operator_evolve(op, 0.2, 0.1, step, nullptr, f.u)
-                                 : dgrod_operator_solve(op, f.u));
-  assert_ok(dgrod_field_integrate(f.u, nullptr, nullptr, nullptr, &value));
+  assert_ok(k == kind::transient ? dgrod_operator_evolve(op, 0.2, 0.1, step, nullptr, u)
+                                 : dgrod_operator_solve(op, u));
+  assert_ok(dgrod_field_integrate(u, nullptr, nullptr, nullptr, &value));
   return value;
 }
 

@@ -7,6 +7,12 @@
 static const problem exact = {.size = 2, .degree = 3, .polynomial = true, .distributed = true};
 static problem kept;
 
+/* MPI cannot free the keys of attributes that are left on a communicator. */
+static void start_petsc(void) {
+  MAY_LEAK((void)PetscInitializeNoArguments());
+  assert_true(PetscInitializeCalled);
+}
+
 /* It leaves the operator with a KSP, a SNES and a TS. */
 static void use(problem *p) {
   SNES snes = NULL;
@@ -28,7 +34,7 @@ TEST(handles_are_destroyed_after_petsc_has_ended) {
   problem alone, together;
   KSP ksp = NULL;
   Vec *forgotten = NULL;
-  assert_int_equal(PetscInitializeNoArguments(), 0);
+  start_petsc();
   open_and_use(&alone, false);
   open_and_use(&together, true);
   open_and_use(&kept, true);
@@ -42,13 +48,13 @@ TEST(handles_are_destroyed_after_petsc_has_ended) {
 }
 
 TEST(a_handle_goes_on_with_the_hosts_next_petsc) {
-  assert_int_equal(PetscInitializeNoArguments(), 0);
-  use(&kept);
+  start_petsc();
+  MAY_LEAK(use(&kept));
   assert_int_equal(PetscFinalize(), 0);
 }
 
 TEST(or_starts_one_of_its_own) {
-  use(&kept);
+  MAY_LEAK(use(&kept));
   assert_int_equal(PetscFinalize(), 0);
 }
 

@@ -60,7 +60,8 @@ static double distance(Mat matrix) {
     for (PetscInt i = 0; i < local; i++) values[i] = first + i == j;
     CALL(VecRestoreArray(unit, &values));
     CALL(MatMult(matrix, unit, column) || MatMult(reference, unit, expected));
-    CALL(VecAXPY(column, -1, expected) || VecGetArrayRead(column, &differences));
+    CALL(VecAXPY(column, -1, expected));
+    CALL(VecGetArrayRead(column, &differences));
     for (PetscInt i = 0; i < local; i++)
       largest = isnan(differences[i]) ? INFINITY : fmax(largest, fabs(differences[i]));
     CALL(VecRestoreArrayRead(column, &differences));
