@@ -2,7 +2,6 @@
  * discrete equations balance. */
 #include "core/dense.h"
 #include "mesh/exchange.h"
-#include "operator/call.h"
 #include "operator/form.h"
 
 /* The integral of kappa grad u . n over a site on a face, less that of (b . n) u if `total`. */
@@ -216,12 +215,10 @@ static dgrod_status find_flux_tag(const dgrod_operator *op, const char *text, co
 
 dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field *u, int32_t count,
                                            const char *const *tags, double *fluxes) {
-  ENTER_TOGETHER(dgi_comm_of_operator(op, u));
-  REQUIRE_ON_ALL(op);
-  REQUIRE_ON_ALL(u);
-  REQUIRE_ON_ALL(tags);
-  REQUIRE_ON_ALL(fluxes);
-  for (int32_t i = 0; i < count; i++) REQUIRE_ALIKE(tags[i]);
+  REQUIRE(op);
+  REQUIRE(u);
+  REQUIRE(tags);
+  REQUIRE(fluxes);
   if (count < 0) return FAIL(DGROD_ERROR_ARGUMENT, "the number of tags, %d, is negative", count);
   TRY(dgi_check_field(op, u));
   SCRATCH(scratch);
@@ -250,9 +247,8 @@ dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field
 
 dgrod_status dgrod_operator_compute_flux(dgrod_operator *op, const dgrod_field *u, const char *tag,
                                          double *flux) {
-  ENTER_TOGETHER(dgi_comm_of_operator(op, u));
-  REQUIRE_ON_ALL(op);
-  REQUIRE_ON_ALL(u);
-  REQUIRE_ON_ALL(flux);
+  REQUIRE(op);
+  REQUIRE(u);
+  REQUIRE(flux);
   return dgrod_operator_compute_fluxes(op, u, 1, &tag, flux);
 }
