@@ -88,6 +88,6 @@ int main(int argc, char **argv) {
       cmocka_unit_test(or_starts_one_of_its_own),
       cmocka_unit_test(after_mpi_only_collective_calls_fail),
   };
-  MPI_Init(&argc, &argv);
+  MAY_LEAK((void)MPI_Init(&argc, &argv)); /* Those communicators hold on to its keys too. */
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
