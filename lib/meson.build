@@ -1,5 +1,5 @@
 private_includes = include_directories('.')
-lib_deps = [math_dep, dependency('threads'), lapack_deps, petsc_deps, slepc_dep, gmsh_dep]
+lib_deps = [math_dep, dependency('threads'), dependency('dl'), lapack_deps, petsc_deps, slepc_dep, gmsh_dep]
 lib_args = [
   '-DDGI_HAVE_GMSH=@0@'.format(gmsh_dep.found().to_int()),
   '-DDGI_HAVE_SLEPC=@0@'.format(slepc_dep.found().to_int()),
@@ -51,6 +51,8 @@ dgrod_lib = library(
 dgrod_dep = declare_dependency(
   link_with: dgrod_lib,
   include_directories: public_includes,
+  compile_args: mpi_cxx_flags,
+  link_args: mpi_cxx_libs,
   dependencies: [math_dep, petsc_deps],
 )
 meson.override_dependency('dgrod', dgrod_dep)

@@ -2,6 +2,7 @@
  * where they failed. */
 #include "adapt/repair.h"
 #include "adapt/verdict.h"
+#include "core/entry.h"
 #include "mesh/build.h"
 #include "mesh/exchange.h"
 
@@ -163,7 +164,9 @@ dgrod_status dgi_choose_mesh(dgrod_constraints *constraints, const dgrod_mesh *m
 dgrod_status dgrod_constraints_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                       dgrod_element *element, uint32_t flags,
                                       dgrod_constraints **constraints) {
+  ENTER_TOGETHER(mesh ? mesh->comm : MPI_COMM_NULL);
   REQUIRE(mesh);
+  REQUIRE_ALIKE(boundary);
   __attribute__((cleanup(dgrod_constraints_destroy))) dgrod_constraints *made = NULL;
   TRY(dgi_agree(mesh->comm, dgi_constraints_start(mesh, element, flags, constraints, &made)));
   REQUIRE(constraints);

@@ -1,6 +1,7 @@
 /* The public operations on a mesh that also concern its boundary, and their replay on a new mesh of
  * the same model. */
 #include "adapt/repair.h"
+#include "core/entry.h"
 #include "geometry/binding.h"
 #include "mesh/build.h"
 #include "mesh/exchange.h"
@@ -89,10 +90,10 @@ static dgrod_status refine_sound_mesh(const dgrod_mesh *mesh, const dgrod_bounda
 
 dgrod_status dgrod_mesh_refine(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                int32_t levels, dgrod_mesh **refined) {
+  ENTER_TOGETHER(mesh ? mesh->comm : MPI_COMM_NULL);
   REQUIRE(mesh);
-  if (dgi_any(mesh->comm, !refined))
-    return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_mesh_refine: refined is NULL");
-  REQUIRE(refined);
+  REQUIRE_ON_ALL(refined);
+  REQUIRE_ALIKE(boundary);
   dgrod_status status = refine(mesh, boundary, levels, refined);
   for (int degree = 2; degree <= 4 && dgi_recipe_exists(&mesh->recipe); degree++)
     if (status == DGROD_ERROR_GEOMETRY)
@@ -174,6 +175,7 @@ static dgrod_status check_distribution(MPI_Comm comm, bool has_boundary, bool ha
 
 dgrod_status dgrod_mesh_distribute(MPI_Comm comm, const dgrod_mesh *mesh, dgrod_boundary *boundary,
                                    dgrod_mesh **distributed) {
+  ENTER_TOGETHER(comm);
   if (comm == MPI_COMM_NULL) return FAIL(DGROD_ERROR_ARGUMENT, "the communicator is null");
   TRY(check_distribution(comm, boundary, distributed));
   REQUIRE(distributed);

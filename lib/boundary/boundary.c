@@ -1,9 +1,11 @@
 /* The handle: a list of shapes that only grows. */
 #include "boundary/kind.h"
+#include "core/entry.h"
 
 #include <string.h>
 
 dgrod_status dgrod_boundary_create(dgrod_boundary **boundary) {
+  ENTER();
   REQUIRE(boundary);
   dgi_pool home = {NULL};
   dgrod_boundary *made = NULL;
@@ -15,6 +17,7 @@ dgrod_status dgrod_boundary_create(dgrod_boundary **boundary) {
 }
 
 void dgrod_boundary_destroy(dgrod_boundary **boundary) {
+  ENTER_VOID();
   if (!boundary || !*boundary) return;
   dgrod_boundary *dropped = *boundary;
   *boundary = NULL;
@@ -61,6 +64,7 @@ dgrod_status dgi_boundary_merge(dgrod_boundary *from, dgrod_boundary *to) {
 }
 
 dgrod_status dgrod_boundary_add_straight(dgrod_boundary *boundary, const char *tag) {
+  ENTER();
   REQUIRE(boundary);
   const dgi_shape shape = {
       .kind = DGI_SHAPE_STRAIGHT, .tag = tag, .is_flat = true, .box = dgi_everywhere()};

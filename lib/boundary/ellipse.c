@@ -1,5 +1,6 @@
 /* Circles and ellipses. The parameter is the angle on the unit circle that they are images of. */
 #include "boundary/kind.h"
+#include "core/entry.h"
 
 typedef struct {
   dgi_vec centre, axis; /* The unit vector along `a`. */
@@ -118,6 +119,7 @@ dgrod_status dgi_add_ellipse(dgrod_boundary *boundary, dgi_shape like, dgi_vec c
 
 dgrod_status dgrod_boundary_add_circle(dgrod_boundary *boundary, const char *tag, double x,
                                        double y, double radius) {
+  ENTER();
   REQUIRE(boundary);
   if (!isfinite(x + y + radius) || radius <= 0)
     return FAIL(DGROD_ERROR_ARGUMENT,
@@ -129,6 +131,7 @@ dgrod_status dgrod_boundary_add_circle(dgrod_boundary *boundary, const char *tag
 
 dgrod_status dgrod_boundary_add_ellipse(dgrod_boundary *boundary, const char *tag, double x,
                                         double y, double a, double b, double angle) {
+  ENTER();
   REQUIRE(boundary);
   if (!isfinite(x + y + a + b + angle) || a <= 0 || b <= 0)
     return FAIL(DGROD_ERROR_ARGUMENT,

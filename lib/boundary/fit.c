@@ -1,6 +1,7 @@
 /* Chains the faces of a mesh for fitting. Every rank has the same skin, and does the same work. */
 #include "boundary/fit.h"
 
+#include "core/entry.h"
 #include "mesh/skin.h"
 
 typedef struct {
@@ -152,7 +153,9 @@ static dgrod_status check_arguments(const dgrod_boundary *boundary, const dgrod_
 
 dgrod_status dgrod_boundary_fit(dgrod_boundary *boundary, const char *tag, const dgrod_mesh *mesh,
                                 int64_t *corner_count, double *error) {
+  ENTER_TOGETHER(mesh ? mesh->comm : MPI_COMM_NULL);
   REQUIRE(mesh);
+  REQUIRE_ALIKE(tag);
   TRY(dgi_agree(mesh->comm, check_arguments(boundary, mesh)));
   SCRATCH(scratch);
   chainer c = {.wanted = NULL};

@@ -2,6 +2,7 @@
  * a search backs away from where it is not finite. */
 #include "boundary/kind.h"
 #include "core/callback.h"
+#include "core/entry.h"
 
 /* Central differences reach this many steps each way: order 12. */
 enum { REACH = 6, MOST_POINTS = 1 + 6 * REACH + 6 };
@@ -15,7 +16,7 @@ static int dimension_of(const dgi_shape *shape) {
 
 static int call_tolerantly(const dgrod_points *at, double *values, void *user) {
   const dgi_shape *shape = user;
-  const int code = shape->level(at, values, shape->user);
+  const int code = CALL_HOST(shape->level(at, values, shape->user));
   for (int64_t i = 0; i < at->count; i++)
     if (!isfinite(values[i])) values[i] = undefined;
   return code;
@@ -323,6 +324,7 @@ const dgi_shape_functions dgi_level_set_functions = {
 dgrod_status dgrod_boundary_add_level_set(dgrod_boundary *boundary, const char *tag,
                                           dgrod_function level, dgrod_function gradient,
                                           void *user) {
+  ENTER();
   REQUIRE(boundary);
   REQUIRE(level);
   const dgi_shape shape = {.kind = DGI_SHAPE_LEVEL_SET,

@@ -1,5 +1,6 @@
 /* Curves that a caller's function or a model traces. */
 #include "boundary/series.h"
+#include "core/entry.h"
 
 /* Several pieces from the start, so that a small feature is not missed. */
 static dgrod_status sample_curve(dgi_pool *pool, dgi_tracer *tracer, double first, double last) {
@@ -46,7 +47,7 @@ static dgrod_status call_curve(void *context, int count, const double *t, dgi_ve
   const curve_callback *callback = context;
   double values[2 * (DGI_SERIES_DEGREE + 1)];
   for (int i = 0; i < count; i++) values[i] = values[count + i] = NAN;
-  const int code = callback->function(count, t, values, callback->user);
+  const int code = CALL_HOST(callback->function(count, t, values, callback->user));
   if (code != 0)
     return FAIL(DGROD_ERROR_CALLBACK, "the callback for %s returned %d for t from %.9g to %.9g",
                 callback->name, code, t[0], t[count - 1]);
@@ -95,6 +96,7 @@ dgrod_status dgrod_boundary_add_parametric(dgrod_boundary *boundary, const char 
                                            double t_first, double t_last,
                                            dgrod_curve_function position,
                                            dgrod_curve_function derivative, void *user) {
+  ENTER();
   REQUIRE(boundary);
   REQUIRE(position);
   if (!is_range(t_first, t_last))

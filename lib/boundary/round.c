@@ -1,5 +1,6 @@
 /* Spheres and cylinders: the points at one distance from a point or from a line. */
 #include "boundary/kind.h"
+#include "core/entry.h"
 
 typedef struct {
   dgi_vec centre, axis; /* The axis has unit length, or is zero for a sphere. */
@@ -60,6 +61,7 @@ dgrod_status dgi_add_cylinder(dgrod_boundary *boundary, dgi_shape like, dgi_vec 
 
 dgrod_status dgrod_boundary_add_sphere(dgrod_boundary *boundary, const char *tag, double x,
                                        double y, double z, double radius) {
+  ENTER();
   REQUIRE(boundary);
   if (!isfinite(x + y + z + radius) || radius <= 0)
     return FAIL(DGROD_ERROR_ARGUMENT,
@@ -73,6 +75,7 @@ dgrod_status dgrod_boundary_add_sphere(dgrod_boundary *boundary, const char *tag
 dgrod_status dgrod_boundary_add_cylinder(dgrod_boundary *boundary, const char *tag,
                                          const double point[3], const double direction[3],
                                          double radius) {
+  ENTER();
   REQUIRE(boundary);
   REQUIRE(point);
   REQUIRE(direction);

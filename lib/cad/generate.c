@@ -4,6 +4,7 @@
 #include "cad/geometry.h"
 #include "cad/outline.h"
 #include "cad/sdk.h"
+#include "core/entry.h"
 
 #include <stdlib.h>
 
@@ -126,6 +127,7 @@ static dgrod_status generate(const dgrod_boundary *boundary, filling *f, dgrod_m
 }
 
 dgrod_status dgrod_mesh_generate(const dgrod_boundary *boundary, double size, dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(boundary);
   REQUIRE(mesh);
   if (!(size > 0 && isfinite(size)))

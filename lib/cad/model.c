@@ -2,6 +2,7 @@
 
 #include "cad/script.h"
 #include "cad/step.h"
+#include "core/entry.h"
 
 #include <ctype.h>
 #include <locale.h>
@@ -124,12 +125,14 @@ dgrod_status dgi_model_open(const char *path, dgi_format_kind format, dgrod_mode
 }
 
 dgrod_status dgrod_model_create(const char *path, dgrod_model **model) {
+  ENTER();
   REQUIRE(path);
   REQUIRE(model);
   return dgi_model_open(path, dgi_format_of(path), model);
 }
 
 void dgrod_model_destroy(dgrod_model **model) {
+  ENTER_VOID();
   if (!model || !*model) return;
   dgrod_model *dropped = *model;
   *model = NULL;
@@ -141,6 +144,7 @@ static bool has_unit(const dgrod_model *model) {
 }
 
 dgrod_status dgrod_model_set_unit(dgrod_model *model, const char *unit) {
+  ENTER();
   REQUIRE(model);
   REQUIRE(unit);
   if (!has_unit(model))
@@ -157,6 +161,7 @@ dgrod_status dgrod_model_set_unit(dgrod_model *model, const char *unit) {
 
 dgrod_status dgrod_model_get_unit(const dgrod_model *model, const char **unit,
                                   const char **file_unit) {
+  ENTER();
   REQUIRE(model);
   if (unit) *unit = has_unit(model) ? model->settings.unit.name : NULL;
   if (file_unit) *file_unit = model->file_unit.name;
@@ -164,6 +169,7 @@ dgrod_status dgrod_model_get_unit(const dgrod_model *model, const char **unit,
 }
 
 dgrod_status dgrod_model_set_scale(dgrod_model *model, double scale) {
+  ENTER();
   REQUIRE(model);
   if (!(scale >= 1e-30 && scale <= 1e30))
     return FAIL(DGROD_ERROR_ARGUMENT, "the scale is %g, but must lie between 1e-30 and 1e30",
@@ -173,6 +179,7 @@ dgrod_status dgrod_model_set_scale(dgrod_model *model, double scale) {
 }
 
 dgrod_status dgrod_model_set_glue(dgrod_model *model, int32_t glue) {
+  ENTER();
   REQUIRE(model);
   if (glue && model->format == DGI_MSH)
     return FAIL(DGROD_ERROR_ARGUMENT,
@@ -182,6 +189,7 @@ dgrod_status dgrod_model_set_glue(dgrod_model *model, int32_t glue) {
 }
 
 dgrod_status dgrod_model_set_number(dgrod_model *model, const char *name, double value) {
+  ENTER();
   REQUIRE(model);
   REQUIRE(name);
   bool is_name = *name && !isdigit((unsigned char)*name);
@@ -204,6 +212,7 @@ dgrod_status dgrod_model_set_number(dgrod_model *model, const char *name, double
 
 dgrod_status dgrod_model_set_progress_callback(dgrod_model *model, dgrod_progress_function function,
                                                void *user) {
+  ENTER();
   REQUIRE(model);
   model->settings.progress = function;
   model->settings.progress_user = user;

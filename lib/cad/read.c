@@ -4,6 +4,7 @@
 #include "cad/msh.h"
 #include "cad/script.h"
 #include "cad/sdk.h"
+#include "core/entry.h"
 #include "mesh/build.h"
 
 /* Each hang costs its whole patience, so the search ends at this many. */
@@ -270,6 +271,7 @@ static dgrod_status require_geometry(const char *path) {
 
 dgrod_status dgrod_model_create_mesh(const dgrod_model *model, double size,
                                      dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(model);
   REQUIRE(mesh);
   TRY(check_size(__func__, size));
@@ -281,6 +283,7 @@ dgrod_status dgrod_model_create_mesh(const dgrod_model *model, double size,
 }
 
 dgrod_status dgrod_model_add_shapes(const dgrod_model *model, dgrod_boundary *boundary) {
+  ENTER();
   REQUIRE(model);
   REQUIRE(boundary);
   if (model->format == DGI_MSH) TRY(require_geometry(model->path));
@@ -291,6 +294,7 @@ dgrod_status dgrod_model_add_shapes(const dgrod_model *model, dgrod_boundary *bo
 #define MODEL(name) __attribute__((cleanup(dgrod_model_destroy))) dgrod_model *name = NULL
 
 dgrod_status dgrod_mesh_read(const char *path, dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(path);
   REQUIRE(mesh);
   MODEL(model);
@@ -300,6 +304,7 @@ dgrod_status dgrod_mesh_read(const char *path, dgrod_boundary *boundary, dgrod_m
 
 dgrod_status dgrod_mesh_read_geometry(const char *path, double size, dgrod_boundary *boundary,
                                       dgrod_mesh **mesh) {
+  ENTER();
   REQUIRE(path);
   REQUIRE(mesh);
   MODEL(model);
@@ -310,6 +315,7 @@ dgrod_status dgrod_mesh_read_geometry(const char *path, double size, dgrod_bound
 }
 
 dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char *path) {
+  ENTER();
   REQUIRE(boundary);
   REQUIRE(path);
   MODEL(model);
@@ -319,6 +325,7 @@ dgrod_status dgrod_boundary_read(dgrod_boundary *boundary, const char *path) {
 }
 
 dgrod_status dgrod_mesh_create_from_gmsh(dgrod_boundary *boundary, dgrod_mesh **mesh) {
+  ENTER();
   static uint64_t latest; /* The host may have changed its model since the last copy. */
   REQUIRE(mesh);
   const request r = {.settings = {.unit = {.millimetres = 1}, .scale = 1}, .identity = latest += 2};

@@ -2,6 +2,7 @@
 #include "geometry/tags.h"
 
 #include "core/callback.h"
+#include "core/entry.h"
 #include "geometry/binding.h"
 #include "mesh/keys.h"
 #include "mesh/tags.h"
@@ -104,7 +105,9 @@ static dgrod_status check_name(const dgrod_mesh *mesh, const char *name, dgrod_f
 
 dgrod_status dgrod_mesh_add_tag_where(dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                       const char *name, dgrod_function test, void *user) {
+  ENTER_TOGETHER(mesh ? mesh->comm : MPI_COMM_NULL);
   REQUIRE(mesh);
+  REQUIRE_ALIKE(boundary);
   TRY(dgi_agree(mesh->comm, check_name(mesh, name, test)));
   __attribute__((cleanup(dgi_geometry_destroy))) dgi_geometry *geometry = NULL;
   TRY(dgi_geometry_create(mesh, boundary, &geometry));

@@ -1,5 +1,6 @@
 /* Adds faces and cells to tags, by giving them the label of a larger set. All that can fail comes
  * before the first change. */
+#include "core/entry.h"
 #include "mesh/exchange.h"
 #include "mesh/halo.h"
 #include "mesh/members.h"
@@ -192,7 +193,9 @@ dgrod_status dgi_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t num
 
 dgrod_status dgrod_mesh_add_tag(dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t number,
                                 const char *name, int64_t count, const int64_t *members) {
+  ENTER_TOGETHER(mesh ? mesh->comm : MPI_COMM_NULL);
   REQUIRE(mesh);
+  REQUIRE_ALIKE(name);
   TRY(dgi_mesh_add_tag(mesh, kind, number, name, count, members));
   dgi_recipe_forget(&mesh->recipe); /* Another mesh would not have these members. */
   return DGROD_OK;

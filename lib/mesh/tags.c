@@ -1,6 +1,7 @@
 /* The tables of tags and labels: looking things up in them, and copying them. */
 #include "mesh/tags.h"
 
+#include "core/entry.h"
 #include "mesh/exchange.h"
 
 #include <stdio.h>
@@ -164,6 +165,7 @@ dgrod_status dgi_check_tag_kind(dgrod_tag_kind kind) {
 }
 
 dgrod_status dgrod_mesh_get_tag_count(const dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t *count) {
+  ENTER();
   REQUIRE(mesh);
   REQUIRE(count);
   TRY(dgi_check_tag_kind(kind));
@@ -173,6 +175,7 @@ dgrod_status dgrod_mesh_get_tag_count(const dgrod_mesh *mesh, dgrod_tag_kind kin
 
 dgrod_status dgrod_mesh_get_tag(const dgrod_mesh *mesh, dgrod_tag_kind kind, int32_t index,
                                 int32_t *number, const char **name, int32_t *on_boundary) {
+  ENTER();
   REQUIRE(mesh);
   TRY(dgi_check_tag_kind(kind));
   if (index < 0 || index >= mesh->tags[kind].tag_count)

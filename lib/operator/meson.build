@@ -3,6 +3,7 @@ lib_sources += files(
   'assemble.c',
   'balance.c',
   'build.c',
+  'call.c',
   'coefficients.c',
   'definite.c',
   'dg_norm.c',
@@ -20,6 +21,7 @@ lib_sources += files(
   'rough_terms.c',
   'settings.c',
   'sites.c',
+  'storage.c',
   'tables.c',
   'unused_options.c',
 )

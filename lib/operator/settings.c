@@ -1,4 +1,5 @@
 /* The coefficients and the data, by label. */
+#include "core/entry.h"
 #include "operator/operator.h"
 #include "operator/review.h"
 
@@ -148,6 +149,7 @@ static void store(dgrod_operator *op, const dgi_setting *setting) {
 
 dgrod_status dgrod_operator_set_constants(dgrod_operator *op, dgrod_term term, const char *tag,
                                           int32_t count, const double *values) {
+  ENTER();
   REQUIRE(op);
   REQUIRE(values);
   dgi_setting setting;
@@ -169,12 +171,14 @@ dgrod_status dgrod_operator_set_constants(dgrod_operator *op, dgrod_term term, c
 
 dgrod_status dgrod_operator_set_constant(dgrod_operator *op, dgrod_term term, const char *tag,
                                          double value) {
+  ENTER();
   REQUIRE(op);
   return dgrod_operator_set_constants(op, term, tag, 1, &value);
 }
 
 dgrod_status dgrod_operator_set_function(dgrod_operator *op, dgrod_term term, const char *tag,
                                          uint32_t flags, dgrod_function function, void *user) {
+  ENTER();
   REQUIRE(op);
   REQUIRE(function);
   dgi_setting setting;

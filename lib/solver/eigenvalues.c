@@ -1,6 +1,7 @@
 /* The eigenvalue problem as the caller sees it: its checks, and its modes as fields. */
 #include "core/dense.h"
 #include "core/runtime.h"
+#include "operator/call.h"
 #include "operator/review.h"
 #include "solver/spectrum.h"
 
@@ -85,10 +86,12 @@ static dgrod_status check_problem(const dgrod_operator *op, int32_t count, const
 
 dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count, double *real,
                                               double *imaginary, dgrod_field **modes) {
+  ENTER_TOGETHER(dgi_comm_of_operator(op, NULL));
   REQUIRE(op);
+  REQUIRE_ALIKE(modes);
   MPI_Comm comm = op->mesh->comm;
   TRY(dgi_agree(comm, check_problem(op, count, real)));
-  USE_PETSC();
+  USE_SOLVERS(op);
   SCRATCH(scratch);
   FORM(form);
   op->iterations = 0;

@@ -1,5 +1,6 @@
 /* A run of the stepper from a field's time to an end: where its steps fall, and who hears of them.
  */
+#include "operator/call.h"
 #include "operator/review.h"
 #include "solver/stepper.h"
 
@@ -57,7 +58,7 @@ static dgrod_status announce(run *r) {
   MPI_Comm comm = r->op->mesh->comm;
   const bool listens = dgi_any(comm, r->on_step != NULL);
   if (listens) TRY(fill_field(r));
-  const int code = r->on_step ? r->on_step(r->steps, r->field, r->user) : 0;
+  const int code = r->on_step ? CALL_HOST(r->on_step(r->steps, r->field, r->user)) : 0;
   if (listens) {
     TRY(dgi_agree(comm, code >= 0
                             ? DGROD_OK
@@ -248,8 +249,9 @@ static dgrod_status check_times(const run *r) {
 
 dgrod_status dgrod_operator_evolve(dgrod_operator *op, double end_time, double time_step,
                                    dgrod_step_function on_step, void *user, dgrod_field *u) {
-  REQUIRE(op);
-  REQUIRE(u);
+  ENTER_TOGETHER(dgi_comm_of_operator(op, u));
+  REQUIRE_ON_ALL(op);
+  REQUIRE_ON_ALL(u);
   TRY(dgi_check_field(op, u));
   run r = {.op = op,
            .start = u->time,
@@ -260,10 +262,10 @@ dgrod_status dgrod_operator_evolve(dgrod_operator *op, double end_time, double t
            .time = u->time};
   TRY(dgi_agree(op->mesh->comm, check_times(&r)));
   r.last_step = r.fixed > 0 ? next_stop(&r) - r.start : first_share * (r.end - r.start);
-  USE_PETSC();
+  USE_SOLVERS(op);
   op->iterations = 0;
-  TRY(dgrod_operator_create_field(op, &r.field));
-  const dgrod_status status = evolve(&r, u);
-  dgrod_field_destroy(&r.field);
-  return status;
+  __attribute__((cleanup(dgrod_field_destroy))) dgrod_field *field = NULL;
+  TRY(dgrod_operator_create_field(op, &field));
+  r.field = field;
+  return evolve(&r, u);
 }

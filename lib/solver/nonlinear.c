@@ -1,6 +1,7 @@
 /* The steady problem by Newton's method: solved here, or handed to the host. */
 #include "solver/nonlinear.h"
 
+#include "operator/call.h"
 #include "solver/guess.h"
 #include "solver/oversight.h"
 
@@ -254,9 +255,10 @@ dgrod_status dgi_solve_nonlinear(dgrod_operator *op, dgrod_field *u) {
 }
 
 dgrod_status dgrod_operator_get_snes(dgrod_operator *op, SNES *snes) {
+  ENTER_TOGETHER(dgi_comm_of_operator(op, NULL));
   REQUIRE(op);
-  REQUIRE(snes);
-  USE_PETSC();
+  REQUIRE_ON_ALL(snes);
+  USE_SOLVERS(op);
   solver *s = NULL;
   TRY(get_solver(op, 0, &s));
   s->oversight.is_lent = true;

@@ -6,6 +6,7 @@
 #if DGI_HAVE_SLEPC
 
 #include "core/dense.h"
+#include "core/team.h"
 #include "solver/audit.h"
 #include "solver/lower_bound.h"
 #include "solver/stock.h"
@@ -128,6 +129,9 @@ static dgrod_status run_krylov(search *s, int count, double tolerance, EPS *eps)
   PETSC(VecDuplicate(s->rhs, &start));
   PETSC(VecSetRandom(start, s->random));
   TRY(deflate(s, s->count, start));
+  /* Its basis has about twice as many vectors as it looks for. */
+  const double bytes = 16.0 * count * (double)s->size;
+  TRY(dgi_agree(s->op->mesh->comm, dgi_require_room(bytes, "the eigensolver")));
   PETSC(EPSCreate(dgi_petsc_comm(s->op->mesh->comm), eps));
   PETSC(EPSSetOptionsPrefix(*eps, s->op->prefix));
   PETSC(EPSSetOperators(*eps, s->deflated, NULL));
@@ -183,9 +187,10 @@ static dgrod_status place_shift(search *s) {
 
 static dgrod_status reserve(search *s, int count) {
   const double bytes = 8.0 * count * (4.0 * (double)s->size + 4.0 * count);
-  if (bytes > dgi_memory_limit())
+  if (bytes > dgi_memory_share(s->op->mesh->comm))
     return FAIL(DGROD_ERROR_MEMORY, "%d eigenvalues would need %.3g GB: ask for fewer", s->wanted,
                 1e-9 * bytes);
+  TRY(dgi_require_room(bytes, "the search for eigenvalues"));
   TRY(dgi_pool_reserve(&s->pool, (void *)&s->basis, count, sizeof(Vec)));
   RESERVE(&s->pool, s->products, count);
   RESERVE(&s->pool, s->values, count);
@@ -414,25 +419,27 @@ static dgrod_status find(dgi_pool *pool, search *s, const char *options, dgi_eig
   return refuse_spurious(s, pairs[0].real);
 }
 
+static void end_slepc(const PetscBool *was_running) {
+  if (!*was_running) (void)SlepcFinalize();
+}
+
 dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_count, int count,
                                dgi_eigenpair *pairs) {
   dgrod_operator *op = form->layout->op;
+  /* PETSc runs already, so SLEPc neither starts nor ends it, and the host finds both as they were.
+   */
+  __attribute__((cleanup(end_slepc))) PetscBool was_running = PETSC_TRUE;
+  PETSC(SlepcInitialized(&was_running));
+  if (!was_running) PETSC(SlepcInitialize(NULL, NULL, NULL, NULL));
+  __attribute__((cleanup(end_search)))
   search s = {.op = op,
               .form = form,
               .size = (int64_t)op->mesh->cell_count * op->element->node_count,
               .free_count = free_count,
               .wanted = count,
               .tolerance = fmin(fmax(op->tolerance, 1e-14), rough_tolerance)};
-  /* PETSc runs already, so SLEPc neither starts nor ends it, and the host finds both as they were.
-   */
-  PetscBool was_running = PETSC_FALSE;
-  PETSC(SlepcInitialized(&was_running));
-  if (!was_running) PETSC(SlepcInitialize(NULL, NULL, NULL, NULL));
   const dgi_choices options = dgi_list_options(op);
-  const dgrod_status status = dgi_blame(find(pool, &s, options.text, pairs), options.text);
-  end_search(&s);
-  if (!was_running) (void)SlepcFinalize();
-  return status;
+  return dgi_blame(find(pool, &s, options.text, pairs), options.text);
 }
 
 #else

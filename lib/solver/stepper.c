@@ -2,6 +2,7 @@
  * L-stable and of order 4. Its stages have order 2, which boundary data that move call for. */
 #include "solver/stepper.h"
 
+#include "operator/call.h"
 #include "solver/explicit.h"
 #include "solver/schemes.h"
 
@@ -158,6 +159,12 @@ static PetscErrorCode form_nothing(TS ts, PetscReal time, Vec u, Vec slope, void
 
 static PetscErrorCode check_stage(TSAdapt adapt, TS ts, PetscReal time, Vec u, PetscBool *accept) {
   (void)adapt, (void)time;
+  /* A copy that a scheme makes for its first step has no prefix, and would take the host's
+   * -ts_view. */
+  if (ts != stepper_of(ts)->ts) {
+    const PetscErrorCode code = PetscObjectSetOptionsPrefix((PetscObject)ts, "dgrod_first_step_");
+    if (code) return code;
+  }
   return dgi_to_petsc(dgi_control_note_size(&stepper_of(ts)->control, ts, u, accept));
 }
 
@@ -498,9 +505,10 @@ dgrod_status dgi_get_stepper(dgrod_operator *op, dgi_stepper **stepper) {
 }
 
 dgrod_status dgrod_operator_get_ts(dgrod_operator *op, TS *ts) {
+  ENTER_TOGETHER(dgi_comm_of_operator(op, NULL));
   REQUIRE(op);
-  REQUIRE(ts);
-  USE_PETSC();
+  REQUIRE_ON_ALL(ts);
+  USE_SOLVERS(op);
   dgi_stepper *s = NULL;
   TRY(dgi_get_stepper(op, &s));
   TRY(dgi_stepper_set_accuracy(s, 1));

@@ -4,6 +4,7 @@
  * in u and v. The shift to the true face is differentiated along each line of points, through the
  * polynomial that also meets it at both ends of the line. Its error then vanishes on the rim, so
  * integrals converge as fast as the Gauss rule itself. */
+#include "core/team.h"
 #include "geometry/binding.h"
 
 /* A Gauss point of the straight face; index 0 is d/du and 1 is d/dv. */
@@ -37,7 +38,7 @@ static dgrod_status keep_grid(dgi_binding *binding, dgi_bound_face *bound, int m
   for (int k = 0; k < 3; k++)
     is_costly |= bound->edge[k] >= 0 && binding->edges[bound->edge[k]].other >= 0;
   if (!is_costly || m <= bound->grid_size) return DGROD_OK;
-  if (binding->grid_room == 0) binding->grid_room = 0.05 * dgi_memory_limit();
+  if (binding->grid_room == 0) binding->grid_room = 0.05 * dgi_memory_share(MPI_COMM_NULL);
   if (binding->grid_room < 0) return DGROD_OK;
   binding->grid_room -= (double)sizeof *bound->grid * m * m;
   ALLOCATE(&binding->pool, bound->grid, (int64_t)m * m);
