@@ -8,6 +8,7 @@
 #   make bench         the benchmark against NGSolve and DOLFINx, with BENCH_OPTIONS
 #   make parts         solves each CAD file in the folder PARTS, beside NGSolve, with PARTS_OPTIONS
 #   make sweep         some 300 generated shapes, and the orders across curved interfaces
+#   make sweep-problems  1,000 manufactured problems
 #   make lint          clang-format, clang-tidy, ruff and mypy
 #   make sanitize      the tests under AddressSanitizer and UBSan
 #   make test-minimal  the tests without Gmsh and SLEPc
@@ -28,7 +29,7 @@ run_tests = meson test -C $1 --print-errorlogs $2 $(TEST_OPTIONS)
 variant_tests = $(call run_tests,$1,--no-suite install --no-suite abi $2)
 latest_package = $$(echo $(LATEST)/lib/python3*/site-packages/$1)
 
-.PHONY: all demo test install docs bench parts sweep lint sanitize test-minimal test-latest abi-baseline clean
+.PHONY: all demo test install docs bench parts sweep sweep-problems lint sanitize test-minimal test-latest abi-baseline clean
 .NOTPARALLEL:
 
 all:
@@ -68,6 +69,12 @@ parts: all
 sweep: all
 	OPENBLAS_NUM_THREADS=1 python3 -B tests/sweep/sweep.py build/examples/dgrod-solve
 	OPENBLAS_NUM_THREADS=1 python3 -B tests/sweep/interfaces.py build/examples/dgrod-solve
+
+sweep-problems:
+	@.ci/need build test
+	$(call setup,build,-Dtests=enabled)
+	meson compile -C build sweep-problems
+	cd build && OPENBLAS_NUM_THREADS=1 tests/sweep/sweep-problems 0 1000 2
 
 lint:
 	@.ci/need build test lint

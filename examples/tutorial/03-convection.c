@@ -1,8 +1,9 @@
-/* Strong convection, and the choice of a method: Hemker's flow past a hot cylinder.
+/* Strong convection: Hemker's flow past a hot cylinder.
  * Usage: 03-convection hemker.geo
  *
  * The true solution lies between 0 and 1. The mesh resolves the two layers behind the cylinder, but
- * not the one of thickness 1e-4 in front of it, where the methods differ. */
+ * not the one of thickness 1e-4 in front of it. So the library imposes the Dirichlet data weakly,
+ * and the solution can leave them there. */
 #include "check.h"
 
 /* An integrand sees u all over the true domain. This one keeps the extremes in range[2]. */
@@ -28,15 +29,14 @@ static double height_of(const dgrod_field *u, double level) {
   return low;
 }
 
-static double layer_width(dgrod_operator *op, dgrod_method method, const char *name) {
+static double layer_width(dgrod_operator *op) {
   dgrod_field *u = NULL;
-  CHECK(dgrod_operator_set_method(op, method));
   CHECK(dgrod_operator_create_field(op, &u));
   CHECK(dgrod_operator_solve(op, u));
   double range[2] = {0, 1}, unused = 0;
   CHECK(dgrod_field_integrate(u, NULL, track_range, range, &unused));
   const double width = height_of(u, 0.1) - height_of(u, 0.9);
-  printf("%-4s  layer width %.4f, undershoot %.3f, overshoot %.3f\n", name, width, fabs(range[0]),
+  printf("layer width %.4f, undershoot %.3f, overshoot %.3f\n", width, fabs(range[0]),
          range[1] - 1);
   dgrod_field_destroy(&u);
   return width;
@@ -57,13 +57,11 @@ int main(int argc, char **argv) {
   CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "inflow", 0));
   CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "cylinder", 1));
   CHECK(dgrod_operator_set_constant(op, DGROD_NEUMANN, "open", 0));
-  const double rod = layer_width(op, DGROD_METHOD_ROD, "rod");
-  const double weak = layer_width(op, DGROD_METHOD_WEAK, "weak");
+  const double width = layer_width(op);
 
   dgrod_operator_destroy(&op);
   dgrod_mesh_destroy(&mesh);
   dgrod_boundary_destroy(&boundary);
   const double published = 0.0723; /* As the literature quotes it from Augustin et al. 2011. */
-  return compare("width with rod", rod, published, 0.03) +
-         compare("width with weak", weak, published, 0.03);
+  return compare("width", width, published, 0.03);
 }

@@ -40,8 +40,8 @@ DGROD_API dgrod_status dgrod_field_get_time(const dgrod_field *field, double *ti
 /** Sets the time that the field stands for. */
 DGROD_API dgrod_status dgrod_field_set_time(dgrod_field *field, double time);
 
-/** Sets the field to the L2 projection of `function`, which is called inside the true domain only.
- * Collective. */
+/** Sets the field to the L2 projection of `function`, which is called inside the true domain only,
+ * and integrated adaptively where it is rough. Collective. */
 DGROD_API dgrod_status dgrod_field_project(dgrod_field *field, dgrod_function function, void *user);
 
 /** Evaluates the field anywhere in the true domain; a point outside it is an error. Collective:

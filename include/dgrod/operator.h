@@ -10,6 +10,7 @@
  *
  * A callback is evaluated when its values are first needed, and they are kept: after changing what
  * it computes, set it again. New sources and boundary data reuse the matrix and the preconditioner.
+ * Callbacks are also sampled between the quadrature points, and ahead of the current time.
  * On a distributed mesh, every rank makes the same calls in the same order.
  */
 #ifndef DGROD_OPERATOR_H
@@ -54,7 +55,8 @@ enum dgrod_function_flags {
   DGROD_MAY_BE_UNUSED = 4
 };
 
-/** How Dirichlet data are imposed. */
+/** How Dirichlet data are imposed. The first two give way to ::DGROD_METHOD_WEAK where convection
+ * dominates at the boundary, since only that is stable then. */
 typedef enum dgrod_method {
   DGROD_METHOD_ROD = 0,       /**< On the true boundary, in one step. The default. */
   DGROD_METHOD_ITERATIVE = 1, /**< The same solution, by repeated reconstruction. Steady, linear. */

@@ -2,7 +2,8 @@
  * MPI and PETSc objects, in and out. This is the only header that names their types.
  *
  * Unknown `cell * nodes + node` of a rank is that node's value in that local cell, and ranks follow
- * each other. In a cell with Dirichlet faces, the rows of the nodes on them are B^T u = g(P).
+ * each other. In a cell with Dirichlet faces, the rows of the nodes on them are B^T u = g(P),
+ * unless the data are imposed weakly: see ::dgrod_method.
  * Objects that are handed out are borrowed from the operator, until its prefix changes, a callback
  * throws, or PETSc ends. Every call is collective.
  */

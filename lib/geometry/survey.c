@@ -155,12 +155,13 @@ static dgrod_status refine_part(refinement *r, dgi_survey_entry *entry, double d
   dgi_part_points points;
   r->part = entry->part;
   TRY(dgi_integrate_adaptively(&scratch, &r->job, &result));
-  const bool has_changed = fabs(result.size - entry->roughness.mean) > 0.5 * result.size;
-  if (doubt == 0 && !result.is_rough && !has_changed) return DGROD_OK;
+  const double change =
+      fabs(result.size - entry->roughness.mean) / fmax(result.size, r->job.least_size);
+  if (doubt == 0 && !result.is_rough && !(change > r->job.tolerance)) return DGROD_OK;
   TRY(place(&scratch, r, true, result.rule.count, result.rule.x, &points));
   for (int q = 0; q < points.count; q++) points.stretch[q] *= result.rule.weight[q];
   entry->is_replaced = true;
-  r->is_sharp |= result.rule.count > FEW_PIECES * r->gauge.rule.count;
+  r->is_sharp |= change > 0.1 || result.rule.count > FEW_PIECES * r->gauge.rule.count;
   entry->roughness = (dgi_roughness){.mean = result.size, .residual = result.error, .share = 1};
   return r->survey->replace(r->survey->context, r->part, &points, result.values,
                             r->survey->is_repeated ? doubt : 1);

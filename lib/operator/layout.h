@@ -59,6 +59,7 @@ typedef struct {
   float *face_theta;   /* Of an offset face: see rod/stability.h. */
   uint8_t *has_no_fan; /* In 2D: it leaves one of its cells. */
   dgi_load_corrections corrections[2];
+  bool load_moves; /* The latest load is one of a run in which it changes with time. */
   int32_t batch_count;
   dgi_links *links; /* [batch_count] */
 } dgi_layout;

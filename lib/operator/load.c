@@ -36,6 +36,32 @@ static dgrod_status load_gaps(dgi_visit *visit, double *rhs) {
   return DGROD_OK;
 }
 
+/* The gaps of a tetrahedron have many times the points of the straight cell, each with a line of
+ * samples if it lies outside: too many for every stage of every time step. There the source's
+ * polynomial stands in for it, at the same order, if it fits well. Sets *values if it does. */
+static dgrod_status load_polynomial(const dgi_form *form, dgi_visit *visit, double *rhs,
+                                    const double **values) {
+  const double good_share = 0.1;
+  const dgrod_operator *op = visit->op;
+  const dgi_setting *source = dgi_cell_setting(op, DGI_SOURCE, visit->cell);
+  const dgi_dense_cell *dense = dgi_dense_part(form, visit->cell);
+  const int n = op->element->node_count;
+  if (visit->map.dim == 2 || !form->layout->load_moves || !dense || !dense->mass ||
+      !source->callback.function || source->flags & DGROD_USES_SOLUTION)
+    return DGROD_OK;
+  dgi_site *site = NULL;
+  double *f = NULL, modes[DGI_MOST_NODES], nodal[DGI_MOST_NODES];
+  TRY(dgi_get_points(visit, form->layout->plans[visit->cell].true_faces ? DGI_STRAIGHT : DGI_VOLUME,
+                     &site));
+  TRY(dgi_evaluate(visit, source, site, DGI_AS_PLACED, 1, &f));
+  if (dgi_measure_roughness(&op->tables->gauge, f).share > good_share) return DGROD_OK;
+  dgi_multiply(n, site->rule.count, op->tables->gauge.weighted_modes, f, modes);
+  dgi_multiply(n, n, op->element->vandermonde, modes, nodal);
+  dgi_cell_add_mass(form, visit->cell, 1, nodal, rhs);
+  *values = f;
+  return DGROD_OK;
+}
+
 static const dgi_setting *condition(const dgi_visit *visit, int face) {
   return dgi_face_setting(visit->op, DGI_CONDITION, visit->cell, face);
 }
@@ -99,9 +125,11 @@ static dgrod_status load_cell(const dgi_form *form, dgi_visit *visit, dgi_load_s
   const dgi_cell_plan *plan = &form->layout->plans[visit->cell];
   const double *source = NULL;
   memset(rhs, 0, sizeof(double) * visit->op->element->node_count);
-  TRY(load_source(visit, rhs, &source));
-  if (survey) TRY(dgi_load_survey_cell(survey, source));
-  if (plan->offset) TRY(load_gaps(visit, rhs));
+  TRY(load_polynomial(form, visit, rhs, &source));
+  const bool is_loaded = source != NULL;
+  if (!is_loaded) TRY(load_source(visit, rhs, &source));
+  if (survey) TRY(dgi_load_survey_cell(survey, is_loaded || !plan->true_faces ? source : NULL));
+  if (!is_loaded && plan->offset) TRY(load_gaps(visit, rhs));
   for (int face = 0; plan->dense && face <= visit->map.dim; face++) {
     if (plan->role[face] == DGI_FLUX) TRY(load_flux(visit, face, rhs));
     if (plan->role[face] == DGI_NITSCHE)
@@ -170,6 +198,7 @@ static dgrod_status load_cells(const dgi_form *form, dgi_load_survey *survey, do
 static dgrod_status load_and_survey(const dgi_form *form, dgi_state state, double *rhs) {
   VISIT(visit, form->layout, state);
   __attribute__((cleanup(dgi_load_survey_end))) dgi_load_survey survey;
+  form->layout->load_moves = state.stable && dgi_problem_flags(visit.op) & DGROD_USES_TIME;
   dgi_load_survey_start(&visit, &survey);
   const bool is_needed = rhs || survey.is_due[0] || survey.is_due[1];
   TRY(dgi_agree(visit.op->mesh->comm, is_needed ? load_cells(form, &survey, rhs) : DGROD_OK));

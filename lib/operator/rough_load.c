@@ -148,7 +148,7 @@ static dgrod_status note_source(dgi_load_survey *survey, const double *f) {
   dgi_visit *visit = survey->visit;
   const dgi_setting *source = dgi_cell_setting(visit->op, DGI_SOURCE, visit->cell);
   if (!is_surveyed(source)) return DGROD_OK;
-  if (!f || true_faces(visit, visit->cell)) {
+  if (!f) {
     dgi_site *site = NULL;
     double *values = NULL;
     TRY(dgi_get_points(visit, DGI_STRAIGHT, &site));

@@ -18,7 +18,8 @@ void dgi_load_survey_end(dgi_load_survey *survey);
 /* Drops the corrections that are out of date for the visit's state, and starts their surveys. */
 void dgi_load_survey_start(dgi_visit *visit, dgi_load_survey *survey);
 
-/* Notes the visit's cell. `source` is its values at DGI_VOLUME, or NULL if they are not at hand. */
+/* Notes the visit's cell. `source` is its values at DGI_STRAIGHT, or NULL if they are not at hand.
+ */
 dgrod_status dgi_load_survey_cell(dgi_load_survey *survey, const double *source);
 
 /* Finds the corrections. Collective. */

@@ -5,7 +5,7 @@ cli_env = test_env
 cli_env.set('DGROD_SOLVE', examples['dgrod-solve'].full_path())
 cli_env.set('DGROD_MPIEXEC', mpiexec.found() ? mpiexec.full_path() : '')
 cli_env.set('DGROD_SANITIZE', get_option('b_sanitize'))
-with_gmsh = ['problems', 'failures', 'mpi', 'models', 'shapes', 'interfaces', 'meaning', 'manual']
+with_gmsh = ['problems', 'failures', 'mpi', 'models', 'shapes', 'interfaces', 'meaning', 'numerics', 'manual']
 foreach name : ['usage'] + (gmsh_dep.found() ? with_gmsh : [])
   test(
     'cli-' + name,

@@ -1,5 +1,6 @@
 """dgrod-solve under the launcher that DGROD_MPIEXEC names."""
 
+import math
 import os
 import sys
 import unittest
@@ -25,6 +26,10 @@ class Ranks(Case):
             self.assert_close(together["flux"]["outer"], alone["flux"]["outer"], 1e-8)
             for a, b in zip(together["probes"], alone["probes"], strict=True):
                 self.assert_close(a, b, 1e-9)
+
+    def test_a_job_of_one_rank_runs_it_twice(self):
+        self.launcher = [MPIEXEC, "-n", "1", "sh", "-c", '"$0" "$@" >/dev/null && "$0" "$@"']
+        self.assert_close(self.solve(f"{RING} --dirichlet 1")["integral"], 0.75 * math.pi, 1e-10)
 
     # A run that fails exits without destroying its mesh, whose communicator MPI then loses.
     @mock.patch.dict(os.environ, LSAN_OPTIONS="detect_leaks=0")

@@ -50,7 +50,9 @@ TEST(a_diffusion_that_is_not_positive_is_refused_with_its_place) {
   assert_ok(dgrod_operator_set_function(p.op, DGROD_DIFFUSION_TENSOR, NULL, 0, saddle, NULL));
   assert_fails(dgrod_operator_solve(p.op, p.u), DGROD_ERROR_PROBLEM, "not positive definite at (");
   assert_ok(dgrod_operator_set_constant(p.op, DGROD_DIFFUSION, NULL, 0));
+  assert_ok(dgrod_operator_set_method(p.op, DGROD_METHOD_CLASSICAL));
   assert_fails(dgrod_operator_solve(p.op, p.u), DGROD_ERROR_PROBLEM, "use the method 'weak'");
+  assert_ok(dgrod_operator_set_method(p.op, DGROD_METHOD_ROD));
   assert_ok(dgrod_operator_set_constant(p.op, DGROD_DIFFUSION, NULL, 1));
   assert_ok(dgrod_operator_solve(p.op, p.u));
   finish();
@@ -134,13 +136,6 @@ TEST(a_problem_with_no_terms_is_not_solved) {
   finish();
 }
 
-TEST(what_three_dimensions_lack_is_refused_by_name) {
-  p = (problem){.domain = BALL, .size = 1, .degree = 2, .method = DGROD_METHOD_WEAK};
-  problem_open(&p);
-  assert_fails(dgrod_operator_solve(p.op, p.u), DGROD_ERROR_UNSUPPORTED, "'weak'");
-  problem_close(&p);
-}
-
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_diffusion_that_is_not_positive_is_refused_with_its_place),
@@ -150,7 +145,6 @@ int main(void) {
       cmocka_unit_test(a_penalty_that_may_be_unstable_gives_a_warning),
       cmocka_unit_test(an_iteration_that_diverges_says_so),
       cmocka_unit_test(a_problem_with_no_terms_is_not_solved),
-      cmocka_unit_test(what_three_dimensions_lack_is_refused_by_name),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -73,7 +73,7 @@ problem problem_draw(unsigned seed) {
       .shape =
           &shapes[is_solid ? PLANE_SHAPES + choose(&s, SOLID_SHAPES) : choose(&s, PLANE_SHAPES)],
       .scale = 1};
-  p.degree = 1 + choose(&s, is_solid ? 4 : choose(&s, 3) ? 6 : 12);
+  p.degree = 1 + choose(&s, is_solid ? 3 + choose(&s, 2) : choose(&s, 3) ? 6 : 12);
   p.size = uniform(&s, (is_solid ? 0.3 : 0.06) + 0.035 * p.degree, is_solid ? 0.7 : 0.6);
   p.method = choose(&s, 6) == 0 ? DGROD_METHOD_WEAK : DGROD_METHOD_ROD;
   p.run = choose(&s, 2) ? STEADY : choose(&s, 3) ? TRANSIENT : EIGENVALUE;

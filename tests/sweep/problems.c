@@ -15,7 +15,7 @@
 typedef enum { RIGHT, WARNED, REFUSED, WRONG, LOST, VERDICT_COUNT } verdict;
 static const char *const verdicts[] = {"right", "warned", "refused", "WRONG", "LOST"};
 
-static const double allowed_ratio = 100, end_time = 3, doubtful_share = 0.02;
+static const double allowed_ratio = 100, doubtful_share = 0.02;
 enum { SECONDS_TO_HANG = 600 };
 
 typedef struct {
@@ -87,12 +87,12 @@ static dgrod_status solve_steady(trial *t) {
   return DGROD_OK;
 }
 
-/* Steps need be no more exact than the mesh is. */
+/* Steps need be no more exact than the mesh is. A strong flow gets the time to cross it. */
 static dgrod_status solve_transient(trial *t) {
   CHECK(find_best(t));
-  t->tolerance = fmin(fmax(0.1 * t->best, 1e-8), 1e-4);
+  t->tolerance = fmin(fmax(t->best, 1e-8), 1e-3);
   CHECK(dgrod_operator_set_tolerance(t->op, t->tolerance));
-  return dgrod_operator_evolve(t->op, end_time, 0, NULL, NULL, t->u);
+  return dgrod_operator_evolve(t->op, t->p.peclet > 10 ? 3 : 1, 0, NULL, NULL, t->u);
 }
 
 static dgrod_status solve_eigenvalue(trial *t, double *miss) {
