@@ -69,8 +69,17 @@ dgi_roughness dgi_measure_roughness(const dgi_gauge *gauge, const double *values
   const double rest = fmax(square - dgi_inner(gauge->mode_count, moments, moments), 0);
   r.residual = range * sqrt(scale * rest);
   r.share = sqrt(rest / (square - moments[0] * moments[0]));
+  for (int m = 1; m < gauge->mode_count; m++) r.signature += range * moments[m] / (m + 0.7);
   if (r.share > 0.3) r.spike = find_spike(gauge, values);
   return r;
+}
+
+double dgi_roughness_factor(const dgi_roughness *now, const dgi_roughness *before) {
+  const double factor = now->signature / before->signature, tolerance = 1e-7;
+  const bool is_alike =
+      fabs(now->share - before->share) <= tolerance * now->share &&
+      fabs(now->residual - fabs(factor) * before->residual) <= tolerance * now->residual;
+  return is_alike ? factor : NAN;
 }
 
 double dgi_feared_error(const dgi_roughness *r, double peak) {

@@ -20,12 +20,17 @@ typedef struct {
   double mean, peak; /* Of |f|. */
   double residual;   /* The root mean square of f less its best polynomial, */
   double share;      /* and that over the same for its best constant. */
+  double signature;  /* A fixed sum of its moments that is blind to constants. */
   /* 1, or if a few values stand far out, how much higher f may be between the points: the flank of
    * a narrow peak is all that the rule sees of it. */
   double spike;
 } dgi_roughness;
 
 dgi_roughness dgi_measure_roughness(const dgi_gauge *gauge, const double *values);
+
+/* The factor by which one function is the other, up to a constant; or NaN if they differ by more.
+ */
+double dgi_roughness_factor(const dgi_roughness *now, const dgi_roughness *before);
 
 /* The rule is exact to twice the degree, so its error falls like the square of the share. */
 static inline double dgi_quadrature_error(const dgi_roughness *r) {

@@ -156,9 +156,9 @@ static dgrod_status evaluate(void *context, dgi_part part, const dgi_part_points
 
 /* A tetrahedron's rule is the straight one's. Its polynomial is held in the gaps that add to it
  * too, since that of a rough function would be wild there. */
-static dgrod_status replace(void *context, dgi_part part, const dgi_part_points *points,
-                            const double *values, double share) {
-  (void)share;
+static dgrod_status replace(void *context, const dgi_survey_entry *entry,
+                            const dgi_part_points *points, const double *values) {
+  const dgi_part part = entry->part;
   SCRATCH(scratch);
   const projection *job = context;
   const dgrod_constraints *space = job->field->space;
@@ -192,7 +192,7 @@ static dgrod_status replace(void *context, dgi_part part, const dgi_part_points 
 static dgrod_status note_cells(projection *job, dgi_survey *survey) {
   dgi_gauge gauge;
   double *values = NULL;
-  TRY(dgi_gauge_create(&survey->pool, survey->dim, survey->degree + 1, survey->degree, &gauge));
+  TRY(dgi_gauge_create(&survey->pool, survey->dim, survey->degree + 2, survey->degree, &gauge));
   ALLOCATE(&survey->pool, values, gauge.rule.count);
   for (int32_t cell = 0; cell < survey->geometry->mesh->cell_count; cell++) {
     SCRATCH(scratch);
@@ -213,6 +213,7 @@ static dgrod_status project_rough_cells(projection *job) {
                        .dim = space->element->dim,
                        .degree = space->element->degree,
                        .name = job->function.name,
+                       .may_search = true,
                        .context = job,
                        .true_faces = curved_faces,
                        .evaluate = evaluate,

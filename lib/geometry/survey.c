@@ -3,7 +3,7 @@
 #include "core/comm.h"
 
 /* The points that one survey may add, over all parts and ranks, and those of one part. */
-static const double single_budget = 4e6, repeated_budget = 3e5, part_budget[4] = {0, 2e3, 3e4, 1e5};
+static const double single_budget = 4e6, repeated_budget = 1e5, part_budget[4] = {0, 2e3, 3e4, 1e5};
 /* The points with which a function that has shown small features is searched for others. */
 static const double search_budget = 5e5;
 /* Below this dgi_roughness::share, the rule's error is small beside that of the element. */
@@ -103,8 +103,12 @@ dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_gauge 
                              const double *values) {
   RESERVE(&survey->pool, survey->entries, survey->count + 1);
   dgi_survey_entry *entry = &survey->entries[survey->count++];
-  *entry = (dgi_survey_entry){part, dgi_measure_roughness(gauge, values),
-                              jacobian_of(survey->geometry, part), false};
+  const dgi_roughness r = dgi_measure_roughness(gauge, values);
+  *entry = (dgi_survey_entry){.part = part,
+                              .roughness = r,
+                              .jacobian = jacobian_of(survey->geometry, part),
+                              .mean = r.mean,
+                              .error = dgi_quadrature_error(&r)};
   if (entry->roughness.peak > survey->peak) survey->peak = entry->roughness.peak;
   return DGROD_OK;
 }
@@ -130,7 +134,7 @@ typedef struct {
   dgi_part part;
   dgi_gauge gauge;
   dgi_adaptive_job job;
-  bool is_sharp;
+  bool is_sharp, has_found;
 } refinement;
 
 static dgrod_status place(dgi_pool *pool, const refinement *r, bool with_stretch, int count,
@@ -148,23 +152,30 @@ static dgrod_status integrand(void *context, int count, const dgi_vec *x, double
   return r->survey->evaluate(r->survey->context, r->part, &points, values);
 }
 
-/* A part with no `doubt` is only searched, and keeps its rule if nothing is found. */
-static dgrod_status refine_part(refinement *r, dgi_survey_entry *entry, double doubt) {
+/* A part with no doubt is only searched, and keeps its rule if nothing is found. */
+static dgrod_status refine_part(refinement *r, dgi_survey_entry *entry) {
   SCRATCH(scratch);
+  const dgi_survey *survey = r->survey;
   dgi_adaptive_result result;
   dgi_part_points points;
   r->part = entry->part;
   TRY(dgi_integrate_adaptively(&scratch, &r->job, &result));
-  const double change =
-      fabs(result.size - entry->roughness.mean) / fmax(result.size, r->job.least_size);
-  if (doubt == 0 && !result.is_rough && !(change > r->job.tolerance)) return DGROD_OK;
+  const double difference = fabs(result.size - entry->mean);
+  const double change = difference / fmax(result.size, r->job.least_size);
+  if (entry->doubt == 0 && !result.is_rough && !(change > r->job.tolerance)) return DGROD_OK;
+  r->has_found = true;
+  r->is_sharp |= change > 0.1 || result.rule.count > FEW_PIECES * r->gauge.rule.count;
+  entry->is_replaced = true;
+  if (survey->is_repeated && entry->doubt == 0) { /* The next survey would not see it. */
+    entry->error = difference;
+    return DGROD_OK;
+  }
+  if (!survey->is_repeated) entry->doubt = 1;
+  entry->mean = result.size;
+  entry->error = result.error;
   TRY(place(&scratch, r, true, result.rule.count, result.rule.x, &points));
   for (int q = 0; q < points.count; q++) points.stretch[q] *= result.rule.weight[q];
-  entry->is_replaced = true;
-  r->is_sharp |= change > 0.1 || result.rule.count > FEW_PIECES * r->gauge.rule.count;
-  entry->roughness = (dgi_roughness){.mean = result.size, .residual = result.error, .share = 1};
-  return r->survey->replace(r->survey->context, r->part, &points, result.values,
-                            r->survey->is_repeated ? doubt : 1);
+  return survey->replace(survey->context, entry, &points, result.values);
 }
 
 /* Whether the error may matter beside that of the element, which falls with its degree. */
@@ -184,7 +195,7 @@ static double find_doubt(const dgi_survey *survey, const dgi_roughness *r, doubl
 }
 
 typedef struct {
-  double parts, measure, size, smooth_error, rough_squares;
+  double parts, varying, measure, size, smooth_error, rough_squares;
 } totals;
 
 static totals add_up(const dgi_survey *survey) {
@@ -192,9 +203,10 @@ static totals add_up(const dgi_survey *survey) {
   totals t = {.parts = survey->count};
   for (const dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++) {
     const double measure = e->jacobian / unit;
-    const double error = measure * dgi_quadrature_error(&e->roughness);
+    const double error = measure * e->error;
+    t.varying += e->roughness.share > 0;
     t.measure += measure;
-    t.size += measure * e->roughness.mean;
+    t.size += measure * e->mean;
     t.smooth_error += e->is_replaced ? 0 : error;
     t.rough_squares += e->is_replaced ? error * error : 0;
   }
@@ -202,46 +214,47 @@ static totals add_up(const dgi_survey *survey) {
   return t;
 }
 
-/* For the mean in one part. */
-static double allowed_error(const dgi_survey *survey, const totals *t) {
-  return 3 * gate(survey) * t->size / t->measure;
-}
-
-static double count_suspects(const dgi_survey *survey, const totals *t) {
-  const double allowed = allowed_error(survey, t);
+/* Sets each part's doubt, and returns how many have some. Collective. */
+static double find_suspects(const dgi_survey *survey, const totals *t) {
+  const double allowed = 3 * gate(survey) * t->size / t->measure; /* For the mean in one part. */
   double count = 0;
-  for (const dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++)
-    count += find_doubt(survey, &e->roughness, allowed) > 0;
+  for (dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++)
+    count += (e->doubt = find_doubt(survey, &e->roughness, allowed)) > 0;
   return dgi_sum(survey->geometry->mesh->comm, count);
 }
 
-/* Those in doubt, or with `searches` all. Without it, a survey that is not repeated goes only far
- * enough to tell whether one *is_sharp: whether it has a jump or a narrow peak. */
-static dgrod_status refine_parts(dgi_survey *survey, const totals *t, double suspects,
-                                 bool searches, bool *is_sharp) {
+/* Those in doubt, or with `searches` the others too. Without it, a survey that is not repeated goes
+ * only far enough to tell whether one is sharp: whether it has a jump or a narrow peak. */
+static dgrod_status refine_parts(refinement *r, const totals *t, double suspects, bool searches) {
+  dgi_survey *survey = r->survey;
   const int dim = survey->dim, least_degree = dim == 3 ? 4 : 6;
   const int degree = survey->degree > least_degree ? survey->degree : least_degree;
-  const double allowed = allowed_error(survey, t);
-  refinement r = {.survey = survey};
-  TRY(dgi_gauge_create(&survey->pool, dim, degree + (dim == 1 ? 3 : 1), degree, &r.gauge));
-  const double points = r.gauge.rule.count;
+  if (!r->gauge.dim)
+    TRY(dgi_gauge_create(&survey->pool, dim, degree + (dim == 1 ? 3 : 1), degree, &r->gauge));
+  const double points = r->gauge.rule.count;
   const double budget = (survey->is_repeated ? repeated_budget : single_budget) / (suspects + 1);
-  const int first = searches ? (int)fmin(fmax(search_budget / t->parts / points, 1), 1024) : 1;
+  const int first =
+      searches
+          ? (int)fmin(fmax(search_budget / (survey->is_repeated ? 4 : 1) / t->parts / points, 1),
+                      1024)
+          : 1;
   const double more =
       searches || survey->is_repeated ? fmin(budget, part_budget[dim]) / (2 * points) : 0;
-  r.job = (dgi_adaptive_job){.gauge = &r.gauge,
-                             .integrand = integrand,
-                             .context = &r,
-                             .peak = survey->peak,
-                             .tolerance = 1e-2 * gate(survey),
-                             .least_size = t->size / t->measure,
-                             .first_pieces = first,
-                             .most_pieces = first + (int)fmax(more, FEW_PIECES)};
+  r->job = (dgi_adaptive_job){.gauge = &r->gauge,
+                              .integrand = integrand,
+                              .context = r,
+                              .peak = survey->peak,
+                              .tolerance = 1e-2 * gate(survey),
+                              .least_size = t->size / t->measure,
+                              .first_pieces = first,
+                              .most_pieces = first + (int)fmax(more, FEW_PIECES)};
   for (dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++) {
-    const double doubt = e->is_replaced ? 1 : find_doubt(survey, &e->roughness, allowed);
-    if (doubt > 0 || searches) TRY(refine_part(&r, e, doubt));
+    if (searches ? survey->is_repeated && e->doubt > 0 : e->doubt == 0) continue;
+    if (survey->is_repeated && !searches && survey->reuse(survey->context, e))
+      e->is_replaced = true;
+    else
+      TRY(refine_part(r, e));
   }
-  *is_sharp = r.is_sharp;
   return DGROD_OK;
 }
 
@@ -250,11 +263,11 @@ static void warn(const dgi_survey *survey, double share) {
   dgi_vec place;
   double worst = 0;
   for (const dgi_survey_entry *e = survey->entries; e < survey->entries + survey->count; e++)
-    if (e->is_replaced && e->jacobian * e->roughness.residual > worst)
-      worst = e->jacobian * e->roughness.residual, part = e->part;
+    if (e->is_replaced && e->jacobian * e->error > worst)
+      worst = e->jacobian * e->error, part = e->part;
   (void)dgi_find_worst_part(survey->geometry, part, worst, &place);
   dgi_log(DGROD_LOG_WARNING,
-          "%s varies too fast near %s to be integrated on this mesh, and may be wrong by %.1g%% "
+          "%s varies too fast near %s to be integrated on this mesh, and may be wrong by %.0f%% "
           "of its total: use a finer mesh there, or one whose faces follow its jumps",
           survey->name, dgi_place(survey->geometry->mesh->dim, place.x).text, 100 * share);
 }
@@ -263,20 +276,23 @@ dgrod_status dgi_survey_finish(dgi_survey *survey, bool *has_warned) {
   MPI_Comm comm = survey->geometry->mesh->comm;
   survey->peak = dgi_max(comm, survey->peak);
   totals t = add_up(survey);
-  const double suspects = count_suspects(survey, &t);
-  bool is_sharp = survey->peak == 0 && t.parts > 0;
+  const double suspects = find_suspects(survey, &t);
+  refinement r = {.survey = survey};
   if (suspects > 0) {
-    TRY(dgi_agree(comm, refine_parts(survey, &t, suspects, false, &is_sharp)));
+    TRY(dgi_agree(comm, refine_parts(&r, &t, suspects, false)));
     t = add_up(survey);
   }
-  if (!survey->is_repeated && dgi_any(comm, is_sharp)) {
-    TRY(dgi_agree(comm, refine_parts(survey, &t, suspects, true, &is_sharp)));
+  /* A function that seems to be a constant in each part must have been given for a reason. */
+  const bool is_flat = t.parts > 0 && t.varying == 0;
+  if (survey->may_search && (is_flat || dgi_any(comm, r.is_sharp))) {
+    TRY(dgi_agree(comm, refine_parts(&r, &t, suspects, true)));
+    survey->was_in_vain = !dgi_any(comm, r.has_found);
     t = add_up(survey);
   }
   survey->is_blank = t.parts > 0 && t.size == 0;
   survey->error = t.smooth_error + sqrt(t.rough_squares);
   if (*has_warned || !(sqrt(t.rough_squares) > reported_error * t.size)) return DGROD_OK;
   *has_warned = true;
-  warn(survey, sqrt(t.rough_squares) / t.size);
+  warn(survey, fmin(sqrt(t.rough_squares) / t.size, 1));
   return DGROD_OK;
 }

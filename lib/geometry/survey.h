@@ -30,9 +30,11 @@ dgrod_status dgi_place_in_part(dgi_pool *pool, const dgi_geometry *geometry, dgi
 
 typedef struct {
   dgi_part part;
-  dgi_roughness roughness;
+  dgi_roughness roughness; /* At the usual points. */
   double jacobian;
   bool is_replaced;
+  double mean, error; /* Of |f| in the part, by the rule that it has. */
+  double doubt; /* The share of the usual rule to replace: 1, unless the survey is repeated. */
 } dgi_survey_entry;
 
 /* Set the first members, and clear the pool at the end. */
@@ -40,22 +42,27 @@ typedef struct {
   const dgi_geometry *geometry;
   int dim, degree;  /* Of the parts, and of the element. */
   const char *name; /* For the warning: "the source". */
-  bool is_repeated; /* It changes in time, so each survey must be cheap. */
+  bool is_repeated; /* It changes in time, so each survey must be cheap, and have no jumps. */
+  bool
+      may_search; /* For features between the usual points. A repeated survey only warns of them. */
   void *context;
   unsigned (*true_faces)(void *context, int32_t cell);
   dgrod_status (*evaluate)(void *context, dgi_part part, const dgi_part_points *points,
                            double *values);
-  /* Takes a part's adaptive rule, whose weights are in points->stretch, with the values there.
-   * It is to replace that `share` of the usual one, which is 1 unless the survey is repeated. */
-  dgrod_status (*replace)(void *context, dgi_part part, const dgi_part_points *points,
-                          const double *values, double share);
+  /* Takes a part's adaptive rule, whose weights are in points->stretch, with the values there. */
+  dgrod_status (*replace)(void *context, const dgi_survey_entry *entry,
+                          const dgi_part_points *points, const double *values);
+  /* In a repeated survey: if an earlier rule still serves, sets `mean` and `error`, and is true. */
+  bool (*reuse)(void *context, dgi_survey_entry *entry);
 
   dgi_pool pool;
   int32_t count;
   dgi_survey_entry *entries;
   double peak;
-  bool is_blank; /* At the end, whether all values were zero. */
-  double error;  /* At the end, what the integral over all parts may still be wrong by. */
+  /* At the end: whether all values were zero; whether the search found nothing; and what the
+   * integral over all parts may still be wrong by. */
+  bool is_blank, was_in_vain;
+  double error;
 } dgi_survey;
 
 /* `values` are those at the gauge's points in the straight part, or at their images. */
@@ -64,6 +71,12 @@ dgrod_status dgi_survey_note(dgi_survey *survey, dgi_part part, const dgi_gauge 
 
 /* Replaces what is rough. What stays too rough gets a warning, unless *has_warned. Collective. */
 dgrod_status dgi_survey_finish(dgi_survey *survey, bool *has_warned);
+
+/* For a function that changes in time, whether to look closely at its `count`-th state: often at
+ * first, and then now and again. */
+static inline bool dgi_is_time_to_look(int64_t count) {
+  return count % 256 == 0 || !(count & (count - 1));
+}
 
 /* The centre of the part with the largest score, over all ranks; and that score. Collective. */
 double dgi_find_worst_part(const dgi_geometry *geometry, dgi_part part, double score,

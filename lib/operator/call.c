@@ -21,6 +21,7 @@ static void set_threads(dgi_change *change, bool is_ours) {
 dgrod_status dgi_solvers_enter(dgrod_operator *op, dgi_solver_scope *scope) {
   MPI_Comm comm = op->mesh->comm;
   const double vector = 8.0 * op->mesh->cell_count * op->element->node_count;
+  op->calls++;
   scope->op = op;
   scope->outer = innermost;
   scope->former_margin =

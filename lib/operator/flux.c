@@ -52,8 +52,9 @@ static dgrod_status given_flux(dgi_visit *visit, int face, double *flux) {
                           rule, alpha));
   for (int q = 0; q < rule->count; q++)
     *flux += rule->weight[q] * (g[q] - alpha[q] * dgi_state_value(visit, site, q));
-  const double *correction = dgi_load_correction(visit->layout, (dgi_part){visit->cell, face});
-  for (int i = 0; correction && i < visit->op->element->node_count; i++) *flux += correction[i];
+  double correction[DGI_MOST_NODES] = {0};
+  dgi_add_correction(visit->layout, (dgi_part){visit->cell, face}, correction);
+  for (int i = 0; i < visit->op->element->node_count; i++) *flux += correction[i];
   return DGROD_OK;
 }
 

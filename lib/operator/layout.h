@@ -30,11 +30,12 @@ typedef struct {
 /* What rough_load.h has found for the source, or for the flux data. */
 typedef struct {
   dgi_pool pool;
-  bool is_valid, has_warned;
-  int64_t revision;
+  bool is_valid, has_warned, was_in_vain;
+  int64_t revision, call; /* The operator's counts. */
   double time;
-  double error;        /* Of the integral of the data. */
-  double *(*loads)[5]; /* [owned cells][dgi_part::face][nodes]; NULL where there is none. */
+  int64_t times;                   /* The surveys since those counts last changed. */
+  double error;                    /* Of the integral of the data. */
+  struct dgi_correction *(*of)[5]; /* [owned cells][dgi_part::face]; NULL where there is none. */
 } dgi_load_corrections;
 
 typedef struct {

@@ -139,10 +139,8 @@ static dgrod_status load_cell(const dgi_form *form, dgi_visit *visit, dgi_load_s
 }
 
 void dgi_add_load_corrections(const dgi_layout *layout, int32_t cell, double *rhs) {
-  for (int face = 0; face <= DGI_WHOLE_CELL; face++) {
-    const double *correction = dgi_load_correction(layout, (dgi_part){cell, face});
-    for (int i = 0; correction && i < layout->op->element->node_count; i++) rhs[i] += correction[i];
-  }
+  for (int face = 0; face <= DGI_WHOLE_CELL; face++)
+    dgi_add_correction(layout, (dgi_part){cell, face}, rhs);
 }
 
 dgrod_status dgi_cell_load(const dgi_form *form, dgi_visit *visit, double *rhs) {
@@ -212,7 +210,7 @@ dgrod_status dgi_find_load_corrections(const dgi_form *form, dgi_state state) {
 dgrod_status dgi_form_load(const dgi_form *form, dgi_state state, double *rhs) {
   const dgi_layout *layout = form->layout;
   TRY(load_and_survey(form, state, rhs));
-  const bool is_corrected = layout->corrections[0].loads || layout->corrections[1].loads;
+  const bool is_corrected = layout->corrections[0].of || layout->corrections[1].of;
   for (int32_t cell = 0; is_corrected && cell < layout->op->mesh->cell_count; cell++)
     dgi_add_load_corrections(layout, cell, rhs + (int64_t)cell * layout->op->element->node_count);
   return dgi_form_load_data(form, state.time, rhs);

@@ -58,6 +58,7 @@ struct dgrod_operator {
   double reduced_share;  /* The largest of its layouts so far. */
   int64_t revision;      /* Counts changes to the matrix's terms. */
   int64_t data_revision; /* Counts changes to any term. */
+  int64_t calls;         /* Counts the solves, runs and assemblies. */
   const char *prefix;
   dgrod_progress_function progress;
   void *progress_user;

@@ -1,5 +1,8 @@
 #include "operator/peclet.h"
 
+#include "core/dense.h"
+#include "mesh/exchange.h"
+
 /* Of |b| h / (kappa N), in a cell at the boundary. */
 static const double highest_peclet = 4;
 
@@ -72,7 +75,7 @@ dgrod_status dgi_needs_weak_layout(dgrod_operator *op, dgi_state state, bool *ne
 
 /* The least speed, as a share of the fastest, that counts as entering; and the Peclet numbers from
  * which it is not held, of its cell and, in a steady problem, of the whole domain. */
-static const double least_inflow = 1e-3, inflow_cell_peclet = 1, inflow_domain_peclet = 30;
+static const double least_inflow = 1e-3, inflow_cell_peclet = 2.5, inflow_domain_peclet = 30;
 
 /* The mean speed at which the flow enters through a flux face, less twice alpha. */
 static dgrod_status find_inflow(const dgi_form *form, dgi_visit *visit, int face, double *speed) {
@@ -133,5 +136,44 @@ dgrod_status dgi_warn_of_inflow(const dgi_form *form, dgi_state state) {
           "what it carries in, so the result may be far off: give Dirichlet data there, or a Robin "
           "condition with alpha = -b.n, or make the velocity follow the wall",
           dgi_place(op->mesh->dim, place.x).text);
+  return DGROD_OK;
+}
+
+/* The rate -(c + div b) matters if it is this many times both that at which diffusion empties the
+ * domain and that at which the flow crosses it. Its exponential is then about 1e3. */
+static const double gathering_peclet = 200, gathering_crossings = 3;
+
+dgrod_status dgi_warn_of_gathering(const dgi_form *form) {
+  SCRATCH(scratch);
+  const dgrod_operator *op = form->layout->op;
+  const dgrod_mesh *mesh = op->mesh;
+  const int n = op->element->node_count;
+  const int64_t size = (int64_t)mesh->cell_count * n;
+  const double length = dgi_distance(mesh->box.low, mesh->box.high);
+  if (!dgi_summarise(op, DGI_VELOCITY).varies ||
+      form->fastest * length < 0.1 * gathering_peclet * form->least_diffusion)
+    return DGROD_OK;
+  double *ones = NULL, sums[2] = {0, 0}, fastest = 0;
+  dgi_part part = {.face = DGI_WHOLE_CELL};
+  dgi_vec place;
+  ALLOCATE_TOGETHER(mesh->comm, &scratch, ones, 2 * size);
+  for (int64_t i = 0; i < size; i++) ones[i] = 1;
+  dgi_form_apply_free(form, ones, ones + size);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    if (is_at_boundary(op, cell)) continue;
+    const double measure = dgi_cell_affine(mesh, cell).jacobian / (mesh->dim == 2 ? 2 : 6);
+    const double gain = -dgi_inner(n, ones, ones + size + (int64_t)cell * n);
+    sums[0] += fmax(gain, 0), sums[1] += measure;
+    if (gain > fastest * measure) fastest = gain / measure, part.cell = cell;
+  }
+  dgi_reduce(mesh->comm, sums, 2, MPI_DOUBLE, MPI_SUM);
+  (void)dgi_find_worst_part(op->space->geometry, part, fastest, &place);
+  const double rate = sums[0] / sums[1];
+  if (rate * length * length > gathering_peclet * form->least_diffusion &&
+      rate * length > gathering_crossings * form->fastest)
+    dgi_log(DGROD_LOG_WARNING,
+            "c + div b is negative, as near %s, so u gathers faster than it can leave: the steady "
+            "solution may be exponentially large, and far off; compare it with a higher degree",
+            dgi_place(mesh->dim, place.x).text);
   return DGROD_OK;
 }

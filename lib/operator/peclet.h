@@ -16,4 +16,8 @@ dgrod_status dgi_needs_weak_layout(dgrod_operator *op, dgi_state state, bool *ne
  * grow. Warns of it, once for each change of the terms. Collective. */
 dgrod_status dgi_warn_of_inflow(const dgi_form *form, dgi_state state);
 
+/* Where a flow converges faster than the reaction removes u, a steady solution can be exponentially
+ * large, and is then as sensitive. Warns of it. Collective. */
+dgrod_status dgi_warn_of_gathering(const dgi_form *form);
+
 #endif

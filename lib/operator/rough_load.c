@@ -2,6 +2,20 @@
 
 #include "core/dense.h"
 
+typedef struct dgi_correction {
+  dgi_survey_entry entry; /* What it was found for. */
+  double *moments;        /* [nodes] */
+  double factor;          /* On those, for the latest survey. */
+  int64_t survey;         /* That survey's number. */
+} dgi_correction;
+
+void dgi_add_correction(const dgi_layout *layout, dgi_part part, double *load) {
+  const dgi_load_corrections *c = &layout->corrections[part.face != DGI_WHOLE_CELL];
+  const dgi_correction *found = c->of ? c->of[part.cell][part.face] : NULL;
+  for (int i = 0; found && found->survey == c->times && i < layout->op->element->node_count; i++)
+    load[i] += found->factor * found->moments[i];
+}
+
 static dgi_slot slot_of(int on_faces) {
   return on_faces ? DGI_CONDITION : DGI_SOURCE;
 }
@@ -91,25 +105,55 @@ static dgrod_status find_partner_ratio(dgi_visit *visit, dgi_part part,
 
 /* Where c or alpha is as rough as the data, those are likely to be it times a smooth level. The
  * errors of the usual rule then cancel in the two terms, so it is the better one. */
-static dgrod_status replace(void *context, dgi_part part, const dgi_part_points *points,
-                            const double *values, double share) {
+static dgrod_status replace(void *context, const dgi_survey_entry *entry,
+                            const dgi_part_points *points, const double *values) {
   dgi_visit *visit = context;
+  const dgi_part part = entry->part;
   const bool on_face = part.face != DGI_WHOLE_CELL;
   const int n = visit->op->element->node_count;
   dgi_load_corrections *c = &visit->layout->corrections[on_face];
-  double *change = NULL, ratio = 0, partner_ratio = 0;
-  if (!c->loads) ALLOCATE(&c->pool, c->loads, visit->op->mesh->cell_count);
-  ALLOCATE(&c->pool, change, n);
+  double change[DGI_MOST_NODES] = {0}, ratio = 0, partner_ratio = 0;
   TRY(find_change(visit, slot_of(on_face), part, points, values, change, &ratio));
   TRY(find_partner_ratio(visit, part, points, &partner_ratio));
-  for (int i = 0; i < n; i++) change[i] *= share;
-  c->loads[part.cell][part.face] =
-      ratio > fmin(100 * partner_ratio, 0.1 + 2 * partner_ratio) ? change : NULL;
+  if (!c->of) ALLOCATE(&c->pool, c->of, visit->op->mesh->cell_count);
+  dgi_correction *kept = c->of[part.cell][part.face];
+  if (!kept) {
+    ALLOCATE(&c->pool, kept, 1);
+    ALLOCATE(&c->pool, kept->moments, n);
+    c->of[part.cell][part.face] = kept;
+  }
+  const bool is_matched = !(ratio > fmin(100 * partner_ratio, 0.1 + 2 * partner_ratio));
+  for (int i = 0; i < n; i++) kept->moments[i] = is_matched ? 0 : change[i];
+  *kept = (dgi_correction){*entry, kept->moments, entry->doubt, c->times};
   return DGROD_OK;
+}
+
+static bool reuse(void *context, dgi_survey_entry *entry) {
+  const dgi_visit *visit = context;
+  const dgi_load_corrections *c = &visit->layout->corrections[entry->part.face != DGI_WHOLE_CELL];
+  dgi_correction *kept = c->of ? c->of[entry->part.cell][entry->part.face] : NULL;
+  const double factor =
+      kept ? dgi_roughness_factor(&entry->roughness, &kept->entry.roughness) : NAN;
+  if (!kept || !isfinite(factor)) return false;
+  kept->factor = factor * entry->doubt;
+  kept->survey = c->times;
+  entry->mean = fabs(entry->mean + fabs(factor) * (kept->entry.mean - kept->entry.roughness.mean));
+  entry->error = fabs(factor) * kept->entry.error;
+  return true;
 }
 
 void dgi_load_survey_end(dgi_load_survey *survey) {
   for (int k = 0; k < 2; k++) dgi_pool_clear(&survey->surveys[k].pool);
+}
+
+/* What a callback computes may change between calls of the library, though it is not set again. */
+static void start_afresh(const dgrod_operator *op, dgi_load_corrections *c) {
+  const bool is_same = c->revision == op->data_revision;
+  dgi_pool_clear(&c->pool);
+  *c = (dgi_load_corrections){.has_warned = c->has_warned && is_same,
+                              .was_in_vain = c->was_in_vain && is_same,
+                              .revision = op->data_revision,
+                              .call = op->calls};
 }
 
 void dgi_load_survey_start(dgi_visit *visit, dgi_load_survey *survey) {
@@ -124,23 +168,26 @@ void dgi_load_survey_start(dgi_visit *visit, dgi_load_survey *survey) {
       varies = true;
       moves |= (op->settings[slot][label].flags & DGROD_USES_TIME) != 0;
     }
-    if (c->is_valid && c->revision == op->data_revision && (!moves || c->time == visit->state.time))
-      continue;
-    dgi_pool_clear(&c->pool);
-    *c = (dgi_load_corrections){.is_valid = !varies,
-                                .has_warned = c->has_warned && c->revision == op->data_revision,
-                                .revision = op->data_revision,
-                                .time = visit->state.time};
+    const bool is_same_call = c->revision == op->data_revision && c->call == op->calls;
+    if (c->is_valid && is_same_call && (!moves || c->time == visit->state.time)) continue;
+    const bool is_repeated = moves && visit->state.stable;
+    if (!is_same_call || !is_repeated) start_afresh(op, c);
+    c->is_valid = !varies;
+    c->time = visit->state.time;
+    c->times++;
     survey->is_due[on_faces] = varies;
-    survey->surveys[on_faces] = (dgi_survey){.geometry = op->space->geometry,
-                                             .dim = op->mesh->dim - on_faces,
-                                             .degree = op->element->degree,
-                                             .name = on_faces ? "the flux datum" : "the source",
-                                             .is_repeated = moves && visit->state.stable,
-                                             .context = visit,
-                                             .true_faces = on_faces ? data_faces : true_faces,
-                                             .evaluate = evaluate,
-                                             .replace = replace};
+    survey->surveys[on_faces] =
+        (dgi_survey){.geometry = op->space->geometry,
+                     .dim = op->mesh->dim - on_faces,
+                     .degree = op->element->degree,
+                     .name = on_faces ? "the flux datum" : "the source",
+                     .is_repeated = is_repeated,
+                     .may_search = is_repeated ? dgi_is_time_to_look(c->times) : !c->was_in_vain,
+                     .context = visit,
+                     .true_faces = on_faces ? data_faces : true_faces,
+                     .evaluate = evaluate,
+                     .replace = replace,
+                     .reuse = reuse};
   }
 }
 
@@ -188,7 +235,8 @@ dgrod_status dgi_load_survey_finish(dgi_load_survey *survey) {
     c->error = survey->surveys[on_faces].error;
     c->is_valid = true;
     const dgi_survey *done = &survey->surveys[on_faces];
-    if (!on_faces && done->is_blank && !done->is_repeated && !c->has_warned)
+    c->was_in_vain |= done->was_in_vain;
+    if (!on_faces && done->is_blank && done->was_in_vain && !done->is_repeated)
       dgi_log(DGROD_LOG_WARNING, "the source is zero wherever it was sampled: if it has a narrow "
                                  "peak, make the mesh fine there");
   }

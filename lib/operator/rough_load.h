@@ -1,5 +1,5 @@
-/* Corrects the load where the usual rules do not resolve the source or the flux data. The
- * corrections are kept until those change, so the rest of the load may change at no extra cost. */
+/* Corrects the load where the usual rules do not resolve the source or the flux data. Within one
+ * solve or run, the corrections are kept for as long as those change only by a factor. */
 #ifndef DGI_ROUGH_LOAD_H
 #define DGI_ROUGH_LOAD_H
 
@@ -25,10 +25,7 @@ dgrod_status dgi_load_survey_cell(dgi_load_survey *survey, const double *source)
 /* Finds the corrections. Collective. */
 dgrod_status dgi_load_survey_finish(dgi_load_survey *survey);
 
-/* What is to be added to the load of a part, [nodes]; or NULL. */
-static inline const double *dgi_load_correction(const dgi_layout *layout, dgi_part part) {
-  const dgi_load_corrections *c = &layout->corrections[part.face != DGI_WHOLE_CELL];
-  return c->loads ? c->loads[part.cell][part.face] : NULL;
-}
+/* load[nodes] += the correction of a part, if it has one. */
+void dgi_add_correction(const dgi_layout *layout, dgi_part part, double *load);
 
 #endif

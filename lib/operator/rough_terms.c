@@ -8,13 +8,16 @@ enum { LEAST_DEGREE = 6 };
 static const double rough_share = 0.08, rough_size = 0.01;
 /* The points of the first look, unless the mesh is so fine that three in each direction are more.
  */
-static const double budget = 3e4;
-enum { MOST_SECOND_LOOKS = 200, TIMES_BETWEEN_LOOKS = 64 };
+static const double first_budget = 3e4;
+/* Those of another, at a term that seemed constant in each part: it must have been given for a
+ * reason. */
+static const double flat_budget = 2e5;
+enum { MOST_SECOND_LOOKS = 200 };
 
 typedef struct {
   dgi_visit *visit;
   dgi_slot slot;
-  bool has_diffusion;
+  bool has_diffusion, varies;
   int64_t refusals; /* At its start. */
   dgi_pool pool;
   int32_t count;
@@ -95,13 +98,14 @@ static int part_dimension(const inspection *look) {
   return look->visit->op->mesh->dim - (dgi_slot_kind(look->slot) == DGROD_TAG_FACES);
 }
 
-static dgrod_status look_everywhere(inspection *look) {
+static dgrod_status look_everywhere(inspection *look, double budget, int most_points) {
   const dgrod_mesh *mesh = look->visit->op->mesh;
   const int dim = part_dimension(look);
   const bool on_faces = dim < mesh->dim;
   const double parts = on_faces ? dgi_shaped_face_count(look->visit->op->space->geometry)
                                 : (double)mesh->global_cell_count;
-  const int points = (int)fmin(fmax(pow(budget / parts, 1.0 / dim), 3), 7) + (dim == 1 ? 5 : 0);
+  const int points =
+      (int)fmin(fmax(pow(budget / parts, 1.0 / dim), 3), most_points) + (dim == 1 ? 5 : 0);
   dgi_gauge gauge;
   TRY(dgi_gauge_create(&look->pool, dim, points, points > 4 ? 3 : 2, &gauge));
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)
@@ -109,6 +113,7 @@ static dgrod_status look_everywhere(inspection *look) {
       dgi_survey_entry entry = {.part = {cell, on_faces ? k : DGI_WHOLE_CELL}};
       if (!is_in_use(look, entry.part)) continue;
       TRY(overlook(look, measure(&(subject){look, entry.part, 0}, &gauge, &entry.roughness)));
+      look->varies |= entry.roughness.share > 0;
       look->peak = fmax(look->peak, entry.roughness.peak);
       if (!(entry.roughness.share > 0.5 * rough_share)) continue;
       RESERVE(&look->pool, look->entries, look->count + 1);
@@ -124,14 +129,19 @@ static double size_of_term(const inspection *look, const dgi_roughness *r) {
 
 /* What no polynomial follows, over the term's size. Values that stand out may be the flank of a
  * peak, or just a kink near a corner: an adaptive rule tells which. */
-static dgrod_status find_severity(subject *s, const dgi_gauge *gauge, double *severity) {
+static dgrod_status find_severity(subject *s, const dgi_gauge *gauge, const dgi_roughness *first,
+                                  double *severity) {
   SCRATCH(scratch);
   enum { PIECES = 24 };
   dgi_roughness r;
   dgi_adaptive_result closer;
   TRY(measure(s, gauge, &r));
+  if (s->look->visit->is_strained) return DGROD_OK;
   const double size = size_of_term(s->look, &r);
   *severity = r.share > rough_share ? r.residual / size : 0;
+  /* These points may have missed a small patch that the first ones hit. */
+  if (r.share == 0 || (first->spike > 1 && r.residual < 0.01 * first->residual))
+    *severity = first->residual / size_of_term(s->look, first);
   if (*severity > rough_size || r.spike == 1) return DGROD_OK;
   const dgi_adaptive_job job = {gauge, integrand, s, size, 0.01 * rough_size, size, 1, PIECES};
   TRY(dgi_integrate_adaptively(&scratch, &job, &closer));
@@ -149,8 +159,8 @@ static dgrod_status look_closely(inspection *look, dgi_part *part, double *worst
     if (!(first->residual * first->spike > rough_size * size_of_term(look, first))) continue;
     if (looks++ == 0)
       TRY(dgi_gauge_create(&look->pool, dim, degree + (dim == 1 ? 6 : 2), degree, &gauge));
-    TRY(overlook(look,
-                 find_severity(&(subject){look, look->entries[i].part, 0}, &gauge, &severity)));
+    TRY(overlook(
+        look, find_severity(&(subject){look, look->entries[i].part, 0}, &gauge, first, &severity)));
     if (severity > *worst) *worst = severity, *part = look->entries[i].part;
   }
   return DGROD_OK;
@@ -166,7 +176,7 @@ static double negligible_size(const dgi_form *form, dgi_slot slot) {
                                                    : 0;
 }
 
-static dgrod_status inspect(const dgi_form *form, dgi_state state, dgi_slot slot,
+static dgrod_status inspect(const dgi_form *form, dgi_state state, dgi_slot slot, bool is_first,
                             const char *name) {
   dgrod_operator *op = form->layout->op;
   VISIT(visit, form->layout, state);
@@ -180,7 +190,9 @@ static dgrod_status inspect(const dgi_form *form, dgi_state state, dgi_slot slot
   dgi_vec place;
   double worst = 0;
   visit.freezes_u = true;
-  TRY(dgi_agree(op->mesh->comm, look_everywhere(&look)));
+  TRY(dgi_agree(op->mesh->comm, look_everywhere(&look, first_budget, 7)));
+  if (is_first && !dgi_any(op->mesh->comm, look.varies))
+    TRY(dgi_agree(op->mesh->comm, look_everywhere(&look, flat_budget, DGI_MOST_GAUSS_POINTS - 5)));
   look.peak = dgi_max(op->mesh->comm, look.peak);
   TRY(dgi_agree(op->mesh->comm, look_closely(&look, &part, &worst)));
   if (!(dgi_find_worst_part(op->space->geometry, part, worst, &place) > rough_size))
@@ -200,8 +212,7 @@ dgrod_status dgi_warn_of_rough_terms(const dgi_form *form, dgi_state state) {
   dgrod_operator *op = form->layout->op;
   const unsigned unseen = op->roughness.unseen;
   if (!unseen && op->roughness.time == state.time) return DGROD_OK;
-  const int64_t count = ++op->roughness.times;
-  const bool is_time = count % TIMES_BETWEEN_LOOKS == 0 || !(count & (count - 1));
+  const bool is_time = dgi_is_time_to_look(++op->roughness.times);
   op->roughness.time = state.time;
   op->roughness.unseen = 0;
   for (size_t i = 0; i < sizeof slots / sizeof *slots; i++) {
@@ -212,7 +223,8 @@ dgrod_status dgi_warn_of_rough_terms(const dgi_form *form, dgi_state state) {
       const bool is_due = unseen >> slot & 1U || (is_time && setting->flags & DGROD_USES_TIME);
       if (is_due && is_watched(slot, setting)) name = setting->callback.name;
     }
-    if (name && !(op->roughness.reported >> slot & 1U)) TRY(inspect(form, state, slot, name));
+    if (name && !(op->roughness.reported >> slot & 1U))
+      TRY(inspect(form, state, slot, unseen >> slot & 1U, name));
   }
   return DGROD_OK;
 }

@@ -4,8 +4,9 @@ enum { MOST_SHORT_STEPS = 100, MOST_SLOW_BLOCKS = 30 };
 /* A block is this many steps, or as many iterations of Newton's method as they should take. */
 enum { BLOCK = 1000, BLOCK_ITERATIONS = 10 * BLOCK };
 
-/* A solution that has decayed below this share of its peak is followed no closer. */
-static const double least_share = 1e-4;
+/* A solution that has decayed below this share of its peak is followed no closer; unless
+ * the reaction or the velocity changes in time, and so may come to amplify what is left. */
+static const double least_share = 1e-4, least_share_if_amplified = 1e-40;
 /* The steps that a run still needs, at its present pace. */
 static const double reported_steps = 1e6, refused_steps = 1e7;
 /* The start of a Runge-Kutta scheme is two steps, of which the second may be ten times the first.
@@ -23,7 +24,10 @@ dgrod_status dgi_control_note_size(dgi_control *control, TS ts, Vec u, PetscBool
   c->peak = fmax(c->peak, size);
   PETSC(TSGetTolerances(c->ts, &absolute, NULL, &relative, NULL));
   if (absolute != c->absolute) return DGROD_OK;
-  c->absolute = fmax(relative * fmax(fmax(c->size, c->coming), least_share * c->peak), 1e-290);
+  const uint32_t flags =
+      dgi_summarise(c->op, DGI_REACTION).flags | dgi_summarise(c->op, DGI_VELOCITY).flags;
+  const double share = flags & DGROD_USES_TIME ? least_share_if_amplified : least_share;
+  c->absolute = fmax(relative * fmax(fmax(c->size, c->coming), share * c->peak), 1e-290);
   PETSC(TSSetTolerances(c->ts, c->absolute, NULL, relative, NULL));
   return dgi_from_petsc(TSSetTolerances(ts, c->absolute, NULL, relative, NULL));
 }

@@ -122,6 +122,11 @@ dgrod_status dgi_scheme_review(TS ts, const dgrod_operator *op, bool adapts) {
   bool carries_slope = false;
   TRY(look_up(ts, &v));
   TRY(dgi_scheme_carries_slope(ts, &carries_slope));
+  PetscBool is_theta = PETSC_FALSE, has_end = PETSC_FALSE;
+  PetscReal theta = 1;
+  PETSC(PetscObjectTypeCompare((PetscObject)ts, TSTHETA, &is_theta));
+  if (is_theta) PETSC(TSThetaGetTheta(ts, &theta));
+  PETSC(PetscOptionsHasName(NULL, op->prefix, "-ts_max_time", &has_end));
   if (v.standing == STALLS && adapts && has_moving_dirichlet_data(op))
     return FAIL(DGROD_ERROR_UNSUPPORTED,
                 "the time stepping scheme '%s' cannot adapt its steps where Dirichlet data move: "
@@ -133,6 +138,15 @@ dgrod_status dgi_scheme_review(TS ts, const dgrod_operator *op, bool adapts) {
             "the time stepping scheme '%s' may have only order 1, and miss its tolerance, where "
             "data depend on time: use rosw ra34pw2",
             v.name);
+  if (theta < 0.5)
+    dgi_log(DGROD_LOG_WARNING,
+            "the time stepping scheme 'theta' is unstable with theta = %g unless its steps are as "
+            "short as an explicit one's: use 0.5 or more",
+            theta);
+  if (has_end)
+    dgi_log(DGROD_LOG_WARNING,
+            "the PETSc option -%sts_max_time has no effect: the run has its own end time",
+            op->prefix);
   if (carries_slope)
     dgi_log(DGROD_LOG_WARNING, "the time stepping scheme 'alpha' may have only order 1 with these "
                                "parameters, and miss its tolerance: use bdf");

@@ -2,6 +2,7 @@
 #include "core/team.h"
 #include "operator/assemble.h"
 #include "operator/call.h"
+#include "operator/peclet.h"
 #include "operator/review.h"
 #include "solver/iterative.h"
 #include "solver/nonlinear.h"
@@ -56,6 +57,7 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   PETSC_TOGETHER(op->mesh->comm, MatCreateVecs(system->shell, &u, &rhs));
   TRY(dgi_assemble_vector(system->form, (dgi_state){.time = field->time}, rhs));
   TRY(dgi_system_solve(system, rhs, 0, u));
+  TRY(dgi_warn_of_gathering(system->form));
   TRY(dgi_check_rounding(system, rhs, u));
   TRY(dgi_recover_digits(system, field->time, rhs, u));
   if (op->method == DGROD_METHOD_ITERATIVE) TRY(dgi_iterate_reconstruction(system, rhs, u));
@@ -116,6 +118,7 @@ dgrod_status dgrod_operator_assemble(dgrod_operator *op, Mat matrix, Vec rhs) {
   TRY(require_linear(op));
   TRY(dgi_check_index_range(op));
   USE_PETSC();
+  op->calls++;
   FORM(form);
   TRY(dgi_get_form(op, (dgi_state){0}, &form));
   if (rhs) TRY(dgi_shape_vector(op, rhs));

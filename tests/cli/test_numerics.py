@@ -71,6 +71,27 @@ class Numerics(Case):
         self.assertRegex(warning, r"the flow enters near \(-")
         self.quiet(f"{line} --robin max(-nx,0),0")
 
+    def test_a_flow_that_gathers(self):
+        line = "disk.geo --size .3 --velocity=-x,-y --source 1 --probe 0,0 --diffusion"
+        (warning,) = self.solve(f"{line} .01")["warnings"]
+        self.assertRegex(warning, "c . div b is negative")
+        self.assert_close(self.quiet(f"{line} .2")["probes"][0], (math.exp(2.5) - 1) / 2, 1e-3)
+
+    def test_what_has_decayed_can_grow_again(self):
+        result = self.quiet(
+            "disk.geo --size 1 --degree 2 --neumann 0 --initial 1 --reaction 40*cos(t) "
+            f"--end-time {math.pi} --probe 0,0"
+        )
+        self.assert_close(result["probes"][0], 1, 1e-4)
+
+    def test_time_options_that_cannot_work(self):
+        line = "disk.geo --size 1 --degree 2 --initial 1-x^2-y^2 --end-time .02 --time-step .01 --"
+        for options, pattern in [
+            ("-dgrod_ts_type theta -dgrod_ts_theta_theta .25", "'theta' is unstable"),
+            ("-dgrod_ts_max_time .01", "ts_max_time has no effect"),
+        ]:
+            self.assertRegex(self.solve(f"{line} {options}")["warnings"][0], pattern)
+
     def test_a_curved_interface_conserves_heat(self):
         result = self.quiet(
             "coated.geo --size .6 --degree 2 --diffusion core=10 --diffusion coat=1 "

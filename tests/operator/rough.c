@@ -14,6 +14,7 @@ FORMULA(ray, (fmax(x, 0) * exp(-(y - 0.1) * (y - 0.1) / (k * k)) / (sqrt(DGI_PI)
 FORMULA(bead, ((x * x + y * y + z * z < k * k) * 0.75 / (DGI_PI * k * k * k)))
 FORMULA(moving_spot, (exp(-((x - t / 2) * (x - t / 2) + y * y) / (k * k)) / (DGI_PI * k * k)))
 
+FORMULA(speck, (1 + (hypot(x - 0.13, y - 0.2) < k) / (DGI_PI * k * k)))
 FORMULA(step, (x > 0.1 ? 10 : 1))
 FORMULA(kink, (1 + fabs(x - 0.1)))
 FORMULA(noise, (sin(3e3 * x) * sin(3e3 * y) > 0.9))
@@ -64,6 +65,7 @@ TEST(narrow_sources_are_found) {
     for (int digits = 1; digits <= 3; digits++)
       assert_near(load_of(DISK, degree, DGROD_SOURCE, spot, pow(10, -digits)), 1, smooth);
   assert_near(load_of(DISK, 3, DGROD_SOURCE, spot_on_a_floor, 0.02), 1 + DGI_PI, smooth);
+  assert_near(load_of(DISK, 2, DGROD_SOURCE, speck, 0.02), 1 + DGI_PI, 4 * sharp);
   assert_near(load_of(BALL, 2, DGROD_SOURCE, cloud, 0.02), 1, smooth);
   assert_near(load_of(BALL, 3, DGROD_SOURCE, bead, 0.3), 1, sharp);
 }
@@ -96,6 +98,37 @@ TEST(a_narrow_initial_state_and_a_moving_source_keep_their_heat) {
   problem_close(&p);
 }
 
+/* The manual lets a source change between solves without being set again. */
+TEST(a_source_that_changes_between_solves_is_surveyed_again) {
+  problem p = start(DISK, 3, NEUMANN);
+  double width = 0.02;
+  set_number(&p, DGROD_REACTION, 1);
+  set_term(&p, DGROD_SOURCE, 0, spot, &width);
+  for (int i = 0; i < 3; i++) {
+    width *= 1.7;
+    assert_ok(dgrod_operator_solve(p.op, p.u));
+    assert_near(heat_of(&p), 1, smooth);
+  }
+  problem_close(&p);
+}
+
+static int counted_patch(const dgrod_points *at, double *values, void *calls) {
+  *(int64_t *)calls += at->count;
+  for (int64_t i = 0; i < at->count; i++) values[i] = (at->x[i] > 0.3) * at->time;
+  return 0;
+}
+
+TEST(a_patch_that_only_changes_its_strength_is_not_refined_in_each_stage) {
+  problem p = start(DISK, 2, NEUMANN);
+  int64_t points = 0;
+  set_term(&p, DGROD_SOURCE, TIME, counted_patch, &points);
+  assert_ok(dgrod_operator_evolve(p.op, 1, 0.01, NULL, NULL, p.u));
+  assert_near(2 * heat_of(&p) / (acos(0.3) - 0.3 * sqrt(0.91)), 1, sharp);
+  /* Each of the 500 stages would take 1e5 points. */
+  assert_below((double)points, 5e6);
+  problem_close(&p);
+}
+
 static void expect(dgrod_term term, dgrod_function function, const char *words) {
   problem p = start(DISK, 3, DIRICHLET);
   double width = 0.02;
@@ -110,6 +143,7 @@ static void expect(dgrod_term term, dgrod_function function, const char *words) 
 
 TEST(what_no_rule_can_mend_gets_a_warning_with_its_place) {
   expect(DGROD_DIFFUSION, step, "the diffusion jumps");
+  expect(DGROD_DIFFUSION, speck, "the diffusion jumps");
   expect(DGROD_REACTION, spot_on_a_floor, "the reaction jumps");
   expect(DGROD_DIRICHLET, step, "the Dirichlet datum jumps");
   expect(DGROD_DIRICHLET, ray, "the Dirichlet datum jumps");
@@ -124,6 +158,8 @@ int main(int argc, char **argv) {
       cmocka_unit_test(narrow_fluxes_are_found),
       cmocka_unit_test(a_narrow_source_acts_as_a_point_and_leaves_through_the_wall),
       cmocka_unit_test(a_narrow_initial_state_and_a_moving_source_keep_their_heat),
+      cmocka_unit_test(a_source_that_changes_between_solves_is_surveyed_again),
+      cmocka_unit_test(a_patch_that_only_changes_its_strength_is_not_refined_in_each_stage),
       cmocka_unit_test(what_no_rule_can_mend_gets_a_warning_with_its_place),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;
