@@ -2,6 +2,9 @@
 
 #include "core/dense.h"
 
+/* A smaller relative change may be the adaptive rule's own error, where the usual one is exact. */
+static const double least_change = 1e-5;
+
 typedef struct dgi_correction {
   dgi_survey_entry entry; /* What it was found for. */
   double *moments;        /* [nodes] */
@@ -43,9 +46,8 @@ static dgrod_status evaluate(void *context, dgi_part part, const dgi_part_points
 }
 
 /* moments[nodes] += scale times those of a term at a site of the visit's cell. */
-static dgrod_status add_site(dgi_visit *visit, dgi_slot slot, dgi_part part, dgi_site *site,
-                             double scale, double *moments) {
-  const dgi_setting *setting = dgi_part_setting(visit->op, slot, part);
+static dgrod_status add_site(dgi_visit *visit, const dgi_setting *setting, dgi_part part,
+                             dgi_site *site, double scale, double *moments) {
   double *values = NULL;
   if (site->rule.count == 0) return DGROD_OK;
   if (part.face == DGI_WHOLE_CELL) {
@@ -60,7 +62,7 @@ static dgrod_status add_site(dgi_visit *visit, dgi_slot slot, dgi_part part, dgi
 
 /* change[nodes]: a term's moments by the adaptive rule less those by the usual one; and the ratio
  * of their norms. In 3D the adaptive rule is on the straight cell, so a fan keeps its gaps. */
-static dgrod_status find_change(dgi_visit *visit, dgi_slot slot, dgi_part part,
+static dgrod_status find_change(dgi_visit *visit, const dgi_setting *setting, dgi_part part,
                                 const dgi_part_points *points, const double *values, double *change,
                                 double *ratio) {
   const bool on_face = part.face != DGI_WHOLE_CELL;
@@ -78,29 +80,32 @@ static dgrod_status find_change(dgi_visit *visit, dgi_slot slot, dgi_part part,
     TRY(dgi_cell_gap_rule(gaps.pool, visit->op->space->geometry, part.cell,
                           true_faces(visit, part.cell), 2 * visit->op->element->degree + 2,
                           &gaps.rule));
-  TRY(add_site(visit, slot, part, &gaps, 1, change));
+  TRY(add_site(visit, setting, part, &gaps, 1, change));
   const double whole = dgi_inner(n, change, change);
   TRY(dgi_get_points(
       visit, on_face ? dgi_data_site(visit->layout, part.cell, part.face) : DGI_VOLUME, &usual));
-  TRY(add_site(visit, slot, part, usual, -1, change));
+  TRY(add_site(visit, setting, part, usual, -1, change));
   *ratio = sqrt(dgi_inner(n, change, change) / fmax(whole, 1e-300));
   return DGROD_OK;
 }
 
-/* That ratio for the factor of u beside the data: c, or alpha. */
+/* That ratio for the factor of u beside the data, c or alpha; or else for a constant, where it
+ * shows how well the adaptive rule follows a curved shape. */
 static dgrod_status find_partner_ratio(dgi_visit *visit, dgi_part part,
                                        const dgi_part_points *points, double *ratio) {
+  static const dgi_setting one = {.callback = {.components = 1}, .constant = {1}};
   SCRATCH(scratch);
   const bool on_face = part.face != DGI_WHOLE_CELL;
   const dgi_slot slot = on_face ? DGI_ALPHA : DGI_REACTION;
+  const dgi_setting *partner = dgi_part_setting(visit->op, slot, part);
   double *values = NULL, change[DGI_MOST_NODES] = {0};
-  *ratio = 0;
-  if (!dgi_part_setting(visit->op, slot, part)->callback.function ||
-      (on_face && dgi_part_setting(visit->op, DGI_CONDITION, part)->term != DGROD_ROBIN))
-    return DGROD_OK;
+  if (on_face && dgi_part_setting(visit->op, DGI_CONDITION, part)->term != DGROD_ROBIN)
+    partner = &one;
   ALLOCATE_UNSET(&scratch, values, points->count);
-  TRY(dgi_evaluate_in_part(visit, slot, part, points, values));
-  return find_change(visit, slot, part, points, values, change, ratio);
+  for (int q = 0; q < points->count; q++) values[q] = 1;
+  if (partner->callback.function) TRY(dgi_evaluate_in_part(visit, slot, part, points, values));
+  return find_change(visit, partner->callback.function ? partner : &one, part, points, values,
+                     change, ratio);
 }
 
 /* Where c or alpha is as rough as the data, those are likely to be it times a smooth level. The
@@ -113,7 +118,8 @@ static dgrod_status replace(void *context, const dgi_survey_entry *entry,
   const int n = visit->op->element->node_count;
   dgi_load_corrections *c = &visit->layout->corrections[on_face];
   double change[DGI_MOST_NODES] = {0}, ratio = 0, partner_ratio = 0;
-  TRY(find_change(visit, slot_of(on_face), part, points, values, change, &ratio));
+  TRY(find_change(visit, dgi_part_setting(visit->op, slot_of(on_face), part), part, points, values,
+                  change, &ratio));
   TRY(find_partner_ratio(visit, part, points, &partner_ratio));
   if (!c->of) ALLOCATE(&c->pool, c->of, visit->op->mesh->cell_count);
   dgi_correction *kept = c->of[part.cell][part.face];
@@ -122,7 +128,8 @@ static dgrod_status replace(void *context, const dgi_survey_entry *entry,
     ALLOCATE(&c->pool, kept->moments, n);
     c->of[part.cell][part.face] = kept;
   }
-  const bool is_matched = !(ratio > fmin(100 * partner_ratio, 0.1 + 2 * partner_ratio));
+  const bool is_matched =
+      !(ratio > fmin(100 * partner_ratio + least_change, 0.1 + 2 * partner_ratio));
   for (int i = 0; i < n; i++) kept->moments[i] = is_matched ? 0 : change[i];
   *kept = (dgi_correction){*entry, kept->moments, entry->doubt, c->times};
   return DGROD_OK;
@@ -236,7 +243,8 @@ dgrod_status dgi_load_survey_finish(dgi_load_survey *survey) {
     c->is_valid = true;
     const dgi_survey *done = &survey->surveys[on_faces];
     c->was_in_vain |= done->was_in_vain;
-    if (!on_faces && done->is_blank && done->was_in_vain && !done->is_repeated)
+    if (!on_faces && done->is_blank && done->was_in_vain &&
+        !(dgi_summarise(survey->visit->op, DGI_SOURCE).flags & DGROD_USES_TIME))
       dgi_log(DGROD_LOG_WARNING, "the source is zero wherever it was sampled: if it has a narrow "
                                  "peak, make the mesh fine there");
   }
