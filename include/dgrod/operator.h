@@ -55,8 +55,9 @@ enum dgrod_function_flags {
   DGROD_MAY_BE_UNUSED = 4
 };
 
-/** How Dirichlet data are imposed. The first two give way to ::DGROD_METHOD_WEAK where convection
- * dominates at the boundary, since only that is stable then. */
+/** How Dirichlet data are imposed. The first two give way to ::DGROD_METHOD_WEAK where only that is
+ * stable: if convection dominates at the boundary, or in time if a curved flux face lies far from
+ * its cell. */
 typedef enum dgrod_method {
   DGROD_METHOD_ROD = 0,       /**< On the true boundary, in one step. The default. */
   DGROD_METHOD_ITERATIVE = 1, /**< The same solution, by repeated reconstruction. Steady, linear. */

@@ -5,7 +5,9 @@
 #include <string.h>
 
 static void add_product(int n, double scale, const double *matrix, const double *u, double *y) {
-  for (int i = 0; i < n; i++) y[i] += scale * dgi_inner(n, matrix + i * n, u);
+  double product[DGI_MOST_NODES];
+  dgi_multiply(n, n, matrix, u, product);
+  for (int i = 0; i < n; i++) y[i] += scale * product[i];
 }
 
 /* y += scale matrix u for a dense cell, through `modal` if that is there. */

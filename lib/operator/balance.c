@@ -1,7 +1,7 @@
 #include "operator/balance.h"
 
+#include "operator/capacity.h"
 #include "operator/coefficients.h"
-#include "operator/definite.h"
 
 void dgi_add_to_mean_rows(const dgrod_operator *op, double scale, const double *row, int stride,
                           double *matrix) {
@@ -30,8 +30,11 @@ dgrod_status dgi_sample_wall_flux(dgi_visit *visit, const dgi_form *form, int fa
   return dgi_add_moments(visit, site, 4, weights, row);
 }
 
-static dgrod_status add_reaction(dgi_visit *visit, dgi_site *gaps, dgi_dense_cell *dense) {
+static dgrod_status add_reaction(dgi_visit *visit, dgi_dense_cell *dense) {
   double *c = NULL, row[DGI_MOST_NODES] = {0};
+  dgi_site *gaps = NULL;
+  TRY(dgi_get_points(visit, DGI_GAPS, &gaps));
+  if (gaps->rule.count == 0) return DGROD_OK;
   TRY(dgi_evaluate_reaction(visit, gaps, &c));
   for (int q = 0; q < gaps->rule.count; q++) c[q] *= gaps->rule.weight[q];
   TRY(dgi_add_moments(visit, gaps, 1, c, row));
@@ -41,16 +44,10 @@ static dgrod_status add_reaction(dgi_visit *visit, dgi_site *gaps, dgi_dense_cel
 
 dgrod_status dgi_add_gaps(dgi_visit *visit, dgi_form *form, dgi_dense_cell *dense) {
   const int n = visit->op->element->node_count;
-  const double *weights = form->layout->mode_weights[visit->cell];
-  double row[DGI_MOST_NODES] = {0};
-  dgi_site *gaps = NULL;
-  TRY(dgi_get_points(visit, DGI_GAPS, &gaps));
-  if (gaps->rule.count == 0) return DGROD_OK;
-  if (form->record.has_reaction) TRY(add_reaction(visit, gaps, dense));
-  if (!form->layout->stable) return DGROD_OK;
+  const dgi_gap_capacity *capacity = form->layout->capacities[visit->cell];
+  if (form->record.has_reaction) TRY(add_reaction(visit, dense));
+  if (!capacity) return DGROD_OK;
   if (!dense->mass) ALLOCATE(&form->pool, dense->mass, n * n);
-  TRY(dgi_add_moments(visit, gaps, 1, gaps->rule.weight, row));
-  dgi_add_to_mean_rows(visit->op, 1, row, 1, dense->mass);
-  return weights ? dgi_add_mode_weights(visit->op->element, &visit->map, weights, 1, 0, dense->mass)
-                 : DGROD_OK;
+  dgi_add_to_mean_rows(visit->op, 1, capacity->integrals, 1, dense->mass);
+  return DGROD_OK;
 }

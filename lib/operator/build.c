@@ -85,7 +85,7 @@ static dgrod_status sample_fan(const builder *b, dgi_magnitudes *sizes) {
     TRY(dgi_add_volume(b->work, &modes, &unit, dense->modal_mass));
   }
   const double *weights = b->form->layout->mode_weights[visit->cell];
-  if (!weights || plan_of(b)->offset) return DGROD_OK;
+  if (!weights) return DGROD_OK;
   /* The trace of a tensor bounds its eigenvalues. */
   const bool is_tensor =
       dgi_cell_setting(visit->op, DGI_DIFFUSION, visit->cell)->callback.components > 1;

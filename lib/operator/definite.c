@@ -7,8 +7,6 @@
 /* The share of its square integral over the straight cell that a polynomial must keep. The penalty
  * grows like the inverse. */
 static const double least_share = 1e-3;
-/* Likewise for the heat capacity of a cell whose other modes keep all of theirs. */
-static const double least_mean_share = 0.1;
 
 dgrod_status dgi_add_mode_products(const dgrod_element *element, const dgi_affine *map,
                                    const dgi_rule *rule, double *gram) {
@@ -66,23 +64,6 @@ dgrod_status dgi_find_mode_weights(dgi_pool *pool, const dgrod_constraints *spac
   }
   ALLOCATE(pool, found, top + 1);
   *weights = memcpy(found, trial, sizeof(double) * (top + 1));
-  return DGROD_OK;
-}
-
-dgrod_status dgi_find_mean_weight(dgi_pool *pool, const dgrod_constraints *space, int32_t cell,
-                                  unsigned faces, const double **weights) {
-  SCRATCH(scratch);
-  const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
-  double share = 1, *found = NULL;
-  dgi_rule gaps;
-  TRY(dgi_cell_gap_rule(&scratch, space->geometry, cell, faces, 2 * space->element->degree + 2,
-                        &gaps));
-  for (int q = 0; q < gaps.count; q++)
-    share += gaps.weight[q] * (map.dim == 2 ? 2 : 6) / map.jacobian;
-  if (share >= least_mean_share) return DGROD_OK;
-  ALLOCATE(pool, found, space->element->degree + 1);
-  found[0] = least_mean_share - share;
-  *weights = found;
   return DGROD_OK;
 }
 

@@ -14,10 +14,6 @@
 dgrod_status dgi_find_mode_weights(dgi_pool *pool, const dgrod_constraints *space, int32_t cell,
                                    unsigned true_faces, const double **weights);
 
-/* The same for a cell of which only the mean is taken over the true shape. */
-dgrod_status dgi_find_mean_weight(dgi_pool *pool, const dgrod_constraints *space, int32_t cell,
-                                  unsigned faces, const double **weights);
-
 /* Whether they cost more than the highest degree of the gradient. Accepts NULL. */
 bool dgi_mode_weights_cost_order(const dgrod_element *element, const double *weights);
 

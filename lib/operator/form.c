@@ -116,7 +116,7 @@ static dgrod_status find_form(dgrod_operator *op, dgi_state state, dgi_form **fo
   bool is_weak = layout && layout->is_weak;
   if (!layout || (*latest)->revision != op->revision || !state.stable)
     TRY(dgi_needs_weak_layout(op, state, &is_weak));
-  if (layout && layout->is_weak != is_weak) layout = NULL;
+  if (layout && layout->is_weak != is_weak && !layout->has_wide_gaps) layout = NULL;
   if (!layout && is_weak && op->method != DGROD_METHOD_WEAK)
     dgi_log(DGROD_LOG_INFO, "convection may dominate at the boundary: using the method 'weak'");
   if (!layout) TRY(dgi_layout_create(op, state.stable, is_weak, &fresh));

@@ -1,6 +1,7 @@
 #include "operator/layout.h"
 
 #include "mesh/exchange.h"
+#include "operator/capacity.h"
 #include "operator/definite.h"
 #include "rod/stability.h"
 
@@ -194,7 +195,8 @@ static unsigned reduced_faces(const dgi_layout *layout, int32_t cell) {
   faces |= geometry->curved[cell] & ~(plan->constrained | plan->true_faces | plan->offset);
   if (block && block->theta < 1) faces |= geometry->curved[cell] & block->faces;
   if (dgi_mode_weights_cost_order(layout->op->element, layout->mode_weights[cell]))
-    faces |= plan->true_faces | plan->offset;
+    faces |= plan->true_faces;
+  if (layout->capacities[cell] && layout->capacities[cell]->is_reduced) faces |= plan->offset;
   for (int face = 0; plan->offset >> face; face++)
     if (plan->offset >> face & 1 && dgi_face_theta(layout, cell, face) < 1) faces |= 1U << face;
   return faces;
@@ -225,7 +227,7 @@ static dgrod_status prepare_true_shape(dgi_layout *layout, int32_t cell) {
   bool is_safe = !layout->is_weak;
   dgi_block *block = NULL;
   if (plan->offset && layout->stable)
-    TRY(dgi_find_mean_weight(&layout->pool, space, cell, plan->true_faces | plan->offset, weights));
+    TRY(dgi_find_gap_capacity(&layout->pool, space, cell, plan->offset, &layout->capacities[cell]));
   if (!plan->true_faces) return DGROD_OK;
   if (!is_safe && space->element->dim == 2)
     TRY(dgi_fan_is_stable(space, cell, plan->true_faces, &is_safe));
@@ -287,6 +289,7 @@ static dgrod_status build(dgi_layout *layout) {
   ALLOCATE(&layout->pool, layout->plans, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->blocks, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->fan_blocks, mesh->cell_count);
+  ALLOCATE(&layout->pool, layout->capacities, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->mode_weights, mesh->cell_count);
   ALLOCATE(&layout->pool, layout->constrained, (int64_t)mesh->cell_count + mesh->ghost_count);
   ALLOCATE(&layout->pool, layout->sites, mesh->cell_count);
@@ -296,6 +299,13 @@ static dgrod_status build(dgi_layout *layout) {
   TRY(plan_cells(layout));
   link_cells(layout);
   return DGROD_OK;
+}
+
+static bool has_wide_gaps(const dgi_layout *layout) {
+  bool found = false;
+  for (int32_t cell = 0; cell < layout->op->mesh->cell_count; cell++)
+    found |= layout->capacities[cell] && layout->capacities[cell]->is_reduced;
+  return dgi_any(layout->op->mesh->comm, found);
 }
 
 dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, bool is_weak, dgi_layout **layout) {
@@ -311,6 +321,13 @@ dgrod_status dgi_layout_create(dgrod_operator *op, bool stable, bool is_weak, dg
   dgrod_status status = dgi_agree(op->mesh->comm, made ? DGROD_OK : DGROD_ERROR_MEMORY);
   if (status == DGROD_OK) status = plan_faces(made);
   if (status == DGROD_OK) status = dgi_agree(op->mesh->comm, build(made));
+  if (status == DGROD_OK && op->method != DGROD_METHOD_CLASSICAL && has_wide_gaps(made)) {
+    dgi_layout_release(&made);
+    dgi_log(DGROD_LOG_INFO, "some cells lie far from their true faces: using the method 'weak'");
+    TRY(dgi_layout_create(op, stable, true, layout));
+    (*layout)->has_wide_gaps = true;
+    return DGROD_OK;
+  }
   if (status == DGROD_OK) status = plan_walls(made);
   if (status == DGROD_OK) status = report_reduction(made);
   if (status != DGROD_OK) {

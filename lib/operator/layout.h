@@ -47,13 +47,15 @@ typedef struct {
   /* All Dirichlet data are imposed by Nitsche's form and upwinding, and every cell has its true
    * shape. That has an energy estimate at any Peclet number, which ROD has not. */
   bool is_weak;
+  bool has_wide_gaps;           /* It is weak whether or not that was asked for: see capacity.h. */
   bool has_wall_fluxes;         /* On this rank: see balance.h. */
   uint8_t *conditions;          /* By face label: what this was built for. */
   dgi_cell_plan *plans;         /* [owned cells] */
   const dgi_block **blocks;     /* [owned cells]: for the constrained faces, or NULL. */
   const dgi_block **fan_blocks; /* Likewise for the true faces, in 2D. */
   const double **mode_weights;  /* [owned cells][degree + 1], or NULL: see definite.h. */
-  uint8_t *constrained;         /* The plans' member, for the ghosts too. */
+  const struct dgi_gap_capacity **capacities; /* [owned cells], in time; or NULL. */
+  uint8_t *constrained;                       /* The plans' member, for the ghosts too. */
   int32_t constrained_count, *constrained_cells;
   struct dgi_sites **sites; /* [owned cells]: kept where they are costly to make, else NULL. */
   /* By dgi_shaped_face_index, so that both sides of an interface agree. */

@@ -1,5 +1,6 @@
 #include "operator/matrices.h"
 
+#include "core/dense.h"
 #include "operator/balance.h"
 
 #include <string.h>
@@ -19,7 +20,7 @@ dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
         kernels->combine(n, dim, weights, table->dphi + q * n, count * n,
                          work->trial + (k * count + q) * n);
       }
-    kernels->add_products(n, n, dim * count, table->dphi, work->trial, own);
+    dgi_gemm("TN", n, n, dim * count, 1, table->dphi, work->trial, 1, own);
   }
   count = terms->transport.count;
   if (count > 0) {
@@ -29,7 +30,7 @@ dgrod_status dgi_add_volume(dgi_matrix_work *work, const dgi_table *table,
       for (int k = 0; k < dim; k++) weights[k + 1] = -*dgi_sample(&terms->transport, k, q);
       kernels->combine(n, dim + 1, weights, table->phi + q * n, count * n, work->test + q * n);
     }
-    kernels->add_products(n, n, count, work->test, table->phi, own);
+    dgi_gemm("TN", n, n, count, 1, work->test, table->phi, 1, own);
   }
   return DGROD_OK;
 }

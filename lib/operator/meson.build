@@ -4,6 +4,7 @@ lib_sources += files(
   'balance.c',
   'build.c',
   'call.c',
+  'capacity.c',
   'coefficients.c',
   'definite.c',
   'dg_norm.c',

@@ -100,6 +100,12 @@ class Numerics(Case):
         # The mesh's rules measure the core's volume to about 1e-9.
         self.assert_close(sum(result["flux"].values()), -math.pi, 1e-8)
 
+    def test_heat_is_stored_under_wide_gaps(self):
+        result = self.solve(
+            "ball.geo --size .8 --degree 5 --neumann 1 --end-time .1 --time-step .1"
+        )
+        self.assert_close(result["integral"], 0.1 * sum(result["flux"].values()), 1e-9)
+
     def test_a_narrow_source(self):
         result = self.quiet(
             "disk.geo --size .3 --source exp(-(x^2+y^2)/.01^2)/(pi*.01^2) --probe .5,0"
