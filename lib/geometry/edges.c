@@ -124,15 +124,16 @@ static dgrod_status find_series(dgi_binding *binding, dgi_bound_edge *edge) {
 
 dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_bound_edge *edge, double t,
                             dgi_vec *shift, dgi_vec *derivative) {
-  if (!edge->series) TRY(find_series(binding, &binding->edges[edge - binding->edges]));
+  dgi_bound_edge *kept = &binding->edges[edge - binding->edges];
+  if (!kept->series) TRY(find_series(binding, kept));
   const double z = 2 * t - 1;
   double value[SHIFT_TERMS + 2] = {1, z}, slope[SHIFT_TERMS + 2] = {0, 2};
   *shift = *derivative = (dgi_vec){{0}};
   for (int k = 0; k < SHIFT_TERMS; k++) {
     value[k + 2] = 2 * z * value[k + 1] - value[k];
     slope[k + 2] = 4 * value[k + 1] + 2 * z * slope[k + 1] - slope[k];
-    *shift = dgi_step(*shift, value[k + 2] - value[k], edge->series[k]);
-    *derivative = dgi_step(*derivative, slope[k + 2] - slope[k], edge->series[k]);
+    *shift = dgi_step(*shift, value[k + 2] - value[k], kept->series[k]);
+    *derivative = dgi_step(*derivative, slope[k + 2] - slope[k], kept->series[k]);
   }
   return DGROD_OK;
 }

@@ -47,7 +47,7 @@ static dgrod_status bend_triangle(const dgi_geometry *geometry, int32_t cell, un
 static dgrod_status measure_stretch(const dgi_geometry *geometry, dgi_part part, dgi_vec r,
                                     dgi_vec straight, dgi_vec image, double *stretch) {
   const double step = 1e-6, lambda[3] = {1 - r.x[0] - r.x[1], r.x[0], r.x[1]};
-  const int dim = geometry->mesh->dim;
+  const int dim = geometry->mesh->dim == 2 ? 2 : 3;
   dgi_vec near[2], images[2];
   int nearest = 0;
   for (int k = 1; k < dim; k++)

@@ -141,7 +141,7 @@ static jet find_solution(const problem *p, const double x[3], bool is_core) {
   if (!p->shape->core_axes) return w;
   /* With a factor that vanishes on the interface, both u and its flux are continuous. */
   jet level = {.v = -0.25};
-  for (int k = 0; k < p->shape->core_axes; k++)
+  for (int k = 0; k < p->shape->core_axes && k < 3; k++)
     level.v += x[k] * x[k], level.d[k] = 2 * x[k], level.dd[k][k] = 2;
   const jet product = times(level, w);
   const double factor = 1 / region_factor(p, is_core);
