@@ -34,7 +34,8 @@ static dgrod_status tabulate(dgi_pool *pool, const dgrod_operator *op, int32_t c
   ALLOCATE(&scratch, r, 2 * count);
   ALLOCATE_UNSET(pool, phi, (with_gradients ? 1 + map.dim : 1) * size);
   for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&map, x[q]);
-  for (int q = 0; q < count && bases && theta < 1; q++) r[count + q] = dgi_to_reference(&map, bases[q]);
+  for (int q = 0; q < count && bases && theta < 1; q++)
+    r[count + q] = dgi_to_reference(&map, bases[q]);
   double *dphi = with_gradients ? phi + size : NULL;
   TRY(dgi_shifted_basis(op->element, theta, count, r + count, r, phi, dphi));
   *table = (dgi_table){phi, dphi};
