@@ -25,8 +25,9 @@ LATEST ?= $(CURDIR)/build-latest/venv
 # $(call setup,FOLDER,OPTIONS) configures a build folder, or brings its options up to date.
 setup = meson setup $(if $(wildcard $1/build.ninja),--reconfigure) $1 $2 $(MESON_OPTIONS)
 run_tests = meson test -C $1 --print-errorlogs $2 $(TEST_OPTIONS)
-# Installing and the ABI do not depend on the variant, so only `make test` spends time on them.
-variant_tests = $(call run_tests,$1,--no-suite install --no-suite abi $2)
+# Installing and the ABI do not depend on the variant, so only `make test` spends time on them, and on
+# the long tests of accuracy.
+variant_tests = $(call run_tests,$1,--no-suite install --no-suite abi --no-suite long $2)
 latest_package = $$(echo $(LATEST)/lib/python3*/site-packages/$1)
 
 .PHONY: all demo test install docs bench parts sweep sweep-problems lint sanitize test-minimal test-latest abi-baseline clean
@@ -97,7 +98,7 @@ test-latest:
 	.ci/latest $(LATEST)
 	$(call setup,build-latest,-Dtests=enabled -Ddebug=false -Dgmsh_dir=$(LATEST) \
 	  -Dpetsc_dir=$(call latest_package,petsc) -Dslepc_dir=$(call latest_package,slepc))
-	$(call variant_tests,build-latest)
+	$(call run_tests,build-latest,--no-suite install --no-suite abi)
 
 abi-baseline:
 	@.ci/need build test

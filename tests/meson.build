@@ -51,7 +51,7 @@ endif
 python = find_program('python3', required: tests_option)
 
 # Each folder adds programs, as {'source': 'folder/name.c'}. One with 'ranks' runs under mpiexec, once
-# for each count in that list.
+# for each count in that list. The suite 'long' is left out of the builds that only vary the options.
 programs = []
 subdir('element')
 subdir('mesh')
@@ -74,7 +74,7 @@ foreach program : programs
     link_args: program.get('link_args', []),
   )
   if 'ranks' not in program
-    test(name, binary, env: test_env, timeout: 600)
+    test(name, binary, env: test_env, timeout: 600, suite: program.get('suite', []))
   elif mpiexec.found()
     foreach ranks : program['ranks']
       test(

@@ -13,7 +13,7 @@ foreach name : ['usage'] + (gmsh_dep.found() ? with_gmsh : [])
     args: ['-B', files('test_@0@.py'.format(name))],
     env: cli_env,
     depends: examples['dgrod-solve'],
-    suite: 'cli',
+    suite: name in ['numerics', 'manual'] ? ['cli', 'long'] : 'cli',
     timeout: 600,
   )
 endforeach

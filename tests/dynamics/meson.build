@@ -1,8 +1,8 @@
 programs += [
   {'source': 'dynamics/time.c'},
-  {'source': 'dynamics/loads.c'},
+  {'source': 'dynamics/loads.c', 'suite': 'long'},
   {'source': 'dynamics/growth.c'},
-  {'source': 'dynamics/choices.c'},
+  {'source': 'dynamics/choices.c', 'suite': 'long'},
   {'source': 'dynamics/nonlinear.c'},
   {'source': 'dynamics/stability.c'},
   {'source': 'dynamics/host.c'},
