@@ -55,7 +55,7 @@ static dgrod_status use_modes_if_needed(const builder *b) {
   for (int i = 0; i < block->count * b->visit->op->element->node_count; i++)
     growth = fmax(growth, fabs(block->basis[i]));
   if (growth < 8) return DGROD_OK;
-  b->form->has_modal_cells = true;
+  b->form->growth = fmax(b->form->growth, growth);
   TRY(allocate_matrix(b, &dense_cell(b)->modal_own));
   return allocate_matrix(b, &dense_cell(b)->modal_mass);
 }
@@ -383,7 +383,7 @@ static void share_magnitudes(dgi_form *form) {
   form->peclet = dgi_max(comm, form->peclet);
   form->fastest = dgi_max(comm, form->fastest);
   form->biot = dgi_max(comm, form->biot);
-  form->has_modal_cells = dgi_any(comm, form->has_modal_cells);
+  form->growth = dgi_max(comm, form->growth);
   form->hold = dgi_sum(comm, form->hold);
 }
 

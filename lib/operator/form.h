@@ -67,7 +67,6 @@ typedef struct dgi_form {
   int64_t revision;
   double time;
   bool depends_on_u, has_low_penalty;
-  bool has_modal_cells; /* On any rank. */
 
   dgi_record record;
   dgi_lanes *coefficients; /* [batches][record.size] */
@@ -81,6 +80,7 @@ typedef struct dgi_form {
   double least_diffusion, most_diffusion, fastest;
   double hold;   /* The integrals of |c| and |alpha|; infinite if there are Dirichlet data. */
   double biot;   /* The largest |alpha| h / kappa of a face. */
+  double growth; /* The largest G of a cell with modal matrices, or 0. */
   double peclet; /* The largest |b| h / (kappa N) of a cell. */
 
   dgi_lanes *work;

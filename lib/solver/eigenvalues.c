@@ -5,6 +5,7 @@
 #include "operator/review.h"
 #include "solver/spectrum.h"
 
+#include <float.h>
 #include <inttypes.h>
 
 static int64_t count_free_unknowns(const dgi_layout *layout) {
@@ -107,6 +108,13 @@ dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count,
   TRY(dgi_agree(comm, pairs && made ? DGROD_OK : DGROD_ERROR_MEMORY));
   TRY(dgi_find_spectrum(&scratch, form, free_count, count, pairs));
   dgi_review_options(op, DGI_SOLVED_EIGEN);
+  /* Modes get no refinement, so the rounding of nodal rows counts, times the stiffness. */
+  const double rounding = DBL_EPSILON * form->growth * pow(op->element->degree, 2);
+  if (rounding > 100 * op->tolerance)
+    dgi_log(DGROD_LOG_WARNING,
+            "rounding may leave a relative error of %.0e, because the boundary lies far outside "
+            "some cells for this degree: use a finer mesh, or a lower degree",
+            rounding);
   if (modes) TRY(make_modes(form, count, pairs, made));
   for (int i = 0; i < count; i++) {
     real[i] = pairs[i].real;

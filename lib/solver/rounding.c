@@ -56,7 +56,7 @@ dgrod_status dgi_recover_digits(dgi_system *system, double time, Vec rhs, Vec u)
   VECTOR(residual);
   VECTOR(change);
   PetscReal size = 0;
-  if (!system->form->has_modal_cells) return DGROD_OK;
+  if (system->form->growth == 0) return DGROD_OK;
   PETSC(VecNorm(u, NORM_2, &size));
   if (size == 0) return DGROD_OK;
   PETSC(MatCreateVecs(system->shell, &change, &residual));

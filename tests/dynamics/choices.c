@@ -1,7 +1,6 @@
 /* Every solver that this PETSc has, chosen by option or by a host, gives the right value or says by
  * name that it does not. */
 #include "dynamics/cases.h"
-#include "support/leaks.h"
 
 #include <dgrod/petsc.h>
 #include <unistd.h>
@@ -123,11 +122,7 @@ TEST(each_nonlinear_solver_is_right_or_named) {
       char options[64];
       if (!names[i] || strcmp(names[i], "python") == 0) continue;
       (void)snprintf(options, sizeof options, "-t_snes_type %s", names[i]);
-      /* PETSc loses its copy of the TS if a solver fails within the first step. */
-      if (k == STEADY)
-        try_options(k, options, names[i]);
-      else
-        MAY_LEAK(try_options(k, options, names[i]));
+      try_options(k, options, names[i]);
     }
   assert_false(PetscFree(names));
 }
