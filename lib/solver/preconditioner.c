@@ -25,8 +25,10 @@ static dgi_strategy choose(const dgi_system *system) {
   if (form->peclet <= highest_peclet && form->least_diffusion > 0) return DGI_BY_MULTIGRID;
   const double work = pow(op->element->node_count, 3) *
                       pow((double)op->mesh->global_cell_count, op->mesh->dim == 2 ? 1.5 : 2);
-  /* In a step so short that nothing crosses a cell, ILU is nearly exact. */
-  const bool is_short = system->shift * op->mesh->h > form->fastest;
+  /* In a step so short that nothing crosses a cell, by flow or by diffusion, ILU is nearly exact.
+   */
+  const double spreading = form->most_diffusion * pow(op->element->degree, 2) / op->mesh->h;
+  const bool is_short = system->shift * op->mesh->h > form->fastest + spreading;
   return work < 2e10 && !is_short && dgi_can_afford_factors(op) ? DGI_BY_FACTORS
                                                                 : DGI_BY_INCOMPLETE;
 }

@@ -119,7 +119,7 @@ class Numerics(Case):
         for choice in "--method weak", f"--robin 1,{u}+{slope}":
             self.assertLess(self.quiet(f"{line} {choice}")["error_l2"], 1e-11)
         if b"without SLEPc" not in self.run_line("--version").stdout:
-            result = self.solve("disk.geo --size .8 --degree 12 --neumann 0 --eigenvalues 1")
+            result = self.solve("ellipse.geo --size 1.2 --degree 12 --neumann 0 --eigenvalues 1")
             self.assertRegex(result["warnings"][0], "rounding may leave")
 
 
