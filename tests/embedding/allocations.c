@@ -182,11 +182,7 @@ TEST(in_a_steady_solve_and_its_results) {
 }
 
 TEST(in_time_newton_and_eigenvalues) {
-  /* The TS that PETSc loses holds on to PETSc's communicator, so that is made apart. */
-  MPI_Comm inner = MPI_COMM_NULL;
-  MAY_LEAK((void)PetscCommDuplicate(PETSC_COMM_SELF, &inner, NULL));
   fail_in_turn(dynamic, annulus_mesh(6, 1));
-  assert_int_equal(PetscCommDestroy(&inner), 0);
 }
 
 TEST(in_three_dimensions) {
@@ -201,6 +197,9 @@ int main(int argc, char **argv) {
       cmocka_unit_test(in_three_dimensions),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;
+  /* The TS that PETSc loses holds on to PETSc's communicator, so that is made apart. */
+  MPI_Comm inner = MPI_COMM_NULL;
+  MAY_LEAK((void)PetscCommDuplicate(PETSC_COMM_SELF, &inner, NULL));
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
-  return PetscFinalize() || failures;
+  return PetscCommDestroy(&inner) || PetscFinalize() || failures;
 }
