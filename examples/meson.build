@@ -39,6 +39,7 @@ if muparser_dep.found()
   tools += {
     'dgrod-solve': {
       'sources': files(
+        'solve/accuracy.c',
         'solve/console.c',
         'solve/domain.c',
         'solve/equation.c',

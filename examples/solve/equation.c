@@ -3,6 +3,9 @@
 #include "console.h"
 #include "problem.h"
 #include "process.h"
+#include "thresholds.h"
+
+#include <math.h>
 
 static uint32_t flags_of(const formula *values) {
   return (values->uses & USES_TIME ? DGROD_USES_TIME : 0) |
@@ -47,16 +50,24 @@ static void set_term(dgrod_operator *op, const term_option *t, int dimension) {
   set_formula(op, is_tensor ? DGROD_DIFFUSION_TENSOR : t->term, t->tag, t->values);
 }
 
+static int choose_degree(const options *o, int dimension) {
+  if (o->degree > 0 || o->accuracy == 0) return o->degree > 0 ? o->degree : DEFAULT_DEGREE;
+  const double *rule = first_degree[dimension - 2];
+  const double digits = -log10(o->accuracy) * (o->eigenvalues ? eigenvalue_digit : 1);
+  return (int)lround(fmax(fmin(rule[0] + rule[1] * digits, rule[2]), 2));
+}
+
 static dgrod_operator *create_operator(const options *o, const dgrod_mesh *mesh,
                                        const dgrod_boundary *boundary) {
   dgrod_operator *op = NULL;
+  const int degree = choose_degree(o, mesh_dimension(mesh));
   if (!o->normal_points) {
-    require(dgrod_operator_create(mesh, boundary, o->degree, &op));
+    require(dgrod_operator_create(mesh, boundary, degree, &op));
     return op;
   }
   dgrod_element *element = NULL;
   dgrod_constraints *constraints = NULL;
-  require(dgrod_element_create(mesh_dimension(mesh), o->degree, &element));
+  require(dgrod_element_create(mesh_dimension(mesh), degree, &element));
   require(dgrod_constraints_create(mesh, boundary, element, DGROD_POINTS_NORMAL, &constraints));
   require(dgrod_operator_create_from_constraints(constraints, &op));
   dgrod_constraints_destroy(&constraints);

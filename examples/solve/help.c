@@ -40,6 +40,11 @@ static const char help[] =
     "  --points ray|normal       where the ROD points go (ray)\n"
     "  --penalty C               the paper's penalty, in place of the geometric one\n"
     "  --tolerance E             the relative error at which iterations stop\n"
+    "The accuracy\n"
+    "  --accuracy E              choose the mesh and the degree for a relative error of E\n"
+    "  --max-unknowns K          stop refining there\n"
+    "  --max-memory GB           or there, on each rank (two thirds of what there is)\n"
+    "  --estimate                only estimate the errors, on the given mesh and degree\n"
     "The results\n"
     "  --exact EXPR              report the errors against this solution\n"
     "  --probe X,Y[,Z]           report the value there; repeatable\n"
@@ -52,7 +57,7 @@ static const char help[] =
     "EXPR is a formula of up to %d characters in x y z t pi e, with nx ny nz in a boundary\n"
     "condition and u in --source or --diffusion. It may compare, as in 0<x<1?2:3.\n"
     "PETSc options take the prefix dgrod_. The summary names the defaults that were assumed.\n"
-    "Exit status: 0 solved, 1 failed, 2 wrong usage.\n"
+    "Exit status: 0 solved, 1 failed, 2 wrong usage, 3 the accuracy was not reached.\n"
     "\n"
     "Example: dgrod-solve disk.msh --curve circle:0,0,1 --source 4 --probe 0,0\n";
 

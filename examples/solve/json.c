@@ -57,13 +57,13 @@ static FILE *member(FILE *out, const char *key) {
   return out;
 }
 
-static void print_fluxes(FILE *out, const results *r) {
+static void print_fluxes(FILE *out, const results *r, bool as_estimates) {
   fputc('{', out);
   for (int i = 0; i < r->flux_count; i++) {
     if (i) fputs(", ", out);
     print_string(out, r->fluxes[i].tag);
     fputs(": ", out);
-    print_number(out, r->fluxes[i].value);
+    print_number(out, as_estimates ? r->fluxes[i].estimate : r->fluxes[i].value);
   }
   fputc('}', out);
 }
@@ -82,16 +82,46 @@ static void print_fits(FILE *out, const results *r) {
   fputc(']', out);
 }
 
+/* values[mode_count][probe_count] */
+static void print_mode_probes(FILE *out, const results *r, const double *values) {
+  fputc('[', out);
+  for (int m = 0; m < r->mode_count; m++) {
+    if (m) fputs(", ", out);
+    print_list(out, r->probe_count, values + m * r->probe_count);
+  }
+  fputc(']', out);
+}
+
 static void print_modes(FILE *out, const results *r) {
   print_list(member(out, "eigenvalues"), r->mode_count, r->real);
   print_list(member(out, "eigenvalues_imaginary"), r->mode_count, r->imaginary);
-  if (!r->probe_count) return;
-  fputc('[', member(out, "mode_probes"));
-  for (int m = 0; m < r->mode_count; m++) {
-    if (m) fputs(", ", out);
-    print_list(out, r->probe_count, r->probes + m * r->probe_count);
+  if (r->probe_count) print_mode_probes(member(out, "mode_probes"), r, r->probes);
+}
+
+/* Like `member`, for an object that stands on one line. */
+static FILE *inner(FILE *out, const char *key) {
+  fprintf(out, ", \"%s\": ", key);
+  return out;
+}
+
+static void print_estimates(FILE *out, const results *r) {
+  const estimates *e = &r->estimates;
+  fputs("{\"l2\": ", member(out, "estimates"));
+  print_number(out, e->l2);
+  print_number(inner(out, "measure"), e->measure);
+  if (r->mode_count) {
+    print_list(inner(out, "eigenvalues"), r->mode_count, e->eigenvalues);
+    if (r->probe_count) print_mode_probes(inner(out, "mode_probes"), r, e->probes);
+  } else {
+    print_number(inner(out, "integral"), e->integral);
+    if (r->flux_count) print_fluxes(inner(out, "flux"), r, true);
+    print_number(inner(out, "total_flux"), e->total_flux);
   }
-  fputc(']', out);
+  if (r->probe_count) print_list(inner(out, "probes"), r->probe_count, e->probes);
+  fputc('}', out);
+  if (r->accuracy == 0) return;
+  fputs(r->is_reached ? "true" : "false", member(out, "reached"));
+  if (!r->is_reached) print_string(member(out, "cause"), r->cause);
 }
 
 static void print_messages(FILE *out, const message_list *list) {
@@ -155,7 +185,7 @@ void print_json(FILE *out, const results *r) {
     print_modes(out, r);
   } else {
     print_number(member(out, "integral"), r->integral);
-    if (r->flux_count) print_fluxes(member(out, "flux"), r);
+    if (r->flux_count) print_fluxes(member(out, "flux"), r, false);
     print_number(member(out, "total_flux"), r->total_flux);
   }
   if (r->probe_count) print_list(member(out, "probes"), r->probe_count, r->probes);
@@ -164,6 +194,7 @@ void print_json(FILE *out, const results *r) {
     print_number(member(out, "error_nodal"), r->error_nodal);
     print_number(member(out, "error_max"), r->error_max);
   }
+  if (r->has_estimates) print_estimates(out, r);
   fprintf(member(out, "seconds"), "{\"mesh\": %.17g, \"setup\": %.17g, \"solve\": %.17g}",
           r->mesh_seconds, r->setup_seconds, r->solve_seconds);
   print_assumptions_and_warnings(out);

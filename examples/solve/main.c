@@ -122,7 +122,7 @@ static void measure_fluxes(run *r) {
   require(status);
   found->total_flux = values[0];
   for (int32_t i = 1; i < used; i++)
-    found->fluxes[found->flux_count++] = (flux_result){tags[i], values[i]};
+    found->fluxes[found->flux_count++] = (flux_result){.tag = tags[i], .value = values[i]};
 }
 
 static void measure_error(const run *r, dgrod_norm norm, double *error) {
@@ -183,6 +183,7 @@ static void record_discretisation(const run *r, const dgrod_field *field, result
   int32_t dimension = 0;
   require(dgrod_field_get_mesh(field, &mesh));
   require(dgrod_mesh_get_size(mesh, &dimension, &found->cells, NULL, &found->h));
+  require(dgrod_field_get_degree(field, &found->degree));
   /* Each cell has binomial(degree + dimension, dimension) unknowns. */
   found->unknowns = found->cells;
   for (int k = 1; k <= dimension; k++) found->unknowns = found->unknowns * (found->degree + k) / k;
@@ -203,12 +204,12 @@ static void set_up(run *r) {
   report_on_options(o, mesh_dimension(mesh));
   r->probe_points = gather_probes(o, mesh_dimension(mesh));
   r->op = make_operator(o, mesh, boundary);
+  ask_for_accuracy(o, r->probe_points, r->op);
   dgrod_mesh_destroy(&mesh);
   dgrod_boundary_destroy(&boundary);
   require(dgrod_operator_create_field(r->op, &r->u));
   found->setup_seconds = seconds_now() - start - found->mesh_seconds;
 
-  found->degree = o->degree;
   found->mode_count = o->eigenvalues;
   found->probe_count = o->probe_count;
   found->probes = allocate(o->probe_count * (o->eigenvalues + (size_t)1), sizeof *found->probes);
@@ -252,10 +253,11 @@ int main(int argc, char **argv) {
     examine_modes(&r, modes);
   else
     examine_solution(&r);
+  collect_estimates(&r.options, r.op, &r.results);
   report_use_of_exact();
   report_unused_petsc_options(argc - own_words, argv + own_words);
   if (is_root()) (r.options.json ? print_json : print_summary)(results_stream(), &r.results);
   dgrod_field_destroy(&r.u);
   dgrod_operator_destroy(&r.op);
-  process_end(EXIT_SOLVED);
+  process_end(r.options.accuracy > 0 && !r.results.is_reached ? EXIT_NOT_REACHED : EXIT_SOLVED);
 }

@@ -169,6 +169,7 @@ static bool set_switch(options *o, const char *option) {
   if (same(option, "--version")) show_version();
   if (same(option, "--glue")) return o->glue = true;
   if (same(option, "--list")) return o->list = true;
+  if (same(option, "--estimate")) return o->estimates = true;
   if (same(option, "--json")) return o->json = true;
   if (same(option, "--verbose")) return o->verbose = true;
   return false;
@@ -257,6 +258,12 @@ static void set_value(options *o, words *w) {
     o->penalty = parse_positive(option, take_only_value(w));
   else if (same(option, "--tolerance"))
     o->tolerance = parse_positive(option, take_only_value(w));
+  else if (same(option, "--accuracy"))
+    o->accuracy = parse_positive(option, take_only_value(w));
+  else if (same(option, "--max-unknowns"))
+    o->max_unknowns = parse_positive(option, take_only_value(w));
+  else if (same(option, "--max-memory"))
+    o->max_memory = parse_positive(option, take_only_value(w));
   else if (same(option, "--end-time"))
     o->end_time = parse_positive(option, take_only_value(w));
   else if (same(option, "--time-step"))
@@ -312,6 +319,12 @@ static void check_files(options *o) {
 
 /* An option that would have no effect is probably a mistake, so it is refused. */
 static void check_combinations(const options *o) {
+  if (o->accuracy >= 1)
+    usage_error("--accuracy is a relative error, such as 1e-4, and must be below 1");
+  if (o->max_unknowns != floor(o->max_unknowns) || o->max_unknowns > most_unknowns)
+    usage_error("--max-unknowns must be a whole number, up to %g", most_unknowns);
+  if ((o->max_unknowns > 0 || o->max_memory > 0) && o->accuracy == 0)
+    usage_error("--max-%s needs --accuracy", o->max_unknowns > 0 ? "unknowns" : "memory");
   if (o->time_step > 0 && o->end_time == 0) usage_error("--time-step needs --end-time");
   if (o->eigenvalues && (o->end_time > 0 || o->initial || o->exact || is_nonlinear(o)))
     usage_error("--eigenvalues does not go with --end-time, --initial, --exact or a formula in u");
@@ -320,8 +333,7 @@ static void check_combinations(const options *o) {
 }
 
 options options_parse(int argc, char **argv) {
-  options o = {.degree = 4,
-               .curves = allocate(argc, sizeof(curve_option)),
+  options o = {.curves = allocate(argc, sizeof(curve_option)),
                .tags = allocate(argc, sizeof(named_option)),
                .numbers = allocate(argc, sizeof(named_option)),
                .terms = allocate(argc, sizeof(term_option)),
@@ -343,5 +355,6 @@ options options_parse(int argc, char **argv) {
   }
   check_files(&o);
   check_combinations(&o);
+  o.estimates |= o.accuracy > 0;
   return o;
 }

@@ -27,13 +27,15 @@ typedef struct named_option {
   formula *value;
 } named_option;
 
-/* A numeric option that was not given is 0, except for the degree. */
+/* A numeric option that was not given is 0. */
 typedef struct options {
   const char *file, *geometry, *output, *unit;
   bool file_is_geometry, output_is_series, normal_points, json, verbose, glue, list;
   bool has_unit, has_script; /* The geometry is a STEP or IGES file; it is a .geo file. */
+  bool estimates;            /* --estimate or --accuracy was given. */
   bool has_points;           /* --points was given. */
   int degree, refine, eigenvalues;
+  double accuracy, max_unknowns, max_memory;
   double size, scale, penalty, tolerance, end_time, time_step;
   dgrod_method method;
   formula *exact, *initial;

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdio.h>
 
-enum { EXIT_SOLVED = 0, EXIT_FAILED = 1, EXIT_USAGE = 2 };
+enum { EXIT_SOLVED = 0, EXIT_FAILED = 1, EXIT_USAGE = 2, EXIT_NOT_REACHED = 3 };
 
 /* Starts MPI, and PETSc with the words after "--". Returns the number of words before that. */
 int process_start(int argc, char **argv);

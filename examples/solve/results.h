@@ -8,7 +8,7 @@
 
 typedef struct flux_result {
   const char *tag;
-  double value;
+  double value, estimate;
 } flux_result;
 
 typedef struct fit_result {
@@ -24,6 +24,12 @@ typedef struct tag_result {
   double measure, centre[3], box[6]; /* The box is [2][dimension of the space]: low, then high. */
 } tag_result;
 
+/* Absolute errors, in the shape of the results. That of a flux stands beside its value. */
+typedef struct estimates {
+  double l2, measure, integral, total_flux;
+  double *probes, *eigenvalues;
+} estimates;
+
 typedef struct results {
   const char *unit, *file_unit; /* NULL where the file has none. */
   double scale;                 /* Of --scale, or 0. */
@@ -38,6 +44,10 @@ typedef struct results {
   fit_result *fits;         /* [fit_count] */
   double *probes;           /* [probe_count], or with modes [mode_count][probe_count] */
   double *real, *imaginary; /* [mode_count]: the eigenvalues. */
+  bool has_estimates, is_reached;
+  estimates estimates;
+  double accuracy;   /* What was asked for, or 0. */
+  const char *cause; /* Why it was not reached. */
   double mesh_seconds, setup_seconds, solve_seconds;
 } results;
 

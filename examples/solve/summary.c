@@ -7,24 +7,70 @@
 #include <math.h>
 #include <string.h>
 
+/* With an estimate, a number is rounded at the first digit that may be wrong, and the estimate is
+ * rounded up so as to cover that too. errors[i] is read only if there are estimates. */
+static void print_value(FILE *out, const results *r, double value, const double *errors, int i) {
+  if (!r->has_estimates || errors[i] == 0) {
+    fprintf(out, "%.12g", value);
+    return;
+  }
+  if (!isfinite(errors[i])) {
+    fprintf(out, "%.3g ± ∞", value);
+    return;
+  }
+  const double place = floor(log10(errors[i])), unit = pow(10, place);
+  const double rounded = round(value / unit) * unit + 0.0; /* The sum turns -0 into 0. */
+  const double error = ceil((errors[i] + fabs(value - rounded)) / unit) * unit;
+  const double leading = floor(log10(fmax(fabs(rounded), unit)));
+  if (rounded == 0)
+    fputc('0', out);
+  else if (place <= 0 && leading >= least_plain_exponent)
+    fprintf(out, "%.*f", (int)-place, rounded);
+  else
+    fprintf(out, "%.*e", (int)(leading - place), rounded);
+  fprintf(out, " ± %.2g", error);
+}
+
+static void print_line(FILE *out, const char *label, const results *r, double value,
+                       const double *errors, int i) {
+  fprintf(out, "%-11s ", label);
+  print_value(out, r, value, errors, i);
+}
+
 static void print_modes(FILE *out, const results *r) {
   for (int m = 0; m < r->mode_count; m++) {
-    fprintf(out, "eigenvalue  %.12g", r->real[m]);
-    if (r->imaginary[m] != 0) fprintf(out, " %+.12gi", r->imaginary[m]);
+    print_line(out, "eigenvalue", r, r->real[m], r->estimates.eigenvalues, m);
+    if (r->imaginary[m] != 0 && !r->has_estimates) fprintf(out, " %+.12gi", r->imaginary[m]);
+    if (r->imaginary[m] != 0 && r->has_estimates) {
+      fputs(", imaginary part ", out);
+      print_value(out, r, r->imaginary[m], r->estimates.eigenvalues, m);
+    }
     if (r->probe_count) fputs(", mode at the probes:", out);
-    for (int i = 0; i < r->probe_count; i++)
-      fprintf(out, " %.12g", r->probes[m * r->probe_count + i]);
+    for (int i = m * r->probe_count; i < (m + 1) * r->probe_count; i++) {
+      fputs(r->has_estimates && i > m * r->probe_count ? ", " : " ", out);
+      print_value(out, r, r->probes[i], r->estimates.probes, i);
+    }
     fputc('\n', out);
   }
 }
 
 static void print_solution(FILE *out, const results *r) {
+  const estimates *e = &r->estimates;
   if (r->is_transient) fprintf(out, "time        %.12g, in %" PRId64 " steps\n", r->time, r->steps);
-  fprintf(out, "integral    %.12g\n", r->integral);
-  for (int i = 0; i < r->flux_count; i++)
-    fprintf(out, "flux        %.12g through %s\n", r->fluxes[i].value, r->fluxes[i].tag);
-  fprintf(out, "total flux  %.12g\n", r->total_flux);
-  for (int i = 0; i < r->probe_count; i++) fprintf(out, "probe %-5d %.12g\n", i + 1, r->probes[i]);
+  print_line(out, "integral", r, r->integral, &e->integral, 0);
+  for (int i = 0; i < r->flux_count; i++) {
+    fputc('\n', out);
+    print_line(out, "flux", r, r->fluxes[i].value, &r->fluxes[i].estimate, 0);
+    fprintf(out, " through %s", r->fluxes[i].tag);
+  }
+  fputc('\n', out);
+  print_line(out, "total flux", r, r->total_flux, &e->total_flux, 0);
+  for (int i = 0; i < r->probe_count; i++) {
+    fprintf(out, "\nprobe %-5d ", i + 1);
+    print_value(out, r, r->probes[i], e->probes, i);
+  }
+  fputc('\n', out);
+  if (r->has_estimates) fprintf(out, "estimate    %.1e for the error in L2\n", e->l2);
   if (r->has_errors)
     fprintf(out, "error       %.3e in L2, %.3e nodal, %.3e at most\n", r->error_l2, r->error_nodal,
             r->error_max);
@@ -80,11 +126,14 @@ void print_summary(FILE *out, const results *r) {
     fprintf(out, "reduced     in order, on %.2g%% of the boundary\n", 100 * r->reduced);
   for (const message_list *s = console_assumptions(); s; s = s->next)
     fprintf(out, "assumed     %s\n", s->text);
-  fprintf(out, "measure     %.12g\n", r->measure);
+  print_line(out, "measure", r, r->measure, &r->estimates.measure, 0);
+  fputc('\n', out);
   if (r->mode_count)
     print_modes(out, r);
   else
     print_solution(out, r);
+  if (r->accuracy > 0)
+    fprintf(out, "accuracy    %g is %s%s\n", r->accuracy, r->is_reached ? "reached" : "not reached: ", r->cause);
   fprintf(out, "iterations  %" PRId64 "\n", r->iterations);
   fprintf(out, "seconds     %.3f mesh, %.3f setup, %.3f solve\n", r->mesh_seconds, r->setup_seconds,
           r->solve_seconds);

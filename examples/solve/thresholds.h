@@ -10,6 +10,19 @@ static const double progress_interval = 0.1;
  * rounding errors. Coordinates are printed with five digits. */
 static const double printed_zero = 1e-6;
 
+/* A result with an estimate is printed with an exponent if that is below this. */
+static const double least_plain_exponent = -4;
+
+/* The degree without --degree. With --accuracy it is the first of these numbers plus the second for
+ * each digit, up to the third: in 2D, and in 3D. Eigenvalues converge twice as fast as u itself, so
+ * their digits count less. The library raises the degree from there if that pays. */
+enum { DEFAULT_DEGREE = 4 };
+static const double first_degree[2][3] = {{2, 0.6, 8}, {1.4, 0.6, 4}};
+static const double eigenvalue_digit = 0.7;
+
+/* A bound on --max-unknowns, up to which a double holds every whole number. */
+static const double most_unknowns = 1e15;
+
 enum {
   /* The longest formula that muparser accepts. */
   MAX_TRANSLATION_LENGTH = 19999,

@@ -4,6 +4,7 @@
 #ifndef DGROD_DGROD_H
 #define DGROD_DGROD_H
 
+#include <dgrod/accuracy.h>
 #include <dgrod/boundary.h>
 #include <dgrod/constraints.h>
 #include <dgrod/core.h>

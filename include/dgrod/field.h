@@ -26,6 +26,9 @@ DGROD_API void dgrod_field_destroy(dgrod_field **field);
 /** The mesh that the field lives on; see dgrod_constraints_get_mesh(). Borrowed. */
 DGROD_API dgrod_status dgrod_field_get_mesh(const dgrod_field *field, const dgrod_mesh **mesh);
 
+/** The degree of the field's polynomials. @since 1.1 */
+DGROD_API dgrod_status dgrod_field_get_degree(const dgrod_field *field, int32_t *degree);
+
 /** This rank's nodal values, `[local cells][nodes]`, and their number. Either output may be NULL.
  */
 DGROD_API dgrod_status dgrod_field_get_values(const dgrod_field *field, int64_t *count,

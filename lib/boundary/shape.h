@@ -47,6 +47,7 @@ typedef struct {
   bool is_edge;   /* It is a curve in 3D, along which surfaces meet. */
   bool is_flat;   /* It is a line or a plane, so the faces on it are straight. */
   bool is_fitted; /* dgrod_boundary_fit made it, so the caller did not ask for this very shape. */
+  double fit_error; /* That fit's estimate of its distance from the true shape. */
   dgi_box box;    /* A bounding box, which is infinite if none is known. */
 
   /* Only for a curve or a surface of a CAD model. */

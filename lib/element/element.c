@@ -74,7 +74,7 @@ dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_eleme
   REQUIRE(element);
   if (dimension != 2 && dimension != 3)
     return FAIL(DGROD_ERROR_ARGUMENT, "the dimension is %d, but must be 2 or 3", dimension);
-  const int max_degree = dimension == 2 ? MAX_PUBLIC_DEGREE_2D : MAX_PUBLIC_DEGREE_3D;
+  const int max_degree = dimension == 2 ? DGI_MAX_DEGREE_2D : DGI_MAX_DEGREE_3D;
   if (degree < 1 || degree > max_degree)
     return FAIL(DGROD_ERROR_ARGUMENT, "the degree is %d, but must be from 1 to %d in %dD", degree,
                 max_degree, dimension);

@@ -33,6 +33,7 @@ void dgrod_field_destroy(dgrod_field **field) {
 }
 
 dgrod_status dgi_field_add_rate(dgrod_field *field) {
+  field->origin.function = NULL;
   if (!field->rate) ALLOCATE(&field->pool, field->rate, field->count);
   return DGROD_OK;
 }
@@ -40,6 +41,51 @@ dgrod_status dgi_field_add_rate(dgrod_field *field) {
 void dgi_field_drop_rate(dgrod_field *field) {
   dgi_pool_release(&field->pool, field->rate);
   field->rate = NULL;
+  field->origin.function = NULL;
+}
+
+static dgrod_status copy_arrays(dgi_pool *pool, dgrod_field *copy) {
+  const dgrod_field from = *copy;
+  const size_t cells = (size_t)dgi_field_mesh(copy)->cell_count;
+  ALLOCATE_UNSET(pool, copy->values, from.count);
+  ALLOCATE_UNSET(pool, copy->true_faces, (int64_t)cells);
+  memcpy(copy->values, from.values, from.count * sizeof *from.values);
+  memcpy(copy->true_faces, from.true_faces, cells);
+  if (!from.rate) return DGROD_OK;
+  ALLOCATE_UNSET(pool, copy->rate, from.count);
+  memcpy(copy->rate, from.rate, from.count * sizeof *from.rate);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_field_become(dgrod_field *to, const dgrod_field *from) {
+  SCRATCH(pool);
+  dgrod_field copy = *from;
+  TRY(dgi_agree(dgi_comm_of_field(from), copy_arrays(&pool, &copy)));
+  dgi_pool_release(&to->pool, to->values);
+  dgi_pool_release(&to->pool, to->rate);
+  dgi_pool_release(&to->pool, to->true_faces);
+  copy.space->references++;
+  copy.locator = to->space == copy.space ? to->locator : NULL;
+  dgrod_constraints_destroy(&to->space);
+  copy.pool = to->pool;
+  copy.references = to->references;
+  *to = copy;
+  dgi_pool_move(&pool, &to->pool);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_field_add_locator(const dgrod_field *field) {
+  dgrod_field *cache = (dgrod_field *)field;
+  return cache->locator ? DGROD_OK
+                        : dgi_locator_create(&cache->pool, cache->space->geometry, &cache->locator);
+}
+
+dgrod_status dgrod_field_get_degree(const dgrod_field *field, int32_t *degree) {
+  ENTER();
+  REQUIRE(field);
+  REQUIRE(degree);
+  *degree = field->space->element->degree;
+  return DGROD_OK;
 }
 
 dgrod_status dgrod_field_get_mesh(const dgrod_field *field, const dgrod_mesh **mesh) {

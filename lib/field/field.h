@@ -1,6 +1,6 @@
 /* The dgrod_field handle: a discontinuous piecewise polynomial, stored as nodal values. The
  * polynomial of a cell holds on its whole true cell, also where that lies outside the straight
- * one. No function here is collective. */
+ * one. Only calls that say so are collective. */
 #ifndef DGI_FIELD_FIELD_H
 #define DGI_FIELD_FIELD_H
 
@@ -23,6 +23,10 @@ struct dgrod_field {
   /* [owned cells]: as a set of bits, the faces that the operator takes at their true shapes when it
    * integrates over the cell. Norms of errors use the same cells. */
   uint8_t *true_faces;
+  /* The function that the values are the projection of, at the time `origin_time`, so that another
+   * mesh can have its own. It is dropped when the values are set in another way. */
+  dgi_callback origin;
+  double origin_time;
   struct dgi_locator *locator; /* Finds the cell of a point. NULL until the first probe. */
 };
 
@@ -48,7 +52,13 @@ dgrod_status dgi_field_check_values(const dgrod_field *field, int64_t count, con
 /* Copies values[field->count] into the field, and drops its time derivative. */
 void dgi_field_assign(dgrod_field *field, const double *values);
 
-/* Allocates field->rate, as zero, unless it exists. */
+/* Makes `to` a copy of `from`, in that field's space. Collective. */
+dgrod_status dgi_field_become(dgrod_field *to, const dgrod_field *from);
+
+/* Builds field->locator, unless it exists. It is a cache, so the field may be const. */
+dgrod_status dgi_field_add_locator(const dgrod_field *field);
+
+/* Whoever changes the values calls one of these two. The first allocates field->rate, as zero, unless it exists. */
 dgrod_status dgi_field_add_rate(dgrod_field *field);
 void dgi_field_drop_rate(dgrod_field *field);
 

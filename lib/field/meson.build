@@ -8,5 +8,7 @@ lib_sources += files(
   'polynomial.c',
   'probe.c',
   'project.c',
+  'queries.c',
+  'transfer.c',
   'vec.c',
 )

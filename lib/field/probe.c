@@ -4,10 +4,9 @@
 #include "core/dense.h"
 #include "core/entry.h"
 #include "core/events.h"
-#include "field/field.h"
+#include "field/queries.h"
 #include "field/thresholds.h"
 #include "geometry/locate.h"
-#include "mesh/parallel/route.h"
 
 /* The reply to one query. The value and the gradient are set only if the point is in the cell. */
 typedef struct {
@@ -16,24 +15,16 @@ typedef struct {
   dgi_vec gradient;
 } reply;
 
-/* The queries that this rank sends. Those about point i are [first[i], first[i + 1]). */
-typedef struct {
-  int64_t count;
-  int64_t *first; /* [number of points + 1] */
-  int *ranks;     /* [count]: where each goes. */
-  dgi_vec *x;     /* [count] */
-} query_list;
-
 typedef struct {
   const dgrod_field *field;
   dgi_pool *pool;
   int64_t count;
   const double *points; /* [count][dim], from the caller. */
-  dgi_box *boxes;       /* [ranks]: a bounding box of each rank's true cells. */
-  query_list queries;
+  dgi_vec *x;           /* [count]: the same. */
+  dgi_queries queries;
 } probe;
 
-/* Checks the arguments, allocates the queries, and fills in this rank's box. */
+/* Checks the arguments, and fills `x`. */
 static dgrod_status prepare(probe *job) {
   const dgrod_mesh *mesh = dgi_field_mesh(job->field);
   if (job->count < 0)
@@ -41,42 +32,13 @@ static dgrod_status prepare(probe *job) {
                 (long long)job->count);
   if (job->count > 0 && !job->points)
     return FAIL(DGROD_ERROR_ARGUMENT, "dgrod_field_probe: points is NULL");
-  ALLOCATE(job->pool, job->queries.x, job->count);
-  ALLOCATE(job->pool, job->queries.ranks, job->count);
-  ALLOCATE(job->pool, job->queries.first, job->count + 1);
-  ALLOCATE(job->pool, job->boxes, dgi_rank_count(mesh->comm));
+  ALLOCATE(job->pool, job->x, job->count);
   for (int64_t i = 0; i < job->count * mesh->dim; i++)
     if (!isfinite(job->points[i]))
       return FAIL(DGROD_ERROR_ARGUMENT, "point %lld has a coordinate that is not finite",
                   (long long)(i / mesh->dim));
-  /* The locator is a cache, so it may be built in a const field. */
-  dgrod_field *cache = (dgrod_field *)job->field;
-  if (!cache->locator)
-    TRY(dgi_locator_create(&cache->pool, cache->space->geometry, &cache->locator));
-  /* A rank with no cells has no box; any finite one will do. */
-  job->boxes[dgi_rank(mesh->comm)] =
-      mesh->cell_count > 0 ? cache->locator->box : (dgi_box){mesh->box.low, mesh->box.low};
-  return DGROD_OK;
-}
-
-static dgrod_status make_queries(probe *job) {
-  const dgrod_mesh *mesh = dgi_field_mesh(job->field);
-  query_list *queries = &job->queries;
-  dgi_boxtree *tree = NULL;
-  TRY(dgi_boxtree_create(job->pool, dgi_rank_count(mesh->comm), job->boxes, &tree));
-  for (int64_t i = 0; i < job->count; i++) {
-    dgi_box_search search = {.tree = tree,
-                             .point = dgi_vec_load(mesh->dim, job->points + i * mesh->dim)};
-    for (int rank = dgi_box_search_next(&search); rank >= 0; rank = dgi_box_search_next(&search)) {
-      if (queries->count >= job->count) {
-        RESERVE(job->pool, queries->x, queries->count + 1);
-        RESERVE(job->pool, queries->ranks, queries->count + 1);
-      }
-      queries->x[queries->count] = search.point;
-      queries->ranks[queries->count++] = rank;
-    }
-    queries->first[i + 1] = queries->count;
-  }
+  for (int64_t i = 0; i < job->count; i++)
+    job->x[i] = dgi_vec_load(mesh->dim, job->points + i * mesh->dim);
   return DGROD_OK;
 }
 
@@ -155,16 +117,12 @@ dgrod_status dgrod_field_probe(const dgrod_field *field, int64_t count, const do
   MPI_Comm comm = mesh->comm;
   probe job = {.field = field, .pool = &scratch, .count = count, .points = points};
   TRY(dgi_agree(comm, prepare(&job)));
-  if (comm != MPI_COMM_NULL)
-    MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, job.boxes, sizeof *job.boxes, MPI_BYTE, comm);
-  TRY(dgi_agree(comm, make_queries(&job)));
 
   dgi_route route;
   void *returned = NULL;
   reply *replies = NULL;
   const bool with_gradients = dgi_any(comm, gradients != NULL);
-  TRY(dgi_route_send(&scratch, comm, sizeof(dgi_vec), job.queries.count, job.queries.x,
-                     job.queries.ranks, &route));
+  TRY(dgi_send_queries(&scratch, field, count, 1, job.x, &job.queries, &route));
   TRY(dgi_agree(comm,
                 evaluate_queries(&job, route.received, route.arrived, with_gradients, &replies)));
   TRY(dgi_route_reply(&scratch, &route, sizeof *replies, replies, &returned));

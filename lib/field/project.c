@@ -198,5 +198,7 @@ dgrod_status dgrod_field_project(dgrod_field *field, dgrod_function function, vo
   TRY(dgi_agree(dgi_field_mesh(field)->comm, project_locally(field, &job)));
   TRY(project_rough_cells(&job));
   dgi_field_assign(field, job.values);
+  field->origin = job.function;
+  field->origin_time = field->time;
   return DGROD_OK;
 }

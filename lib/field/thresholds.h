@@ -43,4 +43,10 @@ static const double gram_shift = 1e-13;
  * gram_shift). */
 enum { PROJECTION_STEPS = 5 };
 
+/* A transfer asks for this many cells at a time, which bounds the memory of its messages. */
+enum { TRANSFER_BATCH = 4096 };
+/* It looks for a node in the other mesh this fraction of the way towards the centroid. A node on a
+ * face then takes the polynomial from its own side. */
+static const double transfer_step_inside = 1e-3;
+
 #endif

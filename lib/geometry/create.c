@@ -15,6 +15,7 @@ static dgrod_status allocate(dgi_geometry **geometry) {
   dgi_geometry *made = NULL;
   ALLOCATE(&pool, made, 1);
   ALLOCATE(&pool, made->binding, 1);
+  made->references = 1;
   dgi_pool_move(&pool, &made->pool);
   *geometry = made;
   return DGROD_OK;
@@ -187,9 +188,11 @@ dgrod_status dgi_geometry_create(const dgrod_mesh *mesh, const dgrod_boundary *b
 
 void dgi_geometry_destroy(dgi_geometry **geometry) {
   if (!geometry || !*geometry) return;
-  dgrod_mesh_destroy(&(*geometry)->mesh);
-  dgrod_boundary_destroy(&(*geometry)->binding->boundary);
-  dgi_pool_clear(&(*geometry)->binding->pool);
-  dgi_pool_clear(&(*geometry)->pool);
+  dgi_geometry *dropped = *geometry;
   *geometry = NULL;
+  if (--dropped->references > 0) return;
+  dgrod_mesh_destroy(&dropped->mesh);
+  dgrod_boundary_destroy(&dropped->binding->boundary);
+  dgi_pool_clear(&dropped->binding->pool);
+  dgi_pool_clear(&dropped->pool);
 }

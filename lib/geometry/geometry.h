@@ -18,6 +18,7 @@
 
 typedef struct {
   dgi_pool pool;
+  int references;
   dgrod_mesh *mesh; /* Its own copy, with vertices exactly on their shapes. */
   /* [owned cells]: the sets of *curved* faces, which are faces of the boundary mesh that differ
    * from their true faces. In 3D that includes a plane boundary face with a curved edge. */
@@ -44,6 +45,7 @@ typedef struct {
 /* Matches faces to shapes, and snaps vertices onto them. `boundary` may be NULL. Collective. */
 dgrod_status dgi_geometry_create(const dgrod_mesh *mesh, const dgrod_boundary *boundary,
                                  dgi_geometry **geometry);
+/* Drops a reference. Accepts NULL. */
 void dgi_geometry_destroy(dgi_geometry **geometry);
 
 /* Sets matrix[node i][node j] to the derivative d l_j / d x_k of a cell's basis at node i. */
@@ -107,6 +109,9 @@ double dgi_face_normal_angle(const dgi_geometry *geometry, int32_t cell, int fac
 
 /* The *gap width*: a bound on the distance between the cell's mesh faces and its true faces. */
 double dgi_cell_gap_width(const dgi_geometry *geometry, int32_t cell);
+
+/* The shapes that it was created with, or NULL. */
+const dgrod_boundary *dgi_geometry_boundary(const dgi_geometry *geometry);
 
 /* The boundary mesh, of which every rank holds the whole. */
 const dgi_boundary_mesh *dgi_geometry_boundary_mesh(const dgi_geometry *geometry);

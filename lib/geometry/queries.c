@@ -31,6 +31,10 @@ int32_t dgi_next_face_at(const dgi_boundary_mesh *boundary_mesh, int64_t a, int6
   return -1;
 }
 
+const dgrod_boundary *dgi_geometry_boundary(const dgi_geometry *geometry) {
+  return geometry->binding->boundary;
+}
+
 const dgi_boundary_mesh *dgi_geometry_boundary_mesh(const dgi_geometry *geometry) {
   return &geometry->binding->boundary_mesh;
 }

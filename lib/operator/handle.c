@@ -1,5 +1,7 @@
 /* The public functions that create and destroy an operator, and set and get its options.
  * problem/settings.c has those that set its terms. */
+#include "operator/handle.h"
+
 #include "core/finalize_hooks.h"
 #include "operator/form.h"
 #include "operator/problem/solver_scope.h"
@@ -59,13 +61,51 @@ dgrod_status dgrod_operator_create(const dgrod_mesh *mesh, const dgrod_boundary 
   return dgrod_operator_create_from_constraints(constraints, op);
 }
 
+dgrod_status dgi_operator_create_like(const dgrod_operator *like, dgrod_constraints *space,
+                                      dgrod_operator **op) {
+  TRY(dgrod_operator_create_from_constraints(space, op));
+  dgrod_operator *made = *op;
+  for (int slot = 0; slot < DGI_SLOT_COUNT; slot++) {
+    const int32_t labels = like->mesh->tags[dgi_slot_kind(slot)].label_count;
+    ASSERT(labels == made->mesh->tags[dgi_slot_kind(slot)].label_count);
+    memcpy(made->settings[slot], like->settings[slot], labels * sizeof **made->settings);
+  }
+  made->review = like->review;
+  made->revision = like->revision;
+  made->data_revision = like->data_revision;
+  made->roughness.unchecked = (1U << DGI_SLOT_COUNT) - 1;
+  made->method = like->method;
+  made->c_eta = like->c_eta;
+  made->tolerance = like->tolerance;
+  made->has_tolerance = like->has_tolerance;
+  made->prefix = like->prefix;
+  made->progress = like->progress;
+  made->progress_user = like->progress_user;
+  return DGROD_OK;
+}
+
+void dgi_operator_release_work(dgrod_operator *op) {
+  dgi_drop_solvers(op);
+  dgi_form_release(&op->forms[0]);
+  dgi_form_release(&op->forms[1]);
+}
+
+void dgi_operator_move(dgrod_operator *op, dgrod_constraints *space, dgi_tables *tables) {
+  dgi_operator_release_work(op);
+  space->references++;
+  dgrod_constraints_destroy(&op->space);
+  op->space = space;
+  op->mesh = space->geometry->mesh;
+  op->element = space->element;
+  op->tables = tables;
+  op->reduced_fraction = 0;
+}
+
 void dgrod_operator_destroy(dgrod_operator **op) {
   ENTER_VOID();
   if (!op || !*op) return;
   dgi_finalize_hook_remove(*op);
-  dgi_drop_solvers(*op);
-  dgi_form_release(&(*op)->forms[0]);
-  dgi_form_release(&(*op)->forms[1]);
+  dgi_operator_release_work(*op);
   dgrod_constraints_destroy(&(*op)->space);
   dgi_pool_clear(&(*op)->pool);
   *op = NULL;

@@ -2,6 +2,7 @@ lib_sources += files(
   'choose.c',
   'concave_faces.c',
   'exterior_cells.c',
+  'local_refinement.c',
   'mesh_quality.c',
   'meshing.c',
   'splitting.c',

@@ -91,4 +91,11 @@ static const double tolerated_volume_change = 1e-5;
 /* If refinement inverts a cell, the mesh is first repaired as for these degrees, in turn. */
 enum { FIRST_REPAIR_DEGREE = 2, LAST_REPAIR_DEGREE = 4 };
 
+/* ---- local_refinement.c ---- */
+
+/* The most halvings of one cell in one call. More would give over 2^31 children. */
+enum { MAX_LOCAL_LEVELS = 15 };
+/* An estimate of the peak memory of a bisection, in bytes for each new cell. */
+static const double bisection_bytes_per_cell = 600;
+
 #endif

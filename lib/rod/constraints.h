@@ -68,4 +68,8 @@ dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *elemen
 /* Builds the blocks, once the geometry and the thetas are final. Collective. */
 dgrod_status dgi_constraints_finish(dgrod_constraints *constraints);
 
+/* The space of another degree on the very same cells, none of which is split. Collective. */
+dgrod_status dgi_constraints_with_degree(const dgrod_constraints *like, int degree,
+                                         dgrod_constraints **made);
+
 #endif

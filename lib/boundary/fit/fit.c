@@ -52,7 +52,10 @@ static dgrod_status fit_chains(dgi_pool *pool, const dgrod_boundary *boundary,
     chain.may_be_jagged = !fit->tag && boundary_mesh->faces[face].inside;
     TRY(dgi_fit_chain(fit, &chain));
   }
-  for (int32_t s = 0; s < fit->boundary->count; s++) fit->boundary->shapes[s].is_fitted = true;
+  for (int32_t s = 0; s < fit->boundary->count; s++) {
+    fit->boundary->shapes[s].is_fitted = true;
+    fit->boundary->shapes[s].fit_error = fit->error;
+  }
   if (fit->boundary->count == 0)
     dgi_log(DGROD_LOG_WARNING, "the fit has no effect: no face is left for it");
   return DGROD_OK;

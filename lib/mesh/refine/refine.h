@@ -48,6 +48,26 @@ typedef struct {
 dgrod_status dgi_mesh_split_edges(const dgrod_mesh *mesh, int32_t count, const dgi_edge_cut *cuts,
                                   dgrod_mesh **split);
 
+/* How far to refine one cell, and towards what. */
+typedef struct {
+  uint8_t bisections; /* Every `dim` of them halve the size of the cell. */
+  /* The *focus*, as a bit set of the cell's vertices: a vertex, an edge, a face or the whole cell.
+   * Only the children that touch it are refined further, which grades the mesh towards it. */
+  uint8_t focus;
+} dgi_refinement;
+
+/* One sweep of conforming longest-edge bisection, which halves sizes at most once. It works on
+ * wishes[cell_count], and allocates what is left of them for the new cells, as *remaining. Children
+ * take the place of their parent in the order of cells. An edge stays whole if its new vertex would
+ * leave a child with almost no volume, or if it is too short for the precision of its coordinates.
+ * `place` may be NULL. Collective. */
+dgrod_status dgi_mesh_bisect(dgi_pool *pool, const dgrod_mesh *mesh, const dgi_refinement *wishes,
+                             dgi_edge_placer place, void *context, dgrod_mesh **refined,
+                             dgi_refinement **remaining);
+
+/* How many more times the size of a cell can be halved before its edges are too short for that. */
+double dgi_halvings_left(const dgrod_mesh *mesh, int32_t cell);
+
 /* Moves the boundary, or an interface, across each cell whose bit set in faces[cell_count] is not
  * empty: from those faces to the cell's other faces, which take their label. At the boundary the
  * cell is removed, and at an interface it joins the region on the other side. Collective. */

@@ -3,30 +3,13 @@
 #include "core/shared_comm.h"
 #include "mesh/build/draft.h"
 #include "mesh/parallel/halo.h"
-#include "mesh/refine/midpoints.h"
+#include "mesh/refine/subdivision.h"
 #include "mesh/refine/thresholds.h"
 #include "mesh/refine/untangle.h"
 
 #include <string.h>
 
 enum { ALL_EDGES_2D = 7 }; /* The bit set of the three edges of a triangle. */
-
-/* A child, by its corners. Each corner is the bit set of the parent's vertices that it lies
- * between: one for a vertex of the parent, two for the new vertex of an edge, and all four for the
- * centroid. So 3 is the midpoint of the vertices 0 and 1. Every pattern here has the parent's
- * orientation. */
-typedef struct {
-  uint8_t corner[4];
-} child;
-
-/* The children of one cell. */
-typedef struct {
-  int dim, orientation;
-  const dgi_vec *points; /* The vertices of the new mesh. */
-  int32_t vertex[16];    /* For each bit set, the index of that corner in `points`, or -1. */
-  int count;
-  child children[8];
-} subdivision;
 
 /* Either function may be NULL. */
 typedef struct {
@@ -35,11 +18,11 @@ typedef struct {
   void *context;
 } vertex_placement;
 
-static dgi_vec corner_point(const subdivision *s, unsigned corner) {
+static dgi_vec corner_point(const dgi_subdivision *s, unsigned corner) {
   return s->points[s->vertex[corner]];
 }
 
-static bool keep_orientation(const subdivision *s, const child *children, int count) {
+static bool keep_orientation(const dgi_subdivision *s, const dgi_child *children, int count) {
   for (int i = 0; i < count; i++) {
     dgi_vec corners[4];
     for (int v = 0; v < 4; v++)
@@ -52,8 +35,8 @@ static bool keep_orientation(const subdivision *s, const child *children, int co
 /* Red refinement cuts the four corners off a tetrahedron, and leaves an octahedron. This cuts that
  * into four children around its shortest diagonal, among those that invert no child if there is
  * any. */
-static void cut_octahedron(subdivision *s) {
-  static const child around[3][4] = {
+static void cut_octahedron(dgi_subdivision *s) {
+  static const dgi_child around[3][4] = {
       {{{3, 12, 5, 9}}, {{3, 12, 9, 10}}, {{3, 12, 10, 6}}, {{3, 12, 6, 5}}},
       {{{5, 10, 9, 3}}, {{5, 10, 3, 6}}, {{5, 10, 6, 12}}, {{5, 10, 12, 9}}},
       {{{9, 6, 3, 5}}, {{9, 6, 5, 12}}, {{9, 6, 12, 10}}, {{9, 6, 10, 3}}}};
@@ -70,28 +53,28 @@ static void cut_octahedron(subdivision *s) {
   for (int i = 0; i < 4; i++) s->children[s->count++] = around[best][i];
 }
 
-static void cut_uniformly(subdivision *s) {
+static void cut_uniformly(dgi_subdivision *s) {
   for (int v = 0; v <= s->dim; v++, s->count++)
     for (int w = 0; w <= s->dim; w++) s->children[v].corner[w] = (uint8_t)(1U << v | 1U << w);
   if (s->dim == 2)
-    s->children[s->count++] = (child){{6, 5, 3}};
+    s->children[s->count++] = (dgi_child){{6, 5, 3}};
   else
     cut_octahedron(s);
 }
 
-static void cut_at_centroid(subdivision *s) {
+static void cut_at_centroid(dgi_subdivision *s) {
   s->vertex[DGI_ALL_VERTICES] = s->vertex[dgi_edge_vertices[0]];
   for (; s->count < 4; s->count++) {
-    s->children[s->count] = (child){{1, 2, 4, 8}};
+    s->children[s->count] = (dgi_child){{1, 2, 4, 8}};
     s->children[s->count].corner[s->count] = DGI_ALL_VERTICES;
   }
 }
 
 /* Bisects the one child triangle that still has the whole of this edge of the parent. */
-static void bisect(subdivision *s, int edge) {
+static void bisect(dgi_subdivision *s, int edge) {
   const int a = (edge + 1) % 3, b = (edge + 2) % 3;
   for (int i = 0; i < s->count; i++) {
-    child *whole = &s->children[i];
+    dgi_child *whole = &s->children[i];
     if (whole->corner[a] != 1U << a || whole->corner[b] != 1U << b) continue;
     s->children[s->count] = *whole;
     s->children[s->count++].corner[a] = dgi_edge_vertices[edge];
@@ -100,12 +83,12 @@ static void bisect(subdivision *s, int edge) {
   }
 }
 
-static double edge_length(const subdivision *s, int edge) {
+static double edge_length(const dgi_subdivision *s, int edge) {
   return dgi_distance(corner_point(s, 1U << (edge + 1) % 3), corner_point(s, 1U << (edge + 2) % 3));
 }
 
-static void bisect_in_turn(subdivision *s, int first, int second) {
-  s->children[0] = (child){{1, 2, 4}};
+static void bisect_in_turn(dgi_subdivision *s, int first, int second) {
+  s->children[0] = (dgi_child){{1, 2, 4}};
   s->count = 1;
   bisect(s, first);
   if (second != first) bisect(s, second);
@@ -113,7 +96,7 @@ static void bisect_in_turn(subdivision *s, int first, int second) {
 
 /* Bisects a triangle at the one or two edges in the bit set `edges`. Of two, the longer goes first,
  * which gives wider angles, unless that inverts a child. */
-static void cut_triangle(subdivision *s, unsigned edges) {
+static void cut_triangle(dgi_subdivision *s, unsigned edges) {
   ASSERT(s->dim == 2 && edges > 0 && edges < ALL_EDGES_2D);
   int first = edges & 1 ? 0 : edges & 2 ? 1 : 2, second = edges & 4 ? 2 : edges & 2 ? 1 : 0;
   if (edge_length(s, second) > (1 + length_tie_tolerance) * edge_length(s, first)) {
@@ -125,70 +108,16 @@ static void cut_triangle(subdivision *s, unsigned edges) {
   if (!keep_orientation(s, s->children, s->count)) bisect_in_turn(s, second, first);
 }
 
-static dgi_cell make_child(const subdivision *s, const dgi_cell *parent, child pattern) {
-  dgi_cell cell = {.number = parent->number, .neighbour = {-1, -1, -1, -1}, .label = parent->label};
-  for (int v = 0; v <= s->dim; v++) {
-    cell.vertex[v] = s->vertex[pattern.corner[v]];
-    /* A face of the child lies in a face of the parent if none of its corners involves the parent's
-     * vertex opposite that face. */
-    unsigned span = 0;
-    for (int w = 0; w <= s->dim; w++)
-      if (w != v) span |= pattern.corner[w];
-    for (int face = 0; face <= s->dim; face++)
-      if (!(span >> face & 1)) cell.face_label[v] = parent->face_label[face];
-  }
-  return cell;
-}
-
-/* The vertices of owned cells come before those that only ghosts have. */
-static int32_t count_own_vertices(const dgrod_mesh *mesh) {
-  int32_t count = 0;
-  for (int32_t c = 0; c < mesh->cell_count; c++)
-    for (int v = 0; v <= mesh->dim; v++)
-      if (mesh->cells[c].vertex[v] >= count) count = mesh->cells[c].vertex[v] + 1;
-  return count;
-}
-
-static dgrod_status start_fine_mesh(const dgrod_mesh *mesh, const uint8_t *edges,
-                                    const dgi_midpoints *midpoints, dgrod_mesh **draft) {
-  const size_t old = (size_t)count_own_vertices(mesh), added = (size_t)midpoints->count;
+static dgrod_status make_children(const dgrod_mesh *mesh, const uint8_t *edges,
+                                  const dgi_midpoints *midpoints, dgrod_mesh **draft) {
   int64_t cell_count = (int64_t)mesh->cell_count << (edges ? 0 : mesh->dim);
   for (int32_t c = 0; edges && c < mesh->cell_count; c++)
     cell_count += edges[c] == DGI_CENTROID ? 3 : __builtin_popcount(edges[c]);
-  TRY(dgi_mesh_start_like(mesh, draft));
-  dgrod_mesh *fine = *draft;
-  TRY(dgi_mesh_allocate(fine, (int64_t)(old + added), cell_count));
-  memcpy(fine->points, mesh->points, old * sizeof *fine->points);
-  memcpy(fine->points + old, midpoints->points, added * sizeof *fine->points);
-  memcpy(fine->vertex_numbers, mesh->vertex_numbers, old * sizeof *fine->vertex_numbers);
-  memcpy(fine->vertex_numbers + old, midpoints->numbers, added * sizeof *fine->vertex_numbers);
-  return DGROD_OK;
-}
-
-static subdivision start_subdivision(const dgrod_mesh *mesh, int32_t c,
-                                     const dgi_midpoints *midpoints, const dgrod_mesh *fine) {
-  subdivision s = {.dim = mesh->dim, .points = fine->points};
-  dgi_vec corners[4];
-  for (int v = 0; v < 4; v++) {
-    s.vertex[1U << v] = mesh->cells[c].vertex[v <= mesh->dim ? v : 0];
-    corners[v] = corner_point(&s, 1U << v);
-  }
-  s.orientation = dgi_orientation(mesh->dim, corners);
-  const int32_t first_new = fine->vertex_count - midpoints->count;
-  for (int e = 0; e < (mesh->dim == 2 ? 3 : 6); e++) {
-    const int32_t midpoint = midpoints->of_cell[c][e];
-    s.vertex[dgi_edge_vertices[e]] = midpoint < 0 ? -1 : first_new + midpoint;
-  }
-  return s;
-}
-
-static dgrod_status make_children(const dgrod_mesh *mesh, const uint8_t *edges,
-                                  const dgi_midpoints *midpoints, dgrod_mesh **draft) {
-  TRY(start_fine_mesh(mesh, edges, midpoints, draft));
+  TRY(dgi_start_fine_mesh(mesh, midpoints, cell_count, draft));
   dgrod_mesh *fine = *draft;
   int32_t next = edges ? mesh->cell_count : 0;
   for (int32_t c = 0; c < mesh->cell_count; c++) {
-    subdivision s = start_subdivision(mesh, c, midpoints, fine);
+    dgi_subdivision s = dgi_start_subdivision(mesh, c, midpoints, fine);
     if (!edges || edges[c] == ALL_EDGES_2D)
       cut_uniformly(&s);
     else if (edges[c] == DGI_CENTROID)
@@ -196,14 +125,14 @@ static dgrod_status make_children(const dgrod_mesh *mesh, const uint8_t *edges,
     else if (edges[c])
       cut_triangle(&s, edges[c]);
     else
-      s.children[s.count++] = (child){{1, 2, 4, 8}};
+      s.children[s.count++] = (dgi_child){{1, 2, 4, 8}};
     if (!keep_orientation(&s, s.children, s.count))
       return FAIL(DGROD_ERROR_GEOMETRY,
                   "the mesh is too coarse for its true boundary near %s: a new vertex there turns "
                   "a part of cell %" PRId64 " over; make the mesh finer there",
                   dgi_format_cell_centre(mesh, c).text, mesh->cells[c].number);
     for (int i = 0; i < s.count; i++)
-      fine->cells[edges && i == 0 ? c : next++] = make_child(&s, &mesh->cells[c], s.children[i]);
+      fine->cells[edges && i == 0 ? c : next++] = dgi_make_child(&s, &mesh->cells[c], s.children[i]);
   }
   ASSERT(next == fine->cell_count);
   return DGROD_OK;
@@ -215,13 +144,13 @@ static dgrod_status make_unchecked_children(dgi_pool *pool, const dgrod_mesh *me
                                             const dgi_midpoints *midpoints,
                                             const vertex_placement *placement,
                                             dgrod_mesh **unchecked, bool **is_free) {
-  TRY(start_fine_mesh(mesh, NULL, midpoints, unchecked));
+  TRY(dgi_start_fine_mesh(mesh, midpoints, 8 * (int64_t)mesh->cell_count, unchecked));
   ALLOCATE(pool, *is_free, (*unchecked)->vertex_count);
   for (int32_t c = 0; c < mesh->cell_count; c++) {
-    subdivision s = start_subdivision(mesh, c, midpoints, *unchecked);
+    dgi_subdivision s = dgi_start_subdivision(mesh, c, midpoints, *unchecked);
     cut_uniformly(&s);
     for (int i = 0; i < s.count; i++)
-      (*unchecked)->cells[8 * c + i] = make_child(&s, &mesh->cells[c], s.children[i]);
+      (*unchecked)->cells[8 * c + i] = dgi_make_child(&s, &mesh->cells[c], s.children[i]);
     for (int e = 0; e < 6; e++)
       (*is_free)[s.vertex[dgi_edge_vertices[e]]] =
           placement->is_free(placement->context, dgi_cell_key(mesh, c, dgi_edge_vertices[e]));

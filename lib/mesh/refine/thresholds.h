@@ -14,6 +14,14 @@ enum { PEAK_BYTES_PER_CELL = 256 };
  * that the midpoint would give it. Empirical. */
 static const double least_child_volume = 0.1;
 
+/* Bisection leaves an edge whole if it is shorter than this fraction of the distance of its ends
+ * from the origin: its new vertex would be placed to under three digits. At the origin itself, the
+ * limit is the second fraction of the mesh's extent, whose cube is still far from underflow. */
+static const double least_relative_edge = 2e-13, least_edge_at_origin = 1e-60;
+/* A cell is not bisected if the edges that can be cut are all shorter than this fraction of its
+ * longest, since it would only get thinner. */
+static const double least_useful_edge = 0.4;
+
 /* Untangling. A child with less than thin_child_volume has its vertices moved so as to reach
  * restored_child_volume. Both are relative to an eighth of the parent's volume, and are empirical.
  * The target is above the threshold so that the iteration ends after finitely many rounds. */

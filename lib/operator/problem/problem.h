@@ -51,6 +51,26 @@ typedef struct {
 /* The KSP of a linear steady problem, the SNES of a nonlinear one, and the TS. */
 typedef enum { DGI_STEADY, DGI_NONLINEAR, DGI_TRANSIENT, DGI_SOLVER_COUNT } dgi_solver_kind;
 
+/* The arguments of one of the three public solves. */
+typedef struct {
+  enum { DGI_STEADY_REQUEST, DGI_TIME_REQUEST, DGI_EIGEN_REQUEST } kind;
+  dgrod_field *u;
+  double end_time, time_step;
+  dgrod_step_function on_step;
+  void *user;
+  int32_t count;
+  double *real, *imaginary;
+  dgrod_field **modes;
+} dgi_request;
+
+/* An interface that lib/adapt implements, to take over the public solves. It is the first member of
+ * a struct there, which has the accuracy and the latest estimates. */
+typedef struct {
+  /* NULL while no accuracy is set, and while lib/adapt itself solves with this operator. */
+  dgrod_status (*solve)(dgrod_operator *op, const dgi_request *request);
+  bool has_estimates; /* They belong to the latest solve. */
+} dgi_adapter;
+
 struct dgrod_operator {
   dgi_pool pool;
   dgrod_constraints *space; /* The discrete space: mesh, true boundary, element and blocks. */
@@ -85,7 +105,14 @@ struct dgrod_operator {
     int64_t time_count;           /* How many different times there have been. */
   } roughness;                    /* See rough_terms.h. */
   dgi_solver_state solvers[DGI_SOLVER_COUNT]; /* See dgi_get_solver. */
+  dgi_adapter *adapter;                       /* Or NULL. */
 };
+
+/* Whether lib/adapt is to do the solve that is starting. If not, its estimates are out of date. */
+static inline bool dgi_adapter_takes_over(const dgrod_operator *op) {
+  if (op->adapter && !op->adapter->solve) op->adapter->has_estimates = false;
+  return op->adapter && op->adapter->solve;
+}
 
 static inline const dgi_setting *dgi_cell_setting(const dgrod_operator *op, dgi_slot slot,
                                                   int32_t cell) {

@@ -1,10 +1,12 @@
 /* dgrod_operator_solve_eigenvalues: checks the problem, and turns the eigenvectors of spectrum.h
  * into fields, the *modes*. */
+#include "solver/eigen/eigenvalues.h"
+
 #include "core/events.h"
 #include "core/runtime.h"
 #include "operator/problem/review.h"
 #include "operator/problem/solver_scope.h"
-#include "solver/eigen/spectrum.h"
+#include "solver/eigen/improve.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/norms.h"
 
@@ -80,13 +82,10 @@ static dgrod_status check_problem(const dgrod_operator *op, int32_t count, const
   return dgi_refuse_iterative_method(op, "an eigenvalue problem");
 }
 
-dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count, double *real,
-                                              double *imaginary, dgrod_field **modes) {
-  ENTER_COLLECTIVE(dgi_comm_of_operator(op, NULL));
-  REQUIRE(op);
-  REQUIRE_ON_ALL_OR_NONE(modes);
+dgrod_status dgi_solve_eigenvalues(dgrod_operator *op, int32_t count, const dgi_eigen_guess *guess,
+                                   double *real, double *imaginary, dgrod_field **modes) {
   MPI_Comm comm = op->mesh->comm;
-  TRY(dgi_agree(comm, check_problem(op, count, real)));
+  bool is_found = false;
   USE_SOLVERS(op);
   LOG_EVENT(DGI_EVENT_EIGENVALUES);
   SCRATCH(scratch);
@@ -102,7 +101,8 @@ dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count,
   dgi_eigenpair *pairs = dgi_pool_allocate(&scratch, count, sizeof *pairs);
   dgrod_field **made = dgi_pool_allocate(&scratch, count, sizeof(dgrod_field *));
   TRY(dgi_agree(comm, pairs && made ? DGROD_OK : DGROD_ERROR_MEMORY));
-  TRY(dgi_find_spectrum(&scratch, form, free_count, count, pairs));
+  if (guess) TRY(dgi_improve_eigenpairs(&scratch, form, count, guess, pairs, &is_found));
+  if (!is_found) TRY(dgi_find_spectrum(&scratch, form, free_count, count, pairs));
   dgi_review_options(op, DGI_SOLVED_EIGEN);
   /* Unlike a steady solution, eigenvectors get no iterative refinement. So they have the rounding
    * error of the nodal rows: epsilon times the peak of the nodal basis on the true faces, times N^2
@@ -120,4 +120,15 @@ dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count,
     if (modes) modes[i] = made[i];
   }
   return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count, double *real,
+                                              double *imaginary, dgrod_field **modes) {
+  ENTER_COLLECTIVE(dgi_comm_of_operator(op, NULL));
+  REQUIRE(op);
+  REQUIRE_ON_ALL_OR_NONE(modes);
+  TRY(dgi_agree(op->mesh->comm, check_problem(op, count, real)));
+  if (dgi_adapter_takes_over(op))
+    return op->adapter->solve(op, &(dgi_request){DGI_EIGEN_REQUEST, .count = count, .real = real, .imaginary = imaginary, .modes = modes});
+  return dgi_solve_eigenvalues(op, count, NULL, real, imaginary, modes);
 }

@@ -1,5 +1,6 @@
 lib_sources += files(
   'bounds.c',
   'eigenvalues.c',
+  'improve.c',
   'spectrum.c',
 )

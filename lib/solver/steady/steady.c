@@ -1,5 +1,7 @@
 /* The public functions of the steady problem. They solve a linear problem, or hand its KSP or its
  * assembled matrix to the host. nonlinear.c has Newton's method. */
+#include "solver/steady/steady.h"
+
 #include "core/events.h"
 #include "core/shared_comm.h"
 #include "operator/assemble.h"
@@ -70,6 +72,8 @@ dgrod_status dgrod_operator_solve(dgrod_operator *op, dgrod_field *u) {
   REQUIRE_ON_ALL(op);
   REQUIRE_ON_ALL(u);
   TRY(dgi_check_field(op, u));
+  if (dgi_adapter_takes_over(op))
+    return op->adapter->solve(op, &(dgi_request){DGI_STEADY_REQUEST, .u = u});
   USE_SOLVERS(op);
   LOG_EVENT(DGI_EVENT_STEADY_SOLVE);
   op->iterations = 0;
@@ -77,6 +81,33 @@ dgrod_status dgrod_operator_solve(dgrod_operator *op, dgrod_field *u) {
   TRY(is_nonlinear ? dgi_solve_nonlinear(op, u) : solve_linear(op, u));
   dgi_review_options(op, is_nonlinear ? DGI_SOLVED_NONLINEAR : DGI_SOLVED_LINEAR);
   return DGROD_OK;
+}
+
+dgrod_status dgi_solve_response(dgi_form *form, double shift, double tolerance,
+                                const double *source, double *response) {
+  dgrod_operator *op = form->layout->op;
+  USE_SOLVERS(op);
+  __attribute__((cleanup(dgi_system_destroy))) dgi_system *own = NULL;
+  dgi_system *system = op->solvers[DGI_STEADY].state;
+  VECTOR(rhs);
+  VECTOR(u);
+  PetscScalar *load = NULL;
+  const PetscScalar *values = NULL;
+  if (!system || system->form != form) {
+    TRY(dgi_system_create(op, NULL, tolerance, &own));
+    TRY(dgi_system_update(system = own, form, shift));
+  }
+  PETSC_COLLECTIVE(op->mesh->comm, MatCreateVecs(system->shell, &u, &rhs));
+  PETSC(VecGetArray(rhs, &load));
+  dgi_form_add_mass(form, 1, source, load);
+  PETSC(VecRestoreArray(rhs, &load));
+  TRY(dgi_system_set_tolerance(system, tolerance));
+  const dgrod_status status = dgi_system_solve(system, rhs, 0, u);
+  TRY(dgi_system_set_tolerance(system, op->tolerance));
+  TRY(status);
+  PETSC(VecGetArrayRead(u, &values));
+  for (int64_t i = 0; i < dgi_local_size(op); i++) response[i] = values[i];
+  return dgi_from_petsc(VecRestoreArrayRead(u, &values));
 }
 
 static dgrod_status require_linear(const dgrod_operator *op) {

@@ -1,0 +1,306 @@
+/* Solves the lower and the reference trial, compares them with a trial, and adds up the parts of each
+ * estimate. */
+#include "adapt/estimate.h"
+
+#include "adapt/plan.h"
+#include "adapt/results.h"
+#include "adapt/thresholds.h"
+#include "core/dense.h"
+#include "core/events.h"
+#include "field/transfer.h"
+#include "mesh/build/draft.h"
+#include "repair/repair.h"
+
+#include <string.h>
+
+/* A result of a Galerkin method sees little of the local error, but ROD's curved faces let some of it
+ * through. The factors are empirical. */
+const double dgi_path_factors[DGI_QUANTITY_COUNT][DGI_PATH_COUNT] = {
+    [DGROD_QUANTITY_L2] = {1, 1, 0, 0},        [DGROD_QUANTITY_MEASURE] = {1, 0, 0, 0},
+    [DGROD_QUANTITY_INTEGRAL] = {0.03, 1, 0, 0}, [DGROD_QUANTITY_FLUX] = {0.1, 1, 1, 0},
+    [DGROD_QUANTITY_PROBE] = {0.1, 1, 0, 1},   [DGROD_QUANTITY_EIGENVALUE] = {0.003, 1, 0, 0}};
+
+double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity) {
+  return dgi_inner(DGI_PATH_COUNT, dgi_path_factors[quantity], model->totals);
+}
+
+/* What another trial says of the results. */
+typedef struct {
+  double *differences; /* [all results], or NULL if that trial could not be solved. */
+  dgi_error_model model; /* Without its arrays. */
+  double energy;         /* The sum of its squared indicators. */
+} comparison;
+
+static double total_energy(const dgi_trial *trial) {
+  double sum = 0;
+  for (int32_t cell = 0; cell < trial->op->mesh->cell_count; cell++)
+    sum += trial->model.energy[cell];
+  return dgi_sum(trial->op->mesh->comm, sum);
+}
+
+static double eigenvalue_distance(const dgi_trial *a, int i, const dgi_trial *b, int j) {
+  return hypot(a->real[i] - b->real[j], fabs(a->imaginary[i]) - fabs(b->imaginary[j]));
+}
+
+/* Whether mode j of `other` may be mixed with mode m of `trial`, because their eigenvalues are the
+ * same to within their errors. */
+static bool may_mix(const dgi_trial *trial, int m, const dgi_trial *other, int j) {
+  const double errors = eigenvalue_distance(trial, m, other, m) +
+                        (j < trial->count ? eigenvalue_distance(trial, j, other, j) : 0);
+  return eigenvalue_distance(trial, m, other, j) <=
+         cluster_width * errors + zero_eigenvalue * trial->eigenvalue_size;
+}
+
+/* A mode has no sign, and that of a multiple eigenvalue no direction. So `mode` is compared with the
+ * nearest combination of the other modes[other->count], whose weights this finds. */
+static dgrod_status align(const dgi_trial *trial, int m, const dgrod_field *mode,
+                          const dgi_trial *other, dgrod_field *const *modes, double *weights) {
+  enum { MOST = 16 };
+  double gram[MOST * MOST], products[MOST], solution[MOST];
+  int members[MOST], count = 0;
+  for (int j = (int)fmax(0, m - 0.5 * MOST); j < other->count && count < MOST; j++)
+    if (may_mix(trial, m, other, j)) members[count++] = j;
+  for (int a = 0; a < count; a++) {
+    products[a] = dgi_field_product(mode, modes[members[a]]);
+    for (int b = 0; b <= a; b++)
+      gram[a * count + b] = gram[b * count + a] =
+          dgi_field_product(modes[members[a]], modes[members[b]]);
+  }
+  memset(weights, 0, other->count * sizeof *weights);
+  if (count == 0 || !dgi_invert(count, gram)) return DGROD_OK;
+  dgi_multiply(count, count, gram, products, solution);
+  for (int a = 0; a < count; a++) weights[members[a]] = solution[a];
+  return DGROD_OK;
+}
+
+/* Sets the differences in L2 and at the probes. mine[trial's] and theirs[other's] are the fields of
+ * the two trials in one space, and `work` is a field there too. */
+static dgrod_status compare_fields(const dgi_job *job, const dgi_trial *trial,
+                                   dgrod_field *const *mine, const dgi_trial *other,
+                                   dgrod_field *const *theirs, dgrod_field *work,
+                                   double *differences) {
+  SCRATCH(scratch);
+  const bool has_modes = job->request.kind == DGI_EIGEN_REQUEST;
+  const int64_t probes = job->goal.probe_count;
+  double *weights = NULL, *l2 = differences + job->list.start[DGROD_QUANTITY_L2];
+  ALLOCATE_COLLECTIVE(dgi_comm_of_field(work), &scratch, weights, other->count);
+  weights[0] = 1;
+  *l2 = 0;
+  for (int m = 0; m < (has_modes ? job->request.count : 1); m++) {
+    double *at_probes = differences + job->list.start[DGROD_QUANTITY_PROBE] + m * probes;
+    if (has_modes) TRY(align(trial, m, mine[m], other, theirs, weights));
+    memcpy(work->values, mine[m]->values, work->count * sizeof *work->values);
+    memcpy(at_probes, trial->probes + m * probes, probes * sizeof *at_probes);
+    for (int j = 0; j < other->count; j++) {
+      if (weights[j] == 0) continue;
+      for (int64_t i = 0; i < work->count; i++) work->values[i] -= weights[j] * theirs[j]->values[i];
+      for (int64_t i = 0; i < probes; i++) at_probes[i] -= weights[j] * other->probes[j * probes + i];
+    }
+    *l2 = fmax(*l2, sqrt(fabs(dgi_field_product(work, work))));
+    if (has_modes)
+      differences[job->list.start[DGROD_QUANTITY_EIGENVALUE] + m] =
+          eigenvalue_distance(trial, m, other, m);
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial *trial,
+                            const dgi_trial *other, comparison *found) {
+  const bool is_finer = other->role == DGI_REFERENCE;
+  const dgi_trial *fine = is_finer ? other : trial, *coarse = is_finer ? trial : other;
+  MPI_Comm comm = fine->op->mesh->comm;
+  double *differences = NULL;
+  TRIAL(moved) = {.role = DGI_OWN_TRIAL}; /* The coarse fields in the fine space, and one to work in. */
+  moved.fields = dgi_pool_allocate(&moved.pool, coarse->count + 1, sizeof(dgrod_field *));
+  TRY(dgi_agree(comm, moved.fields ? DGROD_OK : DGROD_ERROR_MEMORY));
+  while (moved.count <= coarse->count) {
+    const int m = moved.count++;
+    TRY(dgrod_operator_create_field(fine->op, &moved.fields[m]));
+    if (m == coarse->count) break;
+    /* A cell that is not found in the coarse mesh then adds nothing to the difference. */
+    if (m < fine->count) dgi_field_assign(moved.fields[m], fine->fields[m]->values);
+    TRY(dgi_transfer_to_refinement(coarse->fields[m], moved.fields[m]));
+  }
+  ALLOCATE_COLLECTIVE(comm, pool, differences, dgi_result_count(&job->list));
+  for (int64_t i = 0; i < dgi_result_count(&job->list); i++)
+    differences[i] = trial->results[i] - other->results[i];
+  TRY(compare_fields(job, trial, is_finer ? moved.fields : trial->fields, other,
+                     is_finer ? other->fields : moved.fields, moved.fields[coarse->count],
+                     differences));
+  *found = (comparison){differences, other->model, total_energy(other)};
+  found->model.shares = NULL, found->model.energy = NULL;
+  return DGROD_OK;
+}
+
+/* The tolerance at which the solver's error in a comparison does not matter. */
+static double comparison_tolerance(const dgi_job *job, const dgi_trial *trial) {
+  const dgrod_quantity sharpest = job->request.kind == DGI_EIGEN_REQUEST
+                                      ? DGROD_QUANTITY_EIGENVALUE
+                                      : DGROD_QUANTITY_INTEGRAL;
+  if (job->request.kind == DGI_TIME_REQUEST || trial->role == DGI_CANDIDATE) return trial->tolerance;
+  return fmax(fmin(comparison_tolerance_fraction * dgi_modelled_error(&trial->model, sharpest),
+                   loosest_comparison_tolerance),
+              fmin(trial->tolerance, loosest_comparison_tolerance));
+}
+
+static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
+                                       dgi_estimate *estimate, comparison *found) {
+  const dgrod_constraints *own = trial->op->space;
+  SPACE(space);
+  TRIAL(lower) = {.role = DGI_LOWER, .tolerance = comparison_tolerance(job, trial), .time_step = trial->time_step};
+  if (own->element->degree == 1) return DGROD_OK;
+  {
+    HOLD_LOG(&lower.log);
+    TRY(dgi_constraints_with_degree(own, own->element->degree - 1, &space));
+  }
+  TRY(dgi_trial_solve(job, space, trial, &lower));
+  TRY(dgi_find_regularity(&estimate->pool, own->geometry, own->element->degree, trial->model.energy,
+                          lower.model.energy, &estimate->regularity));
+  return compare(pool, job, trial, &lower, found);
+}
+
+static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *trial,
+                                         const dgi_regularity *regularity,
+                                         dgrod_constraints **space) {
+  SCRATCH(scratch);
+  DRAFT(mesh);
+  const dgrod_constraints *own = trial->op->space;
+  const int dim = own->element->dim;
+  const int degree = (int)fmin(own->element->degree + 1, dgi_highest_degree(dim));
+  dgi_planning planning = {trial->op->mesh, own->element->degree, &trial->model, .regularity = regularity};
+  dgi_plan plan;
+  /* Every path has to fall, since it is not known yet which of them matter. */
+  for (int path = 0; path < DGI_PATH_COUNT; path++)
+    if (trial->model.totals[path] > rounding_model_error)
+      planning.weights[path] = 1 / trial->model.totals[path];
+  if (job->request.kind == DGI_EIGEN_REQUEST && job->goal.probe_count == 0)
+    planning.weights[DGI_LOCAL] = 0;
+  TRY(dgi_make_plan(&scratch, &planning, degree, reference_reduction,
+                    reference_growth * (double)planning.mesh->global_cell_count + REFERENCE_CELLS,
+                    &plan));
+  if (!plan.refines || plan.reduction > least_reference_gain * plan.by_degree)
+    return dgi_constraints_with_degree(own, degree, space);
+  TRY(dgi_refine_locally(own->geometry, plan.wishes, false, &mesh));
+  return dgi_space_on_mesh(own, mesh, degree, space);
+}
+
+static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
+                                           const dgi_estimate *estimate, comparison *found) {
+  SPACE(space);
+  TRIAL(reference) = {
+      .role = DGI_REFERENCE, .tolerance = fmax(reference_tolerance_fraction * comparison_tolerance(job, trial), least_tolerance),
+      .time_step = reference_step_fraction * trial->time_step};
+  {
+    HOLD_LOG(&reference.log);
+    TRY(make_reference_space(job, trial, estimate->regularity, &space));
+  }
+  TRY(dgi_trial_solve(job, space, trial, &reference));
+  return compare(pool, job, trial, &reference, found);
+}
+
+/* The size against which a result of this quantity is judged if it is near zero. */
+static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity) {
+  const dgi_error_model *model = &trial->model;
+  const double *fluxes = trial->results + job->list.start[DGROD_QUANTITY_FLUX];
+  double largest = 0;
+  switch (quantity) {
+  case DGROD_QUANTITY_INTEGRAL:
+    return model->norm * sqrt(model->volume);
+  case DGROD_QUANTITY_FLUX:
+    for (int64_t i = DGI_UNTAGGED_FLUX; i < job->list.start[quantity + 1] - job->list.start[quantity];
+         i++)
+      if (!dgi_jump_of_flux(job, i)) largest = fmax(largest, fabs(fluxes[i]));
+    if (job->jumps.count > 0) largest = fmax(largest, fabs(fluxes[DGI_TOTAL_FLUX]));
+    return largest > cancelled_flux * model->gross_flux ? largest : model->gross_flux;
+  case DGROD_QUANTITY_PROBE:
+    return model->peak;
+  case DGROD_QUANTITY_EIGENVALUE:
+    return trial->eigenvalue_size;
+  default:
+    return trial->results[job->list.start[quantity]];
+  }
+}
+
+/* The factors of the two differences in the estimate of a quantity. */
+static void find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
+                         const comparison *lower, const comparison *reference, double factors[2]) {
+  const int64_t l2 = job->list.start[DGROD_QUANTITY_L2];
+  const double modelled = dgi_modelled_error(&trial->model, quantity);
+  factors[0] = factors[1] = 0;
+  if (reference->differences) {
+    const double remainder =
+        dgi_modelled_error(&reference->model, quantity) / (modelled + rounding_model_error);
+    factors[1] = safety_factor / (1 - fmin(remainder, largest_remainder));
+  }
+  if (!lower->differences) return;
+  if (reference->differences && trial->op->element->degree < dgi_highest_degree(trial->op->mesh->dim)) {
+    const double gain = reference->differences[l2] / lower->differences[l2];
+    factors[0] = pow(fmin(gain, largest_gain), 2);
+  } else {
+    const double remainder = fmin(total_energy(trial) / lower->energy, largest_remainder);
+    factors[0] = safety_factor * fmax(remainder / (1 - remainder), largest_gain);
+  }
+}
+
+/* What neither comparison shows, because all three trials lack it. */
+static double unseen_error(const dgi_trial *trial, const dgi_error_model *best,
+                           dgrod_quantity quantity, double size) {
+  if (quantity == DGROD_QUANTITY_MEASURE || quantity == DGROD_QUANTITY_EIGENVALUE) return 0;
+  const double layer = quantity == DGROD_QUANTITY_L2         ? best->layer_norm
+                       : quantity == DGROD_QUANTITY_INTEGRAL ? best->layer_integral
+                                                             : 0;
+  return layer + (best->load_error > 0 ? size * best->load_error / trial->model.gross_flux : 0);
+}
+
+static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
+                   const comparison *lower, const comparison *reference, dgi_estimate *estimate) {
+  const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
+  if (first == end) return;
+  const double size = size_of_kind(job, trial, quantity);
+  const double zero = quantity == DGROD_QUANTITY_EIGENVALUE ? zero_eigenvalue : near_zero;
+  const double geometry =
+      quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
+  double factors[2];
+  find_factors(job, trial, quantity, lower, reference, factors);
+  for (int64_t i = first; i < end; i++) {
+    const double value = fabs(trial->results[i]);
+    double error = unseen_error(trial, reference->differences ? &reference->model : &trial->model,
+                                quantity, size);
+    if (lower->differences) error += factors[0] * fabs(lower->differences[i]);
+    if (reference->differences) error += factors[1] * fabs(reference->differences[i]);
+    estimate->errors[i] = lower->differences || reference->differences ? error : INFINITY;
+    estimate->scales[i] = value < zero * size ? size : value;
+    estimate->floors[i] = (geometry * (quantity == DGROD_QUANTITY_PROBE ? size : value)) +
+                          rounding_error * fmax(size, value);
+    if (quantity == DGROD_QUANTITY_FLUX && dgi_jump_of_flux(job, i - first))
+      estimate->floors[i] = INFINITY;
+  }
+}
+
+dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate) {
+  LOG_EVENT(DGI_EVENT_ESTIMATE);
+  SCRATCH(scratch);
+  const dgrod_constraints *space = trial->op->space;
+  MPI_Comm comm = trial->op->mesh->comm;
+  comparison lower = {NULL}, reference = {NULL};
+  ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->errors, dgi_result_count(&job->list));
+  ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->floors, dgi_result_count(&job->list));
+  ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->scales, dgi_result_count(&job->list));
+  if (!job->geometry.source)
+    TRY(dgi_find_geometry_error(trial->fields[0], trial->model.norm / sqrt(trial->model.volume),
+                                &job->geometry));
+  dgrod_status status = compare_with_lower(&scratch, job, trial, estimate, &lower);
+  if (dgi_ends_job(status)) return status;
+  if (!estimate->regularity)
+    TRY(dgi_find_regularity(&estimate->pool, space->geometry, space->element->degree,
+                            trial->model.energy, NULL, &estimate->regularity));
+  status = compare_with_reference(&scratch, job, trial, estimate, &reference);
+  if (dgi_ends_job(status)) return status;
+  if (status != DGROD_OK)
+    dgi_log(DGROD_LOG_WARNING, "the errors %s, since the solve at a higher degree failed: %s",
+            lower.differences ? "are estimated from a lower degree alone" : "cannot be estimated",
+            dgrod_get_error_message());
+  for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++)
+    add_up(job, trial, quantity, &lower, &reference, estimate);
+  return DGROD_OK;
+}

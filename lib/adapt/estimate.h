@@ -1,0 +1,36 @@
+/* Estimates the errors of a trial's results, by solving twice more.
+ *
+ * The *reference* has one degree more, tighter tolerances, and smaller cells wherever the degree
+ * alone gains little. If it has the fraction r of the trial's error, the difference between their
+ * results is 1 - r times that error. The error models of the two give r.
+ *
+ * The *lower* trial has one degree less. It tells how smooth the solution is, and what size a
+ * difference should have: the one from the reference can be small by chance.
+ *
+ * docs/accuracy.md has the formula. */
+#ifndef DGI_ADAPT_ESTIMATE_H
+#define DGI_ADAPT_ESTIMATE_H
+
+#include "adapt/regularity.h"
+#include "adapt/trial.h"
+
+typedef struct {
+  dgi_pool pool;
+  /* Each is [all results]. The estimate is the sum of the first two. */
+  double *errors; /* What refinement can reduce. */
+  double *floors; /* What it cannot: the geometry and rounding. Infinite if there is no number. */
+  double *scales; /* What an error is relative to: the result, or the size of its kind. */
+  dgi_regularity *regularity; /* [owned cells] */
+} dgi_estimate;
+
+/* How much each path of the error model adds to the error of each quantity. */
+extern const double dgi_path_factors[DGI_QUANTITY_COUNT][DGI_PATH_COUNT];
+
+/* The model's error of a quantity. */
+double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity);
+
+/* If neither other trial can be solved, the errors are infinite, and the log says why. Collective.
+ */
+dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate);
+
+#endif

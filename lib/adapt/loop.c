@@ -1,0 +1,241 @@
+/* Chooses the space of each round, and decides when to stop. */
+#include "adapt/loop.h"
+
+#include "adapt/plan.h"
+#include "adapt/thresholds.h"
+#include "core/shared_comm.h"
+#include "mesh/build/draft.h"
+#include "repair/repair.h"
+
+#include <stdio.h>
+
+typedef struct {
+  dgi_job *job;
+  double max_bytes; /* Of all ranks together. */
+  double tolerance; /* Of the next trial. */
+  int stalls;       /* The rounds in a row that have gained nothing. */
+  char *cause;
+} loop;
+
+void dgi_round_destroy(dgi_round *round) {
+  dgi_trial_destroy(&round->trial);
+  dgi_pool_clear(&round->estimate.pool);
+}
+
+#define STOP(l, ...) ((void)snprintf((l)->cause, DGI_MESSAGE_SIZE, __VA_ARGS__), DGROD_OK)
+
+static double cells_for_memory(const loop *l, int degree) {
+  const dgi_request *request = &l->job->request;
+  const int dim = l->job->op->mesh->dim;
+  const double bytes = bytes_per_unknown[dim - 2] + bytes_per_cell[dim - 2] / dgi_node_count(dim, degree + 1) +
+                       (request->kind == DGI_EIGEN_REQUEST  ? bytes_per_mode * request->count
+                        : request->kind == DGI_TIME_REQUEST ? bytes_in_time
+                                                            : 0);
+  return l->max_bytes / (bytes * reference_growth * dgi_node_count(dim, degree + 1));
+}
+
+static double cells_for_unknowns(const loop *l, int degree) {
+  const int64_t most = l->job->goal.max_unknowns;
+  return most > 0 ? floor((double)most / dgi_node_count(l->job->op->mesh->dim, degree)) : INFINITY;
+}
+
+static double most_cells(const loop *l, int degree) {
+  return fmin(cells_for_memory(l, degree), cells_for_unknowns(l, degree));
+}
+
+static dgrod_status stop_at_limit(const loop *l, int degree) {
+  if (cells_for_unknowns(l, degree) <= cells_for_memory(l, degree))
+    return STOP(l, "more would pass the limit of %lld unknowns",
+                (long long)l->job->goal.max_unknowns);
+  return STOP(l, "more would pass the limit of %.3g GB of memory", 1e-9 * l->max_bytes);
+}
+
+static double cost_of(int dim, int degree, double cells) {
+  return cells * pow(dgi_node_count(dim, degree), cost_exponent[dim - 2]);
+}
+
+static dgi_planning planning_of(const dgi_round *round) {
+  dgi_planning planning = {round->trial.op->mesh, round->trial.op->element->degree,
+                           &round->trial.model, round->estimate.regularity,
+                           .spare_halvings = spare_halvings};
+  for (int path = 0; path < DGI_PATH_COUNT; path++)
+    planning.weights[path] = round->verdict.weights[path];
+  return planning;
+}
+
+/* Tries each degree, with at most `max_cost`, and `fraction` of the limits. Of the plans that reach
+ * the reduction the cheapest wins, and otherwise the one that comes nearest. */
+static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_planning *planning,
+                                double reduction, double max_cost, double fraction,
+                                dgi_plan *best) {
+  const int dim = planning->mesh->dim;
+  const int highest = (int)fmin(planning->degree + max_degree_step[dim - 2], dgi_highest_degree(dim) - 1);
+  for (int degree = planning->degree; degree <= highest; degree++) {
+    const double cells = fmin(max_cost / cost_of(dim, degree, 1), fraction * most_cells(l, degree));
+    dgi_plan plan;
+    if (degree > planning->degree && cells < (double)planning->mesh->global_cell_count) break;
+    TRY(dgi_make_plan(pool, planning, degree, reduction, cells, &plan));
+    const bool both_reach = degree > planning->degree && fmax(plan.reduction, best->reduction) <= reduction;
+    if (degree == planning->degree ||
+        (both_reach ? cost_of(dim, degree, plan.cells) < cost_of(dim, best->degree, best->cells)
+                    : plan.reduction < best->reduction))
+      *best = plan;
+  }
+  return DGROD_OK;
+}
+
+/* Forecasts are poor until the mesh resolves the solution. So a long way is gone in equal steps. */
+static dgrod_status plan_step(dgi_pool *pool, const loop *l, const dgi_round *round,
+                              double fraction, dgi_plan *plan) {
+  const dgi_planning planning = planning_of(round);
+  const int dim = planning.mesh->dim;
+  const double reduction = aimed_excess / round->verdict.excess;
+  const double cost = cost_of(dim, planning.degree, (double)planning.mesh->global_cell_count);
+  TRY(choose_plan(pool, l, &planning, reduction, INFINITY, fraction, plan));
+  const double growth = cost_of(dim, plan->degree, plan->cells) / cost;
+  const double allowed = fmax(max_growth, free_cost / cost);
+  if (growth <= allowed) return DGROD_OK;
+  const double step = fmax(pow(growth, 1 / ceil(log(growth) / log(allowed))), least_step_growth);
+  return choose_plan(pool, l, &planning, reduction, step * cost, fraction, plan);
+}
+
+static dgrod_status stop_at_worst_cell(const loop *l, const dgi_round *round) {
+  const dgi_planning planning = planning_of(round);
+  const dgi_worst_cell worst = dgi_find_worst_cell(&planning);
+  const dgi_text place = dgi_format_point(planning.mesh->dim, worst.place.x);
+  if (worst.is_too_small)
+    return STOP(l,
+                "the solution is singular at %s, where the cells are as small as the precision of "
+                "their coordinates allows",
+                place.text);
+  if (round->verdict.worst_error < rounding_range)
+    return STOP(l, "rounding errors allow no more");
+  return STOP(l, "refinement no longer reduces the error, which is largest near %s", place.text);
+}
+
+/* Leaves *space NULL, and sets the cause, if there is no next space. */
+static dgrod_status make_next_space(const loop *l, const dgi_round *round,
+                                    dgrod_constraints **space) {
+  const dgrod_constraints *own = round->trial.op->space;
+  const int degree = own->element->degree;
+  const double cells = (double)own->geometry->mesh->global_cell_count;
+  double fraction = 1;
+  for (int attempt = 0; attempt < MAX_PLANS_PER_ROUND; attempt++) {
+    SCRATCH(scratch);
+    DRAFT(mesh);
+    dgi_plan plan = {.degree = degree};
+    if (fraction * most_cells(l, degree) < least_growth_at_limit * cells) break;
+    TRY(plan_step(&scratch, l, round, fraction, &plan));
+    if (plan.refines) TRY(dgi_refine_locally(own->geometry, plan.wishes, true, &mesh));
+    if (mesh && (double)mesh->global_cell_count == cells) dgrod_mesh_destroy(&mesh);
+    if (!mesh && plan.degree == degree) return stop_at_worst_cell(l, round);
+    const double most = most_cells(l, plan.degree);
+    double count = mesh ? (double)mesh->global_cell_count : cells;
+    if (count <= most) {
+      TRY(mesh ? dgi_space_on_mesh(own, mesh, plan.degree, space)
+               : dgi_constraints_with_degree(own, plan.degree, space));
+      count = (double)(*space)->geometry->mesh->global_cell_count;
+      if (count <= most) return DGROD_OK;
+      dgrod_constraints_destroy(space);
+    }
+    /* The plan has underrated the new cells. */
+    fraction = (cells + replanning_margin * (plan.cells - cells) * (most - cells) / (count - cells)) / most;
+  }
+  return stop_at_limit(l, degree);
+}
+
+static dgrod_status make_first_space(const loop *l, dgrod_constraints **space) {
+  dgrod_constraints *given = l->job->op->space;
+  const dgrod_mesh *mesh = given->geometry->mesh;
+  int degree = (int)fmin(fmax(given->element->degree, LEAST_DEGREE), dgi_highest_degree(mesh->dim) - 1);
+  while (degree > 1 && most_cells(l, degree) < (double)mesh->global_cell_count) degree--;
+  const double needed = l->job->request.kind == DGI_EIGEN_REQUEST
+                            ? UNKNOWNS_PER_MODE * (double)l->job->request.count
+                            : 0;
+  const double cells = fmin(needed / dgi_node_count(mesh->dim, degree), most_cells(l, degree));
+  const int levels = (int)ceil(log2(fmax(cells / (double)mesh->global_cell_count, 1)) / mesh->dim);
+  if (levels > 0) {
+    DRAFT(finer);
+    TRY(dgrod_mesh_refine(mesh, dgi_geometry_boundary(given->geometry), levels, &finer));
+    return dgi_space_on_mesh(given, finer, degree, space);
+  }
+  if (degree != given->element->degree) return dgi_constraints_with_degree(given, degree, space);
+  given->references++;
+  *space = given;
+  return DGROD_OK;
+}
+
+/* Leaves next->trial.op NULL if there is no next round. */
+static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next) {
+  SPACE(space);
+  next->trial = (dgi_trial){.role = DGI_CANDIDATE, .tolerance = l->tolerance};
+  {
+    HOLD_LOG(&next->trial.log);
+    TRY(latest ? make_next_space(l, latest, &space) : make_first_space(l, &space));
+  }
+  if (!space) return DGROD_OK;
+  TRY(dgi_trial_solve(l->job, space, latest ? &latest->trial : NULL, &next->trial));
+  {
+    HOLD_LOG(&next->trial.log);
+    TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
+  }
+  next->verdict = dgi_judge(l->job, &next->trial, &next->estimate);
+  dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s is within %.1e",
+          (long long)space->geometry->mesh->global_cell_count, space->element->degree,
+          (long long)dgi_unknowns_of(space), next->verdict.worst.text, next->verdict.worst_error);
+  return DGROD_OK;
+}
+
+static double first_tolerance(const dgi_job *job) {
+  const dgi_request *request = &job->request;
+  const double fraction = request->kind == DGI_TIME_REQUEST    ? step_tolerance_fraction
+                          : request->kind == DGI_EIGEN_REQUEST ? eigen_tolerance_fraction
+                                                               : steady_tolerance_fraction;
+  const double tolerance = fmin(fraction * job->goal.accuracy, request->kind == DGI_TIME_REQUEST
+                                                                   ? loosest_step_tolerance
+                                                                   : loosest_tolerance);
+  return fmax(job->op->has_tolerance ? fmin(tolerance, job->op->tolerance) : tolerance,
+              least_tolerance);
+}
+
+static bool has_stalled(const loop *l, const dgi_round *best) {
+  const double error = best->verdict.worst_error;
+  return l->stalls >= (error < rounding_range ? STALLS_AT_ROUNDING : MAX_STALLS);
+}
+
+static void swap(dgi_round *a, dgi_round *b) {
+  const dgi_round kept = *a;
+  *a = *b;
+  *b = kept;
+}
+
+dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
+  MPI_Comm comm = job->op->mesh->comm;
+  const double bytes =
+      job->goal.max_bytes > 0 ? job->goal.max_bytes : memory_fraction * dgi_memory_share(comm);
+  loop l = {job, dgi_min(comm, bytes) * dgi_rank_count(comm), first_tolerance(job), .cause = cause};
+  ROUND(other);
+  const dgi_round *latest = best;
+  *cause = 0;
+  TRY(play_round(&l, NULL, best));
+  const double first_excess = best->verdict.excess;
+  for (int count = 1; best->verdict.excess > 1; count++) {
+    ROUND(next);
+    if (!isfinite(best->verdict.excess)) return STOP(&l, "the errors could not be estimated");
+    if (has_stalled(&l, best) || count == MAX_ROUNDS) return stop_at_worst_cell(&l, latest);
+    TRY(dgi_report_progress(job->op, "accuracy", 1 - log(best->verdict.excess) / log(first_excess)));
+    const dgrod_status status = play_round(&l, latest, &next);
+    if (dgi_ends_job(status)) return status;
+    if (status != DGROD_OK) return STOP(&l, "a finer mesh failed: %.900s", dgrod_get_error_message());
+    if (!next.trial.op) return DGROD_OK;
+    const bool has_gained = next.verdict.excess < least_gain * best->verdict.excess;
+    l.stalls = has_gained ? 0 : l.stalls + 1;
+    /* The solver's own error may be what is left. */
+    if (next.verdict.excess > slow_gain * latest->verdict.excess)
+      l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
+    dgi_round *kept = next.verdict.excess < best->verdict.excess ? best : &other;
+    swap(kept, &next);
+    latest = kept;
+  }
+  return DGROD_OK;
+}

@@ -1,0 +1,148 @@
+/* With l halvings, a cell becomes c(l) cells, and its share of the error falls like 2^(-rate l). The
+ * plan minimises the sum of c(l) + price share(l), and finds the price of error by bisection. All
+ * logarithms are to the base 2. */
+#include "adapt/plan.h"
+
+#include "adapt/thresholds.h"
+#include "core/events.h"
+
+/* A share has three terms, which fall at different rates: the local one, the pollution, and the
+ * junction and point shares together. */
+enum { TERM_COUNT = 3 };
+
+typedef struct {
+  double share[TERM_COUNT]; /* At the plan's degree, and with no refinement. */
+  double rate[TERM_COUNT];
+  /* The logarithm of the price from which each term makes refinement pay. */
+  double threshold[TERM_COUNT];
+  int growth; /* The dimension of the focus: its cells grow like 2^(growth l). */
+  uint8_t focus;
+  double most; /* The most halvings. */
+} forecast;
+
+/* The cells that grading towards a focus adds with each halving, for each cell at the focus. */
+static double cells_after(int dim, int growth, double halvings) {
+  const double at_focus = growth ? (exp2(growth * halvings) - 1) / (exp2(growth) - 1) : halvings;
+  return 1 + cells_per_halving[dim - 2][growth] * at_focus;
+}
+
+static double total_error(const dgi_planning *p) {
+  double sum = 0;
+  for (int path = 0; path < DGI_PATH_COUNT; path++) sum += p->weights[path] * p->model->totals[path];
+  return sum;
+}
+
+/* The local shares are squares. Divided by `level`, they are right for a total of that size. */
+static void weigh_shares(const dgi_planning *p, int32_t cell, double level, double *share) {
+  const double *raw = p->model->shares[cell], *weights = p->weights;
+  share[0] = level > 0 ? raw[DGI_LOCAL] * weights[DGI_LOCAL] * weights[DGI_LOCAL] / level : 0;
+  share[1] = raw[DGI_POLLUTION] * weights[DGI_POLLUTION];
+  share[2] = raw[DGI_JUNCTION] * weights[DGI_JUNCTION] + raw[DGI_POINT] * weights[DGI_POINT];
+}
+
+static forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level) {
+  const dgi_regularity regularity = p->regularity[cell];
+  const int dim = p->mesh->dim;
+  const double order = fmax(regularity.order, least_order);
+  forecast f = {.growth = dim, .focus = DGI_ALL_VERTICES};
+  /* The gain of the indicator by the degree, and its order in h. */
+  double gain = pow((double)p->degree / degree, 2 * order), h_order = 0;
+  if (regularity.singular) {
+    f.focus = regularity.singular;
+    /* In 3D a singular vertex nearly always lies on a singular edge. */
+    f.growth = (int)fmax(__builtin_popcount(f.focus) - 1, dim - 2);
+    h_order = singular_order_caution[dim - 2] * order;
+  } else {
+    h_order = fmin(degree, fmax(order * degree / p->degree, least_smooth_order_per_degree * degree));
+  }
+  weigh_shares(p, cell, level, f.share);
+  f.rate[0] = 2 * h_order + 2, f.rate[1] = 2 * h_order, f.rate[2] = h_order;
+  f.share[0] *= pow(gain * p->degree / degree, 2), f.share[1] *= gain * gain, f.share[2] *= gain;
+  const double first_cost = cells_after(dim, f.growth, 1) - 1;
+  for (int k = 0; k < TERM_COUNT; k++)
+    f.threshold[k] = log2(first_cost / (f.share[k] * (1 - exp2(-f.rate[k]))));
+  f.most = fmin(max_halvings[f.growth], dgi_halvings_left(p->mesh, cell) - p->spare_halvings);
+  return f;
+}
+
+/* The number of bisections that pays at a price. Grading goes by whole halvings. */
+static int best_bisections(int dim, const forecast *f, double log_price) {
+  double halvings = -1;
+  for (int k = 0; k < TERM_COUNT; k++)
+    halvings = fmax(halvings, 1 + (log_price - f->threshold[k]) / (f->rate[k] + f->growth));
+  if (f->growth < dim) return halvings < 1 ? 0 : dim * (int)fmin(halvings, max_planned_halvings);
+  return (int)fmax(0, dim * fmin(halvings, max_planned_halvings));
+}
+
+/* Fills the plan for a price. A cell that may not be refined as far as it should counts as if it had
+ * been, since refining the others instead would not help. Collective. */
+static void try_price(const dgi_planning *p, const forecast *forecasts, double log_price,
+                      dgi_plan *plan, double *error) {
+  const int dim = p->mesh->dim;
+  double sums[2] = {0, 0};
+  for (int32_t cell = 0; cell < p->mesh->cell_count; cell++) {
+    const forecast *f = &forecasts[cell];
+    const int wanted = best_bisections(dim, f, log_price);
+    const int allowed = (int)fmin(wanted, dim * floor(fmax(f->most, 0)));
+    plan->wishes[cell] = (dgi_refinement){(uint8_t)allowed, f->focus};
+    sums[0] += allowed ? cells_after(dim, f->growth, (double)allowed / dim) : 1;
+    for (int k = 0; k < TERM_COUNT; k++)
+      sums[1] += wanted ? f->share[k] * exp2(-f->rate[k] * wanted / dim) : f->share[k];
+  }
+  dgi_reduce(p->mesh->comm, sums, 2, MPI_DOUBLE, MPI_SUM);
+  plan->cells = sums[0];
+  plan->refines = sums[0] > (double)p->mesh->global_cell_count;
+  *error = sums[1];
+}
+
+dgrod_status dgi_make_plan(dgi_pool *pool, const dgi_planning *planning, int degree,
+                           double reduction, double max_cells, dgi_plan *plan) {
+  LOG_EVENT(DGI_EVENT_PLAN);
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = planning->mesh;
+  const double present = total_error(planning), target = reduction * present;
+  const double level = fmax(target, least_level * present);
+  forecast *forecasts = NULL;
+  double error = 0, low = INFINITY;
+  *plan = (dgi_plan){.degree = degree};
+  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, forecasts, mesh->cell_count);
+  ALLOCATE_COLLECTIVE(mesh->comm, pool, plan->wishes, mesh->cell_count);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    forecasts[cell] = make_forecast(planning, cell, degree, level);
+    for (int k = 0; k < TERM_COUNT; k++)
+      low = fmin(low, forecasts[cell].threshold[k] - forecasts[cell].rate[k] - mesh->dim);
+  }
+  low = dgi_min(mesh->comm, low); /* At this price nothing is refined. */
+  try_price(planning, forecasts, isfinite(low) ? low : 0, plan, &error);
+  plan->by_degree = present > 0 ? error / present : 1;
+  if (error > target && isfinite(low)) {
+    double high = low + log_price_range;
+    while (high - low > log_price_precision) {
+      const double middle = (low + high) / 2;
+      try_price(planning, forecasts, middle, plan, &error);
+      *(error > target && plan->cells <= max_cells ? &low : &high) = middle;
+    }
+    try_price(planning, forecasts, high, plan, &error);
+    if (plan->cells > max_cells) try_price(planning, forecasts, low, plan, &error);
+  }
+  plan->reduction = present > 0 ? error / present : 1;
+  return DGROD_OK;
+}
+
+dgi_worst_cell dgi_find_worst_cell(const dgi_planning *planning) {
+  const dgrod_mesh *mesh = planning->mesh;
+  double largest = -1, found[4] = {0};
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
+    double share[TERM_COUNT];
+    weigh_shares(planning, cell, total_error(planning), share);
+    if (share[0] + share[1] + share[2] <= largest) continue;
+    largest = share[0] + share[1] + share[2];
+    dgi_vec_store(3, dgi_cell_centre(mesh, cell, DGI_ALL_VERTICES), found);
+    found[3] = dgi_halvings_left(mesh, cell) < planning->spare_halvings + 1;
+  }
+  const bool has_largest = largest == dgi_max(mesh->comm, largest);
+  const double first_rank = dgi_min(mesh->comm, has_largest ? dgi_rank(mesh->comm) : INFINITY);
+  for (int k = 0; k < 4 && dgi_rank(mesh->comm) != first_rank; k++) found[k] = 0;
+  dgi_reduce(mesh->comm, found, 4, MPI_DOUBLE, MPI_SUM);
+  return (dgi_worst_cell){dgi_vec_load(3, found), found[3] > 0};
+}

@@ -1,0 +1,22 @@
+/* How smooth the solution is in each cell, as measured by what one more degree has gained there.
+ *
+ * Where u behaves like r^a at a vertex, the energy error of the cells at that vertex falls like
+ * N^(-2a) with the degree N, and like h^a with their size. This a is the *order* of a cell. A smooth
+ * solution gives a large one. */
+#ifndef DGI_ADAPT_REGULARITY_H
+#define DGI_ADAPT_REGULARITY_H
+
+#include "geometry/geometry.h"
+
+typedef struct {
+  float order;
+  /* If the cell has a singularity at some of its vertices, those as a bit set; otherwise 0. */
+  uint8_t singular;
+} dgi_regularity;
+
+/* Allocates (*found)[owned cells], from the squared indicators energy[owned cells] at `degree`, and
+ * lower[owned cells] at one degree less. If that is NULL, no cell is singular. Collective. */
+dgrod_status dgi_find_regularity(dgi_pool *pool, const dgi_geometry *geometry, int degree,
+                                 const double *energy, const double *lower, dgi_regularity **found);
+
+#endif

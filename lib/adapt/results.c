@@ -1,0 +1,88 @@
+/* Measures the results of a solution through the public functions, so that they are the very numbers
+ * which the caller will get. */
+#include "adapt/results.h"
+
+dgi_result_list dgi_list_results(const dgi_job *job) {
+  const bool has_modes = job->request.kind == DGI_EIGEN_REQUEST;
+  const int64_t modes = has_modes ? job->request.count : 0;
+  const int64_t counts[DGI_QUANTITY_COUNT] = {
+      [DGROD_QUANTITY_L2] = 1,
+      [DGROD_QUANTITY_MEASURE] = 1,
+      [DGROD_QUANTITY_INTEGRAL] = !has_modes,
+      [DGROD_QUANTITY_FLUX] =
+          has_modes ? 0 : DGI_FIRST_TAG_FLUX + job->op->mesh->tags[DGROD_TAG_FACES].tag_count,
+      [DGROD_QUANTITY_PROBE] = job->goal.probe_count * (has_modes ? modes : 1),
+      [DGROD_QUANTITY_EIGENVALUE] = modes};
+  dgi_result_list list = {{0}};
+  for (int q = 0; q < DGI_QUANTITY_COUNT; q++) list.start[q + 1] = list.start[q] + counts[q];
+  return list;
+}
+
+/* A tag inside the domain has a flux only if it has Dirichlet data. */
+static bool has_flux(const dgrod_operator *op, const dgi_tag *tag) {
+  bool found = tag->on_boundary || !tag->inside;
+  for (int32_t label = 0; label < op->mesh->tags[DGROD_TAG_FACES].label_count; label++)
+    found |= op->settings[DGI_CONDITION][label].tag == tag->number;
+  return found;
+}
+
+/* fluxes[DGI_FIRST_TAG_FLUX + tags] */
+static dgrod_status measure_fluxes(dgrod_operator *op, const dgrod_field *u, double *fluxes) {
+  SCRATCH(scratch);
+  const dgi_tag_table *table = &op->mesh->tags[DGROD_TAG_FACES];
+  const int32_t count = DGI_FIRST_TAG_FLUX + table->tag_count;
+  const char **names = (const char **)dgi_pool_allocate(&scratch, count, sizeof(char *));
+  TRY(dgi_agree(op->mesh->comm, names ? DGROD_OK : DGROD_ERROR_MEMORY));
+  if (dgi_has_untagged_faces(op->space->geometry)) names[DGI_UNTAGGED_FLUX] = DGROD_UNTAGGED;
+  for (int32_t t = 0; t < table->tag_count; t++)
+    if (has_flux(op, &table->tags[t])) names[DGI_FIRST_TAG_FLUX + t] = table->tags[t].name;
+  TRY(dgrod_operator_compute_fluxes(op, u, count, names, fluxes));
+  for (int32_t i = DGI_UNTAGGED_FLUX; i < count; i++)
+    if (!names[i]) fluxes[i] = NAN;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_measure_results(const dgi_job *job, dgrod_operator *op, const dgrod_field *u,
+                                 double *results) {
+  const int64_t *start = job->list.start;
+  TRY(dgrod_field_compute_measure(u, NULL, results + start[DGROD_QUANTITY_MEASURE]));
+  if (job->request.kind == DGI_EIGEN_REQUEST) return DGROD_OK;
+  TRY(dgrod_field_integrate(u, NULL, NULL, NULL, results + start[DGROD_QUANTITY_INTEGRAL]));
+  return measure_fluxes(op, u, results + start[DGROD_QUANTITY_FLUX]);
+}
+
+dgrod_status dgi_probe_results(const dgi_job *job, const dgrod_field *u, double *values) {
+  const int32_t count = job->goal.probe_count;
+  return count > 0 ? dgrod_field_probe(u, count, job->goal.probes, values, NULL) : DGROD_OK;
+}
+
+static const dgi_tag *tag_of_flux(const dgi_job *job, int64_t i) {
+  return i < DGI_FIRST_TAG_FLUX ? NULL
+                                : &job->op->mesh->tags[DGROD_TAG_FACES].tags[i - DGI_FIRST_TAG_FLUX];
+}
+
+const dgi_data_jump *dgi_jump_of_flux(const dgi_job *job, int64_t i) {
+  const dgi_tag *tag = tag_of_flux(job, i);
+  return i == DGI_TOTAL_FLUX ? NULL
+                             : dgi_jump_at_tag(job->op->mesh, &job->jumps, tag ? tag->number : 0);
+}
+
+dgi_text dgi_name_result(const dgi_job *job, dgrod_quantity quantity, int64_t i) {
+  const dgi_tag *tag = quantity == DGROD_QUANTITY_FLUX ? tag_of_flux(job, i) : NULL;
+  switch (quantity) {
+  case DGROD_QUANTITY_L2:
+    return dgi_format("u in L2");
+  case DGROD_QUANTITY_MEASURE:
+    return dgi_format("the measure");
+  case DGROD_QUANTITY_INTEGRAL:
+    return dgi_format("the integral");
+  case DGROD_QUANTITY_FLUX:
+    return i == DGI_TOTAL_FLUX
+               ? dgi_format("the total flux")
+               : dgi_format("the flux through '%.56s'", tag ? tag->name : DGROD_UNTAGGED);
+  case DGROD_QUANTITY_PROBE:
+    return dgi_format("probe %d", (int)(i % job->goal.probe_count) + 1);
+  default:
+    return dgi_format("eigenvalue %d", (int)i + 1);
+  }
+}

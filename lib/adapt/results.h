@@ -1,0 +1,23 @@
+/* The numbers that a solve reports, in the order of job.h. */
+#ifndef DGI_ADAPT_RESULTS_H
+#define DGI_ADAPT_RESULTS_H
+
+#include "adapt/job.h"
+
+dgi_result_list dgi_list_results(const dgi_job *job);
+
+/* Sets the measure, and unless the request is for eigenvalues the integral and the fluxes, in
+ * results[all]. A tag that has no flux gets NaN. Collective. */
+dgrod_status dgi_measure_results(const dgi_job *job, dgrod_operator *op, const dgrod_field *u,
+                                 double *results);
+
+/* values[probes], on every rank. Collective. */
+dgrod_status dgi_probe_results(const dgi_job *job, const dgrod_field *u, double *values);
+
+/* The jump in the data that makes flux i infinite, or NULL. */
+const dgi_data_jump *dgi_jump_of_flux(const dgi_job *job, int64_t i);
+
+/* Such as "the flux through 'top'", for number i of a quantity. */
+dgi_text dgi_name_result(const dgi_job *job, dgrod_quantity quantity, int64_t i);
+
+#endif

@@ -1,0 +1,155 @@
+/* The tuned numbers of the estimates and of the adaptive loop. They are empirical unless a reason is
+ * given, and tests/accuracy/sweep.py measures their effect. An array of two has the value for 2D, and
+ * then for 3D. N is the degree. Include this from source files only. */
+#ifndef DGI_ADAPT_THRESHOLDS_H
+#define DGI_ADAPT_THRESHOLDS_H
+
+#include "core/vector.h"
+
+/* ---- indicators.c and error_model.c ---- */
+
+/* A mismatch on a face reaches this many times h / N^2 into the cell. */
+static const double l2_depth = 1;
+/* They make the pollution and the junction shares about as large as the errors themselves. */
+static const double pollution_factor = 0.3, junction_factor = 0.1;
+/* The change of the dual source over the mesh's diagonal, in a direction that no symmetry has. */
+static const dgi_vec dual_source_tilt = {{0.7, 0.45, 0.3}};
+/* The dual solution only weights the cells, so its solve needs few digits. */
+static const double dual_tolerance = 1e-4;
+/* Below this fraction of kappa max|u| L^(dim - 2), the flux through the boundary is rounding. */
+static const double negligible_flux = 1e-9;
+/* A run in time is sampled after so many equal parts. Together those states have this weight beside
+ * the last one, which is less than 1 since diffusion forgets. */
+enum { STATES_PER_RUN = 8 };
+static const double earlier_state_weight = 0.3;
+
+/* ---- junctions.c ---- */
+
+/* The data are compared at these fractions of a face from the junction, and in 3D at this point along
+ * it, which is not the middle so that no symmetry hides a jump. */
+enum { JUNCTION_SAMPLES = 3 };
+static const double junction_distances[JUNCTION_SAMPLES] = {0.3, 1e-4, 1e-8};
+static const double junction_sample_point = 0.38;
+/* They jump if the last difference is above the first fraction of their size, and the second of the
+ * difference before. Data like r^a pass as continuous down to a = 0.02. */
+static const double least_data_jump = 1e-12, lasting_difference = 0.85;
+
+/* ---- geometry_error.c ---- */
+
+/* Parabolas that meet at the angle phi miss a smooth curve by about this times phi h. */
+static const double distance_per_kink = 0.06;
+
+/* ---- regularity.c ---- */
+
+/* A vertex can be singular if its order is below the first of these times N. No order counts as more
+ * than the second times N. */
+static const double singular_order_per_degree = 0.55, max_order_per_degree = 1.2;
+/* Another vertex of the cell must then have an order that is higher by a factor, after both have been
+ * raised by the noise. Corners and interfaces are the usual places, so others need more proof. */
+static const double boundary_order_contrast = 1.25, inner_order_contrast = 2, order_noise = 0.2;
+/* A vertex shares the singularity if its order lies within this fraction of the cell's range. */
+static const double singular_order_spread = 0.3;
+
+/* ---- plan.c ---- */
+
+static const double least_order = 0.12;
+/* The mean over a vertex's cells overrates the order of a singularity, in 3D the more since most of
+ * them touch a singular edge at one point only. */
+static const double singular_order_caution[2] = {0.85, 0.75};
+/* A smooth solution that is not yet resolved converges slowly in N, but in h still at this times N.
+ */
+static const double least_smooth_order_per_degree = 0.7;
+/* [dim - 2][dimension of the focus]: the new cells of one halving, with those of the closure. */
+static const double cells_per_halving[2][4] = {{2.5, 3, 4}, {8, 8, 8, 11}};
+/* [dimension of the focus]: the most halvings of a cell in one round. */
+static const double max_halvings[4] = {60, 8, 4, 2};
+/* No forecast goes further, so that bisections fit in a byte. */
+static const double max_planned_halvings = 80;
+/* The local shares are weighted for a total of at least this fraction of the present one. */
+static const double least_level = 1e-4;
+/* The bisection for the price: the range and the precision of its logarithm. */
+static const double log_price_range = 100, log_price_precision = 0.2;
+
+/* ---- trial.c ---- */
+
+/* A search for eigenvalues finds so many more than are wanted, and keeps those within this fraction of
+ * their size above the last wanted one. */
+enum { SPARE_MODES = 3 };
+static const double spare_mode_window = 0.1;
+/* If an eigenvalue moves by more than this fraction of their size, they are sought from nothing. */
+static const double trusted_eigenvalue_change = 0.04;
+/* An eigenvalue below this fraction of their size counts as zero. */
+static const double zero_eigenvalue = 1e-8;
+
+/* ---- estimate.c ---- */
+
+/* The reference is to have this fraction of the modelled error. It may have the second number times
+ * the cells, plus some, and is refined only if that leaves under the last fraction of the error. */
+static const double reference_reduction = 0.25, reference_growth = 1.15, least_reference_gain = 0.7;
+enum { REFERENCE_CELLS = 150 };
+/* Its tolerance and its fixed time step, over the trial's. */
+static const double reference_tolerance_fraction = 0.2, reference_step_fraction = 0.6;
+/* Beside a solve of the caller's own, the tolerance is this fraction of the modelled error, up to the
+ * second number. */
+static const double comparison_tolerance_fraction = 1e-4, loosest_comparison_tolerance = 1e-8;
+/* The default of dgrod_operator_set_tolerance for steps that adapt. */
+static const double usual_step_tolerance = 1e-8;
+/* No solver is asked for less, since rounding would stall it. */
+static const double least_tolerance = 5e-14;
+/* Every estimate is this many times the error that the differences suggest. */
+static const double safety_factor = 1.6;
+/* The reference counts as having at most the first fraction of the error, and one degree as leaving
+ * at most the second. */
+static const double largest_remainder = 0.9, largest_gain = 0.7;
+/* Indicators below this modelled error are rounding errors. */
+static const double rounding_model_error = 1e-14;
+/* The relative error that rounding leaves in all three trials alike. */
+static const double rounding_error = 1e-14;
+/* Modes can mix if their eigenvalues are within this many times their errors. */
+static const double cluster_width = 10;
+/* A result is near zero below this fraction of the size of its kind. */
+static const double near_zero = 0.05;
+/* If no tag has this fraction of the gross flux, what enters each also leaves it. */
+static const double cancelled_flux = 1e-3;
+
+/* ---- verdict.c and loop.c ---- */
+
+/* Beside a floor that is too high, refinement stops at an error of this fraction of it. */
+static const double error_beside_floor = 0.5;
+/* Each round aims at this fraction of what is allowed, since to fall short costs another round. */
+static const double aimed_excess = 0.3;
+/* The degree starts at no less than this, and rises by at most the second in a round. */
+enum { LEAST_DEGREE = 2 };
+static const int max_degree_step[2] = {3, 1};
+/* The first space of an eigenvalue problem has so many unknowns for each wanted mode. */
+enum { UNKNOWNS_PER_MODE = 30 };
+/* The cost of a solve is its cells times this power of their nodes. */
+static const double cost_exponent[2] = {1.15, 1.3};
+/* A round costs at most the first of these times the one before, or else the second: some hundredths
+ * of a second. A round that stops short of the aim costs at least the third times as much. */
+static const double max_growth = 6, free_cost = 3e4, least_step_growth = 2.5;
+/* Cells stay so many halvings above the least size, which leaves room for the reference. */
+static const double spare_halvings = 4;
+/* The tolerance of the solvers, as a fraction of the accuracy, and its largest value. */
+static const double steady_tolerance_fraction = 1e-3, eigen_tolerance_fraction = 0.02,
+                    step_tolerance_fraction = 0.03;
+static const double loosest_tolerance = 1e-6, loosest_step_tolerance = 1e-4;
+/* A round that leaves over the first fraction of the error multiplies the tolerance by the second. */
+static const double slow_gain = 0.3, tolerance_step = 0.1;
+/* A round has stalled if it leaves over this fraction of the least error so far. The loop ends after
+ * so many in a row; sooner below the relative error at which rounding is the likely cause. */
+static const double least_gain = 0.8, rounding_range = 1e-10;
+enum { MAX_STALLS = 5, STALLS_AT_ROUNDING = 2, MAX_ROUNDS = 60 };
+/* The default limit, as a fraction of a rank's memory. */
+static const double memory_fraction = 2.0 / 3;
+/* The peak memory of a round, for each unknown and each cell of its reference; and what each mode and
+ * a run in time add for each unknown. */
+static const double bytes_per_unknown[2] = {500, 800}, bytes_per_cell[2] = {1500, 6000};
+static const double bytes_per_mode = 150, bytes_in_time = 300;
+/* A limit is reached if it allows less growth than this. */
+static const double least_growth_at_limit = 1.15;
+/* A plan that has passed a limit is made again, for this fraction of the new cells that would fit. */
+static const double replanning_margin = 0.9;
+enum { MAX_PLANS_PER_ROUND = 5 };
+
+#endif

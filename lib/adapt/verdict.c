@@ -1,0 +1,66 @@
+/* Judges each result, and calibrates the error model by the estimates. */
+#include "adapt/verdict.h"
+
+#include "adapt/results.h"
+#include "adapt/thresholds.h"
+
+#include <stdio.h>
+
+static void describe_floor(const dgi_job *job, dgi_verdict *verdict) {
+  if (job->geometry.of_solution > rounding_error)
+    (void)snprintf(verdict->floor, sizeof verdict->floor,
+                   "the geometry allows no more: %s by up to %.2g", job->geometry.source,
+                   job->geometry.distance);
+  else
+    (void)snprintf(verdict->floor, sizeof verdict->floor, "rounding errors allow no more");
+}
+
+/* The largest excess of a quantity's results. */
+static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
+                             const dgi_estimate *estimate, dgrod_quantity quantity,
+                             dgi_verdict *verdict) {
+  const int64_t first = job->list.start[quantity];
+  double excess = 0;
+  for (int64_t i = first; i < job->list.start[quantity + 1]; i++) {
+    if (isnan(trial->results[i])) continue;
+    const double error = estimate->errors[i], floor = estimate->floors[i];
+    const double allowed = job->goal.accuracy * estimate->scales[i];
+    verdict->is_reached &= error + floor <= allowed;
+    if (isinf(floor) || error + floor == 0) continue;
+    if (allowed - floor < error_beside_floor * floor) describe_floor(job, verdict);
+    excess = fmax(excess, error / fmax(allowed - floor, error_beside_floor * floor));
+    if ((error + floor) / estimate->scales[i] <= verdict->worst_error) continue;
+    verdict->worst_error = (error + floor) / estimate->scales[i];
+    verdict->worst = dgi_name_result(job, quantity, i - first);
+  }
+  return excess;
+}
+
+dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate) {
+  dgi_verdict verdict = {.is_reached = true, .worst = dgi_format("every result")};
+  for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++) {
+    if (quantity == DGROD_QUANTITY_L2 && job->request.kind == DGI_EIGEN_REQUEST) continue;
+    const double excess = judge_quantity(job, trial, estimate, quantity, &verdict);
+    const double modelled = dgi_modelled_error(&trial->model, quantity);
+    verdict.excess = fmax(verdict.excess, excess);
+    for (int path = 0; path < DGI_PATH_COUNT && modelled > 0 && isfinite(excess); path++)
+      verdict.weights[path] =
+          fmax(verdict.weights[path], dgi_path_factors[quantity][path] * excess / modelled);
+  }
+  return verdict;
+}
+
+void dgi_describe_missing_fluxes(const dgi_job *job, const dgi_trial *trial, size_t size,
+                                 char *text) {
+  const int64_t first = job->list.start[DGROD_QUANTITY_FLUX];
+  int64_t count = 0, named = 0;
+  for (int64_t i = job->list.start[DGROD_QUANTITY_FLUX + 1] - first - 1; i >= 0; i--)
+    if (!isnan(trial->results[first + i]) && dgi_jump_of_flux(job, i)) count++, named = i;
+  *text = 0;
+  if (count == 0) return;
+  (void)snprintf(text, size,
+                 "%s does not exist%s: the Dirichlet data jump at %s, which makes it infinite",
+                 dgi_name_result(job, DGROD_QUANTITY_FLUX, named).text,
+                 count > 1 ? dgi_format(", nor do %lld more", (long long)count - 1).text : "",
+                 dgi_format_point(job->op->mesh->dim, dgi_jump_of_flux(job, named)->place.x).text);
+}

@@ -1,0 +1,27 @@
+/* Holds a trial's estimates against the accuracy that was asked for. Nothing here is collective, and
+ * all ranks find the same. */
+#ifndef DGI_ADAPT_VERDICT_H
+#define DGI_ADAPT_VERDICT_H
+
+#include "adapt/estimate.h"
+
+typedef struct {
+  bool is_reached;
+  /* The largest ratio of an error that refinement can reduce to what it may be. Beside a floor that
+   * is too high, it may be a fraction of that floor. At 1 or less, refinement has done its part. */
+  double excess;
+  /* With these weights, the totals of the error model add up to about that excess. */
+  double weights[DGI_PATH_COUNT];
+  /* The result with the largest relative estimate, of those that exist. */
+  dgi_text worst;
+  double worst_error;
+  char floor[320]; /* A sentence on a floor that is above the accuracy, or "". */
+} dgi_verdict;
+
+dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate);
+
+/* Sets text[size] to a sentence on the fluxes that do not exist, or to "". */
+void dgi_describe_missing_fluxes(const dgi_job *job, const dgi_trial *trial, size_t size,
+                                 char *text);
+
+#endif

@@ -1,0 +1,12 @@
+/* Interpolates a field in another space of the same domain. */
+#ifndef DGI_FIELD_TRANSFER_H
+#define DGI_FIELD_TRANSFER_H
+
+#include "field/field.h"
+
+/* dgrod_field_transfer, for a field `to` each of whose cells lies within one cell of `from`, but for
+ * the gaps. It then looks for each cell once, and not for each node. A cell that is not found keeps
+ * its values. Collective. */
+dgrod_status dgi_transfer_to_refinement(const dgrod_field *from, dgrod_field *to);
+
+#endif
