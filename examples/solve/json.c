@@ -106,6 +106,7 @@ static FILE *inner(FILE *out, const char *key) {
 
 static void print_estimates(FILE *out, const results *r) {
   const estimates *e = &r->estimates;
+  if (!r->mode_count) print_number(member(out, "norm_l2"), e->norm);
   fputs("{\"l2\": ", member(out, "estimates"));
   print_number(out, e->l2);
   print_number(inner(out, "measure"), e->measure);

@@ -253,7 +253,7 @@ int main(int argc, char **argv) {
     examine_modes(&r, modes);
   else
     examine_solution(&r);
-  collect_estimates(&r.options, r.op, &r.results);
+  collect_estimates(&r.options, r.op, r.u, &r.results);
   report_use_of_exact();
   report_unused_petsc_options(argc - own_words, argv + own_words);
   if (is_root()) (r.options.json ? print_json : print_summary)(results_stream(), &r.results);

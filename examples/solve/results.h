@@ -26,6 +26,7 @@ typedef struct tag_result {
 
 /* Absolute errors, in the shape of the results. That of a flux stands beside its value. */
 typedef struct estimates {
+  double norm; /* Of u in L2, which `l2` is to be compared with. */
   double l2, measure, integral, total_flux;
   double *probes, *eigenvalues;
 } estimates;

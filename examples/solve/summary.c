@@ -70,7 +70,7 @@ static void print_solution(FILE *out, const results *r) {
     print_value(out, r, r->probes[i], e->probes, i);
   }
   fputc('\n', out);
-  if (r->has_estimates) fprintf(out, "estimate    %.1e for the error in L2\n", e->l2);
+  if (r->has_estimates) fprintf(out, "L2 norm     %.3g, and the error of u is within %.1e\n", e->norm, e->l2);
   if (r->has_errors)
     fprintf(out, "error       %.3e in L2, %.3e nodal, %.3e at most\n", r->error_l2, r->error_nodal,
             r->error_max);

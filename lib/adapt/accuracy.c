@@ -33,10 +33,10 @@ static dgrod_status show_steps(const dgi_job *job, const dgi_trial *trial, bool 
   const bool has_tolerance = op->has_tolerance;
   TRY(dgrod_operator_create_field(op, &u));
   TRY(dgi_set_initial_state(job, u));
-  op->tolerance = trial->tolerance, op->has_tolerance = true;
+  op->tolerance = trial->tolerance, op->has_tolerance = true, op->longest_step = trial->step_limit;
   const dgrod_status status =
       dgrod_operator_evolve(op, job->request.end_time, 0, job->request.on_step, job->request.user, u);
-  op->tolerance = tolerance, op->has_tolerance = has_tolerance;
+  op->tolerance = tolerance, op->has_tolerance = has_tolerance, op->longest_step = 0;
   TRY(status);
   *is_complete = u->time == job->request.end_time;
   return dgi_field_become(job->request.u, u);

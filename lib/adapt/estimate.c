@@ -147,7 +147,7 @@ static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_t
                                        dgi_estimate *estimate, comparison *found) {
   const dgrod_constraints *own = trial->op->space;
   SPACE(space);
-  TRIAL(lower) = {.role = DGI_LOWER, .tolerance = comparison_tolerance(job, trial), .time_step = trial->time_step};
+  TRIAL(lower) = {.role = DGI_LOWER, .tolerance = comparison_tolerance(job, trial), .time_step = trial->time_step, .step_limit = trial->step_limit};
   if (own->element->degree == 1) return DGROD_OK;
   {
     HOLD_LOG(&lower.log);
@@ -175,7 +175,7 @@ static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *tr
       planning.weights[path] = 1 / trial->model.totals[path];
   if (job->request.kind == DGI_EIGEN_REQUEST && job->goal.probe_count == 0)
     planning.weights[DGI_LOCAL] = 0;
-  TRY(dgi_make_plan(&scratch, &planning, degree, reference_reduction,
+  TRY(dgi_make_plan(&scratch, &planning, degree, reference_reduction[dim - 2],
                     reference_growth * (double)planning.mesh->global_cell_count + REFERENCE_CELLS,
                     &plan));
   if (!plan.refines || plan.reduction > least_reference_gain * plan.by_degree)
@@ -189,7 +189,7 @@ static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const d
   SPACE(space);
   TRIAL(reference) = {
       .role = DGI_REFERENCE, .tolerance = fmax(reference_tolerance_fraction * comparison_tolerance(job, trial), least_tolerance),
-      .time_step = reference_step_fraction * trial->time_step};
+      .time_step = reference_step_fraction * trial->time_step, .step_limit = reference_step_fraction * trial->longest_step};
   {
     HOLD_LOG(&reference.log);
     TRY(make_reference_space(job, trial, estimate->regularity, &space));
@@ -207,10 +207,9 @@ static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_qua
   case DGROD_QUANTITY_INTEGRAL:
     return model->norm * sqrt(model->volume);
   case DGROD_QUANTITY_FLUX:
-    for (int64_t i = DGI_UNTAGGED_FLUX; i < job->list.start[quantity + 1] - job->list.start[quantity];
+    for (int64_t i = 0; i < job->list.start[quantity + 1] - job->list.start[quantity];
          i++)
       if (!dgi_jump_of_flux(job, i)) largest = fmax(largest, fabs(fluxes[i]));
-    if (job->jumps.count > 0) largest = fmax(largest, fabs(fluxes[DGI_TOTAL_FLUX]));
     return largest > cancelled_flux * model->gross_flux ? largest : model->gross_flux;
   case DGROD_QUANTITY_PROBE:
     return model->peak;
@@ -257,7 +256,6 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
   const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
   if (first == end) return;
   const double size = size_of_kind(job, trial, quantity);
-  const double zero = quantity == DGROD_QUANTITY_EIGENVALUE ? zero_eigenvalue : near_zero;
   const double geometry =
       quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
   double factors[2];
@@ -269,7 +267,7 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
     if (lower->differences) error += factors[0] * fabs(lower->differences[i]);
     if (reference->differences) error += factors[1] * fabs(reference->differences[i]);
     estimate->errors[i] = lower->differences || reference->differences ? error : INFINITY;
-    estimate->scales[i] = value < zero * size ? size : value;
+    estimate->scales[i] = quantity == DGROD_QUANTITY_EIGENVALUE ? dgi_eigenvalue_scale(trial, value) : fmax(value, near_zero * size);
     estimate->floors[i] = (geometry * (quantity == DGROD_QUANTITY_PROBE ? size : value)) +
                           rounding_error * fmax(size, value);
     if (quantity == DGROD_QUANTITY_FLUX && dgi_jump_of_flux(job, i - first))

@@ -8,11 +8,12 @@
 #include "repair/repair.h"
 
 #include <stdio.h>
+#include <stdlib.h> // DEBUG
 
 typedef struct {
   dgi_job *job;
   double max_bytes; /* Of all ranks together. */
-  double tolerance; /* Of the next trial. */
+  double tolerance, step_limit; /* Of the next trial. */
   int stalls;       /* The rounds in a row that have gained nothing. */
   char *cause;
 } loop;
@@ -89,7 +90,7 @@ static dgrod_status plan_step(dgi_pool *pool, const loop *l, const dgi_round *ro
                               double fraction, dgi_plan *plan) {
   const dgi_planning planning = planning_of(round);
   const int dim = planning.mesh->dim;
-  const double reduction = aimed_excess / round->verdict.excess;
+  const double reduction = aimed_excess[dim - 2] / round->verdict.mesh_excess;
   const double cost = cost_of(dim, planning.degree, (double)planning.mesh->global_cell_count);
   TRY(choose_plan(pool, l, &planning, reduction, INFINITY, fraction, plan));
   const double growth = cost_of(dim, plan->degree, plan->cells) / cost;
@@ -120,12 +121,14 @@ static dgrod_status make_next_space(const loop *l, const dgi_round *round,
   const int degree = own->element->degree;
   const double cells = (double)own->geometry->mesh->global_cell_count;
   double fraction = 1;
+  if (round->verdict.mesh_excess <= 1) return dgi_constraints_with_degree(own, degree, space);
   for (int attempt = 0; attempt < MAX_PLANS_PER_ROUND; attempt++) {
     SCRATCH(scratch);
     DRAFT(mesh);
     dgi_plan plan = {.degree = degree};
     if (fraction * most_cells(l, degree) < least_growth_at_limit * cells) break;
     TRY(plan_step(&scratch, l, round, fraction, &plan));
+    if (getenv("DBG")) fprintf(stderr,"     plan N %d cells %.0f red %.1e by degree %.1e\n", plan.degree, plan.cells, plan.reduction, plan.by_degree); // DEBUG
     if (plan.refines) TRY(dgi_refine_locally(own->geometry, plan.wishes, true, &mesh));
     if (mesh && (double)mesh->global_cell_count == cells) dgrod_mesh_destroy(&mesh);
     if (!mesh && plan.degree == degree) return stop_at_worst_cell(l, round);
@@ -168,7 +171,7 @@ static dgrod_status make_first_space(const loop *l, dgrod_constraints **space) {
 /* Leaves next->trial.op NULL if there is no next round. */
 static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next) {
   SPACE(space);
-  next->trial = (dgi_trial){.role = DGI_CANDIDATE, .tolerance = l->tolerance};
+  next->trial = (dgi_trial){.role = DGI_CANDIDATE, .tolerance = l->tolerance, .step_limit = l->step_limit};
   {
     HOLD_LOG(&next->trial.log);
     TRY(latest ? make_next_space(l, latest, &space) : make_first_space(l, &space));
@@ -179,7 +182,7 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     HOLD_LOG(&next->trial.log);
     TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
   }
-  next->verdict = dgi_judge(l->job, &next->trial, &next->estimate);
+  next->verdict = dgi_judge(l->job, &next->trial, &next->estimate, l->job->request.kind == DGI_TIME_REQUEST && l->stalls % 2 == 0);
   dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s is within %.1e",
           (long long)space->geometry->mesh->global_cell_count, space->element->degree,
           (long long)dgi_unknowns_of(space), next->verdict.worst.text, next->verdict.worst_error);
@@ -196,6 +199,13 @@ static double first_tolerance(const dgi_job *job) {
                                                                    : loosest_tolerance);
   return fmax(job->op->has_tolerance ? fmin(tolerance, job->op->tolerance) : tolerance,
               least_tolerance);
+}
+
+static void shorten_steps(loop *l, const dgi_round *round) {
+  if (round->verdict.step_excess <= aimed_excess[0]) return;
+  const double reduction = fmax(aimed_excess[0] / round->verdict.step_excess, least_step_reduction);
+  l->tolerance = fmax(pow(reduction, tolerance_per_error) * l->tolerance, least_tolerance);
+  l->step_limit = pow(reduction, 1 / step_order) * round->trial.longest_step;
 }
 
 static bool has_stalled(const loop *l, const dgi_round *best) {
@@ -224,6 +234,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     if (!isfinite(best->verdict.excess)) return STOP(&l, "the errors could not be estimated");
     if (has_stalled(&l, best) || count == MAX_ROUNDS) return stop_at_worst_cell(&l, latest);
     TRY(dgi_report_progress(job->op, "accuracy", 1 - log(best->verdict.excess) / log(first_excess)));
+    shorten_steps(&l, latest);
     const dgrod_status status = play_round(&l, latest, &next);
     if (dgi_ends_job(status)) return status;
     if (status != DGROD_OK) return STOP(&l, "a finer mesh failed: %.900s", dgrod_get_error_message());
@@ -231,7 +242,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     const bool has_gained = next.verdict.excess < least_gain * best->verdict.excess;
     l.stalls = has_gained ? 0 : l.stalls + 1;
     /* The solver's own error may be what is left. */
-    if (next.verdict.excess > slow_gain * latest->verdict.excess)
+    if (!has_gained)
       l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
     dgi_round *kept = next.verdict.excess < best->verdict.excess ? best : &other;
     swap(kept, &next);

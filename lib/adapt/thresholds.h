@@ -85,7 +85,7 @@ static const double zero_eigenvalue = 1e-8;
 
 /* The reference is to have this fraction of the modelled error. It may have the second number times
  * the cells, plus some, and is refined only if that leaves under the last fraction of the error. */
-static const double reference_reduction = 0.25, reference_growth = 1.15, least_reference_gain = 0.7;
+static const double reference_reduction[2] = {0.25, 0.75}, reference_growth = 1.15, least_reference_gain = 0.7;
 enum { REFERENCE_CELLS = 150 };
 /* Its tolerance and its fixed time step, over the trial's. */
 static const double reference_tolerance_fraction = 0.2, reference_step_fraction = 0.6;
@@ -107,8 +107,8 @@ static const double rounding_model_error = 1e-14;
 static const double rounding_error = 1e-14;
 /* Modes can mix if their eigenvalues are within this many times their errors. */
 static const double cluster_width = 10;
-/* A result is near zero below this fraction of the size of its kind. */
-static const double near_zero = 0.05;
+/* No result is judged against less than this fraction of the size of its kind. */
+static const double near_zero = 0.1;
 /* If no tag has this fraction of the gross flux, what enters each also leaves it. */
 static const double cancelled_flux = 1e-3;
 
@@ -117,7 +117,13 @@ static const double cancelled_flux = 1e-3;
 /* Beside a floor that is too high, refinement stops at an error of this fraction of it. */
 static const double error_beside_floor = 0.5;
 /* Each round aims at this fraction of what is allowed, since to fall short costs another round. */
-static const double aimed_excess = 0.3;
+static const double aimed_excess[2] = {0.3, 0.55};
+/* The mesh is held to account for at most this many times the modelled error of a run in time. */
+static const double most_model_factor = 20;
+/* The error of the steps falls like this power of their length: the scheme's order, less what moving
+ * boundary data cost a flux. The tolerance must fall like the second power of that error, and a round
+ * asks for no more than the third as a reduction. */
+static const double step_order = 3, tolerance_per_error = 1.3, least_step_reduction = 1e-3;
 /* The degree starts at no less than this, and rises by at most the second in a round. */
 enum { LEAST_DEGREE = 2 };
 static const int max_degree_step[2] = {3, 1};
@@ -134,8 +140,8 @@ static const double spare_halvings = 4;
 static const double steady_tolerance_fraction = 1e-3, eigen_tolerance_fraction = 0.02,
                     step_tolerance_fraction = 0.03;
 static const double loosest_tolerance = 1e-6, loosest_step_tolerance = 1e-4;
-/* A round that leaves over the first fraction of the error multiplies the tolerance by the second. */
-static const double slow_gain = 0.3, tolerance_step = 0.1;
+/* A round that stalls multiplies the tolerance by this. */
+static const double tolerance_step = 0.1;
 /* A round has stalled if it leaves over this fraction of the least error so far. The loop ends after
  * so many in a row; sooner below the relative error at which rounding is the likely cause. */
 static const double least_gain = 0.8, rounding_range = 1e-10;

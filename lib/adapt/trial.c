@@ -9,6 +9,9 @@
 #include "solver/eigen/eigenvalues.h"
 
 #include <string.h>
+#include <stdio.h> // DEBUG
+#include <stdlib.h> // DEBUG
+#include <time.h> // DEBUG
 
 static void drop_fields(dgi_trial *trial, int kept) {
   for (; trial->count > kept; trial->count--) dgrod_field_destroy(&trial->fields[trial->count - 1]);
@@ -52,6 +55,7 @@ typedef struct {
   const dgi_request *request;
   dgi_trial *trial;
   dgi_earlier_states *earlier;
+  double time;
   int sample_count;
   dgrod_status status;
 } run;
@@ -68,6 +72,8 @@ static dgrod_status sample_state(run *r, const dgrod_field *u) {
 
 static int after_step(int64_t step, const dgrod_field *u, void *user) {
   run *r = user;
+  if (step > 0) r->trial->longest_step = fmax(r->trial->longest_step, u->time - r->time);
+  r->time = u->time;
   if (step > 0) r->status = sample_state(r, u);
   if (r->status != DGROD_OK) return 1;
   return r->trial->role == DGI_OWN_TRIAL && r->request->on_step
@@ -138,6 +144,10 @@ static dgrod_status solve_modes(const dgi_job *job, const dgi_trial *start, dgi_
   return has_moved && trial->role != DGI_LOWER ? search_modes(job, trial) : DGROD_OK;
 }
 
+double dgi_eigenvalue_scale(const dgi_trial *trial, double magnitude) {
+  return magnitude < zero_eigenvalue * trial->eigenvalue_size ? trial->eigenvalue_size : magnitude;
+}
+
 static dgrod_status measure(const dgi_job *job, dgi_model_input *input, dgi_trial *trial) {
   SCRATCH(scratch);
   const int64_t *start = job->list.start, probes = job->goal.probe_count;
@@ -153,7 +163,7 @@ static dgrod_status measure(const dgi_job *job, dgi_model_input *input, dgi_tria
     for (int m = 0; m < input->count; m++) {
       const double size = hypot(trial->real[m], trial->imaginary[m]);
       trial->results[start[DGROD_QUANTITY_EIGENVALUE] + m] = size;
-      sizes[m] = size < zero_eigenvalue * trial->eigenvalue_size ? trial->eigenvalue_size : size;
+      sizes[m] = dgi_eigenvalue_scale(trial, size);
     }
     input->eigenvalues = sizes;
   }
@@ -206,12 +216,15 @@ dgrod_status dgi_trial_solve(dgi_job *job, dgrod_constraints *space, const dgi_t
   TRY(dgi_operator_create_like(job->op, space, &trial->op));
   trial->op->tolerance = trial->tolerance;
   trial->op->has_tolerance = true;
+  trial->op->longest_step = trial->step_limit;
   /* The reference must not share the error of straight faces. */
   if (trial->role != DGI_CANDIDATE && trial->op->method == DGROD_METHOD_ITERATIVE)
     trial->op->method = DGROD_METHOD_ROD;
   if (trial->role == DGI_REFERENCE && trial->op->method == DGROD_METHOD_CLASSICAL)
     trial->op->method = DGROD_METHOD_ROD;
+  double t0 = MPI_Wtime(); // DEBUG
   TRY(solve_and_measure(job, start, trial));
+  if (getenv("DBG")) {double *t=trial->model.totals; fprintf(stderr,"   role %d cells %ld N %d its %ld %.2fs (at %.1f) red %.1e tol %.0e model %.1e %.1e %.1e %.1e\n", trial->role, trial->op->mesh->global_cell_count, trial->op->element->degree, trial->op->iterations, MPI_Wtime()-t0, (double)clock()/CLOCKS_PER_SEC, trial->op->reduced_fraction, trial->tolerance, t[0],t[1],t[2],t[3]); if (atoi(getenv("DBG"))>1) {HOLD_LOG(NULL); dgi_send_held_log(&trial->log);}} // DEBUG
   dgi_operator_release_work(trial->op);
   return DGROD_OK;
 }

@@ -14,11 +14,12 @@ typedef enum {
   DGI_REFERENCE
 } dgi_trial_role;
 
-/* Zero-initialise it, and set the first three members. */
+/* Zero-initialise it, and set the first four members. */
 typedef struct {
   dgi_trial_role role;
   double tolerance; /* Of its solvers, as in dgrod_operator_set_tolerance. */
-  double time_step; /* Or 0 for steps that adapt. */
+  double time_step; /* Or 0 for steps that adapt, */
+  double step_limit; /* which then are no longer than this, unless it is 0. */
 
   dgi_pool pool;
   dgrod_operator *op;
@@ -29,6 +30,7 @@ typedef struct {
   dgrod_field **fields;     /* [count] */
   double *real, *imaginary; /* [count]: the eigenvalues. */
   double eigenvalue_size;   /* The largest magnitude of any that was found. */
+  double longest_step;      /* That a run in time has taken. */
   double *probes;           /* [count][probes] */
   double *results;          /* [all results] */
   dgi_error_model model;
@@ -42,6 +44,9 @@ void dgi_trial_destroy(dgi_trial *trial);
  * caller's operator and field that are meant. */
 dgrod_status dgi_trial_solve(dgi_job *job, dgrod_constraints *space, const dgi_trial *start,
                              dgi_trial *trial);
+
+/* What the error of an eigenvalue is relative to. Not collective. */
+double dgi_eigenvalue_scale(const dgi_trial *trial, double magnitude);
 
 /* Gives a field the state from which the job's run in time starts. */
 dgrod_status dgi_set_initial_state(const dgi_job *job, dgrod_field *u);

@@ -5,6 +5,7 @@
 #include "adapt/thresholds.h"
 
 #include <stdio.h>
+#include <stdlib.h> // DEBUG
 
 static void describe_floor(const dgi_job *job, dgi_verdict *verdict) {
   if (job->geometry.of_solution > rounding_error)
@@ -36,13 +37,20 @@ static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
   return excess;
 }
 
-dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate) {
+dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate, bool blames_steps) {
   dgi_verdict verdict = {.is_reached = true, .worst = dgi_format("every result")};
   for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++) {
     if (quantity == DGROD_QUANTITY_L2 && job->request.kind == DGI_EIGEN_REQUEST) continue;
-    const double excess = judge_quantity(job, trial, estimate, quantity, &verdict);
+    double excess = judge_quantity(job, trial, estimate, quantity, &verdict);
     const double modelled = dgi_modelled_error(&trial->model, quantity);
+    if (getenv("DBG") && excess>0) fprintf(stderr,"     q%d est %.1e model %.1e\n", quantity, excess*job->goal.accuracy, modelled); // DEBUG
     verdict.excess = fmax(verdict.excess, excess);
+    const double explained = most_model_factor * modelled / job->goal.accuracy;
+    if (blames_steps && excess > explained) {
+      verdict.step_excess = fmax(verdict.step_excess, excess);
+      excess = explained;
+    }
+    verdict.mesh_excess = fmax(verdict.mesh_excess, excess);
     for (int path = 0; path < DGI_PATH_COUNT && modelled > 0 && isfinite(excess); path++)
       verdict.weights[path] =
           fmax(verdict.weights[path], dgi_path_factors[quantity][path] * excess / modelled);

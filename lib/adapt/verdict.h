@@ -10,7 +10,9 @@ typedef struct {
   /* The largest ratio of an error that refinement can reduce to what it may be. Beside a floor that
    * is too high, it may be a fraction of that floor. At 1 or less, refinement has done its part. */
   double excess;
-  /* With these weights, the totals of the error model add up to about that excess. */
+  /* The same for the errors that the mesh accounts for, and for those of the time steps. */
+  double mesh_excess, step_excess;
+  /* With these weights, the totals of the error model add up to about the mesh's excess. */
   double weights[DGI_PATH_COUNT];
   /* The result with the largest relative estimate, of those that exist. */
   dgi_text worst;
@@ -18,7 +20,8 @@ typedef struct {
   char floor[320]; /* A sentence on a floor that is above the accuracy, or "". */
 } dgi_verdict;
 
-dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate);
+/* With `blames_steps`, an error far above the modelled one is put down to the time steps. */
+dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate, bool blames_steps);
 
 /* Sets text[size] to a sentence on the fluxes that do not exist, or to "". */
 void dgi_describe_missing_fluxes(const dgi_job *job, const dgi_trial *trial, size_t size,

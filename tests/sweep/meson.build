@@ -2,7 +2,7 @@
 if gmsh_dep.found() and slepc_dep.found() and get_option('b_sanitize') == 'none'
   sweep_problems = executable(
     'sweep-problems',
-    files('manufactured.c', 'problems.c'),
+    files('estimates.c', 'manufactured.c', 'problems.c', 'trial.c'),
     c_args: '-D_XOPEN_SOURCE=700',
     override_options: ['optimization=3'], # The callbacks take most of the time.
     include_directories: test_includes,

@@ -1,6 +1,6 @@
 /* Conforming longest-edge bisection of triangles and tetrahedra, after Rivara, and Plaza and Carey.
  *
- * The wishes mark edges. The *closure* then marks the longest edge of every face and cell that has a
+ * The wishes mark edges. The *closure* then marks the longest edge of every cell that has a
  * marked one, which keeps the angles bounded. Each cell is cut at its marked edges, the longest
  * first. How a face is cut thus depends on that face alone, so its two cells agree, on any ranks. */
 #include "core/events.h"
@@ -109,20 +109,13 @@ static void mark_wish(bisection *b, int32_t cell) {
       b->state[edge[e]] |= MARKED;
 }
 
-/* Applies the closure to a cell and its faces. True if that marked an edge. */
+/* Applies the closure to a cell. True if that marked an edge. */
 static bool close_cell(bisection *b, int32_t cell) {
-  bool has_changed = false;
-  for (int face = -1; face < (b->mesh->dim == 3 ? 4 : 0); face++) {
-    const unsigned vertices = face < 0 ? DGI_ALL_VERTICES : dgi_face_vertices(3, face);
-    if (longest_edge(b, cell, vertices, MARKED, MARKED) < 0) {
-      if (face < 0) break;
-      continue;
-    }
-    uint8_t *state = &b->state[b->edge_of[cell][longest_edge(b, cell, vertices, BLOCKED, 0)]];
-    has_changed |= !(*state & MARKED);
-    *state |= MARKED;
-  }
-  return has_changed;
+  if (longest_edge(b, cell, DGI_ALL_VERTICES, MARKED, MARKED) < 0) return false;
+  uint8_t *state = &b->state[b->edge_of[cell][longest_edge(b, cell, DGI_ALL_VERTICES, BLOCKED, 0)]];
+  const bool is_new = !(*state & MARKED);
+  *state |= MARKED;
+  return is_new;
 }
 
 /* Gives each shared edge the `flag` if any rank has. Collective. */

@@ -158,6 +158,7 @@ static dgrod_status start_adaptive(run *r, TSAdapt adapt) {
                            least_longest_step_roundings * time_rounding(r));
   PETSC(PetscOptionsGetReal(NULL, r->op->prefix, DGI_TIME_STEP_OPTION, &step, &has_step));
   PETSC(PetscOptionsGetReal(NULL, r->op->prefix, "-ts_adapt_dt_max", &longest, NULL));
+  if (r->op->longest_step > 0) longest = fmin(longest, r->op->longest_step);
   PETSC(TSGetType(ts, &type));
   TRY(dgi_scheme_adapts(ts, &adapts));
   if (!adapts && !has_step)

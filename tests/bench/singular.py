@@ -1,0 +1,83 @@
+"""Times `dgrod-solve --accuracy` on singular problems, beside NGSolve, and prints tables.
+
+Each time is the least of several runs in alternation, on one core, from the first mesh to the number.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+ACCURACY_TESTS = Path(__file__).resolve().parent.parent / "accuracy"
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+sys.path.append(str(ACCURACY_TESTS))
+
+import singular_peer as peer  # noqa: E402
+from cad import print_head  # noqa: E402
+from known_answers import PROBLEMS, true_errors  # noqa: E402
+
+ACCURACY = 1e-8
+REPETITIONS = 5
+ALONE = {"l-shape": 1e-10, "three-quarters": 1e-10, "motz": 1e-6, "t4": 1e-6, "extruded-l": 1e-6}
+
+
+def solve(program: Path, name: str, accuracy: float) -> Any:
+    """The JSON of a run, with its time and its true error. It must reach the accuracy."""
+    words = shlex.split(f"{PROBLEMS[name].arguments} --accuracy {accuracy} --json")
+    done = subprocess.run(
+        [program, *words], cwd=ACCURACY_TESTS / "shapes", capture_output=True, check=True
+    )
+    result = json.loads(done.stdout)
+    error = max(n.error / n.scale for n in true_errors(PROBLEMS[name], result).values())
+    if error > accuracy:
+        sys.exit(f"{name} is wrong by {error:.1e}")
+    seconds = result["seconds"]["setup"] + result["seconds"]["solve"]
+    return result | {"error": error, "time": seconds}
+
+
+def describe(result: Any) -> str:
+    return f"{result['degree']} | {result['unknowns']:,} | {result['error']:.0e} | {result['time']:.3g}"
+
+
+def compare(program: Path, name: str) -> str:
+    task = peer.Task(peer.STATEMENTS[name], PROBLEMS[name].values, ACCURACY)
+    adaptive = peer.best_setting(task.adaptive, peer.settings(0.25, 0.02, 0.001))
+    by_hand = peer.best_setting(task.by_hand, peer.settings(0.125, 0.25))
+    runs = [
+        (solve(program, name, ACCURACY), task.adaptive(*adaptive, 20), task.by_hand(*by_hand, 20))
+        for _ in range(REPETITIONS)
+    ]
+    ours = min((run[0] for run in runs), key=lambda result: result["time"])
+    loop, hand = (min(run[k].seconds for run in runs) / ours["time"] for k in (1, 2))
+    return f"{describe(ours)} | {loop:.2g} (order {adaptive[0]}) | {hand:.2g} (order {by_hand[0]})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="dgrod-solve")
+    parser.add_argument("--only", choices=["peer", "alone", "iterations"])
+    options = parser.parse_args()
+    program = options.program.resolve()
+    columns = ["Degree", "Unknowns", "True error", "s"]
+    if options.only in (None, "peer"):
+        print_head("Problem", *columns, "Adaptive loop", "RefineHP")
+        for name in peer.STATEMENTS:
+            print(f"| {name} | {compare(program, name)} |", flush=True)
+    if options.only in (None, "iterations"):
+        accuracies = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10]
+        print_head("Iterations of the last solve", *(f"{a:.0e}" for a in accuracies))
+        for name in "motz", "t4", "re-entrant-corner":
+            counts = [str(solve(program, name, a)["iterations"]) for a in accuracies]
+            print(f"| {name} | {' | '.join(counts)} |", flush=True)
+    if options.only in (None, "alone"):
+        print_head("Problem", "Accuracy", *columns)
+        for name, accuracy in ALONE.items():
+            print(f"| {name} | {accuracy:.0e} | {describe(solve(program, name, accuracy))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
