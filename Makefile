@@ -10,9 +10,11 @@
 #   make docs          the API reference, in build-docs/html
 #   make pictures      draws the manual's pictures from the library's results
 #   make bench         the benchmark against NGSolve and DOLFINx, with BENCH_OPTIONS
+#   make bench-singular  the adaptive loop against NGSolve's
 #   make parts         solves each CAD file in the folder PARTS, beside NGSolve, with PARTS_OPTIONS
 #   make sweep         some 300 generated shapes, and the orders across curved interfaces
 #   make sweep-problems  1,000 manufactured problems
+#   make sweep-accuracy  the error estimates against true errors
 #   make lint          clang-format, clang-tidy, ruff and mypy
 #   make sanitize      the tests under AddressSanitizer and UBSan
 #   make test-minimal  the tests without Gmsh and SLEPc
@@ -37,7 +39,7 @@ mpi_environment = OPENBLAS_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN
 latest_package = $$(echo $(LATEST)/lib/python3*/site-packages/$1)
 
 .PHONY: all demo test test-long install docs pictures bench parts sweep sweep-problems lint sanitize
-.PHONY: coverage test-minimal test-latest abi-baseline clean
+.PHONY: bench-singular bench-packages sweep-accuracy coverage test-minimal test-latest abi-baseline clean
 .NOTPARALLEL:
 
 all:
@@ -72,16 +74,18 @@ pictures: all
 	$(mpi_environment) /usr/bin/python3 -B docs/draw_results.py build
 	python3 -B docs/draw_geometry.py
 
-bench: all
+bench-packages: all
 	@.ci/need bench
 	test -e build-bench/venv || /usr/bin/python3 -m venv --system-site-packages build-bench/venv
 	build-bench/venv/bin/pip install --quiet -r tests/bench/requirements.txt
+
+bench: bench-packages
 	build-bench/venv/bin/python tests/bench/run.py $(BENCH_OPTIONS)
 
-parts: all
-	@.ci/need bench
-	test -e build-bench/venv || /usr/bin/python3 -m venv --system-site-packages build-bench/venv
-	build-bench/venv/bin/pip install --quiet -r tests/bench/requirements.txt
+bench-singular: bench-packages
+	build-bench/venv/bin/python -B tests/bench/singular.py build/examples/dgrod-solve
+
+parts: bench-packages
 	build-bench/venv/bin/python -B tests/bench/cad.py build/examples/dgrod-solve $(PARTS) $(PARTS_OPTIONS)
 
 sweep: all
@@ -93,6 +97,14 @@ sweep-problems:
 	$(call setup,build,-Dtests=enabled)
 	meson compile -C build sweep-problems
 	cd build && OPENBLAS_NUM_THREADS=1 tests/sweep/sweep-problems 0 1000 2
+
+sweep-accuracy:
+	@.ci/need build test
+	$(call setup,build,-Dtests=enabled)
+	meson compile -C build dgrod-solve sweep-problems
+	OPENBLAS_NUM_THREADS=1 python3 -B tests/accuracy/sweep.py build/examples/dgrod-solve
+	cd build && for accuracy in -1 1e-3 1e-6 1e-9; do \
+	  OPENBLAS_NUM_THREADS=1 tests/sweep/sweep-problems 0 60 2 $$accuracy || exit; done
 
 lint:
 	@.ci/need build test lint

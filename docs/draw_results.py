@@ -165,6 +165,24 @@ def tutorial_9(run: Runner) -> None:
     right.set(xlim=(0.42, 1.02), ylim=(0.38, 0.98), title="The four points of one block")
 
 
+def tutorial_10(run: Runner) -> None:
+    rows = [line.split() for line in run("10-accuracy").splitlines() if line.startswith(" ")]
+    fixed, adapted = np.array(rows, dtype=float).reshape(2, -1, 5)
+    cells = read(Path("corner.vtu"))
+    _, (left, middle, right) = panels(3, 9, 3, width_ratios=[1, 1, 1.3])
+    for axes, high in (left, 1), (middle, 0.01):
+        colours = colour_bar(axes, 0, high, "u")
+        draw_plane(axes, cells, colours, 4, mesh_width=0.3)
+        axes.locator_params(nbins=3)
+    left.set_title(f"For 1e-6: {len(cells.nodes)} cells, degree {cells.degree}")
+    middle.set(xlim=(-1e-3, 1e-3), ylim=(-1e-3, 1e-3), ylabel="", title="1,000 times closer")
+    for table, colour, label in (fixed, ORANGE, "first mesh"), (adapted, BLUE, "adapted"):
+        right.loglog(table[:, 1], table[:, 3], "o-", color=colour, label=label)
+        right.loglog(table[:, 1], table[:, 2], ":", color=colour)
+    right.set(xlabel="unknowns", ylabel="L2 error", title="Errors, and dotted their estimates")
+    right.legend(frameon=False, loc="lower left")
+
+
 def paper(_run: Runner) -> None:
     with (DOCS / "paper.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["coefficients"] == "constant"]
@@ -183,7 +201,7 @@ def paper(_run: Runner) -> None:
 
 
 PICTURES = [demo, bracket, paper, tutorial_1, tutorial_2, tutorial_3, tutorial_4, tutorial_5]
-PICTURES += [tutorial_6, tutorial_7, tutorial_8, tutorial_9]
+PICTURES += [tutorial_6, tutorial_7, tutorial_8, tutorial_9, tutorial_10]
 
 
 def save(path: Path) -> None:

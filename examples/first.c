@@ -24,6 +24,7 @@ int main(void) {
   check(dgrod_operator_create(mesh, boundary, 4, &op));
   check(dgrod_operator_set_constant(op, DGROD_SOURCE, NULL, 1));
   check(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "wall", 0));
+  check(dgrod_operator_set_accuracy(op, 1e-10));
   check(dgrod_operator_create_field(op, &u));
   check(dgrod_operator_solve(op, u));
   check(dgrod_field_probe(u, 1, centre, &value, NULL));

@@ -15,6 +15,7 @@ foreach name : [
   '07-three-dimensions',
   '08-mpi',
   '09-blocks',
+  '10-accuracy',
 ]
   example_sources += {name: files('tutorial' / name + '.c')}
 endforeach

@@ -70,6 +70,7 @@ subdir('cad')
 subdir('operator')
 subdir('solver')
 subdir('dynamics')
+subdir('accuracy')
 subdir('embedding')
 subdir('geometry')
 

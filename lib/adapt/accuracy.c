@@ -45,7 +45,7 @@ static dgrod_status show_steps(const dgi_job *job, const dgi_trial *trial, bool 
 /* Gives the caller the trial's fields and eigenvalues. The operator is in their space. */
 static dgrod_status hand_over(const dgi_job *job, dgi_trial *trial, bool *is_complete) {
   const dgi_request *request = &job->request;
-  const bool repeats = request->kind == DGI_TIME_REQUEST && trial->role == DGI_CANDIDATE &&
+  const bool repeats = request->kind == DGI_TIME_REQUEST && trial->role != DGI_OWN_TRIAL &&
                        dgi_any(job->op->mesh->comm, request->on_step != NULL);
   *is_complete = true;
   if (repeats) return show_steps(job, trial, is_complete);

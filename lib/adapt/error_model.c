@@ -123,8 +123,8 @@ static void record_sizes(const dgi_form *form, const dgi_indicators *found, dgi_
   const dgrod_mesh *mesh = form->layout->op->mesh;
   const double usual_flux =
       form->min_diffusion * model->peak * pow(dgi_box_diagonal(mesh->box), mesh->dim - 2);
-  model->gross_flux =
-      found->gross_flux > negligible_flux * usual_flux ? found->gross_flux : usual_flux;
+  model->least_flux = small_flux * usual_flux;
+  model->gross_flux = found->gross_flux > negligible_flux * usual_flux ? found->gross_flux : model->least_flux;
   model->layer_integral = found->layer_integral;
   model->layer_norm = sqrt(found->layer_square);
   for (int on_faces = 0; on_faces < 2; on_faces++)
@@ -137,7 +137,9 @@ static dgrod_status model_solution(const dgi_model_input *input, dgi_form *form,
   const dgrod_field *u = input->fields[0];
   const double square = model->norm * model->norm;
   double *dual = NULL;
-  if (input->needs_shares) TRY(solve_dual(&scratch, input, form, &dual));
+  /* In 3D the solution stands in for its dual. No mesh there is graded so deeply that the two weight its
+   * cells very differently, and a loose solve leaves noise on slivers. */
+  if (input->needs_shares && input->op->mesh->dim == 2) TRY(solve_dual(&scratch, input, form, &dual));
   dgi_indicators found[2] = {{.values = u->values}, {.values = dual, .is_homogeneous = true}};
   TRY(dgi_find_indicators(&scratch, form, u, dual ? 2 : 1, found));
   record_sizes(form, found, model);
@@ -145,12 +147,11 @@ static dgrod_status model_solution(const dgi_model_input *input, dgi_form *form,
     if (input->earlier.energy) found->energy[cell] += square * input->earlier.energy[cell];
     if (input->earlier.l2) found->l2[cell] += square * input->earlier.l2[cell];
     model->energy[cell] = found->energy[cell];
-    if (dual)
-      model->shares[cell][DGI_POLLUTION] =
-          ratio(pollution_factor * sqrt(found[0].energy[cell]) * sqrt(found[1].energy[cell]),
-                model->norm * sqrt(model->volume));
+    model->shares[cell][DGI_POLLUTION] =
+        pollution_factor * (dual ? ratio(sqrt(found[0].energy[cell]) * sqrt(found[1].energy[cell]),
+                model->norm * sqrt(model->volume)) : ratio(found->energy[cell], found->own_energy));
   }
-  if (!dual) return DGROD_OK;
+  if (!input->needs_shares) return DGROD_OK;
   TRY(add_local_shares(input, found, model));
   return add_junction_shares(input, found, model);
 }
@@ -190,6 +191,7 @@ dgrod_status dgi_model_errors(dgi_pool *pool, const dgi_model_input *input,
     model->peak = fmax(model->peak, dgi_global_max_norm(input->op, u->values));
   }
   TRY(dgi_form_of_solution(input->op, input->fields[0], &form));
+  model->contrast = form->max_diffusion / form->min_diffusion;
   if (!input->eigenvalues) TRY(model_solution(input, form, model));
   for (int m = 0; input->eigenvalues && m < input->count; m += DGI_MAX_INDICATED)
     TRY(model_modes(input, form, m, model));

@@ -24,7 +24,9 @@ typedef struct {
   double totals[DGI_PATH_COUNT]; /* For DGI_LOCAL, the root of the sum. */
   double volume;                 /* Of the straight cells. */
   double norm, peak;             /* ||u|| and max |u|; of modes, the largest. */
-  double gross_flux;             /* As in dgi_indicators, or a flux of u's size if that is 0. */
+  double contrast; /* The largest kappa over the least. */
+  double gross_flux;             /* As in dgi_indicators, or `least_flux` if that is rounding. */
+  double least_flux; /* A small part of the flux that a solution of this size usually has. */
   double layer_integral, layer_norm; /* As in dgi_indicators. */
   double load_error; /* What the integrals of rough data may be wrong by. */
 } dgi_error_model;

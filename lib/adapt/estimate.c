@@ -27,6 +27,7 @@ double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity)
 /* What another trial says of the results. */
 typedef struct {
   double *differences; /* [all results], or NULL if that trial could not be solved. */
+  double smooth_part;  /* The fraction of the squared L2 difference that its means over the cells have. */
   dgi_error_model model; /* Without its arrays. */
   double energy;         /* The sum of its squared indicators. */
 } comparison;
@@ -104,6 +105,19 @@ static dgrod_status compare_fields(const dgi_job *job, const dgi_trial *trial,
   return DGROD_OK;
 }
 
+/* The squared L2 norm of a field's means over the straight cells, over its own. */
+static double smooth_part_of(const dgrod_field *u) {
+  const dgrod_mesh *mesh = dgi_field_mesh(u);
+  const dgrod_element *element = u->space->element;
+  const int n = element->node_count;
+  double weights[DGI_MAX_NODES] = {0}, sum = 0;
+  for (int i = 0; i < n * n; i++) weights[i / n] += element->mass[i];
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    sum += dgi_cell_affine(mesh, cell).jacobian * dgi_factorial(mesh->dim) *
+           pow(dgi_inner(n, weights, dgi_field_in_cell(u, cell)), 2);
+  return fmin(dgi_sum(mesh->comm, sum) / dgi_field_product(u, u), 1);
+}
+
 static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial *trial,
                             const dgi_trial *other, comparison *found) {
   const bool is_finer = other->role == DGI_REFERENCE;
@@ -127,7 +141,7 @@ static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial 
   TRY(compare_fields(job, trial, is_finer ? moved.fields : trial->fields, other,
                      is_finer ? other->fields : moved.fields, moved.fields[coarse->count],
                      differences));
-  *found = (comparison){differences, other->model, total_energy(other)};
+  *found = (comparison){differences, smooth_part_of(moved.fields[coarse->count]), other->model, total_energy(other)};
   found->model.shares = NULL, found->model.energy = NULL;
   return DGROD_OK;
 }
@@ -138,7 +152,7 @@ static double comparison_tolerance(const dgi_job *job, const dgi_trial *trial) {
                                       ? DGROD_QUANTITY_EIGENVALUE
                                       : DGROD_QUANTITY_INTEGRAL;
   if (job->request.kind == DGI_TIME_REQUEST || trial->role == DGI_CANDIDATE) return trial->tolerance;
-  return fmax(fmin(comparison_tolerance_fraction * dgi_modelled_error(&trial->model, sharpest),
+  return fmax(fmin(comparison_tolerance_fraction[trial->op->mesh->dim - 2] * dgi_modelled_error(&trial->model, sharpest),
                    loosest_comparison_tolerance),
               fmin(trial->tolerance, loosest_comparison_tolerance));
 }
@@ -151,7 +165,7 @@ static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_t
   if (own->element->degree == 1) return DGROD_OK;
   {
     HOLD_LOG(&lower.log);
-    TRY(dgi_constraints_with_degree(own, own->element->degree - 1, &space));
+    TRY(dgi_space_of_degree(own, own->element->degree - 1, &space));
   }
   TRY(dgi_trial_solve(job, space, trial, &lower));
   TRY(dgi_find_regularity(&estimate->pool, own->geometry, own->element->degree, trial->model.energy,
@@ -179,38 +193,51 @@ static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *tr
                     reference_growth * (double)planning.mesh->global_cell_count + REFERENCE_CELLS,
                     &plan));
   if (!plan.refines || plan.reduction > least_reference_gain * plan.by_degree)
-    return dgi_constraints_with_degree(own, degree, space);
+    return dgi_space_of_degree(own, degree, space);
   TRY(dgi_refine_locally(own->geometry, plan.wishes, false, &mesh));
   return dgi_space_on_mesh(own, mesh, degree, space);
 }
 
 static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
-                                           const dgi_estimate *estimate, comparison *found) {
+                                           dgi_estimate *estimate, comparison *found) {
   SPACE(space);
-  TRIAL(reference) = {
+  dgi_trial *reference = &estimate->reference;
+  *reference = (dgi_trial){
       .role = DGI_REFERENCE, .tolerance = fmax(reference_tolerance_fraction * comparison_tolerance(job, trial), least_tolerance),
       .time_step = reference_step_fraction * trial->time_step, .step_limit = reference_step_fraction * trial->longest_step};
   {
-    HOLD_LOG(&reference.log);
+    HOLD_LOG(&reference->log);
     TRY(make_reference_space(job, trial, estimate->regularity, &space));
   }
-  TRY(dgi_trial_solve(job, space, trial, &reference));
-  return compare(pool, job, trial, &reference, found);
+  TRY(dgi_trial_solve(job, space, trial, reference));
+  estimate->allows_higher_degree = space->element->dim == 2 || space->reduced_fraction <= harmless_reduction;
+  estimate->is_doubtful = dgi_modelled_error(&reference->model, DGROD_QUANTITY_L2) > dgi_modelled_error(&trial->model, DGROD_QUANTITY_L2);
+  return compare(pool, job, trial, reference, found);
+}
+
+/* The largest flux. Fluxes count as zero if they are lost in what enters and leaves each tag, or in their
+ * errors[all results], which may be NULL. */
+static double size_of_fluxes(const dgi_job *job, const dgi_trial *trial, const double *errors) {
+  const int64_t first = job->list.start[DGROD_QUANTITY_FLUX];
+  const dgi_error_model *model = &trial->model;
+  double largest = 0, largest_error = 0;
+  for (int64_t i = first; i < job->list.start[DGROD_QUANTITY_FLUX + 1]; i++) {
+    if (dgi_jump_of_flux(job, i - first)) continue;
+    largest = fmax(largest, fabs(trial->results[i]));
+    if (errors) largest_error = fmax(largest_error, errors[i]);
+  }
+  if (largest <= largest_error) return fmax(largest, fmax(model->gross_flux, model->least_flux));
+  return largest > cancelled_flux * model->gross_flux ? largest : model->gross_flux;
 }
 
 /* The size against which a result of this quantity is judged if it is near zero. */
-static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity) {
+static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity, const double *errors) {
   const dgi_error_model *model = &trial->model;
-  const double *fluxes = trial->results + job->list.start[DGROD_QUANTITY_FLUX];
-  double largest = 0;
   switch (quantity) {
   case DGROD_QUANTITY_INTEGRAL:
     return model->norm * sqrt(model->volume);
   case DGROD_QUANTITY_FLUX:
-    for (int64_t i = 0; i < job->list.start[quantity + 1] - job->list.start[quantity];
-         i++)
-      if (!dgi_jump_of_flux(job, i)) largest = fmax(largest, fabs(fluxes[i]));
-    return largest > cancelled_flux * model->gross_flux ? largest : model->gross_flux;
+    return size_of_fluxes(job, trial, errors);
   case DGROD_QUANTITY_PROBE:
     return model->peak;
   case DGROD_QUANTITY_EIGENVALUE:
@@ -220,25 +247,57 @@ static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_qua
   }
 }
 
-/* The factors of the two differences in the estimate of a quantity. */
-static void find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
-                         const comparison *lower, const comparison *reference, double factors[2]) {
+/* What an error is relative to. A real part has hundreds of faces, whose fluxes converge slowly at their
+ * rims, and so the small ones are judged less strictly than other small numbers. */
+static double scale_of(const dgi_trial *trial, dgrod_quantity quantity, double value, double size) {
+  if (quantity == DGROD_QUANTITY_EIGENVALUE) return dgi_eigenvalue_scale(trial, value);
+  if (value >= near_zero * size) return value;
+  return quantity == DGROD_QUANTITY_FLUX ? size : near_zero * size;
+}
+
+/* The factors of the two differences in the estimates of a quantity. */
+typedef struct {
+  double lower, reference;
+  double own; /* That of the reference's difference, in the reference's own estimate. */
+} factors;
+
+/* In 3D slivers make the model noisy, so theory bounds its ratio: in one material, no singularity is much
+ * stronger than a crack's. */
+static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, double better, double own) {
+  const double degree = trial->op->element->degree;
+  const double at_crack = pow(degree / (degree + 1), quantity == DGROD_QUANTITY_FLUX || quantity == DGROD_QUANTITY_PROBE ? 1 : 2);
+  const bool is_bounded = trial->op->mesh->dim == 3 && trial->model.contrast < mild_contrast;
+  return fmin(better / (own + rounding_model_error), is_bounded ? at_crack : largest_remainder);
+}
+
+static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
+                         const comparison *lower, const comparison *reference) {
+  const int dim = trial->op->mesh->dim;
   const int64_t l2 = job->list.start[DGROD_QUANTITY_L2];
-  const double modelled = dgi_modelled_error(&trial->model, quantity);
-  factors[0] = factors[1] = 0;
+  factors found = {0};
   if (reference->differences) {
-    const double remainder =
-        dgi_modelled_error(&reference->model, quantity) / (modelled + rounding_model_error);
-    factors[1] = safety_factor / (1 - fmin(remainder, largest_remainder));
+    const dgi_error_model *own = &trial->model, *better = &reference->model;
+    double r = remainder_of(trial, quantity, dgi_modelled_error(better, quantity), dgi_modelled_error(own, quantity));
+    found = (factors){.reference = 1 / (1 - r), .own = r / (1 - r)};
+    if (quantity == DGROD_QUANTITY_L2) {
+      /* Pollution is smooth, and has the same shape in both. Local errors are nearly orthogonal. */
+      const double smooth = reference->smooth_part;
+      const double p = remainder_of(trial, quantity, better->totals[DGI_POLLUTION], own->totals[DGI_POLLUTION]);
+      r = remainder_of(trial, quantity, better->totals[DGI_LOCAL], own->totals[DGI_LOCAL]);
+      const double squares[2] = {smooth / pow(1 - p, 2), (1 - smooth) / (1 - r * r)};
+      found = (factors){.reference = sqrt(squares[0] + squares[1]), .own = sqrt(p * p * squares[0] + r * r * squares[1])};
+    }
+    found.reference *= safety_factor;
+    found.own = fmax(safety_factor * found.own, least_own_factor);
   }
-  if (!lower->differences) return;
-  if (reference->differences && trial->op->element->degree < dgi_highest_degree(trial->op->mesh->dim)) {
-    const double gain = reference->differences[l2] / lower->differences[l2];
-    factors[0] = pow(fmin(gain, largest_gain), 2);
+  if (!lower->differences) return found;
+  if (reference->differences && trial->op->element->degree < dgi_highest_degree(dim)) {
+    found.lower = pow(fmin(reference->differences[l2] / lower->differences[l2], largest_gain), 2);
   } else {
     const double remainder = fmin(total_energy(trial) / lower->energy, largest_remainder);
-    factors[0] = safety_factor * fmax(remainder / (1 - remainder), largest_gain);
+    found.lower = safety_factor * fmax(remainder / (1 - remainder), largest_gain);
   }
+  return found;
 }
 
 /* What neither comparison shows, because all three trials lack it. */
@@ -255,19 +314,22 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
                    const comparison *lower, const comparison *reference, dgi_estimate *estimate) {
   const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
   if (first == end) return;
-  const double size = size_of_kind(job, trial, quantity);
+  double size = size_of_kind(job, trial, quantity, NULL);
   const double geometry =
       quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
-  double factors[2];
-  find_factors(job, trial, quantity, lower, reference, factors);
+  const factors factor = find_factors(job, trial, quantity, lower, reference);
+  for (int64_t i = first; i < end; i++) {
+    const double unseen = unseen_error(trial, reference->differences ? &reference->model : &trial->model,
+                                quantity, size);
+    const double below = lower->differences ? factor.lower * fabs(lower->differences[i]) : 0;
+    const double above = reference->differences ? fabs(reference->differences[i]) : 0;
+    estimate->errors[i] = lower->differences || reference->differences ? unseen + below + factor.reference * above : INFINITY;
+    estimate->reference_errors[i] = reference->differences ? unseen + largest_gain * below + factor.own * above : INFINITY;
+  }
+  size = size_of_kind(job, trial, quantity, estimate->errors);
   for (int64_t i = first; i < end; i++) {
     const double value = fabs(trial->results[i]);
-    double error = unseen_error(trial, reference->differences ? &reference->model : &trial->model,
-                                quantity, size);
-    if (lower->differences) error += factors[0] * fabs(lower->differences[i]);
-    if (reference->differences) error += factors[1] * fabs(reference->differences[i]);
-    estimate->errors[i] = lower->differences || reference->differences ? error : INFINITY;
-    estimate->scales[i] = quantity == DGROD_QUANTITY_EIGENVALUE ? dgi_eigenvalue_scale(trial, value) : fmax(value, near_zero * size);
+    estimate->scales[i] = scale_of(trial, quantity, value, size);
     estimate->floors[i] = (geometry * (quantity == DGROD_QUANTITY_PROBE ? size : value)) +
                           rounding_error * fmax(size, value);
     if (quantity == DGROD_QUANTITY_FLUX && dgi_jump_of_flux(job, i - first))
@@ -282,6 +344,7 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
   MPI_Comm comm = trial->op->mesh->comm;
   comparison lower = {NULL}, reference = {NULL};
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->errors, dgi_result_count(&job->list));
+  ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->reference_errors, dgi_result_count(&job->list));
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->floors, dgi_result_count(&job->list));
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->scales, dgi_result_count(&job->list));
   if (!job->geometry.source)

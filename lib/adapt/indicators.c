@@ -9,6 +9,7 @@
 #include "mesh/parallel/halo.h"
 #include "operator/boundary_conditions.h"
 #include "operator/thresholds.h"
+#include "rod/stability.h"
 
 #include <string.h>
 
@@ -68,6 +69,17 @@ static void find_flux(const indication *job, int f, int components, int points, 
   for (int k = 0; k < dim && points > 1; k++) dgi_multiply(n, points, job->projector, at[k], q[k]);
 }
 
+/* The integral of |q|^2 over the current cell, roughly: the nodes get equal weights. */
+static double flux_square(const indication *job, int f) {
+  const int n = job->op->element->node_count, dim = job->op->mesh->dim;
+  double sum = 0;
+  for (int k = 0; k < dim; k++) {
+    const double *q = job->nodal[f][1 + k] + (int64_t)job->cell_values->cell * n;
+    sum += dgi_inner(n, q, q);
+  }
+  return sum * job->cell_values->map.jacobian / (n * dgi_factorial(dim));
+}
+
 static dgrod_status find_fluxes_of_cell(indication *job, int32_t cell, double *work) {
   const dgi_setting *setting = dgi_cell_setting(job->op, DGI_DIFFUSION, cell);
   const int dim = job->op->mesh->dim, components = setting->callback.components;
@@ -82,7 +94,10 @@ static dgrod_status find_fluxes_of_cell(indication *job, int32_t cell, double *w
     for (int q = 0; q < points; q++)
       job->diffusion[cell] +=
           fabs(kappa[dgi_tensor_index(dim, k, k) * points + q]) / (diagonal * points);
-  for (int f = 0; f < job->count; f++) find_flux(job, f, components, points, kappa, work);
+  for (int f = 0; f < job->count; f++) {
+    find_flux(job, f, components, points, kappa, work);
+    if (job->diffusion[cell] > 0) job->indicators[f].own_energy += flux_square(job, f) / job->diffusion[cell];
+  }
   return DGROD_OK;
 }
 
@@ -190,19 +205,55 @@ static dgrod_status compare_on_true_face(const indication *job, int face, mismat
   return DGROD_OK;
 }
 
+/* For a curved face at which the polynomial means nothing. Its condition then holds only to the order of
+ * the gap, or with a linear extrapolation to that of its square. Sets found[functions]. */
+static void model_wide_gap(const indication *job, int face, mismatch *found) {
+  const dgrod_constraints *space = job->op->space;
+  const dgrod_element *element = space->element;
+  const int32_t cell = job->cell_values->cell;
+  const int32_t *nodes = element->face_nodes + face * element->face_node_count;
+  const dgi_vec normal = dgi_face_normal(&job->cell_values->map, face);
+  const double gap = dgi_cell_gap_width(space->geometry, cell), jacobian = dgi_norm(normal);
+  const double order = fmin((double)space->theta[cell][DGI_STEADY_STATE] * element->degree, 1);
+  const double shift = gap * pow(gap / dgi_cell_diameter(job->op->mesh, cell), order);
+  for (int f = 0; f < job->count && job->diffusion[cell] > 0; f++) {
+    double flux[DGI_MAX_FACE_NODES] = {0};
+    for (int i = 0; i < element->face_node_count; i++)
+      for (int k = 0; k < element->dim; k++)
+        flux[i] += job->nodal[f][1 + k][(int64_t)cell * element->node_count + nodes[i]] * normal.x[k];
+    const double *u = job->nodal[f][0] + (int64_t)cell * element->node_count;
+    double spread = 0;
+    for (int i = 0; i < element->node_count; i++) spread = fmax(spread, fabs(u[i] - u[nodes[0]]));
+    /* Across a flat cell the gradient is far steeper than in its gap. */
+    found[f].jump = fmin(pow(shift / job->diffusion[cell], 2) * face_square(element, flux) / jacobian,
+                         pow(shift / gap * spread, 2) * jacobian / dgi_factorial(element->dim - 1));
+  }
+}
+
+static bool has_wide_gap(const indication *job, int32_t cell, int face) {
+  const int32_t neighbour = job->op->mesh->cells[cell].neighbour[face];
+  return dgi_cell_extrapolates_badly(job->op->space, cell) ||
+         (neighbour >= 0 && neighbour < job->op->mesh->cell_count && dgi_cell_extrapolates_badly(job->op->space, neighbour));
+}
+
 static void add_face(const indication *job, int face, mismatch found, dgi_indicators *to) {
   const int32_t cell = job->cell_values->cell;
   const dgi_role role = job->form->layout->plans[cell].role[face];
   const dgi_affine *map = &job->cell_values->map;
   const double degree = job->op->element->degree, kappa = job->diffusion[cell];
-  const double depth = map->jacobian / dgi_norm(dgi_face_normal(map, face)) / (degree * degree);
   const bool is_dirichlet = role != DGI_INNER && role != DGI_FLUX;
+  /* A mismatch spreads through a flat cell into the next. */
+  const double least_height = least_relative_height * dgi_cell_diameter(job->op->mesh, cell);
+  const double depth = fmax(map->jacobian / dgi_norm(dgi_face_normal(map, face)), least_height) / (degree * degree);
   double speed = job->form->max_speed, thickness = l2_depth * depth;
+  double least_jacobian = map->jacobian;
   /* What a jump of the flux has to work against, as a diffusion. */
   double stiffness = kappa + (found.alpha + speed) * depth;
   if (role == DGI_INNER) {
     const double other = job->diffusion[job->op->mesh->cells[cell].neighbour[face]];
+    const dgi_affine next = dgi_cell_affine(job->op->mesh, job->op->mesh->cells[cell].neighbour[face]);
     stiffness = fmax(stiffness, other);
+    least_jacobian = fmin(least_jacobian, next.jacobian);
     /* Across a high contrast, the jump is the error of the poorer conductor. */
     if (kappa > other) found.jump *= (other + speed * depth) / (kappa + speed * depth);
   }
@@ -213,8 +264,10 @@ static void add_face(const indication *job, int face, mismatch found, dgi_indica
     to->layer_integral += 2 * thickness * sqrt(found.jump * found.area);
   }
   if (is_dirichlet) speed = 0;
+  /* The jumps of the flux on the two sides of a flat cell nearly cancel. */
+  const double reach = fmin(depth, flat_cell_reach * least_jacobian / dgi_norm(dgi_face_normal(map, face)) / (degree * degree));
   const double square =
-      found.jump + (stiffness > 0 ? degree * pow(depth / stiffness, 2) * found.flux_jump : 0);
+      found.jump + (stiffness > 0 ? degree * pow(reach / stiffness, 2) * found.flux_jump : 0);
   to->energy[cell] += (kappa / depth + speed) * square;
   to->l2[cell] += thickness * square;
   to->gross_flux += found.gross_flux;
@@ -234,9 +287,11 @@ static dgrod_status add_faces(dgi_pool *pool, const indication *job) {
     dgi_cell_values_reinit(job->cell_values, cell);
     for (int face = 0; face <= mesh->dim; face++) {
       mismatch found[DGI_MAX_INDICATED] = {{0}};
-      if (job->form->layout->plans[cell].role[face] == DGI_INNER &&
-          !(job->op->space->geometry->curved[cell] >> face & 1))
+      const bool is_curved = job->op->space->geometry->curved[cell] >> face & 1;
+      if (!is_curved && job->form->layout->plans[cell].role[face] == DGI_INNER)
         compare_at_nodes(job, face, found);
+      else if (is_curved && has_wide_gap(job, cell, face))
+        model_wide_gap(job, face, found);
       else
         TRY(compare_on_true_face(job, face, found));
       for (int f = 0; f < job->count; f++) add_face(job, face, found[f], &job->indicators[f]);
@@ -270,6 +325,7 @@ dgrod_status dgi_find_indicators(dgi_pool *pool, const dgi_form *form, const dgr
                            job.nodal[f][k] + dgi_local_size(op));
   TRY(dgi_agree(mesh->comm, add_faces(pool, &job)));
   for (dgi_indicators *to = indicators; to < indicators + count; to++) {
+    to->own_energy = dgi_sum(mesh->comm, to->own_energy);
     to->gross_flux = dgi_sum(mesh->comm, to->gross_flux);
     to->layer_integral = dgi_sum(mesh->comm, to->layer_integral);
     to->layer_square = dgi_sum(mesh->comm, to->layer_square);

@@ -24,6 +24,7 @@ typedef struct {
   double *energy, *l2; /* [owned cells]: the squared indicators. */
   double *diffusion;   /* [owned cells]: the mean of kappa. */
   /* The rest are sums over all ranks. */
+  double own_energy; /* The integral of |q|^2 / kappa. */
   double gross_flux; /* The integral of |q . n| over the boundary. */
   /* What boundary layers that are far thinner than the cells leave of the error: its integral, and
    * that of its square. */

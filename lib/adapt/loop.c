@@ -20,6 +20,7 @@ typedef struct {
 
 void dgi_round_destroy(dgi_round *round) {
   dgi_trial_destroy(&round->trial);
+  dgi_trial_destroy(&round->estimate.reference);
   dgi_pool_clear(&round->estimate.pool);
 }
 
@@ -64,13 +65,12 @@ static dgi_planning planning_of(const dgi_round *round) {
   return planning;
 }
 
-/* Tries each degree, with at most `max_cost`, and `fraction` of the limits. Of the plans that reach
+/* Tries each degree up to the highest, with at most `max_cost`, and `fraction` of the limits. Of the plans that reach
  * the reduction the cheapest wins, and otherwise the one that comes nearest. */
-static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_planning *planning,
-                                double reduction, double max_cost, double fraction,
+static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_planning *planning, int highest,
+ double reduction, double max_cost, double fraction,
                                 dgi_plan *best) {
   const int dim = planning->mesh->dim;
-  const int highest = (int)fmin(planning->degree + max_degree_step[dim - 2], dgi_highest_degree(dim) - 1);
   for (int degree = planning->degree; degree <= highest; degree++) {
     const double cells = fmin(max_cost / cost_of(dim, degree, 1), fraction * most_cells(l, degree));
     dgi_plan plan;
@@ -90,14 +90,18 @@ static dgrod_status plan_step(dgi_pool *pool, const loop *l, const dgi_round *ro
                               double fraction, dgi_plan *plan) {
   const dgi_planning planning = planning_of(round);
   const int dim = planning.mesh->dim;
-  const double reduction = aimed_excess[dim - 2] / round->verdict.mesh_excess;
+  const int rise = round->estimate.allows_higher_degree ? max_degree_step[dim - 2] : 0;
+  const int highest = (int)fmin(planning.degree + rise, dgi_highest_degree(dim) - 1);
+  /* In 3D a round is so costly that it aims only at a reference which is good enough. */
+  const double relief = dim == 3 && round->reference_excess > 0 ? round->verdict.excess / round->reference_excess : 1;
+  const double reduction = fmin(pow(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, forecast_exponent[dim - 2]), least_aimed_reduction);
   const double cost = cost_of(dim, planning.degree, (double)planning.mesh->global_cell_count);
-  TRY(choose_plan(pool, l, &planning, reduction, INFINITY, fraction, plan));
+  TRY(choose_plan(pool, l, &planning, highest, reduction, INFINITY, fraction, plan));
   const double growth = cost_of(dim, plan->degree, plan->cells) / cost;
   const double allowed = fmax(max_growth, free_cost / cost);
   if (growth <= allowed) return DGROD_OK;
   const double step = fmax(pow(growth, 1 / ceil(log(growth) / log(allowed))), least_step_growth);
-  return choose_plan(pool, l, &planning, reduction, step * cost, fraction, plan);
+  return choose_plan(pool, l, &planning, highest, reduction, step * cost, fraction, plan);
 }
 
 static dgrod_status stop_at_worst_cell(const loop *l, const dgi_round *round) {
@@ -121,7 +125,7 @@ static dgrod_status make_next_space(const loop *l, const dgi_round *round,
   const int degree = own->element->degree;
   const double cells = (double)own->geometry->mesh->global_cell_count;
   double fraction = 1;
-  if (round->verdict.mesh_excess <= 1) return dgi_constraints_with_degree(own, degree, space);
+  if (round->verdict.mesh_excess <= 1) return dgi_space_of_degree(own, degree, space);
   for (int attempt = 0; attempt < MAX_PLANS_PER_ROUND; attempt++) {
     SCRATCH(scratch);
     DRAFT(mesh);
@@ -136,7 +140,7 @@ static dgrod_status make_next_space(const loop *l, const dgi_round *round,
     double count = mesh ? (double)mesh->global_cell_count : cells;
     if (count <= most) {
       TRY(mesh ? dgi_space_on_mesh(own, mesh, plan.degree, space)
-               : dgi_constraints_with_degree(own, plan.degree, space));
+               : dgi_space_of_degree(own, plan.degree, space));
       count = (double)(*space)->geometry->mesh->global_cell_count;
       if (count <= most) return DGROD_OK;
       dgrod_constraints_destroy(space);
@@ -162,10 +166,33 @@ static dgrod_status make_first_space(const loop *l, dgrod_constraints **space) {
     TRY(dgrod_mesh_refine(mesh, dgi_geometry_boundary(given->geometry), levels, &finer));
     return dgi_space_on_mesh(given, finer, degree, space);
   }
-  if (degree != given->element->degree) return dgi_constraints_with_degree(given, degree, space);
+  if (degree != given->element->degree) return dgi_space_of_degree(given, degree, space);
   given->references++;
   *space = given;
   return DGROD_OK;
+}
+
+/* Judges the round. Its reference takes the trial's place if that spares another one. */
+static void judge(const loop *l, dgi_round *round) {
+  const dgi_job *job = l->job;
+  const bool blames_steps = job->request.kind == DGI_TIME_REQUEST && l->stalls % 2 == 0;
+  dgi_estimate *estimate = &round->estimate, of_reference = *estimate;
+  const dgrod_operator *op = estimate->reference.op;
+  round->verdict = dgi_judge(job, &round->trial, estimate, blames_steps);
+  of_reference.errors = estimate->reference_errors;
+  if (round->verdict.excess > 1 && isfinite(*of_reference.errors) && op->method == job->op->method &&
+      (double)op->mesh->global_cell_count <= cells_for_unknowns(l, op->element->degree)) {
+    const dgi_verdict verdict = dgi_judge(job, &estimate->reference, &of_reference, false);
+    round->reference_excess = verdict.excess;
+    if (verdict.excess <= 1) {
+      const dgi_trial former = round->trial;
+      round->trial = estimate->reference;
+      estimate->reference = former;
+      estimate->errors = of_reference.errors;
+      round->verdict = verdict;
+    }
+  }
+  dgi_trial_destroy(&estimate->reference);
 }
 
 /* Leaves next->trial.op NULL if there is no next round. */
@@ -182,10 +209,11 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     HOLD_LOG(&next->trial.log);
     TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
   }
-  next->verdict = dgi_judge(l->job, &next->trial, &next->estimate, l->job->request.kind == DGI_TIME_REQUEST && l->stalls % 2 == 0);
+  judge(l, next);
+  const dgrod_constraints *kept = next->trial.op->space;
   dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s is within %.1e",
-          (long long)space->geometry->mesh->global_cell_count, space->element->degree,
-          (long long)dgi_unknowns_of(space), next->verdict.worst.text, next->verdict.worst_error);
+          (long long)kept->geometry->mesh->global_cell_count, kept->element->degree,
+          (long long)dgi_unknowns_of(kept), next->verdict.worst.text, next->verdict.worst_error);
   return DGROD_OK;
 }
 
@@ -193,10 +221,8 @@ static double first_tolerance(const dgi_job *job) {
   const dgi_request *request = &job->request;
   const double fraction = request->kind == DGI_TIME_REQUEST    ? step_tolerance_fraction
                           : request->kind == DGI_EIGEN_REQUEST ? eigen_tolerance_fraction
-                                                               : steady_tolerance_fraction;
-  const double tolerance = fmin(fraction * job->goal.accuracy, request->kind == DGI_TIME_REQUEST
-                                                                   ? loosest_step_tolerance
-                                                                   : loosest_tolerance);
+                                                               : steady_tolerance_fraction[job->op->mesh->dim - 2];
+  const double tolerance = fmin(fraction * job->goal.accuracy, loosest_tolerance);
   return fmax(job->op->has_tolerance ? fmin(tolerance, job->op->tolerance) : tolerance,
               least_tolerance);
 }

@@ -9,6 +9,7 @@ typedef struct {
   dgi_trial trial;
   dgi_estimate estimate;
   dgi_verdict verdict;
+  double reference_excess; /* That of the reference, or 0 if it could not be the result. */
 } dgi_round;
 
 void dgi_round_destroy(dgi_round *round);

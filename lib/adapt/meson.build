@@ -9,6 +9,7 @@ lib_sources += files(
   'plan.c',
   'regularity.c',
   'results.c',
+  'spaces.c',
   'trial.c',
   'verdict.c',
 )

@@ -32,10 +32,10 @@ static double total_error(const dgi_planning *p) {
   return sum;
 }
 
-/* The local shares are squares. Divided by `level`, they are right for a total of that size. */
+/* The local shares are squares. Divided by twice their root sum, `level`, they add up like the others. */
 static void weigh_shares(const dgi_planning *p, int32_t cell, double level, double *share) {
   const double *raw = p->model->shares[cell], *weights = p->weights;
-  share[0] = level > 0 ? raw[DGI_LOCAL] * weights[DGI_LOCAL] * weights[DGI_LOCAL] / level : 0;
+  share[0] = level > 0 ? raw[DGI_LOCAL] * weights[DGI_LOCAL] * weights[DGI_LOCAL] / (2 * level) : 0;
   share[1] = raw[DGI_POLLUTION] * weights[DGI_POLLUTION];
   share[2] = raw[DGI_JUNCTION] * weights[DGI_JUNCTION] + raw[DGI_POINT] * weights[DGI_POINT];
 }
@@ -76,10 +76,10 @@ static int best_bisections(int dim, const forecast *f, double log_price) {
 
 /* Fills the plan for a price. A cell that may not be refined as far as it should counts as if it had
  * been, since refining the others instead would not help. Collective. */
-static void try_price(const dgi_planning *p, const forecast *forecasts, double log_price,
+static void try_price(const dgi_planning *p, const forecast *forecasts, double level, double log_price,
                       dgi_plan *plan, double *error) {
   const int dim = p->mesh->dim;
-  double sums[2] = {0, 0};
+  double sums[1 + TERM_COUNT] = {0};
   for (int32_t cell = 0; cell < p->mesh->cell_count; cell++) {
     const forecast *f = &forecasts[cell];
     const int wanted = best_bisections(dim, f, log_price);
@@ -87,46 +87,53 @@ static void try_price(const dgi_planning *p, const forecast *forecasts, double l
     plan->wishes[cell] = (dgi_refinement){(uint8_t)allowed, f->focus};
     sums[0] += allowed ? cells_after(dim, f->growth, (double)allowed / dim) : 1;
     for (int k = 0; k < TERM_COUNT; k++)
-      sums[1] += wanted ? f->share[k] * exp2(-f->rate[k] * wanted / dim) : f->share[k];
+      sums[1 + k] += wanted ? f->share[k] * exp2(-f->rate[k] * wanted / dim) : f->share[k];
   }
-  dgi_reduce(p->mesh->comm, sums, 2, MPI_DOUBLE, MPI_SUM);
+  dgi_reduce(p->mesh->comm, sums, 1 + TERM_COUNT, MPI_DOUBLE, MPI_SUM);
   plan->cells = sums[0];
   plan->refines = sums[0] > (double)p->mesh->global_cell_count;
-  *error = sums[1];
+  *error = sqrt(2 * level * sums[1]) + sums[2] + sums[3];
 }
 
-dgrod_status dgi_make_plan(dgi_pool *pool, const dgi_planning *planning, int degree,
-                           double reduction, double max_cells, dgi_plan *plan) {
-  LOG_EVENT(DGI_EVENT_PLAN);
+static dgrod_status plan_at_level(const dgi_planning *planning, double reduction, double max_cells,
+                                  double relative_level, dgi_plan *plan) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = planning->mesh;
   const double present = total_error(planning), target = reduction * present;
-  const double level = fmax(target, least_level * present);
+  const double level = local_part * fmax(relative_level, least_level) * present;
   forecast *forecasts = NULL;
   double error = 0, low = INFINITY;
-  *plan = (dgi_plan){.degree = degree};
   ALLOCATE_COLLECTIVE(mesh->comm, &scratch, forecasts, mesh->cell_count);
-  ALLOCATE_COLLECTIVE(mesh->comm, pool, plan->wishes, mesh->cell_count);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    forecasts[cell] = make_forecast(planning, cell, degree, level);
+    forecasts[cell] = make_forecast(planning, cell, plan->degree, level);
     for (int k = 0; k < TERM_COUNT; k++)
       low = fmin(low, forecasts[cell].threshold[k] - forecasts[cell].rate[k] - mesh->dim);
   }
   low = dgi_min(mesh->comm, low); /* At this price nothing is refined. */
-  try_price(planning, forecasts, isfinite(low) ? low : 0, plan, &error);
+  try_price(planning, forecasts, level, isfinite(low) ? low : 0, plan, &error);
   plan->by_degree = present > 0 ? error / present : 1;
   if (error > target && isfinite(low)) {
     double high = low + log_price_range;
     while (high - low > log_price_precision) {
       const double middle = (low + high) / 2;
-      try_price(planning, forecasts, middle, plan, &error);
+      try_price(planning, forecasts, level, middle, plan, &error);
       *(error > target && plan->cells <= max_cells ? &low : &high) = middle;
     }
-    try_price(planning, forecasts, high, plan, &error);
-    if (plan->cells > max_cells) try_price(planning, forecasts, low, plan, &error);
+    try_price(planning, forecasts, level, high, plan, &error);
+    if (plan->cells > max_cells) try_price(planning, forecasts, level, low, plan, &error);
   }
   plan->reduction = present > 0 ? error / present : 1;
   return DGROD_OK;
+}
+
+dgrod_status dgi_make_plan(dgi_pool *pool, const dgi_planning *planning, int degree,
+                           double reduction, double max_cells, dgi_plan *plan) {
+  LOG_EVENT(DGI_EVENT_PLAN);
+  *plan = (dgi_plan){.degree = degree};
+  ALLOCATE_COLLECTIVE(planning->mesh->comm, pool, plan->wishes, planning->mesh->cell_count);
+  TRY(plan_at_level(planning, reduction, max_cells, reduction, plan));
+  if (plan->reduction <= 2 * reduction) return DGROD_OK;
+  return plan_at_level(planning, reduction, max_cells, plan->reduction, plan);
 }
 
 dgi_worst_cell dgi_find_worst_cell(const dgi_planning *planning) {

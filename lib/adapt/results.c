@@ -1,4 +1,4 @@
-/* Measures the results of a solution through the public functions, so that they are the very numbers
+/* Measures the results of a solution as the public functions do, so that they are the very numbers
  * which the caller will get. */
 #include "adapt/results.h"
 
@@ -45,9 +45,9 @@ static dgrod_status measure_fluxes(dgrod_operator *op, const dgrod_field *u, dou
 dgrod_status dgi_measure_results(const dgi_job *job, dgrod_operator *op, const dgrod_field *u,
                                  double *results) {
   const int64_t *start = job->list.start;
-  TRY(dgrod_field_compute_measure(u, NULL, results + start[DGROD_QUANTITY_MEASURE]));
-  if (job->request.kind == DGI_EIGEN_REQUEST) return DGROD_OK;
-  TRY(dgrod_field_integrate(u, NULL, NULL, NULL, results + start[DGROD_QUANTITY_INTEGRAL]));
+  double *measure = results + start[DGROD_QUANTITY_MEASURE];
+  if (job->request.kind == DGI_EIGEN_REQUEST) return dgrod_field_compute_measure(u, NULL, measure);
+  TRY(dgi_measure_and_integrate(u, measure, results + start[DGROD_QUANTITY_INTEGRAL]));
   return measure_fluxes(op, u, results + start[DGROD_QUANTITY_FLUX]);
 }
 

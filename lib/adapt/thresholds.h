@@ -10,14 +10,19 @@
 
 /* A mismatch on a face reaches this many times h / N^2 into the cell. */
 static const double l2_depth = 1;
+/* A cell counts as at least this fraction of its diameter high. */
+static const double least_relative_height = 0.2;
+/* For a jump of the flux it counts as at most this many times the lower of the face's two cells. */
+static const double flat_cell_reach = 3;
 /* They make the pollution and the junction shares about as large as the errors themselves. */
 static const double pollution_factor = 0.3, junction_factor = 0.1;
 /* The change of the dual source over the mesh's diagonal, in a direction that no symmetry has. */
 static const dgi_vec dual_source_tilt = {{0.7, 0.45, 0.3}};
 /* The dual solution only weights the cells, so its solve needs few digits. */
 static const double dual_tolerance = 1e-4;
-/* Below this fraction of kappa max|u| L^(dim - 2), the flux through the boundary is rounding. */
-static const double negligible_flux = 1e-9;
+/* Below the first fraction of kappa max|u| L^(dim - 2), the flux through the boundary is rounding. Fluxes
+ * that all vanish are judged against the second. */
+static const double negligible_flux = 1e-11, small_flux = 1e-2;
 /* A run in time is sampled after so many equal parts. Together those states have this weight beside
  * the last one, which is less than 1 since diffusion forgets. */
 enum { STATES_PER_RUN = 8 };
@@ -60,13 +65,14 @@ static const double singular_order_caution[2] = {0.85, 0.75};
  */
 static const double least_smooth_order_per_degree = 0.7;
 /* [dim - 2][dimension of the focus]: the new cells of one halving, with those of the closure. */
-static const double cells_per_halving[2][4] = {{2.5, 3, 4}, {8, 8, 8, 11}};
+static const double cells_per_halving[2][4] = {{2.5, 3, 4}, {14, 14, 14, 14}};
 /* [dimension of the focus]: the most halvings of a cell in one round. */
 static const double max_halvings[4] = {60, 8, 4, 2};
 /* No forecast goes further, so that bisections fit in a byte. */
 static const double max_planned_halvings = 80;
-/* The local shares are weighted for a total of at least this fraction of the present one. */
-static const double least_level = 1e-4;
+/* The local shares are weighted as if they made up the first fraction of the new error, and that were at
+ * least the second fraction of the present one. */
+static const double local_part = 0.5, least_level = 1e-4;
 /* The bisection for the price: the range and the precision of its logarithm. */
 static const double log_price_range = 100, log_price_precision = 0.2;
 
@@ -88,26 +94,33 @@ static const double zero_eigenvalue = 1e-8;
 static const double reference_reduction[2] = {0.25, 0.75}, reference_growth = 1.15, least_reference_gain = 0.7;
 enum { REFERENCE_CELLS = 150 };
 /* Its tolerance and its fixed time step, over the trial's. */
-static const double reference_tolerance_fraction = 0.2, reference_step_fraction = 0.6;
+static const double reference_tolerance_fraction = 0.3, reference_step_fraction = 0.6;
 /* Beside a solve of the caller's own, the tolerance is this fraction of the modelled error, up to the
  * second number. */
-static const double comparison_tolerance_fraction = 1e-4, loosest_comparison_tolerance = 1e-8;
+static const double comparison_tolerance_fraction[2] = {1e-4, 3e-3}, loosest_comparison_tolerance = 1e-4;
 /* The default of dgrod_operator_set_tolerance for steps that adapt. */
 static const double usual_step_tolerance = 1e-8;
 /* No solver is asked for less, since rounding would stall it. */
 static const double least_tolerance = 5e-14;
+/* In 3D, the degree rises only if the reference has reduced blocks on at most this part of the boundary. */
+static const double harmless_reduction = 1e-4;
 /* Every estimate is this many times the error that the differences suggest. */
 static const double safety_factor = 1.6;
 /* The reference counts as having at most the first fraction of the error, and one degree as leaving
  * at most the second. */
-static const double largest_remainder = 0.9, largest_gain = 0.7;
+static const double largest_remainder = 0.93, largest_gain = 0.7;
+/* Up to this ratio of the largest kappa to the least, a domain counts as one material. */
+static const double mild_contrast = 3;
+/* The reference may be the one that is wrong, so its estimate is at least this many times its difference.
+ */
+static const double least_own_factor = 1.1;
 /* Indicators below this modelled error are rounding errors. */
 static const double rounding_model_error = 1e-14;
 /* The relative error that rounding leaves in all three trials alike. */
 static const double rounding_error = 1e-14;
 /* Modes can mix if their eigenvalues are within this many times their errors. */
 static const double cluster_width = 10;
-/* No result is judged against less than this fraction of the size of its kind. */
+/* A result is near zero below this fraction of the size of its kind. */
 static const double near_zero = 0.1;
 /* If no tag has this fraction of the gross flux, what enters each also leaves it. */
 static const double cancelled_flux = 1e-3;
@@ -117,9 +130,14 @@ static const double cancelled_flux = 1e-3;
 /* Beside a floor that is too high, refinement stops at an error of this fraction of it. */
 static const double error_beside_floor = 0.5;
 /* Each round aims at this fraction of what is allowed, since to fall short costs another round. */
-static const double aimed_excess[2] = {0.3, 0.55};
+static const double aimed_excess[2] = {0.4, 0.65};
+/* The forecasts are cautious, so a plan is made for this power of the reduction that is needed; but for
+ * at least the second number. */
+static const double forecast_exponent[2] = {0.92, 0.8}, least_aimed_reduction = 0.7;
 /* The mesh is held to account for at most this many times the modelled error of a run in time. */
 static const double most_model_factor = 20;
+/* Where the estimates are doubtful, the model's error counts instead, but as at least this excess. */
+static const double least_doubtful_excess = 1.2;
 /* The error of the steps falls like this power of their length: the scheme's order, less what moving
  * boundary data cost a flux. The tolerance must fall like the second power of that error, and a round
  * asks for no more than the third as a reduction. */
@@ -130,16 +148,16 @@ static const int max_degree_step[2] = {3, 1};
 /* The first space of an eigenvalue problem has so many unknowns for each wanted mode. */
 enum { UNKNOWNS_PER_MODE = 30 };
 /* The cost of a solve is its cells times this power of their nodes. */
-static const double cost_exponent[2] = {1.15, 1.3};
+static const double cost_exponent[2] = {1.15, 1.8};
 /* A round costs at most the first of these times the one before, or else the second: some hundredths
  * of a second. A round that stops short of the aim costs at least the third times as much. */
 static const double max_growth = 6, free_cost = 3e4, least_step_growth = 2.5;
 /* Cells stay so many halvings above the least size, which leaves room for the reference. */
 static const double spare_halvings = 4;
 /* The tolerance of the solvers, as a fraction of the accuracy, and its largest value. */
-static const double steady_tolerance_fraction = 1e-3, eigen_tolerance_fraction = 0.02,
+static const double steady_tolerance_fraction[2] = {1e-3, 1e-2}, eigen_tolerance_fraction = 0.02,
                     step_tolerance_fraction = 0.03;
-static const double loosest_tolerance = 1e-6, loosest_step_tolerance = 1e-4;
+static const double loosest_tolerance = 1e-4;
 /* A round that stalls multiplies the tolerance by this. */
 static const double tolerance_step = 0.1;
 /* A round has stalled if it leaves over this fraction of the least error so far. The loop ends after

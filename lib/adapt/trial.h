@@ -5,6 +5,7 @@
 
 #include "adapt/error_model.h"
 #include "adapt/job.h"
+#include "adapt/spaces.h"
 #include "core/held_log.h"
 
 typedef enum {
@@ -40,7 +41,7 @@ void dgi_trial_destroy(dgi_trial *trial);
 #define TRIAL(name) __attribute__((cleanup(dgi_trial_destroy))) dgi_trial name
 
 /* Solves in `space`, which is that of `start`, or a refinement of it, or either with another degree.
- * A nonlinear or an eigenvalue problem starts from that trial's solution. With NULL it is the
+ * A steady or an eigenvalue problem starts from that trial's solution. With NULL it is the
  * caller's operator and field that are meant. */
 dgrod_status dgi_trial_solve(dgi_job *job, dgrod_constraints *space, const dgi_trial *start,
                              dgi_trial *trial);
@@ -50,16 +51,6 @@ double dgi_eigenvalue_scale(const dgi_trial *trial, double magnitude);
 
 /* Gives a field the state from which the job's run in time starts. */
 dgrod_status dgi_set_initial_state(const dgi_job *job, dgrod_field *u);
-
-/* A space with the flags of `like`, on a mesh that has been refined from its. */
-dgrod_status dgi_space_on_mesh(const dgrod_constraints *like, const dgrod_mesh *mesh, int degree,
-                               dgrod_constraints **space);
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `name`. */
-#define SPACE(name) __attribute__((cleanup(dgrod_constraints_destroy))) dgrod_constraints *name = NULL
-
-static inline int64_t dgi_unknowns_of(const dgrod_constraints *space) {
-  return space->geometry->mesh->global_cell_count * space->element->node_count;
-}
 
 /* Whether a trial's failure must end the job. After any other, the job goes on with what it has. */
 static inline bool dgi_ends_job(dgrod_status status) {

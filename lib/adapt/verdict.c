@@ -50,6 +50,7 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
       verdict.step_excess = fmax(verdict.step_excess, excess);
       excess = explained;
     }
+    if (estimate->is_doubtful) excess = fmin(excess, fmax(modelled / job->goal.accuracy, least_doubtful_excess));
     verdict.mesh_excess = fmax(verdict.mesh_excess, excess);
     for (int path = 0; path < DGI_PATH_COUNT && modelled > 0 && isfinite(excess); path++)
       verdict.weights[path] =

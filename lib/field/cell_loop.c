@@ -185,8 +185,7 @@ dgrod_status dgi_group_evaluate(const dgi_cell_group *group, double **values, dg
   if (gradients) ALLOCATE(group->scratch, *gradients, count);
   if (group->basis) return evaluate_straight(group, *values, gradients ? *gradients : NULL);
   ASSERT(group->cell_count == 1);
-  return dgi_polynomial_at(group->field->space->element, group->maps,
-                           dgi_field_in_cell(group->field, group->cells[0]), count,
+  return dgi_field_at(group->field, group->cells[0], count,
                            group->sampling.samples, *values, gradients ? *gradients : NULL);
 }
 

@@ -69,4 +69,12 @@ dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *m
                                const double *nodal, int count, const dgi_vec *x, double *values,
                                dgi_vec *gradients);
 
+/* The same for an owned cell of a field. Where that is cut off from its true faces (rod/stability.h), only
+ * the modes that its block extrapolates are taken outside it. */
+dgrod_status dgi_field_at(const dgrod_field *field, int32_t cell, int count, const dgi_vec *x,
+                          double *values, dgi_vec *gradients);
+
+/* The measure of the true domain, and the field's integral over it, in one pass. Collective. */
+dgrod_status dgi_measure_and_integrate(const dgrod_field *field, double *measure, double *integral);
+
 #endif

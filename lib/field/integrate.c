@@ -8,12 +8,12 @@
 
 typedef struct {
   dgi_callback integrand; /* If its function is NULL, the field itself is integrated. */
-  dgi_accumulator sum;
+  dgi_accumulator sum, measure;
 } integration;
 
 static dgrod_status add_measure(const dgi_cell_group *group, void *context) {
   integration *job = context;
-  for (int i = 0; i < group->count; i++) dgi_accumulate(&job->sum, group->weight[i]);
+  for (int i = 0; i < group->count; i++) dgi_accumulate(&job->measure, group->weight[i]);
   return DGROD_OK;
 }
 
@@ -27,12 +27,12 @@ static dgrod_status add_integral(const dgi_cell_group *group, void *context) {
                        group->sampling.samples, values, gradients, &values));
   TRY(dgi_group_combine_samples(group, &values));
   for (int i = 0; i < group->count; i++) dgi_accumulate(&job->sum, group->weight[i] * values[i]);
-  return DGROD_OK;
+  return add_measure(group, context);
 }
 
 /* Runs a loop whose context is an `integration` over the region `tag`, and sums over the ranks.
- * Collective. */
-static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double *result) {
+ * Either output may be NULL. Collective. */
+static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double *measure, double *integral) {
   LOG_EVENT(DGI_EVENT_INTEGRATE);
   const dgrod_mesh *mesh = dgi_field_mesh(loop.field);
   const integration *job = loop.context;
@@ -40,9 +40,11 @@ static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double
       tag ? dgi_mesh_find_tag(mesh, DGROD_TAG_CELLS, tag, &loop.region) : DGROD_OK;
   if (status == DGROD_OK) status = dgi_cell_loop_run_on_true_cells(loop);
   TRY(dgi_agree(mesh->comm, status));
-  const double total = dgi_sum(mesh->comm, dgi_accumulated(job->sum));
-  if (!isfinite(total)) return FAIL(DGROD_ERROR_PROBLEM, "the integral is too large for a double");
-  *result = total;
+  double totals[2] = {dgi_accumulated(job->measure), dgi_accumulated(job->sum)};
+  dgi_reduce(mesh->comm, totals, 2, MPI_DOUBLE, MPI_SUM);
+  if (!isfinite(totals[integral != NULL])) return FAIL(DGROD_ERROR_PROBLEM, "the integral is too large for a double");
+  if (measure) *measure = totals[0];
+  if (integral) *integral = totals[1];
   return DGROD_OK;
 }
 
@@ -54,7 +56,7 @@ dgrod_status dgrod_field_compute_measure(const dgrod_field *field, const char *t
   REQUIRE_ON_ALL_OR_NONE(tag);
   integration job = {0};
   return integrate_region((dgi_cell_loop){.field = field, .process = add_measure, .context = &job},
-                          tag, measure);
+                          tag, measure, NULL);
 }
 
 dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
@@ -71,5 +73,11 @@ dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
                               .sampling = integrand ? DGI_SAMPLE_ALL_CELLS : DGI_SAMPLE_NOWHERE,
                               .process = add_integral,
                               .context = &job};
-  return integrate_region(loop, tag, integral);
+  return integrate_region(loop, tag, NULL, integral);
+}
+
+dgrod_status dgi_measure_and_integrate(const dgrod_field *field, double *measure, double *integral) {
+  integration job = {0};
+  const dgi_cell_loop loop = {.field = field, .degree = field->space->element->degree, .process = add_integral, .context = &job};
+  return integrate_region(loop, NULL, measure, integral);
 }

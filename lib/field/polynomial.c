@@ -2,6 +2,7 @@
 #include "core/dense.h"
 #include "field/field.h"
 #include "field/thresholds.h"
+#include "rod/stability.h"
 
 dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *map,
                                const double *nodal, int count, const dgi_vec *x, double *values,
@@ -23,6 +24,27 @@ dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *m
         reference_gradient.x[k] = dgi_inner(n, derivatives + (k * used + i) * n, modal);
       gradients[first + i] = dgi_gradient_in_space(map, reference_gradient);
     }
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_field_at(const dgrod_field *field, int32_t cell, int count, const dgi_vec *x,
+                          double *values, dgi_vec *gradients) {
+  const dgrod_element *element = field->space->element;
+  const dgi_affine map = dgi_cell_affine(dgi_field_mesh(field), cell);
+  const double *nodal = dgi_field_in_cell(field, cell);
+  const int n = element->node_count;
+  if (!dgi_cell_is_cut_off(field->space, cell))
+    return dgi_polynomial_at(element, &map, nodal, count, x, values, gradients);
+  for (int i = 0; i < count; i++) {
+    const dgi_vec from = dgi_to_reference(&map, dgi_move_into_cell(&map, x[i])), to = dgi_to_reference(&map, x[i]);
+    double basis[DGI_MAX_NODES], derivatives[3 * DGI_MAX_NODES];
+    dgi_vec gradient = {{0}};
+    TRY(dgi_shifted_basis(element, field->space->theta[cell][DGI_STEADY_STATE], 1, &from, &to, basis, gradients ? derivatives : NULL));
+    if (values) values[i] = dgi_inner(n, basis, nodal);
+    if (!gradients) continue;
+    dgi_multiply(element->dim, n, derivatives, nodal, gradient.x);
+    gradients[i] = dgi_gradient_in_space(&map, gradient);
   }
   return DGROD_OK;
 }

@@ -1,6 +1,7 @@
 /* Each group of nodes of the new field has an *anchor*: a point whose cell in the old mesh gives the
- * polynomial for them all. A group is a whole cell, or one node. An anchor can lie outside the old
- * mesh, where the two follow a curved face differently; others are then tried. */
+ * polynomial for them all. A group is first a whole cell; if that does not lie within one old cell, each
+ * of its nodes is a group. An anchor can lie outside the old mesh, where the two follow a curved face
+ * differently; others are then tried. */
 #include "field/transfer.h"
 
 #include "core/dense.h"
@@ -8,6 +9,7 @@
 #include "core/events.h"
 #include "field/queries.h"
 #include "field/thresholds.h"
+#include "rod/stability.h"
 
 #include <dgrod/accuracy.h>
 #include <string.h>
@@ -23,6 +25,7 @@ enum { NEAR_NODE, AT_CENTROID, AT_VERTEX };
 
 typedef struct {
   const dgrod_field *from, *to;
+  double reach; /* How far a cell may stick out of an old one, in the heights of that. */
   int width;      /* The nodes of a group. */
   double *values; /* [to->count] */
   int64_t missing_count;
@@ -52,6 +55,27 @@ static void ask(const transfer *t, int64_t group, int anchor, dgi_vec *question)
         dgi_add_scaled(question[1], transfer_step_inside, dgi_sub(question[0], question[1]));
 }
 
+/* The least barycentric coordinate of a point. */
+static double depth_in_cell(const dgi_affine *map, dgi_vec x) {
+  const dgi_vec r = dgi_to_reference(map, x);
+  double last = 1, least = 1;
+  for (int k = 0; k < map->dim; k++) last -= r.x[k], least = fmin(least, r.x[k]);
+  return fmin(least, last);
+}
+
+static dgrod_status evaluate(const transfer *t, const dgi_vec *nodes, reply *r) {
+  const dgrod_constraints *space = t->from->space;
+  const int32_t cell = r->location.cell;
+  const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
+  const bool extrapolates = !dgi_cell_extrapolates_badly(space, cell);
+  const dgi_vec inside = dgi_move_into_cell(&map, *nodes);
+  for (int i = 0; t->width > 1 && i < t->width; i++)
+    if (depth_in_cell(&map, nodes[i]) < -(extrapolates ? t->reach : transfer_step_inside))
+      return r->location.kind = DGI_NOT_IN_CELL, DGROD_OK;
+  return dgi_polynomial_at(space->element, &map, dgi_field_in_cell(t->from, cell), t->width,
+                           t->width > 1 || extrapolates ? nodes : &inside, r->values, NULL);
+}
+
 static dgrod_status answer(dgi_pool *pool, const transfer *t, const dgi_route *route,
                            void **replies) {
   *replies = dgi_pool_allocate(pool, route->received, reply_size(t));
@@ -60,11 +84,7 @@ static dgrod_status answer(dgi_pool *pool, const transfer *t, const dgi_route *r
     const dgi_vec *question = (const dgi_vec *)route->arrived + i * (1 + t->width);
     reply *r = reply_at(t, *replies, i);
     TRY(dgi_locate(t->from->locator, *question, &r->location));
-    if (r->location.kind == DGI_NOT_IN_CELL) continue;
-    const dgi_affine map = dgi_cell_affine(dgi_field_mesh(t->from), r->location.cell);
-    TRY(dgi_polynomial_at(t->from->space->element, &map,
-                          dgi_field_in_cell(t->from, r->location.cell), t->width, question + 1,
-                          r->values, NULL));
+    if (r->location.kind != DGI_NOT_IN_CELL) TRY(evaluate(t, question + 1, r));
   }
   return DGROD_OK;
 }
@@ -97,23 +117,35 @@ static dgrod_status find_groups(transfer *t, int anchor, int64_t count, const in
 }
 
 /* Collective. */
+static dgrod_status find_missing(transfer *t, int anchor) {
+  const int64_t batch = (int64_t)TRANSFER_BATCH * t->to->space->element->node_count / t->width;
+  const int64_t count = t->missing_count;
+  t->missing_count = 0;
+  for (int64_t done = 0; dgi_any(dgi_comm_of_field(t->from), done < count);) {
+    const int64_t size = count - done < batch ? count - done : batch;
+    TRY(find_groups(t, anchor, size, t->missing + done));
+    done += size;
+  }
+  return DGROD_OK;
+}
+
+/* Collective. */
 static dgrod_status find_all(dgi_pool *pool, transfer *t) {
   MPI_Comm comm = dgi_comm_of_field(t->from);
   const dgrod_element *element = t->to->space->element;
-  const int64_t batch = (int64_t)TRANSFER_BATCH * element->node_count / t->width;
+  t->width = element->node_count;
   t->missing_count = t->to->count / t->width;
   ALLOCATE_COLLECTIVE(comm, pool, t->missing, t->missing_count);
   for (int64_t i = 0; i < t->missing_count; i++) t->missing[i] = i;
-  for (int anchor = t->width == 1 ? NEAR_NODE : AT_CENTROID; anchor <= AT_VERTEX + element->dim;
-       anchor++) {
-    const int64_t count = t->missing_count;
-    t->missing_count = 0;
-    for (int64_t done = 0; dgi_any(comm, done < count);) {
-      const int64_t size = count - done < batch ? count - done : batch;
-      TRY(find_groups(t, anchor, size, t->missing + done));
-      done += size;
-    }
-  }
+  TRY(find_missing(t, AT_CENTROID));
+  const int64_t *cells = t->missing;
+  t->missing_count *= t->width;
+  ALLOCATE_COLLECTIVE(comm, pool, t->missing, t->missing_count);
+  for (int64_t i = 0; i < t->missing_count; i++)
+    t->missing[i] = cells[i / t->width] * t->width + i % t->width;
+  t->width = 1;
+  for (int anchor = NEAR_NODE; anchor <= AT_VERTEX + element->dim; anchor++)
+    TRY(find_missing(t, anchor));
   return DGROD_OK;
 }
 
@@ -143,7 +175,7 @@ static dgrod_status interpolate(dgi_pool *pool, transfer *t) {
 
 dgrod_status dgi_transfer_to_refinement(const dgrod_field *from, dgrod_field *to) {
   SCRATCH(scratch);
-  transfer t = {.from = from, .to = to, .width = to->space->element->node_count};
+  transfer t = {.from = from, .to = to, .reach = refinement_reach / to->space->element->degree};
   TRY(interpolate(&scratch, &t));
   dgi_field_assign(to, t.values);
   to->time = from->time;
@@ -173,7 +205,7 @@ dgrod_status dgrod_field_transfer(const dgrod_field *from, dgrod_field *to) {
   REQUIRE_ON_ALL(from);
   REQUIRE_ON_ALL(to);
   SCRATCH(scratch);
-  transfer t = {.from = from, .to = to, .width = 1};
+  transfer t = {.from = from, .to = to, .reach = transfer_step_inside};
   TRY(check_fields(from, to));
   TRY(interpolate(&scratch, &t));
   TRY(dgi_agree(dgi_comm_of_field(from), refuse_missing(&t)));

@@ -4,9 +4,8 @@
 
 #include "field/field.h"
 
-/* dgrod_field_transfer, for a field `to` each of whose cells lies within one cell of `from`, but for
- * the gaps. It then looks for each cell once, and not for each node. A cell that is not found keeps
- * its values. Collective. */
+/* dgrod_field_transfer, for a field `to` most of whose cells lie within one cell of `from`, but for the
+ * gaps. That is faster. A node that is not found keeps its value. Collective. */
 dgrod_status dgi_transfer_to_refinement(const dgrod_field *from, dgrod_field *to);
 
 #endif

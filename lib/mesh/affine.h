@@ -117,4 +117,12 @@ static inline unsigned dgi_boundary_faces(const dgrod_mesh *mesh, int32_t cell) 
   return faces;
 }
 
+/* The point itself if it lies in the cell, and otherwise one of the cell's near it. */
+static inline dgi_vec dgi_move_into_cell(const dgi_affine *map, dgi_vec x) {
+  dgi_vec r = dgi_to_reference(map, x);
+  double last = 1, sum = 0;
+  for (int k = 0; k < map->dim; k++) last -= r.x[k], sum += r.x[k] = fmax(r.x[k], 0);
+  return dgi_to_space(map, dgi_scale(1 / (sum + fmax(last, 0)), r));
+}
+
 #endif

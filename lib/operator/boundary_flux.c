@@ -11,6 +11,7 @@
 #include "operator/problem/solver_scope.h"
 #include "operator/rough_load.h"
 #include "operator/thresholds.h"
+#include "rod/stability.h"
 
 #include <string.h>
 
@@ -161,7 +162,8 @@ static dgrod_status strip_fluxes(dgi_cell_values *cell_values, int face, double 
  * their true faces and edge strips; the cell's constrained faces share it by their areas.
  *
  * The exact fluxes through a shared edge strip cancel in the sum over a tag, while those of two
- * polynomials do not, so such strips are left out. */
+ * polynomials do not, so such strips are left out. A cell that is cut off from its true faces has only the
+ * balance to go by. */
 static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell_values, int face,
                                      const double *product, const double *rate, double *flux) {
   const unsigned faces = form->layout->plans[cell_values->cell].constrained;
@@ -170,6 +172,11 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell
   dgi_quadrature quadrature;
   TRY(balanced_flux(form, cell_values, product, rate, &correction));
   if (has_gaps) TRY(sink_in_gaps(cell_values, rate, &in_gaps));
+  for (int other = 0; faces >> other; other++)
+    if (faces >> other & 1) area += dgi_norm(dgi_face_normal(&cell_values->map, other));
+  const double share = dgi_norm(dgi_face_normal(&cell_values->map, face)) / area;
+  if (dgi_cell_is_cut_off(cell_values->op->space, cell_values->cell))
+    return *flux = share * (correction + in_gaps), DGROD_OK;
   for (int other = 0; other <= cell_values->map.dim; other++) {
     if (!(faces >> other & 1)) continue;
     dgi_quadrature *balanced = &quadrature;
@@ -181,13 +188,12 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell
       TRY(strip_fluxes(cell_values, other, &through, &shared));
     if (other == face) left_out = shared;
     correction -= through;
-    area += dgi_norm(dgi_face_normal(&cell_values->map, other));
   }
   /* If this face was the loop's last, its quadrature is at hand. */
   if (!has_gaps || faces >> face > 1) TRY(true_face_quadrature(cell_values, face, &quadrature));
   TRY(direct_flux(cell_values, &quadrature, false, flux));
   *flux +=
-      left_out + (correction + in_gaps) * dgi_norm(dgi_face_normal(&cell_values->map, face)) / area;
+      left_out + share * (correction + in_gaps);
   return DGROD_OK;
 }
 

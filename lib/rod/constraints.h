@@ -16,6 +16,10 @@
  * do. */
 typedef enum { DGI_STEADY_STATE, DGI_TIME_DEPENDENT } dgi_purpose;
 
+/* A flag beside the public ones: steady problems too get blocks that are stable in time. On coarse
+ * tetrahedra, the weaker test now and then lets a spurious local mode through. */
+enum { DGI_STRICT_BLOCKS = 1 << 16 };
+
 struct dgrod_constraints {
   dgi_pool pool;
   int references;
@@ -67,9 +71,5 @@ dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *elemen
 
 /* Builds the blocks, once the geometry and the thetas are final. Collective. */
 dgrod_status dgi_constraints_finish(dgrod_constraints *constraints);
-
-/* The space of another degree on the very same cells, none of which is split. Collective. */
-dgrod_status dgi_constraints_with_degree(const dgrod_constraints *like, int degree,
-                                         dgrod_constraints **made);
 
 #endif

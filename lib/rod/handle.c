@@ -63,22 +63,6 @@ dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *elemen
   return DGROD_OK;
 }
 
-dgrod_status dgi_constraints_with_degree(const dgrod_constraints *like, int degree,
-                                         dgrod_constraints **made) {
-  __attribute__((cleanup(dgrod_element_destroy))) dgrod_element *element = NULL;
-  __attribute__((cleanup(dgrod_constraints_destroy))) dgrod_constraints *space = NULL;
-  const dgrod_mesh *mesh = like->geometry->mesh;
-  TRY(dgi_agree(mesh->comm, dgrod_element_create(mesh->dim, degree, &element)));
-  TRY(dgi_agree(mesh->comm, dgi_constraints_start(mesh, element, like->flags, true, &space)));
-  space->geometry = like->geometry;
-  space->geometry->references++;
-  TRY(dgi_agree(mesh->comm, dgi_find_thetas(&space->pool, space)));
-  TRY(dgi_constraints_finish(space));
-  *made = space;
-  space = NULL;
-  return DGROD_OK;
-}
-
 void dgrod_constraints_destroy(dgrod_constraints **constraints) {
   ENTER_VOID();
   if (!constraints || !*constraints) return;

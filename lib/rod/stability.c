@@ -148,7 +148,7 @@ dgrod_status dgi_block_find_margins(const dgrod_constraints *constraints, const 
   const dgi_geometry *geometry = constraints->geometry;
   const dgi_affine map = dgi_cell_affine(geometry->mesh, block->cell);
   *margins = (dgi_block_margins){.dim = map.dim,
-                                 .purpose = purpose,
+                                 .purpose = constraints->flags & DGI_STRICT_BLOCKS ? DGI_TIME_DEPENDENT : purpose,
                                  .is_reduced = block->theta < 1,
                                  .gap_width = dgi_cell_gap_width(geometry, block->cell),
                                  .least_height = dgi_least_height(&map),
@@ -222,4 +222,18 @@ bool dgi_cell_may_be_unstable(const dgrod_constraints *constraints, int32_t cell
   const int n = constraints->element->degree;
   return dgi_cell_gap_width(geometry, cell) * n * (n + 1) >
          negligible_gap_ratio * dgi_least_height(&map);
+}
+
+bool dgi_cell_extrapolates_badly(const dgrod_constraints *constraints, int32_t cell) {
+  const dgi_geometry *geometry = constraints->geometry;
+  if (!geometry->curved[cell]) return false;
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  return constraints->theta[cell][DGI_STEADY_STATE] < 1 ||
+         (map.dim == 3 && dgi_cell_gap_width(geometry, cell) > dgi_least_height(&map));
+}
+
+bool dgi_cell_is_cut_off(const dgrod_constraints *constraints, int32_t cell) {
+  if (constraints->theta[cell][DGI_STEADY_STATE] == 1) return false;
+  const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, cell);
+  return dgi_cell_gap_width(constraints->geometry, cell) > wide_gap_in_heights * dgi_least_height(&map);
 }

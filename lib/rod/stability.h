@@ -62,6 +62,13 @@ bool dgi_amplification_is_usable(double amplification);
  * beside the eigenvalues of a block. */
 bool dgi_cell_may_be_unstable(const dgrod_constraints *constraints, int32_t cell);
 
+/* Whether nothing holds the cell's polynomial in check across its gaps, since its block is reduced or
+ * they are wider than it is high. */
+bool dgi_cell_extrapolates_badly(const dgrod_constraints *constraints, int32_t cell);
+
+/* Whether both hold, and by far. The cell's polynomial then means nothing on its true faces. */
+bool dgi_cell_is_cut_off(const dgrod_constraints *constraints, int32_t cell);
+
 /* In 2D, whether the weak form stays coercive if the cell is integrated over its true shape, with
  * these faces curved, by the radial rule (geometry/quadrature/rules.h). */
 dgrod_status dgi_radial_rule_is_stable(const dgrod_constraints *constraints, int32_t cell,

@@ -115,6 +115,30 @@ def check_part(program: str, path: Path) -> list[str]:
     ]
 
 
+def adapt_part(program: str, path: Path) -> list[str]:
+    """At an accuracy of 1e-2, within five minutes and 8 GB."""
+    options = "--json --source 1 --accuracy 1e-2 --max-memory 7".split()
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        ["timeout", "300", program, path, *options],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=ONE_CORE,
+    )
+    output = child.stdout.read() if child.stdout else b""
+    peak = os.wait4(child.pid, 0)[2].ru_maxrss / 1e6
+    cost = [f"{time.perf_counter() - start:.0f}", f"{peak:.1f}"]
+    if not output:
+        return ["no result", "", "", *cost]
+    result = json.loads(output)
+    return [
+        "yes" if result["reached"] else "no",
+        f"{result['cells']}, {result['degree']}",
+        f"{result['integral']:.4g} ± {result['estimates']['integral'] / result['integral']:.1%}",
+        *cost,
+    ]
+
+
 def print_head(*titles: str) -> None:
     print("\n| " + " | ".join(titles) + " |\n" + "|---" * len(titles) + "|")
 
@@ -123,12 +147,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="dgrod-solve")
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--only", choices=["times", "checks"])
+    parser.add_argument("--only", choices=["times", "checks", "accuracy"])
     options = parser.parse_args()
     paths = sorted(p for p in options.folder.iterdir() if p.suffix.lower() in EXTENSIONS)
     if not paths:
         parser.error(f"{options.folder} has no STEP, IGES or BREP file")
-    if options.only != "checks":
+    if options.only in (None, "times"):
         print_head(
             "Part", "Cells", "Volume, off OpenCASCADE's", "s", "NGSolve, s", "Without start-up"
         )
@@ -139,10 +163,14 @@ def main() -> None:
             print(f"| {path.stem} | {' | '.join(row)} |", flush=True)
         medians = " | ".join(f"{median(column):.1f}" for column in zip(*times, strict=True))
         print(f"| Median, with failures last | | | {medians} |")
-    if options.only != "times":
+    if options.only in (None, "checks"):
         print_head("Part", "Cells", "Off a finer mesh (cells)", "Reduced", "Eigenvalue", "Left")
         for path in paths:
             print(f"| {path.stem} | {' | '.join(check_part(options.program, path))} |", flush=True)
+    if options.only in (None, "accuracy"):
+        print_head("Part", "Reached", "Cells, degree", "Integral", "s", "GB")
+        for path in paths:
+            print(f"| {path.stem} | {' | '.join(adapt_part(options.program, path))} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ cli_env.set('DGROD_MPIEXEC', mpiexec.found() ? mpiexec.full_path() : '')
 cli_env.set('DGROD_SANITIZE', get_option('b_sanitize'))
 cli_env.set('DGROD_HAVE_GMSH', gmsh_dep.found() ? '1' : '0')
 # Without Gmsh, the first files skip those of their tests that need a geometry.
-always = ['usage', 'problems', 'failures', 'mpi', 'meaning']
+always = ['usage', 'problems', 'failures', 'mpi', 'meaning', 'accuracy']
 with_gmsh = ['models', 'shapes', 'interfaces', 'numerics', 'manual', 'log_view']
 suites = {
   'meaning': ['long'],
@@ -44,4 +44,19 @@ if gmsh_dep.found() and get_option('b_sanitize') == 'none'
       timeout: 900,
     )
   endforeach
+endif
+# The problems with known answers that take a second or two; `make sweep-accuracy` runs them all.
+if gmsh_dep.found() and slepc_dep.found()
+  test(
+    'known-answers',
+    python,
+    args: [
+      ['-B', files('../accuracy/sweep.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
+      ['--degrees', '3', '--accuracies', '1e-6', '--problems', 'l-shape', 'three-quarters', 'motz', 't4'],
+      ['corner-fluxes', 'bratu', 'nonlinear-corner', 'peak', 'boundary-layer', 'intersecting-interfaces'],
+    ],
+    env: test_env,
+    suite: ['long', 'sweep'],
+    timeout: 900,
+  )
 endif

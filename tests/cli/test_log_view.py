@@ -25,7 +25,7 @@ class LogView(Case):
         self.assertFalse({"DGRODEvolve", "DGRODFit", "DGRODReadMesh"} & steady.keys())
         self.assertFalse({"DGRODSmooth", "DGRODMakeMesh"} & direct.keys())
 
-        seen = steady | in_time | direct
+        seen = steady | in_time | direct | self.counts(f"{RING} --source 1 --estimate")
         expected = set(re.findall(r'"(DGROD\w+)"', EVENTS.read_text()))
         if b"with SLEPc" in self.run_line("--version").stdout:
             seen |= self.counts(f"{RING} --degree 2 --eigenvalues 1")

@@ -8,6 +8,7 @@
 
 #include <dgrod/petsc.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 void *__real_malloc(size_t size);
@@ -136,6 +137,26 @@ static dgrod_status solid(handles *h) {
   return dgrod_operator_solve(h->op, h->u);
 }
 
+/* The loop goes on after a finer mesh has failed, and its cause or its log then has the message. */
+static void note_lack(dgrod_log_level level, const char *message, void *user) {
+  (void)level;
+  *(bool *)user |= strstr(message, "out of memory") != NULL;
+}
+
+static dgrod_status adaptive(handles *h) {
+  bool has_lacked = false;
+  TRY(dgrod_operator_create(h->given, NULL, 2, &h->op));
+  TRY(dgrod_operator_create_field(h->op, &h->u));
+  TRY(dgrod_operator_set_constant(h->op, DGROD_SOURCE, NULL, 1));
+  TRY(dgrod_operator_set_accuracy(h->op, 1e-2));
+  TRY(dgrod_operator_set_probes(h->op, 1, (const double[]){0.3, 0.4}));
+  dgrod_set_log_callback(note_lack, &has_lacked);
+  const dgrod_status status = dgrod_operator_solve(h->op, h->u);
+  dgrod_set_log_callback(NULL, NULL);
+  TRY(status);
+  return has_lacked ? FAIL(DGROD_ERROR_MEMORY, "out of memory") : DGROD_OK;
+}
+
 static dgrod_status run(dgrod_status (*program)(handles *), const dgrod_mesh *given) {
   handles h = {.given = given};
   assert_int_equal(MatCreate(PETSC_COMM_SELF, &h.matrix), 0);
@@ -189,12 +210,17 @@ TEST(in_three_dimensions) {
   fail_in_turn(solid, ball_mesh(1));
 }
 
+TEST(in_the_adaptive_loop) {
+  fail_in_turn(adaptive, square_mesh(1));
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(in_meshes_and_boundaries),
       cmocka_unit_test(in_a_steady_solve_and_its_results),
       cmocka_unit_test(in_time_newton_and_eigenvalues),
       cmocka_unit_test(in_three_dimensions),
+      cmocka_unit_test(in_the_adaptive_loop),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;
   /* The TS that PETSc loses holds on to PETSc's communicator, so that is made apart. */

@@ -270,6 +270,47 @@ TEST(solves) {
   close_all();
 }
 
+TEST(accuracy) {
+  const int32_t levels[40] = {0};
+  open_all();
+  REFUSED(dgrod_operator_set_accuracy(NULL, 1e-3));
+  REFUSED(dgrod_operator_set_accuracy(p.op, 1));
+  REFUSED(dgrod_operator_set_accuracy(p.op, -1e-3));
+  REFUSED(dgrod_operator_set_accuracy(p.op, NAN));
+  REFUSED(dgrod_operator_set_limits(NULL, 0, 0));
+  REFUSED(dgrod_operator_set_limits(p.op, -1, 0));
+  REFUSED(dgrod_operator_set_limits(p.op, 0, NAN));
+  REFUSED(dgrod_operator_set_probes(NULL, 1, x));
+  REFUSED(dgrod_operator_set_probes(p.op, -1, x));
+  REFUSED(dgrod_operator_set_probes(p.op, 1, NULL));
+  REFUSED(dgrod_operator_set_probes(p.op, 1, (const double[]){0, INFINITY}));
+  REFUSED(dgrod_operator_get_reached(NULL, NULL, NULL));
+  REFUSED(dgrod_operator_get_reached(p.op, NULL, NULL));
+  REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_L2, NULL, 0, x));
+  assert_ok(dgrod_operator_set_accuracy(p.op, DGROD_ESTIMATE_ONLY));
+  assert_ok(dgrod_operator_solve(p.op, p.u));
+  REFUSED(dgrod_operator_get_estimate(NULL, DGROD_QUANTITY_L2, NULL, 0, x));
+  REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_L2, NULL, 0, NULL));
+  REFUSED(dgrod_operator_get_estimate(p.op, (dgrod_quantity)-1, NULL, 0, x));
+  REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_L2, "outer", 0, x));
+  REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_FLUX, "outer", 1, x));
+  REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_PROBE, NULL, 0, x));
+  REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_EIGENVALUE, NULL, -1, x));
+  assert_fails(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_FLUX, "roof", 0, x), DGROD_ERROR_TAG, "roof");
+  REFUSED(dgrod_operator_compute_indicators(NULL, p.u, x));
+  REFUSED(dgrod_operator_compute_indicators(p.op, NULL, x));
+  REFUSED(dgrod_operator_compute_indicators(p.op, other.u, x));
+  REFUSED(dgrod_operator_compute_indicators(p.op, p.u, NULL));
+  REFUSED(dgrod_mesh_refine_cells(NULL, boundary, levels, &no_mesh));
+  REFUSED(dgrod_mesh_refine_cells(mesh, boundary, NULL, &no_mesh));
+  REFUSED(dgrod_mesh_refine_cells(mesh, boundary, levels, NULL));
+  REFUSED(dgrod_field_transfer(NULL, p.u));
+  REFUSED(dgrod_field_transfer(p.u, NULL));
+  REFUSED(dgrod_field_get_degree(NULL, &(int32_t){0}));
+  REFUSED(dgrod_field_get_degree(p.u, NULL));
+  close_all();
+}
+
 TEST(fields) {
   const dgrod_mesh *borrowed = NULL;
   Vec short_vector = NULL;
@@ -327,6 +368,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(elements_and_constraints),
       cmocka_unit_test(settings),
       cmocka_unit_test(solves),
+      cmocka_unit_test(accuracy),
       cmocka_unit_test(fields),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;

@@ -5,7 +5,7 @@ foreach name, sources : example_sources
   strict += {name: executable('strict-' + name, sources, 'strict.c', dependencies: dgrod_dep)}
 endforeach
 tutorial = meson.project_source_root() / 'examples' / 'tutorial'
-runs = {'01-arrays': [], '09-blocks': []}
+runs = {'01-arrays': [], '09-blocks': [], '10-accuracy': []}
 if gmsh_dep.found()
   runs += {
     'first': [],

@@ -1,8 +1,11 @@
 /* Conforming longest-edge bisection of triangles and tetrahedra, after Rivara, and Plaza and Carey.
  *
- * The wishes mark edges. The *closure* then marks the longest edge of every cell that has a
- * marked one, which keeps the angles bounded. Each cell is cut at its marked edges, the longest
- * first. How a face is cut thus depends on that face alone, so its two cells agree, on any ranks. */
+ * The wishes mark edges. In every cell that has a marked one, the *closure* then marks the longest edge,
+ * which keeps the angles bounded. It also marks the *deep* edges, whose shapes are far from them for the
+ * cell's height: the children will be lower, and their constraint blocks might be unstable.
+ *
+ * Each cell is cut at its marked edges, the longest first. How a face is cut thus depends on that face
+ * alone, so its two cells agree, on any ranks. */
 #include "core/events.h"
 #include "mesh/build/draft.h"
 #include "mesh/parallel/exchange.h"
@@ -11,7 +14,7 @@
 #include "mesh/refine/thresholds.h"
 
 /* The state of an edge. A blocked one cannot be cut, and is never marked. */
-enum { MARKED = 1, BLOCKED = 2, PLACED = 4, MOVED = 8 };
+enum { MARKED = 1, BLOCKED = 2 };
 
 typedef struct {
   dgi_record_header header;
@@ -28,7 +31,9 @@ typedef struct {
   dgi_key_table edges;
   int32_t (*edge_of)[6]; /* [cell_count][edge of dgi_edge_vertices]: its index in `edges`. */
   double *length;        /* [edges] */
-  dgi_vec *midpoint;     /* [edges]: on its shape, once it is PLACED. */
+  dgi_vec *midpoint;     /* [edges]: on its shape. */
+  float *sag;            /* [edges]: how far that is from the straight edge, over its length. */
+  uint8_t *deep;         /* [cell_count]: the set of its deep edges. */
   uint8_t *state;        /* [edges] */
   int32_t shared_count;
   shared_edge *shared; /* [shared_count]: the edges that other ranks may have too. */
@@ -46,6 +51,27 @@ double dgi_halvings_left(const dgrod_mesh *mesh, int32_t cell) {
   return log2(dgi_cell_diameter(mesh, cell) / shortest);
 }
 
+static dgrod_status place_midpoint(bisection *b, int32_t edge) {
+  dgi_vec point = b->midpoint[edge];
+  const dgrod_status status = b->place(b->context, b->edges.keys[edge], &point);
+  if (status == DGROD_ERROR_GEOMETRY) return b->state[edge] = BLOCKED, DGROD_OK;
+  TRY(status);
+  b->sag[edge] = (float)(dgi_distance(point, b->midpoint[edge]) / b->length[edge]);
+  b->midpoint[edge] = point;
+  return DGROD_OK;
+}
+
+static uint8_t find_deep_edges(const bisection *b, int32_t cell) {
+  const dgi_affine map = dgi_cell_affine(b->mesh, cell);
+  const double limit = deep_sag * dgi_least_height(&map);
+  unsigned deep = 0;
+  for (int e = 0; e < b->edges_per_cell; e++) {
+    const int32_t edge = b->edge_of[cell][e];
+    deep |= (unsigned)(b->sag[edge] * b->length[edge] > limit) << e;
+  }
+  return (uint8_t)deep;
+}
+
 static dgrod_status add_edge(bisection *b, int32_t cell, int e) {
   const dgrod_mesh *mesh = b->mesh;
   const unsigned ends = dgi_edge_vertices[e];
@@ -57,6 +83,7 @@ static dgrod_status add_edge(bisection *b, int32_t cell, int e) {
       dgi_distance(dgi_cell_point(mesh, cell, first), dgi_cell_point(mesh, cell, second));
   b->midpoint[edge] = dgi_cell_centre(mesh, cell, ends);
   if (b->length[edge] < shortest_edge(mesh, b->midpoint[edge])) b->state[edge] = BLOCKED;
+  if (b->place) TRY(place_midpoint(b, edge));
   if (!mesh->halo || !dgi_may_be_shared(mesh, cell, ends)) return DGROD_OK;
   RESERVE(b->pool, b->shared, b->shared_count + 1);
   b->shared[b->shared_count++] = (shared_edge){.header = {.key = key, .item = edge}};
@@ -70,9 +97,13 @@ static dgrod_status list_edges(bisection *b) {
   ALLOCATE_UNSET(b->pool, b->length, capacity);
   ALLOCATE_UNSET(b->pool, b->midpoint, capacity);
   ALLOCATE(b->pool, b->state, capacity);
+  ALLOCATE(b->pool, b->sag, capacity);
+  ALLOCATE(b->pool, b->deep, b->mesh->cell_count);
   ALLOCATE(b->pool, b->shared, 0);
   for (int32_t cell = 0; cell < b->mesh->cell_count; cell++)
     for (int e = 0; e < b->edges_per_cell; e++) TRY(add_edge(b, cell, e));
+  for (int32_t cell = 0; b->place && cell < b->mesh->cell_count; cell++)
+    b->deep[cell] = find_deep_edges(b, cell);
   return DGROD_OK;
 }
 
@@ -112,10 +143,15 @@ static void mark_wish(bisection *b, int32_t cell) {
 /* Applies the closure to a cell. True if that marked an edge. */
 static bool close_cell(bisection *b, int32_t cell) {
   if (longest_edge(b, cell, DGI_ALL_VERTICES, MARKED, MARKED) < 0) return false;
-  uint8_t *state = &b->state[b->edge_of[cell][longest_edge(b, cell, DGI_ALL_VERTICES, BLOCKED, 0)]];
-  const bool is_new = !(*state & MARKED);
-  *state |= MARKED;
-  return is_new;
+  const unsigned due = b->deep[cell] | 1U << longest_edge(b, cell, DGI_ALL_VERTICES, BLOCKED, 0);
+  bool has_changed = false;
+  for (int e = 0; e < b->edges_per_cell; e++) {
+    uint8_t *state = &b->state[b->edge_of[cell][e]];
+    if (!(due >> e & 1U) || *state) continue;
+    *state = MARKED;
+    has_changed = true;
+  }
+  return has_changed;
 }
 
 /* Gives each shared edge the `flag` if any rank has. Collective. */
@@ -176,21 +212,6 @@ static int find_children(const bisection *b, int32_t cell, dgi_child *children, 
   return count;
 }
 
-static dgrod_status place_midpoints(bisection *b) {
-  for (int32_t edge = 0; edge < b->edges.count; edge++) {
-    if ((b->state[edge] & (MARKED | PLACED)) != MARKED) continue;
-    dgi_vec point = b->midpoint[edge];
-    const dgrod_status status = b->place(b->context, b->edges.keys[edge], &point);
-    if (status != DGROD_ERROR_GEOMETRY) TRY(status);
-    b->state[edge] |= PLACED;
-    if (status != DGROD_OK) b->state[edge] |= BLOCKED;
-    if (status != DGROD_OK || dgi_distance(point, b->midpoint[edge]) == 0) continue;
-    b->state[edge] |= MOVED;
-    b->midpoint[edge] = point;
-  }
-  return DGROD_OK;
-}
-
 /* Blocks the edges whose moved vertices make a child of the cell too thin, or invert it. */
 static void block_bad_cuts(bisection *b, int32_t cell) {
   const int dim = b->mesh->dim;
@@ -200,8 +221,8 @@ static void block_bad_cuts(bisection *b, int32_t cell) {
   for (int e = 0; e < b->edges_per_cell; e++) {
     const int32_t edge = b->edge_of[cell][e];
     point[dgi_edge_vertices[e]] = b->midpoint[edge];
-    moved_edge[dgi_edge_vertices[e]] = b->state[edge] & MOVED ? edge : -1;
-    has_moved |= (b->state[edge] & (MOVED | MARKED)) == (MOVED | MARKED);
+    moved_edge[dgi_edge_vertices[e]] = b->sag[edge] > 0 ? edge : -1;
+    has_moved |= b->sag[edge] > 0 && b->state[edge] & MARKED;
   }
   if (!has_moved) return;
   for (int v = 0; v <= dim; v++) {
@@ -229,7 +250,6 @@ static dgrod_status choose_edges(bisection *b) {
     has_blocked = false;
     TRY(mark_edges(b));
     if (!b->place) break;
-    TRY(dgi_agree(comm, place_midpoints(b)));
     for (int32_t cell = 0; cell < b->mesh->cell_count; cell++) block_bad_cuts(b, cell);
     TRY(share(b, BLOCKED, &has_blocked));
     for (int32_t edge = 0; edge < b->edges.count; edge++)
@@ -238,7 +258,7 @@ static dgrod_status choose_edges(bisection *b) {
   return DGROD_OK;
 }
 
-/* A dgi_edge_placer that repeats what place_midpoints has found. */
+/* A dgi_edge_placer that repeats what place_midpoint has found. */
 static dgrod_status recall_midpoint(void *context, dgi_key edge, dgi_vec *point) {
   const bisection *b = context;
   *point = b->midpoint[dgi_key_find(&b->edges, edge)];

@@ -22,6 +22,9 @@ static const double least_relative_edge = 2e-13, least_edge_at_origin = 1e-60;
  * longest, since it would only get thinner. */
 static const double least_useful_edge = 0.4;
 
+/* An edge is deep if its shape is further from it than this fraction of a cell's least height. */
+static const double deep_sag = 0.12;
+
 /* Untangling. A child with less than thin_child_volume has its vertices moved so as to reach
  * restored_child_volume. Both are relative to an eighth of the parent's volume, and are empirical.
  * The target is above the threshold so that the iteration ends after finitely many rounds. */

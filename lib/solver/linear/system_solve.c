@@ -180,3 +180,24 @@ dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec
   PETSC(KSPSetInitialGuessNonzero(system->ksp, PETSC_FALSE));
   return status;
 }
+
+dgrod_status dgi_system_improve(dgi_system *system, Vec rhs, Vec u) {
+  VECTOR(residual);
+  VECTOR(correction);
+  PC pc = NULL;
+  PetscReal norm = 0, error = 0;
+  const double tolerance = system->tolerance;
+  if (!system->preconditioner.multigrid) return dgi_system_solve(system, rhs, 0, u);
+  PETSC(KSPGetPC(system->ksp, &pc));
+  PETSC_COLLECTIVE(system->op->mesh->comm, MatCreateVecs(system->shell, &correction, &residual));
+  TRY(dgi_system_residual(system, rhs, u, residual));
+  PETSC(PCApply(pc, residual, correction));
+  PETSC(VecNorm(correction, NORM_2, &error));
+  PETSC(VecNorm(u, NORM_2, &norm));
+  if (!(error > 0 && error < norm)) return dgi_system_solve(system, rhs, 0, u);
+  TRY(dgi_system_set_tolerance(system, fmin(tolerance * norm / error, least_improvement)));
+  const dgrod_status status = dgi_system_solve(system, residual, error, correction);
+  TRY(dgi_system_set_tolerance(system, tolerance));
+  TRY(status);
+  return dgi_from_petsc(VecAXPY(u, 1, correction));
+}

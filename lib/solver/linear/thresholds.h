@@ -40,6 +40,8 @@ static const double min_window_reduction = 2;
 /* A solve is slow if its first window gains less than this fraction of the digits that it needs. A
  * patch (multigrid/patch.h) then costs less than the iterations that are still to come. */
 static const double slow_progress = 0.6;
+/* dgi_system_improve leaves at most this fraction of the error that it starts with. */
+static const double least_improvement = 0.02;
 
 /* ---- Checks of a solve that reports convergence (system_solve.c) ---- */
 

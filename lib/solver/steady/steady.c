@@ -52,6 +52,14 @@ static dgrod_status store(const dgi_system *system, Vec rhs, Vec u, dgrod_field 
   return status;
 }
 
+static dgrod_status solve_from_field(dgi_system *system, Vec rhs, const dgrod_field *field, Vec u) {
+  PetscScalar *values = NULL;
+  PETSC(VecGetArray(u, &values));
+  for (int64_t i = 0; i < field->count; i++) values[i] = field->values[i];
+  PETSC(VecRestoreArray(u, &values));
+  return dgi_system_improve(system, rhs, u);
+}
+
 static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   dgi_system *system = NULL;
   VECTOR(rhs);
@@ -59,7 +67,7 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   TRY(get_system(op, field->time, &system));
   PETSC_COLLECTIVE(op->mesh->comm, MatCreateVecs(system->shell, &u, &rhs));
   TRY(dgi_assemble_vector(system->form, (dgi_state){.time = field->time}, rhs));
-  TRY(dgi_system_solve(system, rhs, 0, u));
+  TRY(op->starts_from_field ? solve_from_field(system, rhs, field, u) : dgi_system_solve(system, rhs, 0, u));
   TRY(dgi_warn_of_accumulation(system->form));
   TRY(dgi_check_rounding(system, rhs, u));
   TRY(dgi_refine_in_modal_basis(system, field->time, rhs, u));
