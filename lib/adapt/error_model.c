@@ -121,8 +121,8 @@ static dgrod_status add_junction_shares(const dgi_model_input *input, const dgi_
 
 static void record_sizes(const dgi_form *form, const dgi_indicators *found, dgi_error_model *model) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
-  const double usual_flux =
-      form->min_diffusion * model->peak * pow(dgi_box_diagonal(mesh->box), mesh->dim - 2);
+  model->compliance = 1 / (form->min_diffusion * pow(dgi_box_diagonal(mesh->box), mesh->dim - 2));
+  const double usual_flux = model->peak / model->compliance;
   model->least_flux = small_flux * usual_flux;
   model->gross_flux = found->gross_flux > negligible_flux * usual_flux ? found->gross_flux : model->least_flux;
   model->layer_integral = found->layer_integral;

@@ -24,6 +24,7 @@ typedef struct {
   double totals[DGI_PATH_COUNT]; /* For DGI_LOCAL, the root of the sum. */
   double volume;                 /* Of the straight cells. */
   double norm, peak;             /* ||u|| and max |u|; of modes, the largest. */
+  double compliance; /* 1 / (kappa L^(dim - 2)), for the least kappa. */
   double contrast; /* The largest kappa over the least. */
   double gross_flux;             /* As in dgi_indicators, or `least_flux` if that is rounding. */
   double least_flux; /* A small part of the flux that a solution of this size usually has. */

@@ -146,15 +146,16 @@ static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial 
   return DGROD_OK;
 }
 
-/* The tolerance at which the solver's error in a comparison does not matter. */
+/* The tolerance at which the solver's error in a comparison does not matter. A solver that starts within
+ * its tolerance may change nothing, and so show no difference; only the steady linear one always does. */
 static double comparison_tolerance(const dgi_job *job, const dgi_trial *trial) {
-  const dgrod_quantity sharpest = job->request.kind == DGI_EIGEN_REQUEST
-                                      ? DGROD_QUANTITY_EIGENVALUE
-                                      : DGROD_QUANTITY_INTEGRAL;
-  if (job->request.kind == DGI_TIME_REQUEST || trial->role == DGI_CANDIDATE) return trial->tolerance;
-  return fmax(fmin(comparison_tolerance_fraction[trial->op->mesh->dim - 2] * dgi_modelled_error(&trial->model, sharpest),
-                   loosest_comparison_tolerance),
-              fmin(trial->tolerance, loosest_comparison_tolerance));
+  const bool has_modes = job->request.kind == DGI_EIGEN_REQUEST;
+  if (job->request.kind == DGI_TIME_REQUEST) return trial->tolerance;
+  if (dgi_is_nonlinear(trial->op)) return fmin(trial->tolerance, nonlinear_comparison_tolerance);
+  if (trial->role == DGI_CANDIDATE && !has_modes) return trial->tolerance;
+  const double modelled = dgi_modelled_error(&trial->model, has_modes ? DGROD_QUANTITY_EIGENVALUE : DGROD_QUANTITY_INTEGRAL);
+  const double tolerance = fmin((has_modes ? eigen_comparison_fraction : comparison_tolerance_fraction[trial->op->mesh->dim - 2]) * modelled, loosest_comparison_tolerance);
+  return fmax(trial->role == DGI_CANDIDATE ? fmin(tolerance, trial->tolerance) : tolerance, least_comparison_tolerance);
 }
 
 static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
@@ -266,8 +267,9 @@ typedef struct {
 static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, double better, double own) {
   const double degree = trial->op->element->degree;
   const double at_crack = pow(degree / (degree + 1), quantity == DGROD_QUANTITY_FLUX || quantity == DGROD_QUANTITY_PROBE ? 1 : 2);
-  const bool is_bounded = trial->op->mesh->dim == 3 && trial->model.contrast < mild_contrast;
-  return fmin(better / (own + rounding_model_error), is_bounded ? at_crack : largest_remainder);
+  const double ratio = fmin(better / (own + rounding_model_error), largest_remainder);
+  if (trial->model.contrast > mild_contrast) return 1 - pow(1 - ratio, contrast_caution);
+  return trial->op->mesh->dim == 3 ? fmin(ratio, at_crack) : ratio;
 }
 
 static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
@@ -301,13 +303,18 @@ static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_qu
 }
 
 /* What neither comparison shows, because all three trials lack it. */
-static double unseen_error(const dgi_trial *trial, const dgi_error_model *best,
+static double unseen_error(const dgi_error_model *best,
                            dgrod_quantity quantity, double size) {
   if (quantity == DGROD_QUANTITY_MEASURE || quantity == DGROD_QUANTITY_EIGENVALUE) return 0;
   const double layer = quantity == DGROD_QUANTITY_L2         ? best->layer_norm
                        : quantity == DGROD_QUANTITY_INTEGRAL ? best->layer_integral
                                                              : 0;
-  return layer + (best->load_error > 0 ? size * best->load_error / trial->model.gross_flux : 0);
+  if (!(best->load_error > 0)) return layer;
+  if (quantity == DGROD_QUANTITY_FLUX) return best->load_error;
+  /* Without absorption or flow, a wrong load shifts u by about itself over kappa L^(dim - 2). */
+  const double rms = best->norm / sqrt(best->volume);
+  const double shift = best->load_error * fmin(best->compliance, best->peak / best->gross_flux);
+  return layer + shift * (quantity == DGROD_QUANTITY_PROBE || rms == 0 ? 1 : size / rms);
 }
 
 static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
@@ -318,10 +325,14 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
   const double geometry =
       quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
   const factors factor = find_factors(job, trial, quantity, lower, reference);
+  /* Degree 1 has no lower trial, and the difference in L2 then tells what size the others should have. */
+  const bool is_linear_in_u = quantity != DGROD_QUANTITY_MEASURE && quantity != DGROD_QUANTITY_EIGENVALUE;
+  const double by_chance = is_linear_in_u && reference->differences && trial->model.norm > 0
+      ? least_usual_difference * size * reference->differences[job->list.start[DGROD_QUANTITY_L2]] / trial->model.norm : 0;
   for (int64_t i = first; i < end; i++) {
-    const double unseen = unseen_error(trial, reference->differences ? &reference->model : &trial->model,
+    const double unseen = unseen_error(reference->differences ? &reference->model : &trial->model,
                                 quantity, size);
-    const double below = lower->differences ? factor.lower * fabs(lower->differences[i]) : 0;
+    const double below = lower->differences ? factor.lower * fabs(lower->differences[i]) : by_chance;
     const double above = reference->differences ? fabs(reference->differences[i]) : 0;
     estimate->errors[i] = lower->differences || reference->differences ? unseen + below + factor.reference * above : INFINITY;
     estimate->reference_errors[i] = reference->differences ? unseen + largest_gain * below + factor.own * above : INFINITY;

@@ -98,6 +98,8 @@ static const double reference_tolerance_fraction = 0.3, reference_step_fraction 
 /* Beside a solve of the caller's own, the tolerance is this fraction of the modelled error, up to the
  * second number. */
 static const double comparison_tolerance_fraction[2] = {1e-4, 3e-3}, loosest_comparison_tolerance = 1e-4;
+/* The fraction for eigenvalues; the least tolerance of any comparison; and that of a nonlinear one. */
+static const double eigen_comparison_fraction = 3e-3, least_comparison_tolerance = 1e-13, nonlinear_comparison_tolerance = 1e-12;
 /* The default of dgrod_operator_set_tolerance for steps that adapt. */
 static const double usual_step_tolerance = 1e-8;
 /* No solver is asked for less, since rounding would stall it. */
@@ -108,7 +110,11 @@ static const double harmless_reduction = 1e-4;
 static const double safety_factor = 1.6;
 /* The reference counts as having at most the first fraction of the error, and one degree as leaving
  * at most the second. */
-static const double largest_remainder = 0.93, largest_gain = 0.7;
+static const double largest_remainder = 0.9, largest_gain = 0.7;
+/* At degree 1, no relative difference counts as less than this times that in L2. */
+static const double least_usual_difference = 0.3;
+/* Where materials meet, the model overrates the gain of the reference, which is raised to this power. */
+static const double contrast_caution = 1.25;
 /* Up to this ratio of the largest kappa to the least, a domain counts as one material. */
 static const double mild_contrast = 3;
 /* The reference may be the one that is wrong, so its estimate is at least this many times its difference.

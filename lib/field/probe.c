@@ -6,6 +6,7 @@
 #include "core/events.h"
 #include "field/queries.h"
 #include "field/thresholds.h"
+#include "rod/stability.h"
 #include "geometry/locate.h"
 
 /* The reply to one query. The value and the gradient are set only if the point is in the cell. */
@@ -60,6 +61,10 @@ static dgrod_status evaluate_batch(const dgrod_field *field, int count, const dg
   TRY(dgi_basis(element, count, r, table, with_gradients ? table + count * n : NULL));
   for (int i = 0; i < count; i++) {
     if (!dgi_location_is_inside(&replies[i].location)) continue;
+    if (dgi_cell_is_cut_off(field->space, replies[i].location.cell)) {
+      TRY(dgi_field_at(field, replies[i].location.cell, 1, &x[i], &replies[i].value, &replies[i].gradient));
+      continue;
+    }
     const double *u = dgi_field_in_cell(field, replies[i].location.cell);
     replies[i].value = dgi_inner(n, table + i * n, u);
     if (!with_gradients) continue;

@@ -202,7 +202,7 @@ dgrod_status dgi_resolution_check_finish(dgi_resolution_check *check, bool *has_
     t = add_up(check);
   }
   check->is_all_zero = t.parts > 0 && t.size == 0;
-  check->error = t.smooth_error + sqrt(t.rough_squares);
+  check->error = sqrt(t.rough_squares);
   if (*has_warned || !(sqrt(t.rough_squares) > reported_error * t.size)) return DGROD_OK;
   *has_warned = true;
   warn(check, fmin(sqrt(t.rough_squares) / t.size, 1));

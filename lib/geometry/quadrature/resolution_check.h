@@ -54,7 +54,7 @@ typedef struct {
   /* The results, over all ranks. */
   bool is_all_zero;          /* All values were zero. */
   bool search_found_nothing; /* There was a search, and it found no feature. */
-  double error;              /* What the integral over all parts may still be wrong by. */
+  double error;              /* What the adaptive integrals together may still be wrong by. */
 } dgi_resolution_check;
 
 /* Adds a part. values[smoothness_test->rule.count] are f at the points of that rule in the straight
