@@ -28,7 +28,10 @@ static void print_value(FILE *out, const results *r, double value, const double 
     fprintf(out, "%.*f", (int)-place, rounded);
   else
     fprintf(out, "%.*e", (int)(leading - place), rounded);
-  fprintf(out, " ± %.2g", error);
+  if (place < 0 && place >= least_plain_exponent)
+    fprintf(out, " ± %.*f", (int)-place, error);
+  else
+    fprintf(out, " ± %.2g", error);
 }
 
 static void print_line(FILE *out, const char *label, const results *r, double value,

@@ -181,6 +181,8 @@ static dgrod_status compare_on_true_face(const indication *job, int face, mismat
   const dgi_role role = job->form->layout->plans[cell].role[face];
   dgi_rule rule;
   double *own = NULL, *other = NULL, *g = NULL, *alpha = NULL;
+  /* Without diffusion no layer forms, and the data need not exist where the flow leaves. */
+  if (role != DGI_INNER && role != DGI_FLUX && job->diffusion[cell] == 0) return DGROD_OK;
   TRY(dgi_true_face_rule(&cell_values->cell_pool, job->op->space->geometry, cell, face,
                          curved_rule_degree(job->op->element->degree), &rule));
   TRY(find_traces(job, cell, &rule, &own));

@@ -235,7 +235,7 @@ static dgrod_status report_reduction(dgi_layout *layout) {
     reduced[cell] = (uint8_t)reduced_faces(layout, cell);
   TRY(dgi_boundary_fraction(geometry, reduced, &share, &place));
   if (share > reported_reduction_factor * fmax(op->reduced_fraction, op->space->reduced_fraction))
-    dgi_warn_of_reduction(op->mesh->dim, share, place);
+    dgi_warn_of_reduction(op->space, share, place);
   op->reduced_fraction = fmax(op->reduced_fraction, share);
   return DGROD_OK;
 }

@@ -16,8 +16,9 @@
  * do. */
 typedef enum { DGI_STEADY_STATE, DGI_TIME_DEPENDENT } dgi_purpose;
 
-/* A flag beside the public ones: steady problems too get blocks that are stable in time. On coarse
- * tetrahedra, the weaker test now and then lets a spurious local mode through. */
+/* A flag beside the public ones: steady problems too get blocks that are stable in time, and that
+ * amplify little. On coarse tetrahedra, the weaker test now and then lets a spurious local mode
+ * through, which would mislead the adaptive loop. */
 enum { DGI_STRICT_BLOCKS = 1 << 16 };
 
 struct dgrod_constraints {

@@ -41,7 +41,7 @@ dgrod_status dgi_constraints_finish(dgrod_constraints *constraints) {
   TRY(dgi_boundary_fraction(constraints->geometry, reduced, &constraints->reduced_fraction,
                             &place));
   if (constraints->reduced_fraction > 0)
-    dgi_warn_of_reduction(mesh->dim, constraints->reduced_fraction, place);
+    dgi_warn_of_reduction(constraints, constraints->reduced_fraction, place);
   return DGROD_OK;
 }
 

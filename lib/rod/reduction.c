@@ -92,13 +92,15 @@ dgrod_status dgi_boundary_fraction(const dgi_geometry *geometry, const uint8_t *
   return DGROD_OK;
 }
 
-void dgi_warn_of_reduction(int dim, double fraction, dgi_vec place) {
+void dgi_warn_of_reduction(const dgrod_constraints *constraints, double fraction, dgi_vec place) {
+  const bool is_estimated = constraints->flags & DGI_STRICT_BLOCKS;
   dgi_log(
-      DGROD_LOG_WARNING,
+      is_estimated ? DGROD_LOG_INFO : DGROD_LOG_WARNING,
       "on %.2g%% of the boundary, as near %s, the cells are too coarse to follow the true shape "
       "stably at this degree, so its order is reduced there; %s",
-      100 * fraction, dgi_format_point(dim, place.x).text,
-      fraction < usual_reduced_fraction
+      100 * fraction, dgi_format_point(constraints->element->dim, place.x).text,
+      is_estimated ? "the estimates count that"
+      : fraction < usual_reduced_fraction
           ? "that is usual at a cusp, an apex or a sliver, and a finer mesh shrinks it"
           : "the result may be far off: use a finer mesh there, or a lower degree");
 }

@@ -136,6 +136,8 @@ bool dgi_margins_are_unstable(const dgi_block_margins *margins) {
  * cell. The stiffness margin then nears 0 from above, and the neighbours decide the sign. */
 bool dgi_margins_need_reduction(const dgi_block_margins *margins) {
   return dgi_margins_are_unstable(margins) ||
+         (margins->is_strict && margins->amplification > max_strict_amplification &&
+          margins->gap_width > strict_gap_in_heights * margins->least_height) ||
          (margins->purpose == DGI_TIME_DEPENDENT &&
           margins->gap_width > wide_gap_in_heights * margins->least_height &&
           margins->stiffness <= weak_stiffness_margin);
@@ -147,8 +149,10 @@ dgrod_status dgi_block_find_margins(const dgrod_constraints *constraints, const 
   const dgrod_element *element = constraints->element;
   const dgi_geometry *geometry = constraints->geometry;
   const dgi_affine map = dgi_cell_affine(geometry->mesh, block->cell);
+  const bool is_strict = constraints->flags & DGI_STRICT_BLOCKS;
   *margins = (dgi_block_margins){.dim = map.dim,
-                                 .purpose = constraints->flags & DGI_STRICT_BLOCKS ? DGI_TIME_DEPENDENT : purpose,
+                                 .purpose = is_strict ? DGI_TIME_DEPENDENT : purpose,
+                                 .is_strict = is_strict,
                                  .is_reduced = block->theta < 1,
                                  .gap_width = dgi_cell_gap_width(geometry, block->cell),
                                  .least_height = dgi_least_height(&map),

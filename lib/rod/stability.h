@@ -32,6 +32,7 @@ dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_
 typedef struct {
   int dim;
   dgi_purpose purpose;
+  bool is_strict; /* The space has DGI_STRICT_BLOCKS. */
   bool is_reduced;
   double gap_width, least_height; /* Of the cell. */
   double amplification;           /* See dgi_block_amplification. */
@@ -87,7 +88,8 @@ dgrod_status dgi_find_thetas(dgi_pool *pool, dgrod_constraints *constraints);
 dgrod_status dgi_boundary_fraction(const dgi_geometry *geometry, const uint8_t *faces,
                                    double *fraction, dgi_vec *place);
 
-/* Logs the warning that the order is reduced on that fraction, as near `place`. */
-void dgi_warn_of_reduction(int dim, double fraction, dgi_vec place);
+/* Logs that the order is reduced on that fraction, as near `place`. That is a warning, unless the
+ * space was made for an accuracy. */
+void dgi_warn_of_reduction(const dgrod_constraints *constraints, double fraction, dgi_vec place);
 
 #endif

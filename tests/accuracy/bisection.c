@@ -2,7 +2,8 @@
 #include "support/meshes.h"
 #include "support/problems.h"
 
-#include "mesh/mesh.h"
+#include "element/element.h"
+#include "mesh/affine.h"
 
 #include <dgrod/petsc.h>
 #include <stdlib.h>
@@ -16,13 +17,6 @@ static int64_t cell_count(const dgrod_mesh *mesh) {
 static double over_ranks(double value, MPI_Op operation) {
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, MPI_COMM_WORLD);
   return value;
-}
-
-static dgrod_mesh *distributed(dgrod_mesh *mesh, const dgrod_boundary *boundary) {
-  dgrod_mesh *shared = NULL;
-  assert_ok(dgrod_mesh_distribute(MPI_COMM_WORLD, mesh, boundary, &shared));
-  dgrod_mesh_destroy(&mesh);
-  return shared;
 }
 
 /* Halves the cells that are nearer to `place` than their diameter, `rounds` times. */
@@ -64,7 +58,7 @@ static survey take_survey(const dgrod_mesh *mesh) {
  * directions across the longest edge. */
 TEST(deep_grading_is_conforming_and_keeps_shapes) {
   for (int dim = 2; dim <= 3; dim++) {
-    dgrod_mesh *mesh = distributed(dim == 2 ? annulus_mesh(9, 2) : shell_mesh(1, 1), NULL);
+    dgrod_mesh *mesh = distributed(dim == 2 ? annulus_mesh(9, 2) : shell_mesh(1, 1));
     const survey before = take_survey(mesh);
     const dgi_vec place = {{0.61, 0.23, dim == 3 ? 0.17 : 0}};
     grade(&mesh, NULL, place, 8);
@@ -84,7 +78,7 @@ TEST(deep_grading_is_conforming_and_keeps_shapes) {
 }
 
 TEST(ranks_do_not_change_the_mesh) {
-  dgrod_mesh *alone = cube_mesh(2), *shared = distributed(cube_mesh(2), NULL);
+  dgrod_mesh *alone = cube_mesh(2), *shared = distributed(cube_mesh(2));
   const dgi_vec place = {{0.5, 0.5, 0.5}};
   grade(&alone, NULL, place, 1);
   grade(&shared, NULL, place, 1);
@@ -100,7 +94,7 @@ TEST(children_keep_numbers_and_tags) {
   dgrod_field *u = NULL;
   double measure = 0, flux = 0;
   assert_ok(dgrod_mesh_add_tag(mesh, DGROD_TAG_CELLS, 1, "one", 1, (const int64_t[]){0}));
-  mesh = distributed(mesh, NULL);
+  mesh = distributed(mesh);
   grade(&mesh, NULL, (dgi_vec){{0, 0.1}}, 6);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
     int64_t number = -1;
@@ -127,7 +121,7 @@ TEST(new_vertices_lie_on_the_true_shape) {
     dgrod_mesh *mesh = NULL;
     dgrod_boundary *boundary = NULL;
     domain_create(d, 1, &mesh, &boundary);
-    mesh = distributed(mesh, boundary);
+    mesh = distributed(mesh);
     const survey before = take_survey(mesh);
     grade(&mesh, boundary, (dgi_vec){{0.6, 0.8}}, 5);
     assert_above(take_survey(mesh).volume, before.volume + 1e-4);

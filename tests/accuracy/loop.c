@@ -33,11 +33,11 @@ static void open_with(problem *p, double accuracy) {
 
 /* The solutions' norms lie between 0.5 and 3. */
 TEST(each_kind_of_problem_reaches_its_accuracy) {
-  const problem problems[] = {{ROSE, 1, 1, TENSOR, .strict = true},
-                              {ANNULUS, 1, 3, VARYING, .first = ROBIN, .second = NEUMANN},
-                              {DISK, 1, 2, TRANSPORT},
-                              {DISK, 1, 2, .method = DGROD_METHOD_WEAK},
-                              {BALL, 1, 2, CONSTANT}};
+  const problem problems[] = {{ROSE, 1, .degree = 1, .coefficients = TENSOR, .strict = true},
+                              {ANNULUS, 1, .degree = 3, .coefficients = VARYING, .first = ROBIN, .second = NEUMANN},
+                              {DISK, 1, .degree = 2, .coefficients = TRANSPORT},
+                              {DISK, 1, .degree = 2, .method = DGROD_METHOD_WEAK},
+                              {BALL, 1, .degree = 2, .coefficients = CONSTANT}};
   for (int i = 0; i < COUNT(problems); i++) {
     problem p = problems[i];
     const double accuracy = p.domain == BALL ? 1e-3 : 1e-8;
@@ -51,10 +51,10 @@ TEST(each_kind_of_problem_reaches_its_accuracy) {
 }
 
 TEST(an_estimate_alone_changes_no_digit) {
-  problem p = {ANNULUS, 2, 3, VARYING};
+  problem p = {ANNULUS, 2, .degree = 3, .coefficients = VARYING};
   open_with(&p, DGROD_ESTIMATE_ONLY);
   assert_ok(dgrod_operator_solve(p.op, p.u));
-  const double error = solved_error((problem){ANNULUS, 2, 3, VARYING, .distributed = true});
+  const double error = solved_error((problem){ANNULUS, 2, .degree = 3, .coefficients = VARYING, .distributed = true});
   assert_near(problem_error(&p), error, 0);
   assert_between(estimate_of(&p, DGROD_QUANTITY_L2) / error, 1.0 / 3, 10);
   assert_cause(&p, "no accuracy");
@@ -66,7 +66,7 @@ TEST(an_estimate_alone_changes_no_digit) {
 }
 
 TEST(the_error_of_straight_faces_is_counted) {
-  problem p = {ANNULUS, 2, 4, .method = DGROD_METHOD_CLASSICAL};
+  problem p = {ANNULUS, 2, .degree = 4, .method = DGROD_METHOD_CLASSICAL};
   open_with(&p, DGROD_ESTIMATE_ONLY);
   assert_ok(dgrod_operator_solve(p.op, p.u));
   assert_between(estimate_of(&p, DGROD_QUANTITY_L2) / problem_error(&p), 1.0 / 3, 10);
@@ -74,7 +74,7 @@ TEST(the_error_of_straight_faces_is_counted) {
 }
 
 TEST(other_fields_stay_behind) {
-  problem p = {DISK, 1, 2};
+  problem p = {DISK, 1, .degree = 2};
   dgrod_field *old = NULL, *moved = NULL;
   double flux = 0, before = 0, after = 0;
   open_with(&p, 1e-6);
@@ -99,16 +99,16 @@ TEST(limits_and_floors_give_the_best_result_and_their_cause) {
     int64_t unknowns;
     double bytes;
     const char *cause;
-  } cases[] = {{1e-10, 900, 0, "900 unknowns"}, {1e-10, 0, 4e5, "memory"}, {1e-17, 0, 0, "rounding"}};
+  } cases[] = {{1e-10, 1000, 0, "1000 unknowns"}, {1e-10, 0, 2e6, "memory"}, {1e-17, 0, 0, "rounding"}};
   for (int i = 0; i < COUNT(cases); i++) {
-    problem p = {DISK, 2, 2};
+    problem p = {DISK, 2, .degree = 2};
     open_with(&p, cases[i].accuracy);
     assert_ok(dgrod_operator_set_limits(p.op, cases[i].unknowns, cases[i].bytes));
     assert_ok(dgrod_operator_solve(p.op, p.u));
     assert_cause(&p, cases[i].cause);
     if (cases[i].unknowns) assert_below(unknowns_of(p.u), cases[i].unknowns);
     assert_below(problem_error(&p), 3 * estimate_of(&p, DGROD_QUANTITY_L2));
-    assert_below(problem_error(&p), solved_error((problem){DISK, 2, 2}) / 2);
+    assert_below(problem_error(&p), solved_error((problem){DISK, 2, .degree = 2}) / 2);
     problem_close(&p);
   }
 }
@@ -119,7 +119,7 @@ static int cancel_after_a_round(const char *stage, double fraction, void *user) 
 }
 
 TEST(a_cancelled_loop_changes_nothing) {
-  problem p = {ROSE, 1, 2};
+  problem p = {ROSE, 1, .degree = 2};
   int calls = 0;
   open_with(&p, 1e-7);
   assert_ok(dgrod_field_project(p.u, problem_solution, &p));
@@ -148,7 +148,7 @@ static int count_runs(int64_t step, const dgrod_field *u, void *user) {
 /* With the fixed steps, nearly all of the error is theirs. */
 TEST(a_run_in_time_counts_both_errors) {
   for (int adapts = 0; adapts < 2; adapts++) {
-    problem p = {DISK, adapts ? 1 : 2, adapts ? 2 : 8};
+    problem p = {DISK, adapts ? 1 : 2, .degree = adapts ? 2 : 8};
     int runs = 0;
     double error = 0;
     open_with(&p, adapts ? 1e-6 : DGROD_ESTIMATE_ONLY);

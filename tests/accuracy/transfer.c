@@ -76,10 +76,8 @@ static int root(const dgrod_points *at, double *values, void *user) {
 
 /* Uniform refinement gives the error an order of 1/4 in the number of cells. The best is N / 2. */
 TEST(a_loop_of_the_parts_restores_the_order) {
-  dgrod_mesh *square = square_mesh(2), *mesh = NULL;
+  dgrod_mesh *mesh = distributed(square_mesh(2));
   double totals[20], cells[20];
-  assert_ok(dgrod_mesh_distribute(MPI_COMM_WORLD, square, NULL, &mesh));
-  dgrod_mesh_destroy(&square);
   for (int round = 0; round < COUNT(totals); round++) {
     dgrod_operator *op = NULL;
     dgrod_field *u = NULL;

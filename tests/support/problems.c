@@ -234,19 +234,20 @@ static void set_terms(problem *p) {
     set_function(p, p->second == ROBIN ? DGROD_ROBIN : DGROD_NEUMANN, "2", boundary_data);
 }
 
-static void distribute(dgrod_mesh **mesh) {
+dgrod_mesh *distributed(dgrod_mesh *whole) {
   int rank = 0;
-  dgrod_mesh *whole = *mesh;
+  dgrod_mesh *mesh = NULL;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  assert_ok(dgrod_mesh_distribute(MPI_COMM_WORLD, rank == 0 ? whole : NULL, NULL, mesh));
+  assert_ok(dgrod_mesh_distribute(MPI_COMM_WORLD, rank == 0 ? whole : NULL, NULL, &mesh));
   dgrod_mesh_destroy(&whole);
+  return mesh;
 }
 
 void problem_open(problem *p) {
   dgrod_mesh *mesh = NULL;
   dgrod_boundary *boundary = NULL;
   domain_create(p->domain, p->size, &mesh, &boundary);
-  if (p->distributed) distribute(&mesh);
+  if (p->distributed) mesh = distributed(mesh);
   assert_ok(dgrod_operator_create(mesh, boundary, p->degree, &p->op));
   dgrod_mesh_destroy(&mesh);
   dgrod_boundary_destroy(&boundary);

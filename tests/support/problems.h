@@ -53,4 +53,7 @@ int problem_derivatives(const dgrod_points *at, double *values, void *user);
 
 void domain_create(domain d, int size, dgrod_mesh **mesh, dgrod_boundary **boundary);
 
+/* Shares the mesh of rank 0 out over MPI_COMM_WORLD. It destroys `whole`. */
+dgrod_mesh *distributed(dgrod_mesh *whole);
+
 #endif
