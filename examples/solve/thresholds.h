@@ -18,7 +18,7 @@ static const double least_plain_exponent = -4;
  * their digits count less. The library raises the degree from there if that pays. */
 enum { DEFAULT_DEGREE = 4 };
 static const double first_degree[2][3] = {{2, 0.6, 8}, {1.4, 0.6, 4}};
-static const double eigenvalue_digit = 0.7;
+static const double eigenvalue_digit = 0.8;
 
 /* A bound on --max-unknowns, up to which a double holds every whole number. */
 static const double most_unknowns = 1e15;

@@ -164,6 +164,8 @@ static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_t
   SPACE(space);
   TRIAL(lower) = {.role = DGI_LOWER, .tolerance = comparison_tolerance(job, trial), .time_step = trial->time_step, .step_limit = trial->step_limit};
   if (own->element->degree == 1) return DGROD_OK;
+  if (job->request.kind == DGI_STEADY_REQUEST)
+    lower.tolerance = fmin(lower_tolerance_factor[own->element->dim - 2] * lower.tolerance, loosest_comparison_tolerance);
   {
     HOLD_LOG(&lower.log);
     TRY(dgi_space_of_degree(own, own->element->degree - 1, &space));
@@ -182,7 +184,7 @@ static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *tr
   const dgrod_constraints *own = trial->op->space;
   const int dim = own->element->dim;
   const int degree = (int)fmin(own->element->degree + 1, dgi_highest_degree(dim));
-  dgi_planning planning = {trial->op->mesh, own->element->degree, &trial->model, .regularity = regularity};
+  dgi_planning planning = {trial->op->mesh, own->element->degree, &trial->model, .regularity = regularity, .optimism = 1};
   dgi_plan plan;
   /* Every path has to fall, since it is not known yet which of them matter. */
   for (int path = 0; path < DGI_PATH_COUNT; path++)

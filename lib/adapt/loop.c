@@ -14,6 +14,8 @@ typedef struct {
   dgi_job *job;
   double max_bytes; /* Of all ranks together. */
   double tolerance, step_limit; /* Of the next trial. */
+  double optimism;
+  dgi_plan plan;    /* The forecasts for the latest round, without its wishes. */
   int stalls;       /* The rounds in a row that have gained nothing. */
   char *cause;
 } loop;
@@ -56,10 +58,10 @@ static double cost_of(int dim, int degree, double cells) {
   return cells * pow(dgi_node_count(dim, degree), cost_exponent[dim - 2]);
 }
 
-static dgi_planning planning_of(const dgi_round *round) {
+static dgi_planning planning_of(const loop *l, const dgi_round *round) {
   dgi_planning planning = {round->trial.op->mesh, round->trial.op->element->degree,
                            &round->trial.model, round->estimate.regularity,
-                           .spare_halvings = spare_halvings};
+                           .optimism = l->optimism, .spare_halvings = spare_halvings};
   for (int path = 0; path < DGI_PATH_COUNT; path++)
     planning.weights[path] = round->verdict.weights[path];
   return planning;
@@ -88,24 +90,24 @@ static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_plannin
 /* Forecasts are poor until the mesh resolves the solution. So a long way is gone in equal steps. */
 static dgrod_status plan_step(dgi_pool *pool, const loop *l, const dgi_round *round,
                               double fraction, dgi_plan *plan) {
-  const dgi_planning planning = planning_of(round);
+  const dgi_planning planning = planning_of(l, round);
   const int dim = planning.mesh->dim;
   const int rise = round->estimate.allows_higher_degree ? max_degree_step[dim - 2] : 0;
   const int highest = (int)fmin(planning.degree + rise, dgi_highest_degree(dim) - 1);
   /* In 3D a round is so costly that it aims only at a reference which is good enough. */
   const double relief = dim == 3 && round->reference_excess > 0 ? round->verdict.excess / round->reference_excess : 1;
-  const double reduction = fmin(pow(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, forecast_exponent[dim - 2]), least_aimed_reduction);
+  const double reduction = fmin(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, least_aimed_reduction);
   const double cost = cost_of(dim, planning.degree, (double)planning.mesh->global_cell_count);
   TRY(choose_plan(pool, l, &planning, highest, reduction, INFINITY, fraction, plan));
   const double growth = cost_of(dim, plan->degree, plan->cells) / cost;
-  const double allowed = fmax(max_growth, free_cost / cost);
+  const double allowed = fmax(max_growth, free_cost[dim - 2] / cost);
   if (growth <= allowed) return DGROD_OK;
   const double step = fmax(pow(growth, 1 / ceil(log(growth) / log(allowed))), least_step_growth);
   return choose_plan(pool, l, &planning, highest, reduction, step * cost, fraction, plan);
 }
 
 static dgrod_status stop_at_worst_cell(const loop *l, const dgi_round *round) {
-  const dgi_planning planning = planning_of(round);
+  const dgi_planning planning = planning_of(l, round);
   const dgi_worst_cell worst = dgi_find_worst_cell(&planning);
   const dgi_text place = dgi_format_point(planning.mesh->dim, worst.place.x);
   if (worst.is_too_small)
@@ -119,12 +121,13 @@ static dgrod_status stop_at_worst_cell(const loop *l, const dgi_round *round) {
 }
 
 /* Leaves *space NULL, and sets the cause, if there is no next space. */
-static dgrod_status make_next_space(const loop *l, const dgi_round *round,
+static dgrod_status make_next_space(loop *l, const dgi_round *round,
                                     dgrod_constraints **space) {
   const dgrod_constraints *own = round->trial.op->space;
   const int degree = own->element->degree;
   const double cells = (double)own->geometry->mesh->global_cell_count;
   double fraction = 1;
+  l->plan = (dgi_plan){.reduction = 1, .by_degree = 1};
   if (round->verdict.mesh_excess <= 1) return dgi_space_of_degree(own, degree, space);
   for (int attempt = 0; attempt < MAX_PLANS_PER_ROUND; attempt++) {
     SCRATCH(scratch);
@@ -133,15 +136,18 @@ static dgrod_status make_next_space(const loop *l, const dgi_round *round,
     if (fraction * most_cells(l, degree) < least_growth_at_limit * cells) break;
     TRY(plan_step(&scratch, l, round, fraction, &plan));
     if (getenv("DBG")) fprintf(stderr,"     plan N %d cells %.0f red %.1e by degree %.1e\n", plan.degree, plan.cells, plan.reduction, plan.by_degree); // DEBUG
+    if (getenv("DBW")) for (int c=0;c<own->geometry->mesh->cell_count;c++) if (plan.wishes[c].bisections) {dgi_vec x=dgi_cell_centre(own->geometry->mesh,c,15); fprintf(stderr,"       W r/h %.2f h %.1e bis %d focus %d order %.2f shares %.1e %.1e\n",dgi_norm(x)/dgi_cell_diameter(own->geometry->mesh,c),dgi_cell_diameter(own->geometry->mesh,c),plan.wishes[c].bisections,plan.wishes[c].focus,round->estimate.regularity[c].order,sqrt(round->trial.model.shares[c][0]),round->trial.model.shares[c][1]);} // DEBUG
     if (plan.refines) TRY(dgi_refine_locally(own->geometry, plan.wishes, true, &mesh));
     if (mesh && (double)mesh->global_cell_count == cells) dgrod_mesh_destroy(&mesh);
-    if (!mesh && plan.degree == degree) return stop_at_worst_cell(l, round);
+    if (!mesh && plan.degree == degree)
+      return attempt > 0 || most_cells(l, degree) < least_step_growth * cells ? stop_at_limit(l, degree) : stop_at_worst_cell(l, round);
     const double most = most_cells(l, plan.degree);
     double count = mesh ? (double)mesh->global_cell_count : cells;
     if (count <= most) {
       TRY(mesh ? dgi_space_on_mesh(own, mesh, plan.degree, space)
                : dgi_space_of_degree(own, plan.degree, space));
       count = (double)(*space)->geometry->mesh->global_cell_count;
+      l->plan = (dgi_plan){.reduction = plan.reduction, .by_degree = plan.by_degree};
       if (count <= most) return DGROD_OK;
       dgrod_constraints_destroy(space);
     }
@@ -234,6 +240,14 @@ static void shorten_steps(loop *l, const dgi_round *round) {
   l->step_limit = pow(reduction, 1 / step_order) * round->trial.longest_step;
 }
 
+/* `reduction` is what the latest plan has really achieved. */
+static void learn_optimism(loop *l, double reduction) {
+  const double forecast = l->plan.reduction / l->plan.by_degree;
+  if (!(forecast < telling_reduction)) return;
+  const double power = l->optimism * log(reduction / l->plan.by_degree) / log(forecast);
+  l->optimism = fmin(fmax(power, 1), most_optimism[l->job->op->mesh->dim - 2]);
+}
+
 static bool has_stalled(const loop *l, const dgi_round *best) {
   const double error = best->verdict.worst_error;
   return l->stalls >= (error < rounding_range ? STALLS_AT_ROUNDING : MAX_STALLS);
@@ -249,7 +263,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
   MPI_Comm comm = job->op->mesh->comm;
   const double bytes =
       job->goal.max_bytes > 0 ? job->goal.max_bytes : memory_fraction * dgi_memory_share(comm);
-  loop l = {job, dgi_min(comm, bytes) * dgi_rank_count(comm), first_tolerance(job), .cause = cause};
+  loop l = {job, dgi_min(comm, bytes) * dgi_rank_count(comm), first_tolerance(job), .optimism = first_optimism[job->op->mesh->dim - 2], .cause = cause};
   ROUND(other);
   const dgi_round *latest = best;
   *cause = 0;
@@ -265,6 +279,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     if (dgi_ends_job(status)) return status;
     if (status != DGROD_OK) return STOP(&l, "a finer mesh failed: %.900s", dgrod_get_error_message());
     if (!next.trial.op) return DGROD_OK;
+    learn_optimism(&l, next.verdict.mesh_excess / latest->verdict.mesh_excess);
     const bool has_gained = next.verdict.excess < least_gain * best->verdict.excess;
     l.stalls = has_gained ? 0 : l.stalls + 1;
     /* The solver's own error may be what is left. */

@@ -20,6 +20,11 @@ typedef struct {
   double most; /* The most halvings. */
 } forecast;
 
+/* A cell at a corner has a second forecast, for the layers that grading leaves behind. */
+typedef struct {
+  forecast own, layers;
+} cell_forecast;
+
 /* The cells that grading towards a focus adds with each halving, for each cell at the focus. */
 static double cells_after(int dim, int growth, double halvings) {
   const double at_focus = growth ? (exp2(growth * halvings) - 1) / (exp2(growth) - 1) : halvings;
@@ -40,29 +45,43 @@ static void weigh_shares(const dgi_planning *p, int32_t cell, double level, doub
   share[2] = raw[DGI_JUNCTION] * weights[DGI_JUNCTION] + raw[DGI_POINT] * weights[DGI_POINT];
 }
 
-static forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level) {
-  const dgi_regularity regularity = p->regularity[cell];
-  const int dim = p->mesh->dim;
-  const double order = fmax(regularity.order, least_order);
-  forecast f = {.growth = dim, .focus = DGI_ALL_VERTICES};
-  /* The gain of the indicator by the degree, and its order in h. */
-  double gain = pow((double)p->degree / degree, 2 * order), h_order = 0;
-  if (regularity.singular) {
-    f.focus = regularity.singular;
-    /* In 3D a singular vertex nearly always lies on a singular edge. */
-    f.growth = (int)fmax(__builtin_popcount(f.focus) - 1, dim - 2);
-    h_order = singular_order_caution[dim - 2] * order;
-  } else {
-    h_order = fmin(degree, fmax(order * degree / p->degree, least_smooth_order_per_degree * degree));
-  }
-  weigh_shares(p, cell, level, f.share);
+/* Completes a forecast whose indicator has that order in h, and is first multiplied by `gain`. */
+static forecast scale_forecast(int dim, forecast f, double gain, double h_order) {
   f.rate[0] = 2 * h_order + 2, f.rate[1] = 2 * h_order, f.rate[2] = h_order;
-  f.share[0] *= pow(gain * p->degree / degree, 2), f.share[1] *= gain * gain, f.share[2] *= gain;
+  f.share[0] *= gain * gain, f.share[1] *= gain * gain, f.share[2] *= gain;
   const double first_cost = cells_after(dim, f.growth, 1) - 1;
   for (int k = 0; k < TERM_COUNT; k++)
     f.threshold[k] = log2(first_cost / (f.share[k] * (1 - exp2(-f.rate[k]))));
-  f.most = fmin(max_halvings[f.growth], dgi_halvings_left(p->mesh, cell) - p->spare_halvings);
   return f;
+}
+
+static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level) {
+  const dgi_regularity regularity = p->regularity[cell];
+  const int dim = p->mesh->dim;
+  const double order = fmax(regularity.order, least_order), layer_gain = pow(layer_gain_per_degree, degree);
+  const double halvings_left = dgi_halvings_left(p->mesh, cell) - p->spare_halvings;
+  forecast f = {.growth = dim, .focus = DGI_ALL_VERTICES}, layers = {0};
+  double gain = pow((double)p->degree / degree, 2 * order);
+  double h_order = fmin(degree, fmax(order * degree / p->degree, least_smooth_order_per_degree * degree));
+  weigh_shares(p, cell, level, f.share);
+  f.share[0] *= pow((double)p->degree / degree, 2);
+  if (regularity.singular) h_order = singular_order_caution[dim - 2] * order;
+  if (regularity.place == DGI_IN_SHADOW) /* A probe's share is too noisy to discount. */
+    for (int k = 0; k < 2; k++) f.share[k] *= pow(fmin(shadow_factor * layer_gain / gain, 1), 2);
+  if (regularity.place == DGI_AT_CORNER) {
+    h_order = fmin(order + corner_order_offset, corner_order_factor * order);
+    layers = f;
+    layers.share[2] = 0; /* The junction or the probe is in none of them. */
+    layers.most = fmin(max_layer_halvings, halvings_left);
+    layers = scale_forecast(dim, layers, layer_gain, h_order);
+  }
+  if (regularity.singular) {
+    f.focus = regularity.singular;
+    /* In 3D a singular vertex nearly always lies on a singular edge. */
+    f.growth = regularity.place == DGI_AT_CORNER ? 0 : (int)fmax(__builtin_popcount(f.focus) - 1, dim - 2);
+  }
+  f.most = fmin(max_halvings[f.growth], halvings_left);
+  return (cell_forecast){scale_forecast(dim, f, gain, h_order), layers};
 }
 
 /* The number of bisections that pays at a price. Grading goes by whole halvings. */
@@ -74,20 +93,28 @@ static int best_bisections(int dim, const forecast *f, double log_price) {
   return (int)fmax(0, dim * fmin(halvings, max_planned_halvings));
 }
 
-/* Fills the plan for a price. A cell that may not be refined as far as it should counts as if it had
- * been, since refining the others instead would not help. Collective. */
-static void try_price(const dgi_planning *p, const forecast *forecasts, double level, double log_price,
+/* Returns the bisections at a price, in multiples of `step`, and adds the new cells and the terms to
+ * sums[1 + TERM_COUNT]. A cell that may not be refined as far as it should counts as if it had been,
+ * since refining the others instead would not help. */
+static int add_forecast(int dim, const forecast *f, int step, double log_price, double *sums) {
+  const int wanted = best_bisections(dim, f, log_price) / step * step;
+  const int allowed = (int)fmin(wanted, dim * floor(fmax(f->most, 0)));
+  if (allowed) sums[0] += cells_after(dim, f->growth, (double)allowed / dim) - 1;
+  for (int k = 0; k < TERM_COUNT; k++)
+    sums[1 + k] += wanted ? f->share[k] * exp2(-f->rate[k] * wanted / dim) : f->share[k];
+  return allowed;
+}
+
+/* Fills the plan for a price. Collective. */
+static void try_price(const dgi_planning *p, const cell_forecast *forecasts, double level, double log_price,
                       dgi_plan *plan, double *error) {
   const int dim = p->mesh->dim;
-  double sums[1 + TERM_COUNT] = {0};
+  double sums[1 + TERM_COUNT] = {p->mesh->cell_count};
   for (int32_t cell = 0; cell < p->mesh->cell_count; cell++) {
-    const forecast *f = &forecasts[cell];
-    const int wanted = best_bisections(dim, f, log_price);
-    const int allowed = (int)fmin(wanted, dim * floor(fmax(f->most, 0)));
-    plan->wishes[cell] = (dgi_refinement){(uint8_t)allowed, f->focus};
-    sums[0] += allowed ? cells_after(dim, f->growth, (double)allowed / dim) : 1;
-    for (int k = 0; k < TERM_COUNT; k++)
-      sums[1 + k] += wanted ? f->share[k] * exp2(-f->rate[k] * wanted / dim) : f->share[k];
+    const cell_forecast *f = &forecasts[cell];
+    const int own = add_forecast(dim, &f->own, 1, log_price, sums);
+    const int everywhere = f->layers.growth ? add_forecast(dim, &f->layers, dim, log_price, sums) : 0;
+    plan->wishes[cell] = (dgi_refinement){(uint8_t)fmax(own, everywhere), f->own.focus, (uint8_t)(everywhere / dim)};
   }
   dgi_reduce(p->mesh->comm, sums, 1 + TERM_COUNT, MPI_DOUBLE, MPI_SUM);
   plan->cells = sums[0];
@@ -99,20 +126,21 @@ static dgrod_status plan_at_level(const dgi_planning *planning, double reduction
                                   double relative_level, dgi_plan *plan) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = planning->mesh;
-  const double present = total_error(planning), target = reduction * present;
+  const double present = total_error(planning);
   const double level = local_part * fmax(relative_level, least_level) * present;
-  forecast *forecasts = NULL;
+  cell_forecast *forecasts = NULL;
   double error = 0, low = INFINITY;
   ALLOCATE_COLLECTIVE(mesh->comm, &scratch, forecasts, mesh->cell_count);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
     forecasts[cell] = make_forecast(planning, cell, plan->degree, level);
     for (int k = 0; k < TERM_COUNT; k++)
-      low = fmin(low, forecasts[cell].threshold[k] - forecasts[cell].rate[k] - mesh->dim);
+      low = fmin(low, forecasts[cell].own.threshold[k] - forecasts[cell].own.rate[k] - mesh->dim);
   }
   low = dgi_min(mesh->comm, low); /* At this price nothing is refined. */
   try_price(planning, forecasts, level, isfinite(low) ? low : 0, plan, &error);
   plan->by_degree = present > 0 ? error / present : 1;
-  if (error > target && isfinite(low)) {
+  if (plan->by_degree > reduction && isfinite(low)) {
+    const double target = error * pow(reduction / plan->by_degree, 1 / planning->optimism);
     double high = low + log_price_range;
     while (high - low > log_price_precision) {
       const double middle = (low + high) / 2;
@@ -122,7 +150,7 @@ static dgrod_status plan_at_level(const dgi_planning *planning, double reduction
     try_price(planning, forecasts, level, high, plan, &error);
     if (plan->cells > max_cells) try_price(planning, forecasts, level, low, plan, &error);
   }
-  plan->reduction = present > 0 ? error / present : 1;
+  plan->reduction = error > 0 ? plan->by_degree * pow(error / (present * plan->by_degree), planning->optimism) : 1;
   return DGROD_OK;
 }
 

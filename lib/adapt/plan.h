@@ -15,6 +15,8 @@ typedef struct {
   const dgi_regularity *regularity; /* [owned cells] */
   /* The error that is to be reduced is the sum of these times the model's totals. */
   double weights[DGI_PATH_COUNT];
+  /* The forecasts are cautious, so the reduction by refinement is raised to this power. */
+  double optimism;
   double spare_halvings; /* Cells stay so many halvings above the least size that can be cut. */
 } dgi_planning;
 

@@ -7,57 +7,90 @@
 #include "mesh/parallel/exchange.h"
 #include "mesh/parallel/halo.h"
 
-typedef struct {
-  dgi_record_header header;
-  double sum, count; /* Of the orders of the cells at the vertex. */
-} vertex_star;
+static double add(double a, double b) {
+  return a + b;
+}
 
-/* Adds the cells of other ranks to stars[vertex_count]. Collective. */
-static dgrod_status add_other_ranks(const dgrod_mesh *mesh, vertex_star *stars) {
+/* Combines values[vertex_count] with those of the other ranks. Collective. */
+static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, double), double *values) {
   SCRATCH(scratch);
-  vertex_star *shared = NULL;
+  struct record {
+    dgi_record_header header;
+    double value;
+  } *shared = NULL;
   dgi_received matches;
   int32_t count = 0;
+  if (!mesh->halo) return DGROD_OK;
   ALLOCATE_COLLECTIVE(mesh->comm, &scratch, shared, mesh->vertex_count);
-  for (int32_t v = 0; v < mesh->vertex_count; v++) {
-    if (stars[v].count == 0 || !mesh->halo->shared[v]) continue;
-    shared[count] = stars[v];
-    shared[count++].header =
-        (dgi_record_header){.key = dgi_vertex_key(mesh->vertex_numbers[v]), .item = v};
-  }
+  for (int32_t v = 0; v < mesh->vertex_count; v++)
+    if (mesh->halo->shared[v])
+      shared[count++] = (struct record){{.key = dgi_vertex_key(mesh->vertex_numbers[v]), .item = v}, values[v]};
   TRY(dgi_rendezvous(&scratch, mesh->comm, sizeof *shared, shared, count, &matches));
-  const vertex_star *theirs = matches.records;
-  for (int32_t i = 0; i < matches.count; i++) {
-    stars[theirs[i].header.item].sum += theirs[i].sum;
-    stars[theirs[i].header.item].count += theirs[i].count;
+  const struct record *theirs = matches.records;
+  for (int32_t i = 0; i < matches.count; i++)
+    values[theirs[i].header.item] = combine(values[theirs[i].header.item], theirs[i].value);
+  return DGROD_OK;
+}
+
+/* Sets least[vertex_count] to the least of the values at each vertex's neighbours. Collective. */
+static dgrod_status find_least_neighbours(const dgrod_mesh *mesh, const double *values, double *least) {
+  for (int32_t v = 0; v < mesh->vertex_count; v++) least[v] = INFINITY;
+  for (const dgi_cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+    for (int a = 0; a <= mesh->dim; a++)
+      for (int b = 0; b <= mesh->dim; b++)
+        if (a != b) least[cell->vertex[a]] = fmin(least[cell->vertex[a]], values[cell->vertex[b]]);
+  return share(mesh, fmin, least);
+}
+
+static bool is_on_boundary(const dgi_geometry *geometry, int32_t vertex) {
+  const int32_t *faces = NULL;
+  return dgi_boundary_mesh_faces_at(dgi_geometry_boundary_mesh(geometry),
+                                    geometry->mesh->vertex_numbers[vertex], &faces) > 0;
+}
+
+/* Whether a vertex with this order is singular, beside one with the other. */
+static bool stands_out(const dgi_geometry *geometry, int degree, int32_t vertex, double order, double other) {
+  const double contrast = is_on_boundary(geometry, vertex) ? boundary_order_contrast : inner_order_contrast;
+  return order < singular_order_per_degree * degree && contrast * (order + order_noise) < other + order_noise;
+}
+
+/* Collective. */
+static dgrod_status find_rings(const dgi_geometry *geometry, int degree, const double *order, double *work, double *ring) {
+  const dgrod_mesh *mesh = geometry->mesh;
+  TRY(find_least_neighbours(mesh, order, work));
+  for (int32_t v = 0; v < mesh->vertex_count; v++) {
+    const bool is_corner = mesh->dim == 2 && order[v] < max_corner_order && is_on_boundary(geometry, v) && stands_out(geometry, degree, v, order[v], work[v]);
+    ring[v] = is_corner ? 0 : INFINITY;
+  }
+  for (int i = 0; i < SHADOW_RINGS; i++) {
+    TRY(find_least_neighbours(mesh, ring, work));
+    for (int32_t v = 0; v < mesh->vertex_count; v++) ring[v] = fmin(ring[v], work[v] + 1);
   }
   return DGROD_OK;
 }
 
-static dgi_regularity classify(const dgi_geometry *geometry, int degree, const vertex_star *stars,
+/* order[vertex_count] and ring[vertex_count], which counts the edges to the nearest corner. */
+static dgi_regularity classify(const dgi_geometry *geometry, int degree, const double *order, const double *ring,
                                int32_t cell) {
   const dgrod_mesh *mesh = geometry->mesh;
-  double orders[4], least = INFINITY, most = 0, mean = 0;
+  const int32_t *vertex = mesh->cells[cell].vertex;
+  double least = INFINITY, most = 0, mean = 0, nearest = INFINITY;
   unsigned singular = 0;
   for (int v = 0; v <= mesh->dim; v++) {
-    const vertex_star *star = &stars[mesh->cells[cell].vertex[v]];
-    orders[v] = star->sum / star->count;
-    least = fmin(least, orders[v]);
-    most = fmax(most, orders[v]);
-    mean += orders[v] / (mesh->dim + 1);
+    least = fmin(least, order[vertex[v]]);
+    most = fmax(most, order[vertex[v]]);
+    mean += order[vertex[v]] / (mesh->dim + 1);
+    nearest = fmin(nearest, ring[vertex[v]]);
+    singular |= (unsigned)(ring[vertex[v]] == 0) << v;
   }
-  for (int v = 0; v <= mesh->dim; v++) {
-    const int32_t *faces = NULL;
-    const bool is_on_boundary =
-        dgi_boundary_mesh_faces_at(dgi_geometry_boundary_mesh(geometry),
-                                   mesh->vertex_numbers[mesh->cells[cell].vertex[v]], &faces) > 0;
-    const double contrast = is_on_boundary ? boundary_order_contrast : inner_order_contrast;
-    if (orders[v] < singular_order_per_degree * degree &&
-        contrast * (orders[v] + order_noise) < most + order_noise &&
-        orders[v] <= least + singular_order_spread * (most - least))
+  if (singular) return (dgi_regularity){(float)least, (uint8_t)singular, DGI_AT_CORNER};
+  if (nearest <= SHADOW_RINGS && mean < singular_order_per_degree * degree)
+    return (dgi_regularity){(float)mean, 0, DGI_IN_SHADOW};
+  for (int v = 0; v <= mesh->dim; v++)
+    if (order[vertex[v]] <= least + singular_order_spread * (most - least) &&
+        stands_out(geometry, degree, vertex[v], order[vertex[v]], most))
       singular |= 1U << v;
-  }
-  return (dgi_regularity){(float)(singular ? least : mean), (uint8_t)singular};
+  return (dgi_regularity){(float)(singular ? least : mean), (uint8_t)singular, DGI_ELSEWHERE};
 }
 
 dgrod_status dgi_find_regularity(dgi_pool *pool, const dgi_geometry *geometry, int degree,
@@ -65,20 +98,24 @@ dgrod_status dgi_find_regularity(dgi_pool *pool, const dgi_geometry *geometry, i
                                  dgi_regularity **found) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = geometry->mesh;
-  vertex_star *stars = NULL;
-  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, stars, mesh->vertex_count);
+  double *order = NULL;
+  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, order, 3 * (int64_t)mesh->vertex_count);
   ALLOCATE_COLLECTIVE(mesh->comm, pool, *found, mesh->cell_count);
+  double *count = order + mesh->vertex_count, *ring = count + mesh->vertex_count;
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    const double order = lower && energy[cell] > 0
-                             ? log(lower[cell] / energy[cell]) / (4 * log(degree / (degree - 1.0)))
-                             : singular_order_per_degree * degree;
+    const double own = lower && energy[cell] > 0
+                           ? log(lower[cell] / energy[cell]) / (4 * log(degree / (degree - 1.0)))
+                           : singular_order_per_degree * degree;
     for (int v = 0; v <= mesh->dim; v++) {
-      stars[mesh->cells[cell].vertex[v]].sum += fmin(fmax(order, 0), max_order_per_degree * degree);
-      stars[mesh->cells[cell].vertex[v]].count++;
+      order[mesh->cells[cell].vertex[v]] += fmin(fmax(own, 0), max_order_per_degree * degree);
+      count[mesh->cells[cell].vertex[v]]++;
     }
   }
-  if (mesh->halo) TRY(add_other_ranks(mesh, stars));
+  TRY(share(mesh, add, order));
+  TRY(share(mesh, add, count));
+  for (int32_t v = 0; v < mesh->vertex_count; v++) order[v] /= fmax(count[v], 1);
+  TRY(find_rings(geometry, degree, order, count, ring));
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)
-    (*found)[cell] = classify(geometry, degree, stars, cell);
+    (*found)[cell] = classify(geometry, degree, order, ring, cell);
   return DGROD_OK;
 }

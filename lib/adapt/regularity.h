@@ -8,10 +8,16 @@
 
 #include "geometry/geometry.h"
 
+/* A *corner* is a singular vertex of the boundary or an interface in 2D, with no other beside it. It
+ * pollutes the cells in its *shadow*, which converge as slowly as it does, but only until the mesh is
+ * graded. */
+enum { DGI_ELSEWHERE, DGI_AT_CORNER, DGI_IN_SHADOW };
+
 typedef struct {
   float order;
   /* If the cell has a singularity at some of its vertices, those as a bit set; otherwise 0. */
   uint8_t singular;
+  uint8_t place; /* One of the three above. */
 } dgi_regularity;
 
 /* Allocates (*found)[owned cells], from the squared indicators energy[owned cells] at `degree`, and

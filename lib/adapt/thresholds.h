@@ -54,8 +54,21 @@ static const double singular_order_per_degree = 0.55, max_order_per_degree = 1.2
 static const double boundary_order_contrast = 1.25, inner_order_contrast = 2, order_noise = 0.2;
 /* A vertex shares the singularity if its order lies within this fraction of the cell's range. */
 static const double singular_order_spread = 0.3;
+/* A corner has an order below this, and its shadow reaches over so many rings of cells. */
+static const double max_corner_order = 1.5;
+enum { SHADOW_RINGS = 2 };
 
 /* ---- plan.c ---- */
+
+/* The indicators at a corner underrate its order, which is raised by the first number, but at most by
+ * the second as a factor. */
+static const double corner_order_offset = 0.2, corner_order_factor = 1.7;
+/* Grading leaves layers of cells as large as their distance from the corner. Their indicators are the
+ * first number to the power N times those of the cells that they replace. The cells in the shadow keep
+ * the second number times that. */
+static const double layer_gain_per_degree = 0.31, shadow_factor = 3;
+/* The most halvings of all children of a cell at a corner. */
+static const double max_layer_halvings = 3;
 
 static const double least_order = 0.12;
 /* The mean over a vertex's cells overrates the order of a singularity, in 3D the more since most of
@@ -82,6 +95,9 @@ static const double log_price_range = 100, log_price_precision = 0.2;
  * their size above the last wanted one. */
 enum { SPARE_MODES = 3 };
 static const double spare_mode_window = 0.1;
+/* The first search has this degree and tolerance, if the mesh has so many cells for each wanted mode. */
+enum { SEARCH_DEGREE = 2, SEARCH_CELLS_PER_MODE = 20 };
+static const double search_tolerance = 1e-4;
 /* If an eigenvalue moves by more than this fraction of their size, they are sought from nothing. */
 static const double trusted_eigenvalue_change = 0.04;
 /* An eigenvalue below this fraction of their size counts as zero. */
@@ -95,6 +111,8 @@ static const double reference_reduction[2] = {0.25, 0.75}, reference_growth = 1.
 enum { REFERENCE_CELLS = 150 };
 /* Its tolerance and its fixed time step, over the trial's. */
 static const double reference_tolerance_fraction = 0.3, reference_step_fraction = 0.6;
+/* The tolerance of the lower trial over the trial's, in a steady problem. Its errors are larger too. */
+static const double lower_tolerance_factor[2] = {30, 1};
 /* Beside a solve of the caller's own, the tolerance is this fraction of the modelled error, up to the
  * second number. */
 static const double comparison_tolerance_fraction[2] = {1e-4, 3e-3}, loosest_comparison_tolerance = 1e-4;
@@ -135,11 +153,15 @@ static const double cancelled_flux = 1e-3;
 
 /* Beside a floor that is too high, refinement stops at an error of this fraction of it. */
 static const double error_beside_floor = 0.5;
+/* In 2D, the estimate of a local error in L2 is about this many times the model's. */
+static const double local_estimate_per_model = 1.5;
 /* Each round aims at this fraction of what is allowed, since to fall short costs another round. */
 static const double aimed_excess[2] = {0.4, 0.65};
-/* The forecasts are cautious, so a plan is made for this power of the reduction that is needed; but for
- * at least the second number. */
-static const double forecast_exponent[2] = {0.92, 0.8}, least_aimed_reduction = 0.7;
+/* A plan aims at least at this reduction. */
+static const double least_aimed_reduction = 0.7;
+/* The optimism of plan.h at first, and its largest value. It is then taken from each round whose
+ * refinement was to leave less than the last fraction of the error. */
+static const double first_optimism[2] = {1, 1.25}, most_optimism[2] = {1, 1.8}, telling_reduction = 0.7;
 /* The mesh is held to account for at most this many times the modelled error of a run in time. */
 static const double most_model_factor = 20;
 /* Where the estimates are doubtful, the model's error counts instead, but as at least this excess. */
@@ -154,14 +176,14 @@ static const int max_degree_step[2] = {3, 1};
 /* The first space of an eigenvalue problem has so many unknowns for each wanted mode. */
 enum { UNKNOWNS_PER_MODE = 30 };
 /* The cost of a solve is its cells times this power of their nodes. */
-static const double cost_exponent[2] = {1.15, 1.8};
+static const double cost_exponent[2] = {1.7, 1.8};
 /* A round costs at most the first of these times the one before, or else the second: some hundredths
  * of a second. A round that stops short of the aim costs at least the third times as much. */
-static const double max_growth = 6, free_cost = 3e4, least_step_growth = 2.5;
+static const double max_growth = 6, free_cost[2] = {4e5, 3e4}, least_step_growth = 2.5;
 /* Cells stay so many halvings above the least size, which leaves room for the reference. */
 static const double spare_halvings = 4;
 /* The tolerance of the solvers, as a fraction of the accuracy, and its largest value. */
-static const double steady_tolerance_fraction[2] = {1e-3, 1e-2}, eigen_tolerance_fraction = 0.02,
+static const double steady_tolerance_fraction[2] = {3e-3, 1e-2}, eigen_tolerance_fraction = 0.02,
                     step_tolerance_fraction = 0.03;
 static const double loosest_tolerance = 1e-4;
 /* A round that stalls multiplies the tolerance by this. */

@@ -25,6 +25,30 @@ void dgi_trial_destroy(dgi_trial *trial) {
   dgi_pool_clear(&trial->pool);
 }
 
+static dgrod_status allocate(const dgi_job *job, dgi_trial *trial) {
+  const int64_t most = job->request.kind == DGI_EIGEN_REQUEST ? job->request.count + SPARE_MODES : 1;
+  trial->fields = dgi_pool_allocate(&trial->pool, most, sizeof(dgrod_field *));
+  if (!trial->fields) return DGROD_ERROR_MEMORY;
+  ALLOCATE(&trial->pool, trial->real, most);
+  ALLOCATE(&trial->pool, trial->imaginary, most);
+  ALLOCATE(&trial->pool, trial->probes, most * job->goal.probe_count);
+  ALLOCATE(&trial->pool, trial->results, dgi_result_count(&job->list));
+  return DGROD_OK;
+}
+
+static dgrod_status create_operator(const dgi_job *job, dgrod_constraints *space, dgi_trial *trial) {
+  TRY(dgi_operator_create_like(job->op, space, &trial->op));
+  trial->op->tolerance = trial->tolerance;
+  trial->op->has_tolerance = true;
+  trial->op->longest_step = trial->step_limit;
+  /* The reference must not share the error of straight faces. */
+  if (trial->role != DGI_CANDIDATE && trial->op->method == DGROD_METHOD_ITERATIVE)
+    trial->op->method = DGROD_METHOD_ROD;
+  if (trial->role == DGI_REFERENCE && trial->op->method == DGROD_METHOD_CLASSICAL)
+    trial->op->method = DGROD_METHOD_ROD;
+  return DGROD_OK;
+}
+
 dgrod_status dgi_set_initial_state(const dgi_job *job, dgrod_field *u) {
   const dgrod_field *given = job->request.u;
   if (u->space == given->space) return dgi_field_become(u, given);
@@ -132,8 +156,26 @@ static dgrod_status search_modes(const dgi_job *job, dgi_trial *trial) {
   return DGROD_OK;
 }
 
+/* A search costs tens of solves, so the first is made roughly, and at a low degree. */
+static dgrod_status find_first_modes(const dgi_job *job, const dgrod_constraints *own, dgi_trial *rough) {
+  SPACE(space);
+  HOLD_LOG(&rough->log);
+  TRY(dgi_space_of_degree(own, SEARCH_DEGREE, &space));
+  TRY(create_operator(job, space, rough));
+  TRY(dgi_agree(rough->op->mesh->comm, allocate(job, rough)));
+  return search_modes(job, rough);
+}
+
 static dgrod_status solve_modes(const dgi_job *job, const dgi_trial *start, dgi_trial *trial) {
+  TRIAL(rough) = {.role = DGI_LOWER, .tolerance = search_tolerance};
+  const dgrod_constraints *own = trial->op->space;
   bool has_moved = true;
+  if (!start && trial->role == DGI_CANDIDATE && own->element->degree > SEARCH_DEGREE &&
+      own->geometry->mesh->global_cell_count >= SEARCH_CELLS_PER_MODE * (int64_t)job->request.count) {
+    const dgrod_status status = find_first_modes(job, own, &rough);
+    if (dgi_ends_job(status)) return status;
+    if (status == DGROD_OK) start = &rough;
+  }
   if (start) TRY(improve_modes(job, start, trial, &has_moved));
   return has_moved && trial->role != DGI_LOWER ? search_modes(job, trial) : DGROD_OK;
 }
@@ -163,17 +205,6 @@ static dgrod_status measure(const dgi_job *job, dgi_model_input *input, dgi_tria
   }
   TRY(dgi_model_errors(&trial->pool, input, &trial->model));
   trial->results[start[DGROD_QUANTITY_L2]] = trial->model.norm;
-  return DGROD_OK;
-}
-
-static dgrod_status allocate(const dgi_job *job, dgi_trial *trial) {
-  const int64_t most = job->request.kind == DGI_EIGEN_REQUEST ? job->request.count + SPARE_MODES : 1;
-  trial->fields = dgi_pool_allocate(&trial->pool, most, sizeof(dgrod_field *));
-  if (!trial->fields) return DGROD_ERROR_MEMORY;
-  ALLOCATE(&trial->pool, trial->real, most);
-  ALLOCATE(&trial->pool, trial->imaginary, most);
-  ALLOCATE(&trial->pool, trial->probes, most * job->goal.probe_count);
-  ALLOCATE(&trial->pool, trial->results, dgi_result_count(&job->list));
   return DGROD_OK;
 }
 
@@ -207,15 +238,7 @@ dgrod_status dgi_trial_solve(dgi_job *job, dgrod_constraints *space, const dgi_t
     return solve_and_measure(job, NULL, trial);
   }
   HOLD_LOG(&trial->log);
-  TRY(dgi_operator_create_like(job->op, space, &trial->op));
-  trial->op->tolerance = trial->tolerance;
-  trial->op->has_tolerance = true;
-  trial->op->longest_step = trial->step_limit;
-  /* The reference must not share the error of straight faces. */
-  if (trial->role != DGI_CANDIDATE && trial->op->method == DGROD_METHOD_ITERATIVE)
-    trial->op->method = DGROD_METHOD_ROD;
-  if (trial->role == DGI_REFERENCE && trial->op->method == DGROD_METHOD_CLASSICAL)
-    trial->op->method = DGROD_METHOD_ROD;
+  TRY(create_operator(job, space, trial));
   double t0 = MPI_Wtime(); // DEBUG
   TRY(solve_and_measure(job, start, trial));
   if (getenv("DBG")) {double *t=trial->model.totals; fprintf(stderr,"   role %d cells %ld N %d its %ld %.2fs (at %.1f) red %.1e tol %.0e model %.1e %.1e %.1e %.1e\n", trial->role, trial->op->mesh->global_cell_count, trial->op->element->degree, trial->op->iterations, MPI_Wtime()-t0, (double)clock()/CLOCKS_PER_SEC, trial->op->reduced_fraction, trial->tolerance, t[0],t[1],t[2],t[3]); } // DEBUG

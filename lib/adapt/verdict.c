@@ -56,6 +56,9 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
       verdict.weights[path] =
           fmax(verdict.weights[path], dgi_path_factors[quantity][path] * excess / modelled);
   }
+  /* Pollution may hide the local error for now, but it is known well enough to need no calibration. */
+  if (job->request.kind == DGI_STEADY_REQUEST && job->op->mesh->dim == 2)
+    verdict.weights[DGI_LOCAL] = fmax(verdict.weights[DGI_LOCAL], local_estimate_per_model / job->goal.accuracy);
   return verdict;
 }
 

@@ -58,7 +58,7 @@ static dgrod_status make_wishes(dgi_pool *pool, const dgrod_mesh *mesh, const in
     if (levels[cell] < 0 || levels[cell] > MAX_LOCAL_LEVELS)
       return FAIL(DGROD_ERROR_ARGUMENT, "the level of cell %d is %d, but must be from 0 to %d",
                   cell, levels[cell], MAX_LOCAL_LEVELS);
-    (*wishes)[cell] = (dgi_refinement){(uint8_t)(mesh->dim * levels[cell]), DGI_ALL_VERTICES};
+    (*wishes)[cell] = (dgi_refinement){(uint8_t)(mesh->dim * levels[cell]), DGI_ALL_VERTICES, 0};
     cells += ldexp(1, mesh->dim * levels[cell]);
   }
   if (cells <= fmin(DGI_MAX_CELLS, dgi_memory_share(mesh->comm) / bisection_bytes_per_cell))

@@ -12,6 +12,7 @@ from typing import Any
 
 import ngsolve as ngs
 from netgen.geom2d import SplineGeometry
+from netgen.meshing import NgException
 
 Point = tuple[float, float]
 
@@ -170,7 +171,10 @@ class Task:
             mesh = first_mesh(self.problem, size)
             start = time.perf_counter()
             mesh.RefineHP(layers, factor)
-            field, found = solve(self.problem, mesh, order, self.truth)
+            try:
+                field, found = solve(self.problem, mesh, order, self.truth)
+            except NgException:  # The innermost cells have become too small.
+                break
             seconds = time.perf_counter() - start
             if true_error(field, found, self.truth) <= self.accuracy:
                 return Outcome(seconds, field.space.ndof)

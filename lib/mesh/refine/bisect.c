@@ -136,7 +136,7 @@ static void mark_wish(bisection *b, int32_t cell) {
     return;
   b->state[edge[longest]] |= MARKED;
   for (int e = 0; e < b->edges_per_cell && wish.bisections >= b->mesh->dim; e++)
-    if (dgi_edge_vertices[e] & wish.focus && !(b->state[edge[e]] & BLOCKED))
+    if ((wish.everywhere || dgi_edge_vertices[e] & wish.focus) && !(b->state[edge[e]] & BLOCKED))
       b->state[edge[e]] |= MARKED;
 }
 
@@ -271,8 +271,10 @@ static dgi_refinement remaining_wish(int dim, dgi_refinement wish, dgi_child chi
   for (int v = 0; v <= dim; v++)
     if (!(child.corner[v] & ~wish.focus)) focus |= 1U << v;
   const int left = wish.bisections - (wish.bisections >= dim ? dim : generation);
-  return focus && generation > 0 && left > 0 ? (dgi_refinement){(uint8_t)left, (uint8_t)focus}
-                                             : (dgi_refinement){0};
+  const int everywhere = wish.everywhere - (wish.everywhere > 0);
+  if (generation == 0 || left <= 0) return (dgi_refinement){0};
+  return focus ? (dgi_refinement){(uint8_t)left, (uint8_t)focus, (uint8_t)everywhere}
+               : (dgi_refinement){(uint8_t)(dim * everywhere), DGI_ALL_VERTICES, 0};
 }
 
 static dgrod_status make_children(dgi_pool *pool, const bisection *b,

@@ -54,6 +54,7 @@ typedef struct {
   /* The *focus*, as a bit set of the cell's vertices: a vertex, an edge, a face or the whole cell.
    * Only the children that touch it are refined further, which grades the mesh towards it. */
   uint8_t focus;
+  uint8_t everywhere; /* So many of the first halvings ignore the focus. */
 } dgi_refinement;
 
 /* One sweep of conforming longest-edge bisection, which halves sizes at most once. It works on
