@@ -127,8 +127,11 @@ static void record_sizes(const dgi_form *form, const dgi_indicators *found, dgi_
   model->gross_flux = found->gross_flux > negligible_flux * usual_flux ? found->gross_flux : model->least_flux;
   model->layer_integral = found->layer_integral;
   model->layer_norm = sqrt(found->layer_square);
-  for (int on_faces = 0; on_faces < 2; on_faces++)
-    model->load_error += form->layout->corrections[on_faces].error;
+  for (int on_faces = 0; on_faces < 2; on_faces++) {
+    const dgi_load_corrections *c = &form->layout->corrections[on_faces];
+    model->load_error += c->error;
+    model->felt_load_error += fmax(c->error - c->spared_error, 0);
+  }
 }
 
 static dgrod_status model_solution(const dgi_model_input *input, dgi_form *form,

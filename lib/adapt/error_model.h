@@ -29,7 +29,8 @@ typedef struct {
   double gross_flux;             /* As in dgi_indicators, or `least_flux` if that is rounding. */
   double least_flux; /* A small part of the flux that a solution of this size usually has. */
   double layer_integral, layer_norm; /* As in dgi_indicators. */
-  double load_error; /* What the integrals of rough data may be wrong by. */
+  double load_error; /* What the integrals of rough data may be wrong by, */
+  double felt_load_error; /* and the part of that which changes u. */
 } dgi_error_model;
 
 /* The indicators of the earlier states of a run in time, each relative to the norm of its state. */

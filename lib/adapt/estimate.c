@@ -190,6 +190,7 @@ static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *tr
   for (int path = 0; path < DGI_PATH_COUNT; path++)
     if (trial->model.totals[path] > rounding_model_error)
       planning.weights[path] = 1 / trial->model.totals[path];
+  if (trial->model.contrast > mild_contrast) planning.weights[DGI_POLLUTION] *= contrast_pollution_weight;
   if (job->request.kind == DGI_EIGEN_REQUEST && job->goal.probe_count == 0)
     planning.weights[DGI_LOCAL] = 0;
   TRY(dgi_make_plan(&scratch, &planning, degree, reference_reduction[dim - 2],
@@ -315,7 +316,7 @@ static double unseen_error(const dgi_error_model *best,
   if (quantity == DGROD_QUANTITY_FLUX) return best->load_error;
   /* Without absorption or flow, a wrong load shifts u by about itself over kappa L^(dim - 2). */
   const double rms = best->norm / sqrt(best->volume);
-  const double shift = best->load_error * fmin(best->compliance, best->peak / best->gross_flux);
+  const double shift = best->felt_load_error * fmin(best->compliance, best->peak / best->gross_flux);
   return layer + shift * (quantity == DGROD_QUANTITY_PROBE || rms == 0 ? 1 : size / rms);
 }
 

@@ -96,7 +96,8 @@ static dgrod_status plan_step(dgi_pool *pool, const loop *l, const dgi_round *ro
   const int highest = (int)fmin(planning.degree + rise, dgi_highest_degree(dim) - 1);
   /* In 3D a round is so costly that it aims only at a reference which is good enough. */
   const double relief = dim == 3 && round->reference_excess > 0 ? round->verdict.excess / round->reference_excess : 1;
-  const double reduction = fmin(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, least_aimed_reduction);
+  double reduction = fmin(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, least_aimed_reduction);
+  if (round->verdict.worst_error > unresolved_error) reduction = fmax(reduction, unresolved_reduction);
   const double cost = cost_of(dim, planning.degree, (double)planning.mesh->global_cell_count);
   TRY(choose_plan(pool, l, &planning, highest, reduction, INFINITY, fraction, plan));
   const double growth = cost_of(dim, plan->degree, plan->cells) / cost;

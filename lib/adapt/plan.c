@@ -55,7 +55,7 @@ static forecast scale_forecast(int dim, forecast f, double gain, double h_order)
   return f;
 }
 
-static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level) {
+static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level, bool has_shadows) {
   const dgi_regularity regularity = p->regularity[cell];
   const int dim = p->mesh->dim;
   const double order = fmax(regularity.order, least_order), layer_gain = pow(layer_gain_per_degree, degree);
@@ -66,7 +66,7 @@ static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degr
   weigh_shares(p, cell, level, f.share);
   f.share[0] *= pow((double)p->degree / degree, 2);
   if (regularity.singular) h_order = singular_order_caution[dim - 2] * order;
-  if (regularity.place == DGI_IN_SHADOW) /* A probe's share is too noisy to discount. */
+  if (has_shadows && regularity.place == DGI_IN_SHADOW) /* A probe's share is too noisy to discount. */
     for (int k = 0; k < 2; k++) f.share[k] *= pow(fmin(shadow_factor * layer_gain / gain, 1), 2);
   if (regularity.place == DGI_AT_CORNER) {
     h_order = fmin(order + corner_order_offset, corner_order_factor * order);
@@ -123,7 +123,7 @@ static void try_price(const dgi_planning *p, const cell_forecast *forecasts, dou
 }
 
 static dgrod_status plan_at_level(const dgi_planning *planning, double reduction, double max_cells,
-                                  double relative_level, dgi_plan *plan) {
+                                  double relative_level, bool has_shadows, dgi_plan *plan) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = planning->mesh;
   const double present = total_error(planning);
@@ -132,7 +132,7 @@ static dgrod_status plan_at_level(const dgi_planning *planning, double reduction
   double error = 0, low = INFINITY;
   ALLOCATE_COLLECTIVE(mesh->comm, &scratch, forecasts, mesh->cell_count);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    forecasts[cell] = make_forecast(planning, cell, plan->degree, level);
+    forecasts[cell] = make_forecast(planning, cell, plan->degree, level, has_shadows);
     for (int k = 0; k < TERM_COUNT; k++)
       low = fmin(low, forecasts[cell].own.threshold[k] - forecasts[cell].own.rate[k] - mesh->dim);
   }
@@ -154,14 +154,25 @@ static dgrod_status plan_at_level(const dgi_planning *planning, double reduction
   return DGROD_OK;
 }
 
+/* Whether the plan counts on shadows that it would leave as they are. Collective. */
+static bool leaves_shadows(const dgi_planning *planning, const dgi_plan *plan) {
+  bool has_shadows = false, grades = false;
+  for (int32_t cell = 0; cell < planning->mesh->cell_count; cell++) {
+    has_shadows |= planning->regularity[cell].place == DGI_IN_SHADOW;
+    grades |= planning->regularity[cell].place == DGI_AT_CORNER && plan->wishes[cell].bisections;
+  }
+  return dgi_any(planning->mesh->comm, has_shadows) && !dgi_any(planning->mesh->comm, grades);
+}
+
 dgrod_status dgi_make_plan(dgi_pool *pool, const dgi_planning *planning, int degree,
                            double reduction, double max_cells, dgi_plan *plan) {
   LOG_EVENT(DGI_EVENT_PLAN);
   *plan = (dgi_plan){.degree = degree};
   ALLOCATE_COLLECTIVE(planning->mesh->comm, pool, plan->wishes, planning->mesh->cell_count);
-  TRY(plan_at_level(planning, reduction, max_cells, reduction, plan));
-  if (plan->reduction <= 2 * reduction) return DGROD_OK;
-  return plan_at_level(planning, reduction, max_cells, plan->reduction, plan);
+  TRY(plan_at_level(planning, reduction, max_cells, reduction, true, plan));
+  const bool has_shadows = !leaves_shadows(planning, plan);
+  if (has_shadows && plan->reduction <= 2 * reduction) return DGROD_OK;
+  return plan_at_level(planning, reduction, max_cells, plan->reduction <= 2 * reduction ? reduction : plan->reduction, has_shadows, plan);
 }
 
 dgi_worst_cell dgi_find_worst_cell(const dgi_planning *planning) {

@@ -32,14 +32,14 @@ static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, doub
   return DGROD_OK;
 }
 
-/* Sets least[vertex_count] to the least of the values at each vertex's neighbours. Collective. */
-static dgrod_status find_least_neighbours(const dgrod_mesh *mesh, const double *values, double *least) {
-  for (int32_t v = 0; v < mesh->vertex_count; v++) least[v] = INFINITY;
+/* Sets found[vertex_count] to the fmin or the fmax of the values at each vertex's neighbours. Collective. */
+static dgrod_status combine_neighbours(const dgrod_mesh *mesh, double (*combine)(double, double), const double *values, double *found) {
+  for (int32_t v = 0; v < mesh->vertex_count; v++) found[v] = NAN;
   for (const dgi_cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
     for (int a = 0; a <= mesh->dim; a++)
       for (int b = 0; b <= mesh->dim; b++)
-        if (a != b) least[cell->vertex[a]] = fmin(least[cell->vertex[a]], values[cell->vertex[b]]);
-  return share(mesh, fmin, least);
+        if (a != b) found[cell->vertex[a]] = combine(found[cell->vertex[a]], values[cell->vertex[b]]);
+  return share(mesh, combine, found);
 }
 
 static bool is_on_boundary(const dgi_geometry *geometry, int32_t vertex) {
@@ -54,37 +54,44 @@ static bool stands_out(const dgi_geometry *geometry, int degree, int32_t vertex,
   return order < singular_order_per_degree * degree && contrast * (order + order_noise) < other + order_noise;
 }
 
-/* Collective. */
-static dgrod_status find_rings(const dgi_geometry *geometry, int degree, const double *order, double *work, double *ring) {
+/* Each is [vertex_count]. */
+typedef struct {
+  double *order;
+  double *corner; /* At a corner, the sum of its cells' squared indicators; elsewhere 0. */
+  double *shade;  /* The largest of those within SHADOW_RINGS edges. */
+} vertex_values;
+
+/* On entry, `corner` has that sum at all vertices. work[vertex_count]. Collective. */
+static dgrod_status find_corners(const dgi_geometry *geometry, int degree, vertex_values at, double *work) {
   const dgrod_mesh *mesh = geometry->mesh;
-  TRY(find_least_neighbours(mesh, order, work));
+  TRY(combine_neighbours(mesh, fmin, at.order, work));
   for (int32_t v = 0; v < mesh->vertex_count; v++) {
-    const bool is_corner = mesh->dim == 2 && order[v] < max_corner_order && is_on_boundary(geometry, v) && stands_out(geometry, degree, v, order[v], work[v]);
-    ring[v] = is_corner ? 0 : INFINITY;
+    const bool is_corner = mesh->dim == 2 && at.order[v] < max_corner_order && is_on_boundary(geometry, v) && stands_out(geometry, degree, v, at.order[v], work[v]);
+    at.shade[v] = at.corner[v] = is_corner ? at.corner[v] : 0;
   }
   for (int i = 0; i < SHADOW_RINGS; i++) {
-    TRY(find_least_neighbours(mesh, ring, work));
-    for (int32_t v = 0; v < mesh->vertex_count; v++) ring[v] = fmin(ring[v], work[v] + 1);
+    TRY(combine_neighbours(mesh, fmax, at.shade, work));
+    for (int32_t v = 0; v < mesh->vertex_count; v++) at.shade[v] = fmax(at.shade[v], work[v]);
   }
   return DGROD_OK;
 }
 
-/* order[vertex_count] and ring[vertex_count], which counts the edges to the nearest corner. */
-static dgi_regularity classify(const dgi_geometry *geometry, int degree, const double *order, const double *ring,
-                               int32_t cell) {
+static dgi_regularity classify(const dgi_geometry *geometry, int degree, vertex_values at, int32_t cell, double energy) {
   const dgrod_mesh *mesh = geometry->mesh;
   const int32_t *vertex = mesh->cells[cell].vertex;
-  double least = INFINITY, most = 0, mean = 0, nearest = INFINITY;
+  const double *order = at.order;
+  double least = INFINITY, most = 0, mean = 0, shade = 0;
   unsigned singular = 0;
   for (int v = 0; v <= mesh->dim; v++) {
     least = fmin(least, order[vertex[v]]);
     most = fmax(most, order[vertex[v]]);
     mean += order[vertex[v]] / (mesh->dim + 1);
-    nearest = fmin(nearest, ring[vertex[v]]);
-    singular |= (unsigned)(ring[vertex[v]] == 0) << v;
+    shade = fmax(shade, at.shade[vertex[v]]);
+    singular |= (unsigned)(at.corner[vertex[v]] > 0) << v;
   }
   if (singular) return (dgi_regularity){(float)least, (uint8_t)singular, DGI_AT_CORNER};
-  if (nearest <= SHADOW_RINGS && mean < singular_order_per_degree * degree)
+  /* A cell with more error than the corner has a cause of its own. */
+  if (energy < shade && mean < singular_order_per_degree * degree)
     return (dgi_regularity){(float)mean, 0, DGI_IN_SHADOW};
   for (int v = 0; v <= mesh->dim; v++)
     if (order[vertex[v]] <= least + singular_order_spread * (most - least) &&
@@ -99,9 +106,10 @@ dgrod_status dgi_find_regularity(dgi_pool *pool, const dgi_geometry *geometry, i
   SCRATCH(scratch);
   const dgrod_mesh *mesh = geometry->mesh;
   double *order = NULL;
-  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, order, 3 * (int64_t)mesh->vertex_count);
+  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, order, 4 * (int64_t)mesh->vertex_count);
   ALLOCATE_COLLECTIVE(mesh->comm, pool, *found, mesh->cell_count);
-  double *count = order + mesh->vertex_count, *ring = count + mesh->vertex_count;
+  double *count = order + mesh->vertex_count, *corner = count + mesh->vertex_count;
+  const vertex_values at = {order, corner, corner + mesh->vertex_count};
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
     const double own = lower && energy[cell] > 0
                            ? log(lower[cell] / energy[cell]) / (4 * log(degree / (degree - 1.0)))
@@ -109,13 +117,15 @@ dgrod_status dgi_find_regularity(dgi_pool *pool, const dgi_geometry *geometry, i
     for (int v = 0; v <= mesh->dim; v++) {
       order[mesh->cells[cell].vertex[v]] += fmin(fmax(own, 0), max_order_per_degree * degree);
       count[mesh->cells[cell].vertex[v]]++;
+      corner[mesh->cells[cell].vertex[v]] += energy[cell];
     }
   }
   TRY(share(mesh, add, order));
   TRY(share(mesh, add, count));
+  TRY(share(mesh, add, corner));
   for (int32_t v = 0; v < mesh->vertex_count; v++) order[v] /= fmax(count[v], 1);
-  TRY(find_rings(geometry, degree, order, count, ring));
+  TRY(find_corners(geometry, degree, at, count));
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)
-    (*found)[cell] = classify(geometry, degree, order, ring, cell);
+    (*found)[cell] = classify(geometry, degree, at, cell, energy[cell]);
   return DGROD_OK;
 }

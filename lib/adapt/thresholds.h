@@ -133,6 +133,8 @@ static const double largest_remainder = 0.9, largest_gain = 0.7;
 static const double least_usual_difference = 0.3;
 /* Where materials meet, the model overrates the gain of the reference, which is raised to this power. */
 static const double contrast_caution = 1.25;
+/* It underrates the pollution there too, which so gets this weight in the plan of the reference. */
+static const double contrast_pollution_weight = 10;
 /* Up to this ratio of the largest kappa to the least, a domain counts as one material. */
 static const double mild_contrast = 3;
 /* The reference may be the one that is wrong, so its estimate is at least this many times its difference.
@@ -159,6 +161,8 @@ static const double local_estimate_per_model = 1.5;
 static const double aimed_excess[2] = {0.4, 0.65};
 /* A plan aims at least at this reduction. */
 static const double least_aimed_reduction = 0.7;
+/* Above this relative error the forecasts mean little, and a plan aims at no more than the second number. */
+static const double unresolved_error = 0.1, unresolved_reduction = 0.03;
 /* The optimism of plan.h at first, and its largest value. It is then taken from each round whose
  * refinement was to leave less than the last fraction of the error. */
 static const double first_optimism[2] = {1, 1.25}, most_optimism[2] = {1, 1.8}, telling_reduction = 0.7;

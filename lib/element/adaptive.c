@@ -101,6 +101,22 @@ static int choose_piece(const subdivision *s) {
   return pessimistic > s->job->tolerance * fmax(s->result->size, s->job->least_size) ? found : -1;
 }
 
+/* Sets the result's peak, its summed error, and the place of that. */
+static void find_peaks(const subdivision *s) {
+  dgi_adaptive_result *result = s->result;
+  const int count = s->job->smoothness_test->rule.count;
+  for (int i = 0; i < s->count; i++) {
+    const double error = s->pieces[i].fraction * dgi_quadrature_error(&s->pieces[i].roughness);
+    int highest = i * count;
+    for (int q = i * count; q < (i + 1) * count; q++)
+      if (fabs(result->values[q]) > fabs(result->values[highest])) highest = q;
+    result->peak = fmax(result->peak, fabs(result->values[highest]));
+    result->summed_error += error;
+    result->error_place = dgi_add_scaled(result->error_place, error, result->rule.x[highest]);
+  }
+  if (result->summed_error > 0) result->error_place = dgi_scale(1 / result->summed_error, result->error_place);
+}
+
 dgrod_status dgi_integrate_adaptively(dgi_pool *pool, const dgi_adaptive_job *job,
                                       dgi_adaptive_result *result) {
   ASSERT(job->most_pieces >= 1 && job->first_pieces <= job->most_pieces);
@@ -126,5 +142,6 @@ dgrod_status dgi_integrate_adaptively(dgi_pool *pool, const dgi_adaptive_job *jo
     TRY(evaluate(&s, s.count));
   }
   result->rule.count = s.count * job->smoothness_test->rule.count;
+  find_peaks(&s);
   return DGROD_OK;
 }

@@ -72,6 +72,9 @@ typedef struct {
   double size;    /* The mean of |f|. */
   double error;   /* The estimated error in the mean of f. */
   bool is_rough;  /* Whether any piece was bisected after the first ones. */
+  double summed_error; /* `error`, if those of all pieces have one sign. */
+  dgi_vec error_place; /* The mean of the pieces' highest points, weighted by their errors. */
+  double peak;         /* The largest of the |values|. */
 } dgi_adaptive_result;
 
 /* Bisects the piece with the largest pessimistic error until the tolerance is met, or there are

@@ -270,12 +270,52 @@ dgrod_status dgi_load_check_cell(dgi_load_check *check, const double *source) {
   return DGROD_OK;
 }
 
+static bool is_dirichlet(const dgi_layout *layout, int32_t cell, int face) {
+  return layout->plans[cell].role[face] != DGI_INNER && layout->plans[cell].role[face] != DGI_FLUX;
+}
+
+/* How far the error of a cell lies from the Dirichlet faces at most, as a fraction of the domain's size.
+ * is_held[vertex_count] marks their vertices. */
+static double distance_from_wall(const dgi_layout *layout, const bool *is_held, const dgi_resolution_entry *entry) {
+  const dgrod_mesh *mesh = layout->op->mesh;
+  const int32_t cell = entry->part.cell;
+  const double *r = entry->error_place.x, lambda[4] = {1 - r[0] - r[1] - r[2], r[0], r[1], r[2]};
+  const double size = dgi_cell_diameter(mesh, cell) / dgi_box_diagonal(mesh->box);
+  double distance = 1;
+  for (int v = 0; v <= mesh->dim; v++) {
+    if (is_dirichlet(layout, cell, v)) distance = fmin(distance, size * lambda[v]);
+    if (is_held[mesh->cells[cell].vertex[v]]) distance = fmin(distance, size * (1 - lambda[v]));
+  }
+  return distance;
+}
+
+/* A source beside a Dirichlet face leaves by that face, and changes u only in proportion to its distance.
+ * Sets *spared to the rest of the errors of the cells with an unbounded source. Collective. */
+static dgrod_status find_spared_error(const dgi_layout *layout, const dgi_resolution_check *check, double *spared) {
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = layout->op->mesh;
+  bool *is_held = NULL;
+  *spared = 0;
+  if (!(check->bias > 0) || check->dim < mesh->dim) return DGROD_OK;
+  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, is_held, mesh->vertex_count);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    for (int face = 0; face <= mesh->dim; face++)
+      for (int k = 0; k < mesh->dim && is_dirichlet(layout, cell, face); k++)
+        is_held[mesh->cells[cell].vertex[dgi_face_vertex(face, k)]] = true;
+  for (const dgi_resolution_entry *e = check->entries; e < check->entries + check->count; e++)
+    if (e->is_unbounded)
+      *spared += e->error * e->jacobian / dgi_factorial(mesh->dim) * (1 - distance_from_wall(layout, is_held, e));
+  *spared = dgi_sum(mesh->comm, *spared);
+  return DGROD_OK;
+}
+
 dgrod_status dgi_load_check_finish(dgi_load_check *check) {
   for (int on_faces = 0; on_faces < 2; on_faces++) {
     dgi_load_corrections *c = &check->cell_values->layout->corrections[on_faces];
     if (!check->is_due[on_faces]) continue;
     TRY(dgi_resolution_check_finish(&check->checks[on_faces], &c->has_warned));
     c->error = check->checks[on_faces].error;
+    TRY(find_spared_error(check->cell_values->layout, &check->checks[on_faces], &c->spared_error));
     c->is_valid = true;
     const dgi_resolution_check *done = &check->checks[on_faces];
     c->search_found_nothing |= done->search_found_nothing;

@@ -70,7 +70,10 @@ static dgrod_status refine_part(refinement *r, dgi_resolution_entry *entry) {
   }
   if (!check->is_repeated) entry->adaptive_weight = 1;
   entry->mean = result.size;
-  entry->error = result.error;
+  entry->is_unbounded = result.rule.count == r->job.most_pieces * r->smoothness_test.rule.count &&
+                        result.peak > unbounded_growth * entry->roughness.peak;
+  entry->error_place = result.error_place;
+  entry->error = entry->is_unbounded ? result.summed_error : result.error;
   TRY(map_points(&scratch, r, true, result.rule.count, result.rule.x, &points));
   for (int q = 0; q < points.count; q++) points.point_jacobian[q] *= result.rule.weight[q];
   return check->replace(check->context, entry, &points, result.values);
@@ -101,12 +104,12 @@ typedef struct {
   double parts, varying; /* The number of all parts, and of those in which f is not constant. */
   double measure, size;  /* The integrals of 1 and of |f|. */
   double smooth_error;   /* The sum of the errors of the standard rules. */
-  double rough_squares;  /* The sum of the squared errors of the adaptive rules. */
+  double rough_squares;  /* The sum of the squared errors of the adaptive rules, */
+  double bias;           /* and the plain sum of those in unbounded parts. */
 } totals;
 
 /* Collective. */
 static totals add_up(const dgi_resolution_check *check) {
-
   totals t = {.parts = check->count};
   for (const dgi_resolution_entry *e = check->entries; e < check->entries + check->count; e++) {
     const double measure = e->jacobian / dgi_factorial(check->dim);
@@ -115,7 +118,8 @@ static totals add_up(const dgi_resolution_check *check) {
     t.measure += measure;
     t.size += measure * e->mean;
     t.smooth_error += e->is_replaced ? 0 : error;
-    t.rough_squares += e->is_replaced ? error * error : 0;
+    t.rough_squares += e->is_replaced && !e->is_unbounded ? error * error : 0;
+    t.bias += e->is_unbounded ? error : 0;
   }
   dgi_reduce(check->geometry->mesh->comm, &t, sizeof t / sizeof(double), MPI_DOUBLE, MPI_SUM);
   return t;
@@ -202,10 +206,11 @@ dgrod_status dgi_resolution_check_finish(dgi_resolution_check *check, bool *has_
     t = add_up(check);
   }
   check->is_all_zero = t.parts > 0 && t.size == 0;
-  check->error = sqrt(t.rough_squares);
-  if (*has_warned || !(sqrt(t.rough_squares) > reported_error * t.size)) return DGROD_OK;
+  check->bias = t.bias;
+  check->error = sqrt(t.rough_squares) + t.bias;
+  if (*has_warned || !(check->error > reported_error * t.size)) return DGROD_OK;
   *has_warned = true;
-  warn(check, fmin(sqrt(t.rough_squares) / t.size, 1));
+  warn(check, fmin(check->error / t.size, 1));
   return DGROD_OK;
 }
 
