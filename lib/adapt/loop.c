@@ -8,7 +8,6 @@
 #include "repair/repair.h"
 
 #include <stdio.h>
-#include <stdlib.h> // DEBUG
 
 typedef struct {
   dgi_job *job;
@@ -17,6 +16,7 @@ typedef struct {
   double optimism;
   dgi_plan plan;    /* The forecasts for the latest round, without its wishes. */
   int stalls;       /* The rounds in a row that have gained nothing. */
+  double gaining_unknowns; /* Those of the round before them. */
   char *cause;
 } loop;
 
@@ -136,8 +136,6 @@ static dgrod_status make_next_space(loop *l, const dgi_round *round,
     dgi_plan plan = {.degree = degree};
     if (fraction * most_cells(l, degree) < least_growth_at_limit * cells) break;
     TRY(plan_step(&scratch, l, round, fraction, &plan));
-    if (getenv("DBG")) fprintf(stderr,"     plan N %d cells %.0f red %.1e by degree %.1e\n", plan.degree, plan.cells, plan.reduction, plan.by_degree); // DEBUG
-    if (getenv("DBW")) for (int c=0;c<own->geometry->mesh->cell_count;c++) if (plan.wishes[c].bisections) {dgi_vec x=dgi_cell_centre(own->geometry->mesh,c,15); fprintf(stderr,"       W r/h %.2f h %.1e bis %d focus %d order %.2f shares %.1e %.1e\n",dgi_norm(x)/dgi_cell_diameter(own->geometry->mesh,c),dgi_cell_diameter(own->geometry->mesh,c),plan.wishes[c].bisections,plan.wishes[c].focus,round->estimate.regularity[c].order,sqrt(round->trial.model.shares[c][0]),round->trial.model.shares[c][1]);} // DEBUG
     if (plan.refines) TRY(dgi_refine_locally(own->geometry, plan.wishes, true, &mesh));
     if (mesh && (double)mesh->global_cell_count == cells) dgrod_mesh_destroy(&mesh);
     if (!mesh && plan.degree == degree)
@@ -249,9 +247,10 @@ static void learn_optimism(loop *l, double reduction) {
   l->optimism = fmin(fmax(power, 1), most_optimism[l->job->op->mesh->dim - 2]);
 }
 
-static bool has_stalled(const loop *l, const dgi_round *best) {
-  const double error = best->verdict.worst_error;
-  return l->stalls >= (error < rounding_range ? STALLS_AT_ROUNDING : MAX_STALLS);
+static bool has_stalled(const loop *l, const dgi_round *best, const dgi_round *latest) {
+  const double unknowns = (double)dgi_unknowns_of(latest->trial.op->space);
+  const bool is_hopeless = best->verdict.worst_error < rounding_range || unknowns > fmax(large_round, vain_growth * l->gaining_unknowns);
+  return l->stalls >= (is_hopeless ? FEW_STALLS : MAX_STALLS);
 }
 
 static void swap(dgi_round *a, dgi_round *b) {
@@ -273,7 +272,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
   for (int count = 1; best->verdict.excess > 1; count++) {
     ROUND(next);
     if (!isfinite(best->verdict.excess)) return STOP(&l, "the errors could not be estimated");
-    if (has_stalled(&l, best) || count == MAX_ROUNDS) return stop_at_worst_cell(&l, latest);
+    if (has_stalled(&l, best, latest) || count == MAX_ROUNDS) return stop_at_worst_cell(&l, latest);
     TRY(dgi_report_progress(job->op, "accuracy", 1 - log(best->verdict.excess) / log(first_excess)));
     shorten_steps(&l, latest);
     const dgrod_status status = play_round(&l, latest, &next);
@@ -283,6 +282,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     learn_optimism(&l, next.verdict.mesh_excess / latest->verdict.mesh_excess);
     const bool has_gained = next.verdict.excess < least_gain * best->verdict.excess;
     l.stalls = has_gained ? 0 : l.stalls + 1;
+    if (has_gained) l.gaining_unknowns = (double)dgi_unknowns_of(next.trial.op->space);
     /* The solver's own error may be what is left. */
     if (!has_gained)
       l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);

@@ -195,7 +195,10 @@ static const double tolerance_step = 0.1;
 /* A round has stalled if it leaves over this fraction of the least error so far. The loop ends after
  * so many in a row; sooner below the relative error at which rounding is the likely cause. */
 static const double least_gain = 0.8, rounding_range = 1e-10;
-enum { MAX_STALLS = 5, STALLS_AT_ROUNDING = 2, MAX_ROUNDS = 60 };
+enum { MAX_STALLS = 5, FEW_STALLS = 2, MAX_ROUNDS = 60 };
+/* It ends sooner too if a round has more unknowns than the first number, and the stalled rounds have
+ * multiplied them by the second. */
+static const double large_round = 5e5, vain_growth = 8;
 /* The default limit, as a fraction of a rank's memory. */
 static const double memory_fraction = 2.0 / 3;
 /* The peak memory of a round, for each unknown and each cell of its reference; and what each mode and

@@ -9,10 +9,6 @@
 #include "solver/eigen/eigenvalues.h"
 
 #include <string.h>
-#include <stdio.h> // DEBUG
-#include <stdlib.h> // DEBUG
-#include "rod/stability.h" // DEBUG
-#include <time.h> // DEBUG
 
 static void drop_fields(dgi_trial *trial, int kept) {
   for (; trial->count > kept; trial->count--) dgrod_field_destroy(&trial->fields[trial->count - 1]);
@@ -239,11 +235,7 @@ dgrod_status dgi_trial_solve(dgi_job *job, dgrod_constraints *space, const dgi_t
   }
   HOLD_LOG(&trial->log);
   TRY(create_operator(job, space, trial));
-  double t0 = MPI_Wtime(); // DEBUG
   TRY(solve_and_measure(job, start, trial));
-  if (getenv("DBG")) {double *t=trial->model.totals; fprintf(stderr,"   role %d cells %ld N %d its %ld %.2fs (at %.1f) red %.1e tol %.0e model %.1e %.1e %.1e %.1e\n", trial->role, trial->op->mesh->global_cell_count, trial->op->element->degree, trial->op->iterations, MPI_Wtime()-t0, (double)clock()/CLOCKS_PER_SEC, trial->op->reduced_fraction, trial->tolerance, t[0],t[1],t[2],t[3]); } // DEBUG
-  if (getenv("DBF")) {fprintf(stderr,"      F"); for (int64_t i=job->list.start[3];i<job->list.start[4] && i<job->list.start[3]+30;i++) fprintf(stderr," %.0f",-trial->results[i]*atof(getenv("DBF"))); fprintf(stderr,"\n");} // DEBUG
-  if (getenv("DBC") && trial->role!=DGI_LOWER) {const dgrod_mesh *m=trial->op->mesh; double last=INFINITY; for (int k=0;k<5;k++){int b=-1; for(int c=0;c<m->cell_count;c++) if (trial->model.shares[c][1]<last && (b<0||trial->model.shares[c][1]>trial->model.shares[b][1])) b=c; last=trial->model.shares[b][1]; double d=dgi_cell_diameter(m,b); FORM(f); TRY(dgi_form_of_solution(trial->op,trial->fields[0],&f)); const uint8_t *r=(const uint8_t*)f->layout->plans[b].role; dgi_vec x=dgi_cell_centre(m,b,15); fprintf(stderr,"      C share %.1e diam %.2g J/d3 %.1e curved %x roles %d%d%d%d at %.3g %.3g %.3g\n",last,d,dgi_cell_affine(m,b).jacobian/d/d/d,trial->op->space->geometry->curved[b],r[0],r[1],r[2],r[3],x.x[0],x.x[1],x.x[2]); const dgi_block *B=f->layout->blocks[b]; dgi_affine A=dgi_cell_affine(m,b); if (B) {dgi_block_margins M; TRY(dgi_block_find_margins(trial->op->space,B,1,&M)); fprintf(stderr,"          theta %.2f gap/h %.2g h/d %.2g amp %.1e mass %.2f stiff %.2f coarse %d\n",B->theta,M.gap_width/M.least_height,dgi_least_height(&A)/d,M.amplification,M.mass,M.stiffness,trial->op->space->geometry->coarse[b]);} double lo=1e300,hi=-1e300; for(int i=0;i<trial->op->element->node_count;i++){double v=dgi_field_in_cell(trial->fields[0],b)[i]; lo=fmin(lo,v);hi=fmax(hi,v);} fprintf(stderr,"          u %.2g %.2g of %.2g\n",lo,hi,trial->model.peak);}} // DEBUG
   dgi_operator_release_work(trial->op);
   return DGROD_OK;
 }

@@ -5,7 +5,6 @@
 #include "adapt/thresholds.h"
 
 #include <stdio.h>
-#include <stdlib.h> // DEBUG
 
 static void describe_floor(const dgi_job *job, dgi_verdict *verdict) {
   if (job->geometry.of_solution > rounding_error)
@@ -43,7 +42,6 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
     if (quantity == DGROD_QUANTITY_L2 && job->request.kind == DGI_EIGEN_REQUEST) continue;
     double excess = judge_quantity(job, trial, estimate, quantity, &verdict);
     const double modelled = dgi_modelled_error(&trial->model, quantity);
-    if (getenv("DBG") && excess>0) fprintf(stderr,"     q%d est %.1e model %.1e\n", quantity, excess*job->goal.accuracy, modelled); // DEBUG
     verdict.excess = fmax(verdict.excess, excess);
     const double explained = most_model_factor * modelled / job->goal.accuracy;
     if (blames_steps && excess > explained) {

@@ -14,8 +14,9 @@ class Problem:
     values: dict[str, float] = field(default_factory=dict)
     # The true values are right only to this, relatively.
     known_to: float = 1e-14
-    # Finer accuracies take too long for a sweep.
+    # Finer accuracies and higher degrees take too long for a sweep.
     finest: float = 0
+    highest_degree: int = 7
 
 
 @dataclass(frozen=True)
@@ -251,7 +252,7 @@ JOBS = {
         known_to=1e-11,
     ),
     "extruded-l": Problem(
-        "extruded-l.geo --eigenvalues 1", {"eigenvalues.0": L_SHAPE + math.pi**2}, finest=1e-3
+        "extruded-l.geo --eigenvalues 1", {"eigenvalues.0": L_SHAPE + math.pi**2}, finest=1e-3, highest_degree=4
     ),
     "t3": Problem(
         "t3.geo --diffusion '35/(7200*440.5)' --dirichlet 4=0 --dirichlet '2=100*sin(pi*t/40)' "
@@ -263,6 +264,7 @@ JOBS = {
         "coated-sphere.geo --diffusion core=10 --diffusion coat=1 --dirichlet x --probe .2,.1,.1",
         {"probes.0": 0.6 / (12 - 9 / 8)},
         finest=1e-3,
+ highest_degree=4,
     ),
     "square-torsion": Problem("square.geo --source 1 --probe .5,.5", square_torsion()),
     "quenched-square": Problem(
@@ -292,6 +294,7 @@ JOBS = {
         "ball.geo --reaction 4 --dirichlet 1 --probe 0,0,0",
         {"probes.0": 2 / math.sinh(2), "total_flux": 4 * math.pi * (2 / math.tanh(2) - 1)},
         finest=1e-6,
+ highest_degree=4,
     ),
 }
 

@@ -71,7 +71,7 @@ def main() -> int:
     runs = [
         (name, option)
         for name in chosen.problems
-        for option in [f"--estimate --degree {degree}" for degree in chosen.degrees]
+        for option in [f"--estimate --degree {degree}" for degree in chosen.degrees if degree <= PROBLEMS[name].highest_degree]
         + [f"--accuracy {a:g}" for a in chosen.accuracies if a >= PROBLEMS[name].finest]
     ]
     outcomes = []
