@@ -30,7 +30,8 @@ static int zero(const dgrod_points *at, double *values, void *user) {
   return 0;
 }
 
-void collect_estimates(const options *o, const dgrod_operator *op, const dgrod_field *u, results *r) {
+void collect_estimates(const options *o, const dgrod_operator *op, const dgrod_field *u,
+                       results *r) {
   int32_t is_reached = 0;
   const char *cause = "";
   r->has_estimates = o->estimates;

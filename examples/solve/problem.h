@@ -18,7 +18,8 @@ void report_use_of_exact(void);
 /* Passes --estimate, --accuracy and its limits on, with the points[probes][dimension]. */
 void ask_for_accuracy(const options *o, const double *points, dgrod_operator *op);
 /* After the fluxes have been measured, adds the estimates to the results. */
-void collect_estimates(const options *o, const dgrod_operator *op, const dgrod_field *u, results *r);
+void collect_estimates(const options *o, const dgrod_operator *op, const dgrod_field *u,
+                       results *r);
 
 /* Measures every tag, for --list. */
 void list_tags(const dgrod_mesh *mesh, const dgrod_boundary *boundary, results *r);

@@ -73,7 +73,8 @@ static void print_solution(FILE *out, const results *r) {
     print_value(out, r, r->probes[i], e->probes, i);
   }
   fputc('\n', out);
-  if (r->has_estimates) fprintf(out, "L2 norm     %.3g, and the error of u is within %.1e\n", e->norm, e->l2);
+  if (r->has_estimates)
+    fprintf(out, "L2 norm     %.3g, and the error of u is within %.1e\n", e->norm, e->l2);
   if (r->has_errors)
     fprintf(out, "error       %.3e in L2, %.3e nodal, %.3e at most\n", r->error_l2, r->error_nodal,
             r->error_max);
@@ -136,7 +137,8 @@ void print_summary(FILE *out, const results *r) {
   else
     print_solution(out, r);
   if (r->accuracy > 0)
-    fprintf(out, "accuracy    %g is %s%s\n", r->accuracy, r->is_reached ? "reached" : "not reached: ", r->cause);
+    fprintf(out, "accuracy    %g is %s%s\n", r->accuracy,
+            r->is_reached ? "reached" : "not reached: ", r->cause);
   fprintf(out, "iterations  %" PRId64 "\n", r->iterations);
   fprintf(out, "seconds     %.3f mesh, %.3f setup, %.3f solve\n", r->mesh_seconds, r->setup_seconds,
           r->solve_seconds);

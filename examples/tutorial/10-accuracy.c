@@ -2,9 +2,10 @@
  *
  *   -Laplace(u) = 0,    u = sin(2 theta / 3)  on the arc,    u = 0  on the two radii.
  *
- * The solution u = r^(2/3) sin(2 theta / 3) is singular at the centre, and its flux through the arc is
- * 2. The program prints the errors on one mesh at rising degrees, and then for rising accuracies. It
- * writes corner.vtu. */
+ * The solution u = r^(2/3) sin(2 theta / 3) is singular at the centre, and its flux through the arc
+ * is
+ * 2. The program prints the errors on one mesh at rising degrees, and then for rising accuracies.
+ * It writes corner.vtu. */
 #include "check.h"
 
 static int solution(const dgrod_points *at, double *values, void *user) {
@@ -42,7 +43,8 @@ static int solve(const dgrod_mesh *mesh, const dgrod_boundary *boundary, int32_t
   CHECK(dgrod_operator_set_constant(op, DGROD_DIRICHLET, "radii", 0));
   CHECK(dgrod_operator_create_field(op, &u));
 
-  /* This is the one new call. The solve then moves `op` and `u` to a mesh and a degree of its own. */
+  /* This is the one new call. The solve then moves `op` and `u` to a mesh and a degree of its own.
+   */
   CHECK(dgrod_operator_set_accuracy(op, accuracy));
   CHECK(dgrod_operator_solve(op, u));
 

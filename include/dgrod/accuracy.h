@@ -2,8 +2,8 @@
  * Error estimates, and solving to a given accuracy.
  *
  * After dgrod_operator_set_accuracy(), the usual solvers choose the mesh and the degree themselves,
- * and estimate the errors of their results. The last three functions are the parts of that loop, for
- * a host that has a loop of its own. */
+ * and estimate the errors of their results. The last three functions are the parts of that loop,
+ * for a host that has a loop of its own. */
 #ifndef DGROD_ACCURACY_H
 #define DGROD_ACCURACY_H
 
@@ -27,13 +27,15 @@ typedef enum dgrod_quantity {
 } dgrod_quantity;
 
 /** Makes dgrod_operator_solve(), dgrod_operator_evolve() and dgrod_operator_solve_eigenvalues()
- * refine the mesh and raise the degree until each ::dgrod_quantity is within `accuracy`, relatively.
- * A number near zero is judged against the size of its kind: a probe against max |u|, and a flux
- * against the largest flux. Of the modes, only the probes are controlled. If the accuracy cannot be
- * reached, the solve still succeeds with its best result, and the log warns of the cause.
+ * refine the mesh and raise the degree until each ::dgrod_quantity is within `accuracy`,
+ * relatively. A number near zero is judged against the size of its kind: a probe against max |u|,
+ * and a flux against the largest flux. Of the modes, only the probes are controlled. If the
+ * accuracy cannot be reached, the solve still succeeds with its best result, and the log warns of
+ * the cause.
  *
- * The operator and the field of the solve move to the new mesh and degree. So what was borrowed from
- * them ends, PETSc's objects too, and other fields of the operator need dgrod_field_transfer().
+ * The operator and the field of the solve move to the new mesh and degree. So what was borrowed
+ * from them ends, PETSc's objects too, and other fields of the operator need
+ * dgrod_field_transfer().
  *
  * A run in time chooses its own steps, and is repeated on each mesh; only the last one calls the
  * step callback. If the initial state came from dgrod_field_project(), that function is called
@@ -76,8 +78,8 @@ DGROD_API dgrod_status dgrod_operator_get_estimate(const dgrod_operator *op,
 DGROD_API dgrod_status dgrod_operator_get_reached(const dgrod_operator *op, int32_t *reached,
                                                   const char **cause);
 
-/** Sets `indicators[local cells]` to each cell's share of the error of `u` in the energy norm, up to
- * a common factor. They come from the jumps of u and of its flux between cells, and from its
+/** Sets `indicators[local cells]` to each cell's share of the error of `u` in the energy norm, up
+ * to a common factor. They come from the jumps of u and of its flux between cells, and from its
  * mismatch with the conditions on the true boundary. Their squares add up. Collective. @since 1.1
  */
 DGROD_API dgrod_status dgrod_operator_compute_indicators(dgrod_operator *op, const dgrod_field *u,

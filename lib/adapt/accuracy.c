@@ -34,8 +34,8 @@ static dgrod_status show_steps(const dgi_job *job, const dgi_trial *trial, bool 
   TRY(dgrod_operator_create_field(op, &u));
   TRY(dgi_set_initial_state(job, u));
   op->tolerance = trial->tolerance, op->has_tolerance = true, op->longest_step = trial->step_limit;
-  const dgrod_status status =
-      dgrod_operator_evolve(op, job->request.end_time, 0, job->request.on_step, job->request.user, u);
+  const dgrod_status status = dgrod_operator_evolve(op, job->request.end_time, 0,
+                                                    job->request.on_step, job->request.user, u);
   op->tolerance = tolerance, op->has_tolerance = has_tolerance, op->longest_step = 0;
   TRY(status);
   *is_complete = u->time == job->request.end_time;
@@ -103,9 +103,10 @@ static void explain(const dgi_job *job, const dgi_round *round, const char *stop
 static dgrod_status estimate_only(dgi_job *job, dgi_round *round) {
   const dgrod_operator *op = job->op;
   const bool adapts_steps = job->request.kind == DGI_TIME_REQUEST && job->request.time_step == 0;
-  round->trial = (dgi_trial){
-      .role = DGI_OWN_TRIAL, .tolerance = adapts_steps && !op->has_tolerance ? usual_step_tolerance : op->tolerance,
-      .time_step = job->request.time_step};
+  round->trial = (dgi_trial){.role = DGI_OWN_TRIAL,
+                             .tolerance = adapts_steps && !op->has_tolerance ? usual_step_tolerance
+                                                                             : op->tolerance,
+                             .time_step = job->request.time_step};
   TRY(dgi_trial_solve(job, op->space, NULL, &round->trial));
   return dgi_estimate_errors(job, &round->trial, &round->estimate);
 }
@@ -114,7 +115,8 @@ static void end_job(dgi_job *job);
 
 static dgrod_status solve(dgrod_operator *op, const dgi_request *request) {
   accuracy_state *state = state_of(op);
-  __attribute__((cleanup(end_job))) dgi_job job = {.op = op, .request = *request, .goal = state->goal};
+  __attribute__((cleanup(end_job)))
+  dgi_job job = {.op = op, .request = *request, .goal = state->goal};
   ROUND(best);
   char stop[DGI_MESSAGE_SIZE] = "";
   double *estimates = NULL;
@@ -200,15 +202,17 @@ dgrod_status dgrod_operator_set_probes(dgrod_operator *op, int32_t count, const 
 
 static dgrod_status require_estimates(const dgrod_operator *op) {
   if (op->adapter && op->adapter->has_estimates) return DGROD_OK;
-  return FAIL(DGROD_ERROR_ARGUMENT,
-              "there are no estimates: call dgrod_operator_set_accuracy, and then solve to the end");
+  return FAIL(
+      DGROD_ERROR_ARGUMENT,
+      "there are no estimates: call dgrod_operator_set_accuracy, and then solve to the end");
 }
 
 static dgrod_status find_flux(const dgrod_operator *op, const char *name, int64_t *index) {
   const dgi_tag_table *table = &op->mesh->tags[DGROD_TAG_FACES];
   const dgi_tag *tag = NULL;
   *index = name ? DGI_UNTAGGED_FLUX : DGI_TOTAL_FLUX;
-  if (!name || (strcmp(name, DGROD_UNTAGGED) == 0 && !dgi_tag_by_name(table, name))) return DGROD_OK;
+  if (!name || (strcmp(name, DGROD_UNTAGGED) == 0 && !dgi_tag_by_name(table, name)))
+    return DGROD_OK;
   TRY(dgi_mesh_find_tag(op->mesh, DGROD_TAG_FACES, name, &tag));
   *index = DGI_FIRST_TAG_FLUX + (tag - table->tags);
   return DGROD_OK;
@@ -223,7 +227,8 @@ dgrod_status dgrod_operator_get_estimate(const dgrod_operator *op, dgrod_quantit
   if ((unsigned)quantity >= DGI_QUANTITY_COUNT)
     return FAIL(DGROD_ERROR_ARGUMENT, "%d is not a dgrod_quantity", (int)quantity);
   const accuracy_state *state = state_of(op);
-  const int64_t first = state->list.start[quantity], count = state->list.start[quantity + 1] - first;
+  const int64_t first = state->list.start[quantity],
+                count = state->list.start[quantity + 1] - first;
   if (quantity == DGROD_QUANTITY_FLUX ? index != 0 : tag != NULL)
     return FAIL(DGROD_ERROR_ARGUMENT, "a flux takes a tag and no index, and the others no tag");
   if (index < 0 || index >= count)

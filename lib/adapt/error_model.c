@@ -45,8 +45,8 @@ dgrod_status dgi_add_earlier_state(dgi_pool *pool, dgrod_operator *op, const dgr
 }
 
 /* The dual solution of the integral has the source 1, and every singularity that the domain and the
- * materials allow. A tilt of that source brings in those that symmetry would hide. The operator itself
- * stands in for its adjoint, which differs only in the direction of the flow. */
+ * materials allow. A tilt of that source brings in those that symmetry would hide. The operator
+ * itself stands in for its adjoint, which differs only in the direction of the flow. */
 static dgrod_status solve_dual(dgi_pool *pool, const dgi_model_input *input, dgi_form *form,
                                double **dual) {
   SCRATCH(scratch);
@@ -119,12 +119,14 @@ static dgrod_status add_junction_shares(const dgi_model_input *input, const dgi_
   return DGROD_OK;
 }
 
-static void record_sizes(const dgi_form *form, const dgi_indicators *found, dgi_error_model *model) {
+static void record_sizes(const dgi_form *form, const dgi_indicators *found,
+                         dgi_error_model *model) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   model->compliance = 1 / (form->min_diffusion * pow(dgi_box_diagonal(mesh->box), mesh->dim - 2));
   const double usual_flux = model->peak / model->compliance;
   model->least_flux = small_flux * usual_flux;
-  model->gross_flux = found->gross_flux > negligible_flux * usual_flux ? found->gross_flux : model->least_flux;
+  model->gross_flux =
+      found->gross_flux > negligible_flux * usual_flux ? found->gross_flux : model->least_flux;
   model->layer_integral = found->layer_integral;
   model->layer_norm = sqrt(found->layer_square);
   for (int on_faces = 0; on_faces < 2; on_faces++) {
@@ -140,9 +142,10 @@ static dgrod_status model_solution(const dgi_model_input *input, dgi_form *form,
   const dgrod_field *u = input->fields[0];
   const double square = model->norm * model->norm;
   double *dual = NULL;
-  /* In 3D the solution stands in for its dual. No mesh there is graded so deeply that the two weight its
-   * cells very differently, and a loose solve leaves noise on slivers. */
-  if (input->needs_shares && input->op->mesh->dim == 2) TRY(solve_dual(&scratch, input, form, &dual));
+  /* In 3D the solution stands in for its dual. No mesh there is graded so deeply that the two
+   * weight its cells very differently, and a loose solve leaves noise on slivers. */
+  if (input->needs_shares && input->op->mesh->dim == 2)
+    TRY(solve_dual(&scratch, input, form, &dual));
   dgi_indicators found[2] = {{.values = u->values}, {.values = dual, .is_homogeneous = true}};
   TRY(dgi_find_indicators(&scratch, form, u, dual ? 2 : 1, found));
   record_sizes(form, found, model);
@@ -152,7 +155,8 @@ static dgrod_status model_solution(const dgi_model_input *input, dgi_form *form,
     model->energy[cell] = found->energy[cell];
     model->shares[cell][DGI_POLLUTION] =
         pollution_factor * (dual ? ratio(sqrt(found[0].energy[cell]) * sqrt(found[1].energy[cell]),
-                model->norm * sqrt(model->volume)) : ratio(found->energy[cell], found->own_energy));
+                                         model->norm * sqrt(model->volume))
+                                 : ratio(found->energy[cell], found->own_energy));
   }
   if (!input->needs_shares) return DGROD_OK;
   TRY(add_local_shares(input, found, model));

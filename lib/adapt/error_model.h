@@ -1,7 +1,7 @@
 /* Where the errors of the results come from. The model weights the indicators of a solution, as the
- * dual-weighted residual method does, but with one dual solution for all results. It is right only up
- * to a factor. So it serves to choose cells, and to compare two solutions; the estimates themselves
- * come from estimate.h. */
+ * dual-weighted residual method does, but with one dual solution for all results. It is right only
+ * up to a factor. So it serves to choose cells, and to compare two solutions; the estimates
+ * themselves come from estimate.h. */
 #ifndef DGI_ADAPT_ERROR_MODEL_H
 #define DGI_ADAPT_ERROR_MODEL_H
 
@@ -24,13 +24,13 @@ typedef struct {
   double totals[DGI_PATH_COUNT]; /* For DGI_LOCAL, the root of the sum. */
   double volume;                 /* Of the straight cells. */
   double norm, peak;             /* ||u|| and max |u|; of modes, the largest. */
-  double compliance; /* 1 / (kappa L^(dim - 2)), for the least kappa. */
-  double contrast; /* The largest kappa over the least. */
+  double compliance;             /* 1 / (kappa L^(dim - 2)), for the least kappa. */
+  double contrast;               /* The largest kappa over the least. */
   double gross_flux;             /* As in dgi_indicators, or `least_flux` if that is rounding. */
   double least_flux; /* A small part of the flux that a solution of this size usually has. */
   double layer_integral, layer_norm; /* As in dgi_indicators. */
-  double load_error; /* What the integrals of rough data may be wrong by, */
-  double felt_load_error; /* and the part of that which changes u. */
+  double load_error;                 /* What the integrals of rough data may be wrong by, */
+  double felt_load_error;            /* and the part of that which changes u. */
 } dgi_error_model;
 
 /* The indicators of the earlier states of a run in time, each relative to the norm of its state. */

@@ -1,5 +1,5 @@
-/* Solves the lower and the reference trial, compares them with a trial, and adds up the parts of each
- * estimate. */
+/* Solves the lower and the reference trial, compares them with a trial, and adds up the parts of
+ * each estimate. */
 #include "adapt/estimate.h"
 
 #include "adapt/plan.h"
@@ -13,12 +13,12 @@
 
 #include <string.h>
 
-/* A result of a Galerkin method sees little of the local error, but ROD's curved faces let some of it
- * through. The factors are empirical. */
+/* A result of a Galerkin method sees little of the local error, but ROD's curved faces let some of
+ * it through. The factors are empirical. */
 const double dgi_path_factors[DGI_QUANTITY_COUNT][DGI_PATH_COUNT] = {
-    [DGROD_QUANTITY_L2] = {1, 1, 0, 0},        [DGROD_QUANTITY_MEASURE] = {1, 0, 0, 0},
+    [DGROD_QUANTITY_L2] = {1, 1, 0, 0},          [DGROD_QUANTITY_MEASURE] = {1, 0, 0, 0},
     [DGROD_QUANTITY_INTEGRAL] = {0.03, 1, 0, 0}, [DGROD_QUANTITY_FLUX] = {0.1, 1, 1, 0},
-    [DGROD_QUANTITY_PROBE] = {0.1, 1, 0, 1},   [DGROD_QUANTITY_EIGENVALUE] = {0.003, 1, 0, 0}};
+    [DGROD_QUANTITY_PROBE] = {0.1, 1, 0, 1},     [DGROD_QUANTITY_EIGENVALUE] = {0.003, 1, 0, 0}};
 
 double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity) {
   return dgi_inner(DGI_PATH_COUNT, dgi_path_factors[quantity], model->totals);
@@ -26,8 +26,9 @@ double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity)
 
 /* What another trial says of the results. */
 typedef struct {
-  double *differences; /* [all results], or NULL if that trial could not be solved. */
-  double smooth_part;  /* The fraction of the squared L2 difference that its means over the cells have. */
+  double *differences;   /* [all results], or NULL if that trial could not be solved. */
+  double smooth_part;    /* The fraction of the squared L2 difference that its means over the cells
+                            have. */
   dgi_error_model model; /* Without its arrays. */
   double energy;         /* The sum of its squared indicators. */
 } comparison;
@@ -52,8 +53,8 @@ static bool may_mix(const dgi_trial *trial, int m, const dgi_trial *other, int j
          cluster_width * errors + zero_eigenvalue * trial->eigenvalue_size;
 }
 
-/* A mode has no sign, and that of a multiple eigenvalue no direction. So `mode` is compared with the
- * nearest combination of the other modes[other->count], whose weights this finds. */
+/* A mode has no sign, and that of a multiple eigenvalue no direction. So `mode` is compared with
+ * the nearest combination of the other modes[other->count], whose weights this finds. */
 static dgrod_status align(const dgi_trial *trial, int m, const dgrod_field *mode,
                           const dgi_trial *other, dgrod_field *const *modes, double *weights) {
   enum { MOST = 16 };
@@ -94,8 +95,10 @@ static dgrod_status compare_fields(const dgi_job *job, const dgi_trial *trial,
     memcpy(at_probes, trial->probes + m * probes, probes * sizeof *at_probes);
     for (int j = 0; j < other->count; j++) {
       if (weights[j] == 0) continue;
-      for (int64_t i = 0; i < work->count; i++) work->values[i] -= weights[j] * theirs[j]->values[i];
-      for (int64_t i = 0; i < probes; i++) at_probes[i] -= weights[j] * other->probes[j * probes + i];
+      for (int64_t i = 0; i < work->count; i++)
+        work->values[i] -= weights[j] * theirs[j]->values[i];
+      for (int64_t i = 0; i < probes; i++)
+        at_probes[i] -= weights[j] * other->probes[j * probes + i];
     }
     *l2 = fmax(*l2, sqrt(fabs(dgi_field_product(work, work))));
     if (has_modes)
@@ -124,7 +127,8 @@ static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial 
   const dgi_trial *fine = is_finer ? other : trial, *coarse = is_finer ? trial : other;
   MPI_Comm comm = fine->op->mesh->comm;
   double *differences = NULL;
-  TRIAL(moved) = {.role = DGI_OWN_TRIAL}; /* The coarse fields in the fine space, and one to work in. */
+  TRIAL(moved) = {.role =
+                      DGI_OWN_TRIAL}; /* The coarse fields in the fine space, and one to work in. */
   moved.fields = dgi_pool_allocate(&moved.pool, coarse->count + 1, sizeof(dgrod_field *));
   TRY(dgi_agree(comm, moved.fields ? DGROD_OK : DGROD_ERROR_MEMORY));
   while (moved.count <= coarse->count) {
@@ -141,31 +145,43 @@ static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial 
   TRY(compare_fields(job, trial, is_finer ? moved.fields : trial->fields, other,
                      is_finer ? other->fields : moved.fields, moved.fields[coarse->count],
                      differences));
-  *found = (comparison){differences, smooth_part_of(moved.fields[coarse->count]), other->model, total_energy(other)};
+  *found = (comparison){differences, smooth_part_of(moved.fields[coarse->count]), other->model,
+                        total_energy(other)};
   found->model.shares = NULL, found->model.energy = NULL;
   return DGROD_OK;
 }
 
-/* The tolerance at which the solver's error in a comparison does not matter. A solver that starts within
- * its tolerance may change nothing, and so show no difference; only the steady linear one always does. */
+/* The tolerance at which the solver's error in a comparison does not matter. A solver that starts
+ * within its tolerance may change nothing, and so show no difference; only the steady linear one
+ * always does. */
 static double comparison_tolerance(const dgi_job *job, const dgi_trial *trial) {
   const bool has_modes = job->request.kind == DGI_EIGEN_REQUEST;
   if (job->request.kind == DGI_TIME_REQUEST) return trial->tolerance;
   if (dgi_is_nonlinear(trial->op)) return fmin(trial->tolerance, nonlinear_comparison_tolerance);
   if (trial->role == DGI_CANDIDATE && !has_modes) return trial->tolerance;
-  const double modelled = dgi_modelled_error(&trial->model, has_modes ? DGROD_QUANTITY_EIGENVALUE : DGROD_QUANTITY_INTEGRAL);
-  const double tolerance = fmin((has_modes ? eigen_comparison_fraction : comparison_tolerance_fraction[trial->op->mesh->dim - 2]) * modelled, loosest_comparison_tolerance);
-  return fmax(trial->role == DGI_CANDIDATE ? fmin(tolerance, trial->tolerance) : tolerance, least_comparison_tolerance);
+  const double modelled = dgi_modelled_error(&trial->model, has_modes ? DGROD_QUANTITY_EIGENVALUE
+                                                                      : DGROD_QUANTITY_INTEGRAL);
+  const double tolerance =
+      fmin((has_modes ? eigen_comparison_fraction
+                      : comparison_tolerance_fraction[trial->op->mesh->dim - 2]) *
+               modelled,
+           loosest_comparison_tolerance);
+  return fmax(trial->role == DGI_CANDIDATE ? fmin(tolerance, trial->tolerance) : tolerance,
+              least_comparison_tolerance);
 }
 
 static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
                                        dgi_estimate *estimate, comparison *found) {
   const dgrod_constraints *own = trial->op->space;
   SPACE(space);
-  TRIAL(lower) = {.role = DGI_LOWER, .tolerance = comparison_tolerance(job, trial), .time_step = trial->time_step, .step_limit = trial->step_limit};
+  TRIAL(lower) = {.role = DGI_LOWER,
+                  .tolerance = comparison_tolerance(job, trial),
+                  .time_step = trial->time_step,
+                  .step_limit = trial->step_limit};
   if (own->element->degree == 1) return DGROD_OK;
   if (job->request.kind == DGI_STEADY_REQUEST)
-    lower.tolerance = fmin(lower_tolerance_factor[own->element->dim - 2] * lower.tolerance, loosest_comparison_tolerance);
+    lower.tolerance = fmin(lower_tolerance_factor[own->element->dim - 2] * lower.tolerance,
+                           loosest_comparison_tolerance);
   {
     HOLD_LOG(&lower.log);
     TRY(dgi_space_of_degree(own, own->element->degree - 1, &space));
@@ -184,13 +200,15 @@ static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *tr
   const dgrod_constraints *own = trial->op->space;
   const int dim = own->element->dim;
   const int degree = (int)fmin(own->element->degree + 1, dgi_highest_degree(dim));
-  dgi_planning planning = {trial->op->mesh, own->element->degree, &trial->model, .regularity = regularity, .optimism = 1};
+  dgi_planning planning = {trial->op->mesh, own->element->degree, &trial->model,
+                           .regularity = regularity, .optimism = 1};
   dgi_plan plan;
   /* Every path has to fall, since it is not known yet which of them matter. */
   for (int path = 0; path < DGI_PATH_COUNT; path++)
     if (trial->model.totals[path] > rounding_model_error)
       planning.weights[path] = 1 / trial->model.totals[path];
-  if (trial->model.contrast > mild_contrast) planning.weights[DGI_POLLUTION] *= contrast_pollution_weight;
+  if (trial->model.contrast > mild_contrast)
+    planning.weights[DGI_POLLUTION] *= contrast_pollution_weight;
   if (job->request.kind == DGI_EIGEN_REQUEST && job->goal.probe_count == 0)
     planning.weights[DGI_LOCAL] = 0;
   TRY(dgi_make_plan(&scratch, &planning, degree, reference_reduction[dim - 2],
@@ -206,21 +224,26 @@ static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const d
                                            dgi_estimate *estimate, comparison *found) {
   SPACE(space);
   dgi_trial *reference = &estimate->reference;
-  *reference = (dgi_trial){
-      .role = DGI_REFERENCE, .tolerance = fmax(reference_tolerance_fraction * comparison_tolerance(job, trial), least_tolerance),
-      .time_step = reference_step_fraction * trial->time_step, .step_limit = reference_step_fraction * trial->longest_step};
+  *reference =
+      (dgi_trial){.role = DGI_REFERENCE,
+                  .tolerance = fmax(reference_tolerance_fraction * comparison_tolerance(job, trial),
+                                    least_tolerance),
+                  .time_step = reference_step_fraction * trial->time_step,
+                  .step_limit = reference_step_fraction * trial->longest_step};
   {
     HOLD_LOG(&reference->log);
     TRY(make_reference_space(job, trial, estimate->regularity, &space));
   }
   TRY(dgi_trial_solve(job, space, trial, reference));
-  estimate->allows_higher_degree = space->element->dim == 2 || space->reduced_fraction <= harmless_reduction;
-  estimate->is_doubtful = dgi_modelled_error(&reference->model, DGROD_QUANTITY_L2) > dgi_modelled_error(&trial->model, DGROD_QUANTITY_L2);
+  estimate->allows_higher_degree =
+      space->element->dim == 2 || space->reduced_fraction <= harmless_reduction;
+  estimate->is_doubtful = dgi_modelled_error(&reference->model, DGROD_QUANTITY_L2) >
+                          dgi_modelled_error(&trial->model, DGROD_QUANTITY_L2);
   return compare(pool, job, trial, reference, found);
 }
 
-/* The largest flux. Fluxes count as zero if they are lost in what enters and leaves each tag, or in their
- * errors[all results], which may be NULL. */
+/* The largest flux. Fluxes count as zero if they are lost in what enters and leaves each tag, or in
+ * their errors[all results], which may be NULL. */
 static double size_of_fluxes(const dgi_job *job, const dgi_trial *trial, const double *errors) {
   const int64_t first = job->list.start[DGROD_QUANTITY_FLUX];
   const dgi_error_model *model = &trial->model;
@@ -235,7 +258,8 @@ static double size_of_fluxes(const dgi_job *job, const dgi_trial *trial, const d
 }
 
 /* The size against which a result of this quantity is judged if it is near zero. */
-static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity, const double *errors) {
+static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
+                           const double *errors) {
   const dgi_error_model *model = &trial->model;
   switch (quantity) {
   case DGROD_QUANTITY_INTEGRAL:
@@ -251,8 +275,8 @@ static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_qua
   }
 }
 
-/* What an error is relative to. A real part has hundreds of faces, whose fluxes converge slowly at their
- * rims, and so the small ones are judged less strictly than other small numbers. */
+/* What an error is relative to. A real part has hundreds of faces, whose fluxes converge slowly at
+ * their rims, and so the small ones are judged less strictly than other small numbers. */
 static double scale_of(const dgi_trial *trial, dgrod_quantity quantity, double value, double size) {
   if (quantity == DGROD_QUANTITY_EIGENVALUE) return dgi_eigenvalue_scale(trial, value);
   if (value >= near_zero * size) return value;
@@ -265,32 +289,38 @@ typedef struct {
   double own; /* That of the reference's difference, in the reference's own estimate. */
 } factors;
 
-/* In 3D slivers make the model noisy, so theory bounds its ratio: in one material, no singularity is much
- * stronger than a crack's. */
-static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, double better, double own) {
+/* In 3D slivers make the model noisy, so theory bounds its ratio: in one material, no singularity
+ * is much stronger than a crack's. */
+static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, double better,
+                           double own) {
   const double degree = trial->op->element->degree;
-  const double at_crack = pow(degree / (degree + 1), quantity == DGROD_QUANTITY_FLUX || quantity == DGROD_QUANTITY_PROBE ? 1 : 2);
+  const double at_crack =
+      pow(degree / (degree + 1),
+          quantity == DGROD_QUANTITY_FLUX || quantity == DGROD_QUANTITY_PROBE ? 1 : 2);
   const double ratio = fmin(better / (own + rounding_model_error), largest_remainder);
   if (trial->model.contrast > mild_contrast) return 1 - pow(1 - ratio, contrast_caution);
   return trial->op->mesh->dim == 3 ? fmin(ratio, at_crack) : ratio;
 }
 
 static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
-                         const comparison *lower, const comparison *reference) {
+                            const comparison *lower, const comparison *reference) {
   const int dim = trial->op->mesh->dim;
   const int64_t l2 = job->list.start[DGROD_QUANTITY_L2];
   factors found = {0};
   if (reference->differences) {
     const dgi_error_model *own = &trial->model, *better = &reference->model;
-    double r = remainder_of(trial, quantity, dgi_modelled_error(better, quantity), dgi_modelled_error(own, quantity));
+    double r = remainder_of(trial, quantity, dgi_modelled_error(better, quantity),
+                            dgi_modelled_error(own, quantity));
     found = (factors){.reference = 1 / (1 - r), .own = r / (1 - r)};
     if (quantity == DGROD_QUANTITY_L2) {
       /* Pollution is smooth, and has the same shape in both. Local errors are nearly orthogonal. */
       const double smooth = reference->smooth_part;
-      const double p = remainder_of(trial, quantity, better->totals[DGI_POLLUTION], own->totals[DGI_POLLUTION]);
+      const double p =
+          remainder_of(trial, quantity, better->totals[DGI_POLLUTION], own->totals[DGI_POLLUTION]);
       r = remainder_of(trial, quantity, better->totals[DGI_LOCAL], own->totals[DGI_LOCAL]);
       const double squares[2] = {smooth / pow(1 - p, 2), (1 - smooth) / (1 - r * r)};
-      found = (factors){.reference = sqrt(squares[0] + squares[1]), .own = sqrt(p * p * squares[0] + r * r * squares[1])};
+      found = (factors){.reference = sqrt(squares[0] + squares[1]),
+                        .own = sqrt(p * p * squares[0] + r * r * squares[1])};
     }
     found.reference *= safety_factor;
     found.own = fmax(safety_factor * found.own, least_own_factor);
@@ -306,8 +336,7 @@ static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_qu
 }
 
 /* What neither comparison shows, because all three trials lack it. */
-static double unseen_error(const dgi_error_model *best,
-                           dgrod_quantity quantity, double size) {
+static double unseen_error(const dgi_error_model *best, dgrod_quantity quantity, double size) {
   if (quantity == DGROD_QUANTITY_MEASURE || quantity == DGROD_QUANTITY_EIGENVALUE) return 0;
   const double layer = quantity == DGROD_QUANTITY_L2         ? best->layer_norm
                        : quantity == DGROD_QUANTITY_INTEGRAL ? best->layer_integral
@@ -316,7 +345,8 @@ static double unseen_error(const dgi_error_model *best,
   if (quantity == DGROD_QUANTITY_FLUX) return best->load_error;
   /* Without absorption or flow, a wrong load shifts u by about itself over kappa L^(dim - 2). */
   const double rms = best->norm / sqrt(best->volume);
-  const double shift = best->felt_load_error * fmin(best->compliance, best->peak / best->gross_flux);
+  const double shift =
+      best->felt_load_error * fmin(best->compliance, best->peak / best->gross_flux);
   return layer + shift * (quantity == DGROD_QUANTITY_PROBE || rms == 0 ? 1 : size / rms);
 }
 
@@ -328,17 +358,26 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
   const double geometry =
       quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
   const factors factor = find_factors(job, trial, quantity, lower, reference);
-  /* Degree 1 has no lower trial, and the difference in L2 then tells what size the others should have. */
-  const bool is_linear_in_u = quantity != DGROD_QUANTITY_MEASURE && quantity != DGROD_QUANTITY_EIGENVALUE;
+  /* Degree 1 has no lower trial, and the difference in L2 then tells what size the others should
+   * have. */
+  const bool is_linear_in_u =
+      quantity != DGROD_QUANTITY_MEASURE && quantity != DGROD_QUANTITY_EIGENVALUE;
   const double by_chance = is_linear_in_u && reference->differences && trial->model.norm > 0
-      ? least_usual_difference * size * reference->differences[job->list.start[DGROD_QUANTITY_L2]] / trial->model.norm : 0;
+                               ? least_usual_difference * size *
+                                     reference->differences[job->list.start[DGROD_QUANTITY_L2]] /
+                                     trial->model.norm
+                               : 0;
   for (int64_t i = first; i < end; i++) {
-    const double unseen = unseen_error(reference->differences ? &reference->model : &trial->model,
-                                quantity, size);
-    const double below = lower->differences ? factor.lower * fabs(lower->differences[i]) : by_chance;
+    const double unseen =
+        unseen_error(reference->differences ? &reference->model : &trial->model, quantity, size);
+    const double below =
+        lower->differences ? factor.lower * fabs(lower->differences[i]) : by_chance;
     const double above = reference->differences ? fabs(reference->differences[i]) : 0;
-    estimate->errors[i] = lower->differences || reference->differences ? unseen + below + factor.reference * above : INFINITY;
-    estimate->reference_errors[i] = reference->differences ? unseen + largest_gain * below + factor.own * above : INFINITY;
+    estimate->errors[i] = lower->differences || reference->differences
+                              ? unseen + below + factor.reference * above
+                              : INFINITY;
+    estimate->reference_errors[i] =
+        reference->differences ? unseen + largest_gain * below + factor.own * above : INFINITY;
   }
   size = size_of_kind(job, trial, quantity, estimate->errors);
   for (int64_t i = first; i < end; i++) {
@@ -358,7 +397,8 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
   MPI_Comm comm = trial->op->mesh->comm;
   comparison lower = {NULL}, reference = {NULL};
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->errors, dgi_result_count(&job->list));
-  ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->reference_errors, dgi_result_count(&job->list));
+  ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->reference_errors,
+                      dgi_result_count(&job->list));
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->floors, dgi_result_count(&job->list));
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->scales, dgi_result_count(&job->list));
   if (!job->geometry.source)

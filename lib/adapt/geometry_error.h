@@ -12,8 +12,8 @@ typedef struct {
 } dgi_geometry_error;
 
 /* A shape that is off by the distance d changes u there by about d du/dn. This takes d from the
- * model's gaps, from a fit's own estimate, or from the kinks between the faces of a high-order mesh.
- * `rms` is the root mean square of u. Collective. */
+ * model's gaps, from a fit's own estimate, or from the kinks between the faces of a high-order
+ * mesh. `rms` is the root mean square of u. Collective. */
 dgrod_status dgi_find_geometry_error(const dgrod_field *u, double rms, dgi_geometry_error *error);
 
 #endif

@@ -47,8 +47,8 @@ static dgrod_status make_projector(indication *job) {
 }
 
 /* Sets the current cell's nodal q for function f. kappa is [components][points], where the points
- * are those of the element's rule, or one for a constant. On entry the arrays of q have the gradient
- * along the reference axes. `work` is [dim][points of the rule]. */
+ * are those of the element's rule, or one for a constant. On entry the arrays of q have the
+ * gradient along the reference axes. `work` is [dim][points of the rule]. */
 static void find_flux(const indication *job, int f, int components, int points, const double *kappa,
                       double *work) {
   const int n = job->op->element->node_count, dim = job->op->mesh->dim;
@@ -86,7 +86,8 @@ static dgrod_status find_fluxes_of_cell(indication *job, int32_t cell, double *w
   dgi_quadrature *quadrature = NULL;
   double *kappa = NULL;
   dgi_cell_values_reinit(job->cell_values, cell);
-  if (setting->callback.function) TRY(dgi_get_quadrature(job->cell_values, DGI_STRAIGHT, &quadrature));
+  if (setting->callback.function)
+    TRY(dgi_get_quadrature(job->cell_values, DGI_STRAIGHT, &quadrature));
   if (quadrature && !job->projector) TRY(make_projector(job));
   TRY(dgi_evaluate(job->cell_values, setting, quadrature, DGI_AT_POINTS, 0, &kappa));
   const int points = quadrature ? quadrature->rule.count : 1, diagonal = components > 1 ? dim : 1;
@@ -96,7 +97,8 @@ static dgrod_status find_fluxes_of_cell(indication *job, int32_t cell, double *w
           fabs(kappa[dgi_tensor_index(dim, k, k) * points + q]) / (diagonal * points);
   for (int f = 0; f < job->count; f++) {
     find_flux(job, f, components, points, kappa, work);
-    if (job->diffusion[cell] > 0) job->indicators[f].own_energy += flux_square(job, f) / job->diffusion[cell];
+    if (job->diffusion[cell] > 0)
+      job->indicators[f].own_energy += flux_square(job, f) / job->diffusion[cell];
   }
   return DGROD_OK;
 }
@@ -186,7 +188,8 @@ static dgrod_status compare_on_true_face(const indication *job, int face, mismat
   TRY(dgi_true_face_rule(&cell_values->cell_pool, job->op->space->geometry, cell, face,
                          curved_rule_degree(job->op->element->degree), &rule));
   TRY(find_traces(job, cell, &rule, &own));
-  if (role == DGI_INNER) TRY(find_traces(job, job->op->mesh->cells[cell].neighbour[face], &rule, &other));
+  if (role == DGI_INNER)
+    TRY(find_traces(job, job->op->mesh->cells[cell].neighbour[face], &rule, &other));
   if (role != DGI_INNER && !job->indicators[0].is_homogeneous)
     TRY(dgi_evaluate_condition(cell_values, face, &rule, &g));
   if (role == DGI_FLUX) TRY(dgi_evaluate_alpha(cell_values, face, &rule, &alpha));
@@ -207,8 +210,8 @@ static dgrod_status compare_on_true_face(const indication *job, int face, mismat
   return DGROD_OK;
 }
 
-/* For a curved face at which the polynomial means nothing. Its condition then holds only to the order of
- * the gap, or with a linear extrapolation to that of its square. Sets found[functions]. */
+/* For a curved face at which the polynomial means nothing. Its condition then holds only to the
+ * order of the gap, or with a linear extrapolation to that of its square. Sets found[functions]. */
 static void model_wide_gap(const indication *job, int face, mismatch *found) {
   const dgrod_constraints *space = job->op->space;
   const dgrod_element *element = space->element;
@@ -222,20 +225,23 @@ static void model_wide_gap(const indication *job, int face, mismatch *found) {
     double flux[DGI_MAX_FACE_NODES] = {0};
     for (int i = 0; i < element->face_node_count; i++)
       for (int k = 0; k < element->dim; k++)
-        flux[i] += job->nodal[f][1 + k][(int64_t)cell * element->node_count + nodes[i]] * normal.x[k];
+        flux[i] +=
+            job->nodal[f][1 + k][(int64_t)cell * element->node_count + nodes[i]] * normal.x[k];
     const double *u = job->nodal[f][0] + (int64_t)cell * element->node_count;
     double spread = 0;
     for (int i = 0; i < element->node_count; i++) spread = fmax(spread, fabs(u[i] - u[nodes[0]]));
     /* Across a flat cell the gradient is far steeper than in its gap. */
-    found[f].jump = fmin(pow(shift / job->diffusion[cell], 2) * face_square(element, flux) / jacobian,
-                         pow(shift / gap * spread, 2) * jacobian / dgi_factorial(element->dim - 1));
+    found[f].jump =
+        fmin(pow(shift / job->diffusion[cell], 2) * face_square(element, flux) / jacobian,
+             pow(shift / gap * spread, 2) * jacobian / dgi_factorial(element->dim - 1));
   }
 }
 
 static bool has_wide_gap(const indication *job, int32_t cell, int face) {
   const int32_t neighbour = job->op->mesh->cells[cell].neighbour[face];
   return dgi_cell_extrapolates_badly(job->op->space, cell) ||
-         (neighbour >= 0 && neighbour < job->op->mesh->cell_count && dgi_cell_extrapolates_badly(job->op->space, neighbour));
+         (neighbour >= 0 && neighbour < job->op->mesh->cell_count &&
+          dgi_cell_extrapolates_badly(job->op->space, neighbour));
 }
 
 static void add_face(const indication *job, int face, mismatch found, dgi_indicators *to) {
@@ -246,14 +252,16 @@ static void add_face(const indication *job, int face, mismatch found, dgi_indica
   const bool is_dirichlet = role != DGI_INNER && role != DGI_FLUX;
   /* A mismatch spreads through a flat cell into the next. */
   const double least_height = least_relative_height * dgi_cell_diameter(job->op->mesh, cell);
-  const double depth = fmax(map->jacobian / dgi_norm(dgi_face_normal(map, face)), least_height) / (degree * degree);
+  const double depth =
+      fmax(map->jacobian / dgi_norm(dgi_face_normal(map, face)), least_height) / (degree * degree);
   double speed = job->form->max_speed, thickness = l2_depth * depth;
   double least_jacobian = map->jacobian;
   /* What a jump of the flux has to work against, as a diffusion. */
   double stiffness = kappa + (found.alpha + speed) * depth;
   if (role == DGI_INNER) {
     const double other = job->diffusion[job->op->mesh->cells[cell].neighbour[face]];
-    const dgi_affine next = dgi_cell_affine(job->op->mesh, job->op->mesh->cells[cell].neighbour[face]);
+    const dgi_affine next =
+        dgi_cell_affine(job->op->mesh, job->op->mesh->cells[cell].neighbour[face]);
     stiffness = fmax(stiffness, other);
     least_jacobian = fmin(least_jacobian, next.jacobian);
     /* Across a high contrast, the jump is the error of the poorer conductor. */
@@ -267,7 +275,8 @@ static void add_face(const indication *job, int face, mismatch found, dgi_indica
   }
   if (is_dirichlet) speed = 0;
   /* The jumps of the flux on the two sides of a flat cell nearly cancel. */
-  const double reach = fmin(depth, flat_cell_reach * least_jacobian / dgi_norm(dgi_face_normal(map, face)) / (degree * degree));
+  const double reach = fmin(depth, flat_cell_reach * least_jacobian /
+                                       dgi_norm(dgi_face_normal(map, face)) / (degree * degree));
   const double square =
       found.jump + (stiffness > 0 ? degree * pow(reach / stiffness, 2) * found.flux_jump : 0);
   to->energy[cell] += (kappa / depth + speed) * square;

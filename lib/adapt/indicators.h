@@ -4,8 +4,8 @@
  *   S = int [u]^2 + h^2 / (N^3 kappa^2) int [q . n]^2,
  *
  * over its true shape. On the boundary the jumps are those from the data: u - g, or
- * q . n + alpha u - g. The cell's share of the squared error is then about (kappa N^2 / h + |b|) S in
- * the energy norm, and h / N^2 S in L2.
+ * q . n + alpha u - g. The cell's share of the squared error is then about (kappa N^2 / h + |b|) S
+ * in the energy norm, and h / N^2 S in L2.
  *
  * There is no term for the residual inside the cell. Its moments up to degree N are balanced by
  * those jumps, since each cell has its own test functions. */

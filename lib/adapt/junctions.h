@@ -1,6 +1,6 @@
-/* A *junction* is where Dirichlet faces with different tags meet: a vertex in 2D, and an edge in 3D.
- * How the flux divides between the tags depends on the solution just there. If the data jump, it is
- * infinite on both sides.
+/* A *junction* is where Dirichlet faces with different tags meet: a vertex in 2D, and an edge in
+ * 3D. How the flux divides between the tags depends on the solution just there. If the data jump,
+ * it is infinite on both sides.
  *
  * Every rank holds all boundary faces, and so finds the same. Nothing here is collective. */
 #ifndef DGI_ADAPT_JUNCTIONS_H

@@ -11,11 +11,11 @@
 
 typedef struct {
   dgi_job *job;
-  double max_bytes; /* Of all ranks together. */
+  double max_bytes;             /* Of all ranks together. */
   double tolerance, step_limit; /* Of the next trial. */
   double optimism;
-  dgi_plan plan;    /* The forecasts for the latest round, without its wishes. */
-  int stalls;       /* The rounds in a row that have gained nothing. */
+  dgi_plan plan;           /* The forecasts for the latest round, without its wishes. */
+  int stalls;              /* The rounds in a row that have gained nothing. */
   double gaining_unknowns; /* Those of the round before them. */
   char *cause;
 } loop;
@@ -31,7 +31,8 @@ void dgi_round_destroy(dgi_round *round) {
 static double cells_for_memory(const loop *l, int degree) {
   const dgi_request *request = &l->job->request;
   const int dim = l->job->op->mesh->dim;
-  const double bytes = bytes_per_unknown[dim - 2] + bytes_per_cell[dim - 2] / dgi_node_count(dim, degree + 1) +
+  const double bytes = bytes_per_unknown[dim - 2] +
+                       bytes_per_cell[dim - 2] / dgi_node_count(dim, degree + 1) +
                        (request->kind == DGI_EIGEN_REQUEST  ? bytes_per_mode * request->count
                         : request->kind == DGI_TIME_REQUEST ? bytes_in_time
                                                             : 0);
@@ -59,18 +60,19 @@ static double cost_of(int dim, int degree, double cells) {
 }
 
 static dgi_planning planning_of(const loop *l, const dgi_round *round) {
-  dgi_planning planning = {round->trial.op->mesh, round->trial.op->element->degree,
-                           &round->trial.model, round->estimate.regularity,
+  dgi_planning planning = {round->trial.op->mesh,   round->trial.op->element->degree,
+                           &round->trial.model,     round->estimate.regularity,
                            .optimism = l->optimism, .spare_halvings = spare_halvings};
   for (int path = 0; path < DGI_PATH_COUNT; path++)
     planning.weights[path] = round->verdict.weights[path];
   return planning;
 }
 
-/* Tries each degree up to the highest, with at most `max_cost`, and `fraction` of the limits. Of the plans that reach
- * the reduction the cheapest wins, and otherwise the one that comes nearest. */
-static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_planning *planning, int highest,
- double reduction, double max_cost, double fraction,
+/* Tries each degree up to the highest, with at most `max_cost`, and `fraction` of the limits. Of
+ * the plans that reach the reduction the cheapest wins, and otherwise the one that comes nearest.
+ */
+static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_planning *planning,
+                                int highest, double reduction, double max_cost, double fraction,
                                 dgi_plan *best) {
   const int dim = planning->mesh->dim;
   for (int degree = planning->degree; degree <= highest; degree++) {
@@ -78,7 +80,8 @@ static dgrod_status choose_plan(dgi_pool *pool, const loop *l, const dgi_plannin
     dgi_plan plan;
     if (degree > planning->degree && cells < (double)planning->mesh->global_cell_count) break;
     TRY(dgi_make_plan(pool, planning, degree, reduction, cells, &plan));
-    const bool both_reach = degree > planning->degree && fmax(plan.reduction, best->reduction) <= reduction;
+    const bool both_reach =
+        degree > planning->degree && fmax(plan.reduction, best->reduction) <= reduction;
     if (degree == planning->degree ||
         (both_reach ? cost_of(dim, degree, plan.cells) < cost_of(dim, best->degree, best->cells)
                     : plan.reduction < best->reduction))
@@ -95,9 +98,12 @@ static dgrod_status plan_step(dgi_pool *pool, const loop *l, const dgi_round *ro
   const int rise = round->estimate.allows_higher_degree ? max_degree_step[dim - 2] : 0;
   const int highest = (int)fmin(planning.degree + rise, dgi_highest_degree(dim) - 1);
   /* In 3D a round is so costly that it aims only at a reference which is good enough. */
-  const double relief = dim == 3 && round->reference_excess > 0 ? round->verdict.excess / round->reference_excess : 1;
-  double reduction = fmin(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, least_aimed_reduction);
-  if (round->verdict.worst_error > unresolved_error) reduction = fmax(reduction, unresolved_reduction);
+  const double relief =
+      dim == 3 && round->reference_excess > 0 ? round->verdict.excess / round->reference_excess : 1;
+  double reduction =
+      fmin(aimed_excess[dim - 2] * relief / round->verdict.mesh_excess, least_aimed_reduction);
+  if (round->verdict.worst_error > unresolved_error)
+    reduction = fmax(reduction, unresolved_reduction);
   const double cost = cost_of(dim, planning.degree, (double)planning.mesh->global_cell_count);
   TRY(choose_plan(pool, l, &planning, highest, reduction, INFINITY, fraction, plan));
   const double growth = cost_of(dim, plan->degree, plan->cells) / cost;
@@ -116,14 +122,12 @@ static dgrod_status stop_at_worst_cell(const loop *l, const dgi_round *round) {
                 "the solution is singular at %s, where the cells are as small as the precision of "
                 "their coordinates allows",
                 place.text);
-  if (round->verdict.worst_error < rounding_range)
-    return STOP(l, "rounding errors allow no more");
+  if (round->verdict.worst_error < rounding_range) return STOP(l, "rounding errors allow no more");
   return STOP(l, "refinement no longer reduces the error, which is largest near %s", place.text);
 }
 
 /* Leaves *space NULL, and sets the cause, if there is no next space. */
-static dgrod_status make_next_space(loop *l, const dgi_round *round,
-                                    dgrod_constraints **space) {
+static dgrod_status make_next_space(loop *l, const dgi_round *round, dgrod_constraints **space) {
   const dgrod_constraints *own = round->trial.op->space;
   const int degree = own->element->degree;
   const double cells = (double)own->geometry->mesh->global_cell_count;
@@ -139,7 +143,9 @@ static dgrod_status make_next_space(loop *l, const dgi_round *round,
     if (plan.refines) TRY(dgi_refine_locally(own->geometry, plan.wishes, true, &mesh));
     if (mesh && (double)mesh->global_cell_count == cells) dgrod_mesh_destroy(&mesh);
     if (!mesh && plan.degree == degree)
-      return attempt > 0 || most_cells(l, degree) < least_step_growth * cells ? stop_at_limit(l, degree) : stop_at_worst_cell(l, round);
+      return attempt > 0 || most_cells(l, degree) < least_step_growth * cells
+                 ? stop_at_limit(l, degree)
+                 : stop_at_worst_cell(l, round);
     const double most = most_cells(l, plan.degree);
     double count = mesh ? (double)mesh->global_cell_count : cells;
     if (count <= most) {
@@ -151,7 +157,9 @@ static dgrod_status make_next_space(loop *l, const dgi_round *round,
       dgrod_constraints_destroy(space);
     }
     /* The plan has underrated the new cells. */
-    fraction = (cells + replanning_margin * (plan.cells - cells) * (most - cells) / (count - cells)) / most;
+    fraction =
+        (cells + replanning_margin * (plan.cells - cells) * (most - cells) / (count - cells)) /
+        most;
   }
   return stop_at_limit(l, degree);
 }
@@ -159,7 +167,8 @@ static dgrod_status make_next_space(loop *l, const dgi_round *round,
 static dgrod_status make_first_space(const loop *l, dgrod_constraints **space) {
   dgrod_constraints *given = l->job->op->space;
   const dgrod_mesh *mesh = given->geometry->mesh;
-  int degree = (int)fmin(fmax(given->element->degree, LEAST_DEGREE), dgi_highest_degree(mesh->dim) - 1);
+  int degree =
+      (int)fmin(fmax(given->element->degree, LEAST_DEGREE), dgi_highest_degree(mesh->dim) - 1);
   while (degree > 1 && most_cells(l, degree) < (double)mesh->global_cell_count) degree--;
   const double needed = l->job->request.kind == DGI_EIGEN_REQUEST
                             ? UNKNOWNS_PER_MODE * (double)l->job->request.count
@@ -185,7 +194,8 @@ static void judge(const loop *l, dgi_round *round) {
   const dgrod_operator *op = estimate->reference.op;
   round->verdict = dgi_judge(job, &round->trial, estimate, blames_steps);
   of_reference.errors = estimate->reference_errors;
-  if (round->verdict.excess > 1 && isfinite(*of_reference.errors) && op->method == job->op->method &&
+  if (round->verdict.excess > 1 && isfinite(*of_reference.errors) &&
+      op->method == job->op->method &&
       (double)op->mesh->global_cell_count <= cells_for_unknowns(l, op->element->degree)) {
     const dgi_verdict verdict = dgi_judge(job, &estimate->reference, &of_reference, false);
     round->reference_excess = verdict.excess;
@@ -203,7 +213,8 @@ static void judge(const loop *l, dgi_round *round) {
 /* Leaves next->trial.op NULL if there is no next round. */
 static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next) {
   SPACE(space);
-  next->trial = (dgi_trial){.role = DGI_CANDIDATE, .tolerance = l->tolerance, .step_limit = l->step_limit};
+  next->trial =
+      (dgi_trial){.role = DGI_CANDIDATE, .tolerance = l->tolerance, .step_limit = l->step_limit};
   {
     HOLD_LOG(&next->trial.log);
     TRY(latest ? make_next_space(l, latest, &space) : make_first_space(l, &space));
@@ -224,9 +235,10 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
 
 static double first_tolerance(const dgi_job *job) {
   const dgi_request *request = &job->request;
-  const double fraction = request->kind == DGI_TIME_REQUEST    ? step_tolerance_fraction
-                          : request->kind == DGI_EIGEN_REQUEST ? eigen_tolerance_fraction
-                                                               : steady_tolerance_fraction[job->op->mesh->dim - 2];
+  const double fraction = request->kind == DGI_TIME_REQUEST ? step_tolerance_fraction
+                          : request->kind == DGI_EIGEN_REQUEST
+                              ? eigen_tolerance_fraction
+                              : steady_tolerance_fraction[job->op->mesh->dim - 2];
   const double tolerance = fmin(fraction * job->goal.accuracy, loosest_tolerance);
   return fmax(job->op->has_tolerance ? fmin(tolerance, job->op->tolerance) : tolerance,
               least_tolerance);
@@ -249,7 +261,8 @@ static void learn_optimism(loop *l, double reduction) {
 
 static bool has_stalled(const loop *l, const dgi_round *best, const dgi_round *latest) {
   const double unknowns = (double)dgi_unknowns_of(latest->trial.op->space);
-  const bool is_hopeless = best->verdict.worst_error < rounding_range || unknowns > fmax(large_round, vain_growth * l->gaining_unknowns);
+  const bool is_hopeless = best->verdict.worst_error < rounding_range ||
+                           unknowns > fmax(large_round, vain_growth * l->gaining_unknowns);
   return l->stalls >= (is_hopeless ? FEW_STALLS : MAX_STALLS);
 }
 
@@ -263,7 +276,8 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
   MPI_Comm comm = job->op->mesh->comm;
   const double bytes =
       job->goal.max_bytes > 0 ? job->goal.max_bytes : memory_fraction * dgi_memory_share(comm);
-  loop l = {job, dgi_min(comm, bytes) * dgi_rank_count(comm), first_tolerance(job), .optimism = first_optimism[job->op->mesh->dim - 2], .cause = cause};
+  loop l = {job, dgi_min(comm, bytes) * dgi_rank_count(comm), first_tolerance(job),
+            .optimism = first_optimism[job->op->mesh->dim - 2], .cause = cause};
   ROUND(other);
   const dgi_round *latest = best;
   *cause = 0;
@@ -273,19 +287,20 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     ROUND(next);
     if (!isfinite(best->verdict.excess)) return STOP(&l, "the errors could not be estimated");
     if (has_stalled(&l, best, latest) || count == MAX_ROUNDS) return stop_at_worst_cell(&l, latest);
-    TRY(dgi_report_progress(job->op, "accuracy", 1 - log(best->verdict.excess) / log(first_excess)));
+    TRY(dgi_report_progress(job->op, "accuracy",
+                            1 - log(best->verdict.excess) / log(first_excess)));
     shorten_steps(&l, latest);
     const dgrod_status status = play_round(&l, latest, &next);
     if (dgi_ends_job(status)) return status;
-    if (status != DGROD_OK) return STOP(&l, "a finer mesh failed: %.900s", dgrod_get_error_message());
+    if (status != DGROD_OK)
+      return STOP(&l, "a finer mesh failed: %.900s", dgrod_get_error_message());
     if (!next.trial.op) return DGROD_OK;
     learn_optimism(&l, next.verdict.mesh_excess / latest->verdict.mesh_excess);
     const bool has_gained = next.verdict.excess < least_gain * best->verdict.excess;
     l.stalls = has_gained ? 0 : l.stalls + 1;
     if (has_gained) l.gaining_unknowns = (double)dgi_unknowns_of(next.trial.op->space);
     /* The solver's own error may be what is left. */
-    if (!has_gained)
-      l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
+    if (!has_gained) l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
     dgi_round *kept = next.verdict.excess < best->verdict.excess ? best : &other;
     swap(kept, &next);
     latest = kept;

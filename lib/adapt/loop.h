@@ -16,8 +16,8 @@ void dgi_round_destroy(dgi_round *round);
 #define ROUND(name) __attribute__((cleanup(dgi_round_destroy))) dgi_round name = {.trial = {0}}
 
 /* Sets *best to the first round that reaches the job's accuracy, or else to the one that comes
- * nearest. cause[DGI_MESSAGE_SIZE] then says why refinement stopped; it is "" if refinement has done
- * its part. Collective. */
+ * nearest. cause[DGI_MESSAGE_SIZE] then says why refinement stopped; it is "" if refinement has
+ * done its part. Collective. */
 dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause);
 
 #endif

@@ -1,6 +1,6 @@
-/* With l halvings, a cell becomes c(l) cells, and its share of the error falls like 2^(-rate l). The
- * plan minimises the sum of c(l) + price share(l), and finds the price of error by bisection. All
- * logarithms are to the base 2. */
+/* With l halvings, a cell becomes c(l) cells, and its share of the error falls like 2^(-rate l).
+ * The plan minimises the sum of c(l) + price share(l), and finds the price of error by bisection.
+ * All logarithms are to the base 2. */
 #include "adapt/plan.h"
 
 #include "adapt/thresholds.h"
@@ -33,11 +33,13 @@ static double cells_after(int dim, int growth, double halvings) {
 
 static double total_error(const dgi_planning *p) {
   double sum = 0;
-  for (int path = 0; path < DGI_PATH_COUNT; path++) sum += p->weights[path] * p->model->totals[path];
+  for (int path = 0; path < DGI_PATH_COUNT; path++)
+    sum += p->weights[path] * p->model->totals[path];
   return sum;
 }
 
-/* The local shares are squares. Divided by twice their root sum, `level`, they add up like the others. */
+/* The local shares are squares. Divided by twice their root sum, `level`, they add up like the
+ * others. */
 static void weigh_shares(const dgi_planning *p, int32_t cell, double level, double *share) {
   const double *raw = p->model->shares[cell], *weights = p->weights;
   share[0] = level > 0 ? raw[DGI_LOCAL] * weights[DGI_LOCAL] * weights[DGI_LOCAL] / (2 * level) : 0;
@@ -55,18 +57,22 @@ static forecast scale_forecast(int dim, forecast f, double gain, double h_order)
   return f;
 }
 
-static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level, bool has_shadows) {
+static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degree, double level,
+                                   bool has_shadows) {
   const dgi_regularity regularity = p->regularity[cell];
   const int dim = p->mesh->dim;
-  const double order = fmax(regularity.order, least_order), layer_gain = pow(layer_gain_per_degree, degree);
+  const double order = fmax(regularity.order, least_order),
+               layer_gain = pow(layer_gain_per_degree, degree);
   const double halvings_left = dgi_halvings_left(p->mesh, cell) - p->spare_halvings;
   forecast f = {.growth = dim, .focus = DGI_ALL_VERTICES}, layers = {0};
   double gain = pow((double)p->degree / degree, 2 * order);
-  double h_order = fmin(degree, fmax(order * degree / p->degree, least_smooth_order_per_degree * degree));
+  double h_order =
+      fmin(degree, fmax(order * degree / p->degree, least_smooth_order_per_degree * degree));
   weigh_shares(p, cell, level, f.share);
   f.share[0] *= pow((double)p->degree / degree, 2);
   if (regularity.singular) h_order = singular_order_caution[dim - 2] * order;
-  if (has_shadows && regularity.place == DGI_IN_SHADOW) /* A probe's share is too noisy to discount. */
+  if (has_shadows &&
+      regularity.place == DGI_IN_SHADOW) /* A probe's share is too noisy to discount. */
     for (int k = 0; k < 2; k++) f.share[k] *= pow(fmin(shadow_factor * layer_gain / gain, 1), 2);
   if (regularity.place == DGI_AT_CORNER) {
     h_order = fmin(order + corner_order_offset, corner_order_factor * order);
@@ -78,7 +84,8 @@ static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degr
   if (regularity.singular) {
     f.focus = regularity.singular;
     /* In 3D a singular vertex nearly always lies on a singular edge. */
-    f.growth = regularity.place == DGI_AT_CORNER ? 0 : (int)fmax(__builtin_popcount(f.focus) - 1, dim - 2);
+    f.growth =
+        regularity.place == DGI_AT_CORNER ? 0 : (int)fmax(__builtin_popcount(f.focus) - 1, dim - 2);
   }
   f.most = fmin(max_halvings[f.growth], halvings_left);
   return (cell_forecast){scale_forecast(dim, f, gain, h_order), layers};
@@ -93,9 +100,9 @@ static int best_bisections(int dim, const forecast *f, double log_price) {
   return (int)fmax(0, dim * fmin(halvings, max_planned_halvings));
 }
 
-/* Returns the bisections at a price, in multiples of `step`, and adds the new cells and the terms to
- * sums[1 + TERM_COUNT]. A cell that may not be refined as far as it should counts as if it had been,
- * since refining the others instead would not help. */
+/* Returns the bisections at a price, in multiples of `step`, and adds the new cells and the terms
+ * to sums[1 + TERM_COUNT]. A cell that may not be refined as far as it should counts as if it had
+ * been, since refining the others instead would not help. */
 static int add_forecast(int dim, const forecast *f, int step, double log_price, double *sums) {
   const int wanted = best_bisections(dim, f, log_price) / step * step;
   const int allowed = (int)fmin(wanted, dim * floor(fmax(f->most, 0)));
@@ -106,15 +113,17 @@ static int add_forecast(int dim, const forecast *f, int step, double log_price, 
 }
 
 /* Fills the plan for a price. Collective. */
-static void try_price(const dgi_planning *p, const cell_forecast *forecasts, double level, double log_price,
-                      dgi_plan *plan, double *error) {
+static void try_price(const dgi_planning *p, const cell_forecast *forecasts, double level,
+                      double log_price, dgi_plan *plan, double *error) {
   const int dim = p->mesh->dim;
   double sums[1 + TERM_COUNT] = {p->mesh->cell_count};
   for (int32_t cell = 0; cell < p->mesh->cell_count; cell++) {
     const cell_forecast *f = &forecasts[cell];
     const int own = add_forecast(dim, &f->own, 1, log_price, sums);
-    const int everywhere = f->layers.growth ? add_forecast(dim, &f->layers, dim, log_price, sums) : 0;
-    plan->wishes[cell] = (dgi_refinement){(uint8_t)fmax(own, everywhere), f->own.focus, (uint8_t)(everywhere / dim)};
+    const int everywhere =
+        f->layers.growth ? add_forecast(dim, &f->layers, dim, log_price, sums) : 0;
+    plan->wishes[cell] =
+        (dgi_refinement){(uint8_t)fmax(own, everywhere), f->own.focus, (uint8_t)(everywhere / dim)};
   }
   dgi_reduce(p->mesh->comm, sums, 1 + TERM_COUNT, MPI_DOUBLE, MPI_SUM);
   plan->cells = sums[0];
@@ -150,7 +159,9 @@ static dgrod_status plan_at_level(const dgi_planning *planning, double reduction
     try_price(planning, forecasts, level, high, plan, &error);
     if (plan->cells > max_cells) try_price(planning, forecasts, level, low, plan, &error);
   }
-  plan->reduction = error > 0 ? plan->by_degree * pow(error / (present * plan->by_degree), planning->optimism) : 1;
+  plan->reduction =
+      error > 0 ? plan->by_degree * pow(error / (present * plan->by_degree), planning->optimism)
+                : 1;
   return DGROD_OK;
 }
 
@@ -172,7 +183,9 @@ dgrod_status dgi_make_plan(dgi_pool *pool, const dgi_planning *planning, int deg
   TRY(plan_at_level(planning, reduction, max_cells, reduction, true, plan));
   const bool has_shadows = !leaves_shadows(planning, plan);
   if (has_shadows && plan->reduction <= 2 * reduction) return DGROD_OK;
-  return plan_at_level(planning, reduction, max_cells, plan->reduction <= 2 * reduction ? reduction : plan->reduction, has_shadows, plan);
+  return plan_at_level(planning, reduction, max_cells,
+                       plan->reduction <= 2 * reduction ? reduction : plan->reduction, has_shadows,
+                       plan);
 }
 
 dgi_worst_cell dgi_find_worst_cell(const dgi_planning *planning) {

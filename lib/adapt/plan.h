@@ -1,6 +1,6 @@
-/* Chooses how far to refine each cell, for a given degree. It predicts each cell's share of the error
- * from its order, and refines until one more cell would gain the same everywhere. That may be dozens
- * of halvings towards a singular vertex, in one round. */
+/* Chooses how far to refine each cell, for a given degree. It predicts each cell's share of the
+ * error from its order, and refines until one more cell would gain the same everywhere. That may be
+ * dozens of halvings towards a singular vertex, in one round. */
 #ifndef DGI_ADAPT_PLAN_H
 #define DGI_ADAPT_PLAN_H
 
@@ -30,8 +30,8 @@ typedef struct {
   double by_degree; /* and the same with no refinement. */
 } dgi_plan;
 
-/* The plan with the fewest cells that reaches `reduction`; or if that has more than `max_cells`, the
- * best that has not. Collective. */
+/* The plan with the fewest cells that reaches `reduction`; or if that has more than `max_cells`,
+ * the best that has not. Collective. */
 dgrod_status dgi_make_plan(dgi_pool *pool, const dgi_planning *planning, int degree,
                            double reduction, double max_cells, dgi_plan *plan);
 

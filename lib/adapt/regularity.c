@@ -1,5 +1,5 @@
-/* The order of a single cell is noisy. So the orders are averaged over the cells around each vertex:
- * all of them converge slowly at a singular vertex, and only some at its neighbours. */
+/* The order of a single cell is noisy. So the orders are averaged over the cells around each
+ * vertex: all of them converge slowly at a singular vertex, and only some at its neighbours. */
 #include "adapt/regularity.h"
 
 #include "adapt/thresholds.h"
@@ -12,7 +12,8 @@ static double add(double a, double b) {
 }
 
 /* Combines values[vertex_count] with those of the other ranks. Collective. */
-static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, double), double *values) {
+static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, double),
+                          double *values) {
   SCRATCH(scratch);
   struct record {
     dgi_record_header header;
@@ -24,7 +25,8 @@ static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, doub
   ALLOCATE_COLLECTIVE(mesh->comm, &scratch, shared, mesh->vertex_count);
   for (int32_t v = 0; v < mesh->vertex_count; v++)
     if (mesh->halo->shared[v])
-      shared[count++] = (struct record){{.key = dgi_vertex_key(mesh->vertex_numbers[v]), .item = v}, values[v]};
+      shared[count++] =
+          (struct record){{.key = dgi_vertex_key(mesh->vertex_numbers[v]), .item = v}, values[v]};
   TRY(dgi_rendezvous(&scratch, mesh->comm, sizeof *shared, shared, count, &matches));
   const struct record *theirs = matches.records;
   for (int32_t i = 0; i < matches.count; i++)
@@ -32,13 +34,16 @@ static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, doub
   return DGROD_OK;
 }
 
-/* Sets found[vertex_count] to the fmin or the fmax of the values at each vertex's neighbours. Collective. */
-static dgrod_status combine_neighbours(const dgrod_mesh *mesh, double (*combine)(double, double), const double *values, double *found) {
+/* Sets found[vertex_count] to the fmin or the fmax of the values at each vertex's neighbours.
+ * Collective. */
+static dgrod_status combine_neighbours(const dgrod_mesh *mesh, double (*combine)(double, double),
+                                       const double *values, double *found) {
   for (int32_t v = 0; v < mesh->vertex_count; v++) found[v] = NAN;
   for (const dgi_cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
     for (int a = 0; a <= mesh->dim; a++)
       for (int b = 0; b <= mesh->dim; b++)
-        if (a != b) found[cell->vertex[a]] = combine(found[cell->vertex[a]], values[cell->vertex[b]]);
+        if (a != b)
+          found[cell->vertex[a]] = combine(found[cell->vertex[a]], values[cell->vertex[b]]);
   return share(mesh, combine, found);
 }
 
@@ -49,9 +54,12 @@ static bool is_on_boundary(const dgi_geometry *geometry, int32_t vertex) {
 }
 
 /* Whether a vertex with this order is singular, beside one with the other. */
-static bool stands_out(const dgi_geometry *geometry, int degree, int32_t vertex, double order, double other) {
-  const double contrast = is_on_boundary(geometry, vertex) ? boundary_order_contrast : inner_order_contrast;
-  return order < singular_order_per_degree * degree && contrast * (order + order_noise) < other + order_noise;
+static bool stands_out(const dgi_geometry *geometry, int degree, int32_t vertex, double order,
+                       double other) {
+  const double contrast =
+      is_on_boundary(geometry, vertex) ? boundary_order_contrast : inner_order_contrast;
+  return order < singular_order_per_degree * degree &&
+         contrast * (order + order_noise) < other + order_noise;
 }
 
 /* Each is [vertex_count]. */
@@ -62,11 +70,14 @@ typedef struct {
 } vertex_values;
 
 /* On entry, `corner` has that sum at all vertices. work[vertex_count]. Collective. */
-static dgrod_status find_corners(const dgi_geometry *geometry, int degree, vertex_values at, double *work) {
+static dgrod_status find_corners(const dgi_geometry *geometry, int degree, vertex_values at,
+                                 double *work) {
   const dgrod_mesh *mesh = geometry->mesh;
   TRY(combine_neighbours(mesh, fmin, at.order, work));
   for (int32_t v = 0; v < mesh->vertex_count; v++) {
-    const bool is_corner = mesh->dim == 2 && at.order[v] < max_corner_order && is_on_boundary(geometry, v) && stands_out(geometry, degree, v, at.order[v], work[v]);
+    const bool is_corner = mesh->dim == 2 && at.order[v] < max_corner_order &&
+                           is_on_boundary(geometry, v) &&
+                           stands_out(geometry, degree, v, at.order[v], work[v]);
     at.shade[v] = at.corner[v] = is_corner ? at.corner[v] : 0;
   }
   for (int i = 0; i < SHADOW_RINGS; i++) {
@@ -76,7 +87,8 @@ static dgrod_status find_corners(const dgi_geometry *geometry, int degree, verte
   return DGROD_OK;
 }
 
-static dgi_regularity classify(const dgi_geometry *geometry, int degree, vertex_values at, int32_t cell, double energy) {
+static dgi_regularity classify(const dgi_geometry *geometry, int degree, vertex_values at,
+                               int32_t cell, double energy) {
   const dgrod_mesh *mesh = geometry->mesh;
   const int32_t *vertex = mesh->cells[cell].vertex;
   const double *order = at.order;

@@ -1,16 +1,16 @@
 /* How smooth the solution is in each cell, as measured by what one more degree has gained there.
  *
  * Where u behaves like r^a at a vertex, the energy error of the cells at that vertex falls like
- * N^(-2a) with the degree N, and like h^a with their size. This a is the *order* of a cell. A smooth
- * solution gives a large one. */
+ * N^(-2a) with the degree N, and like h^a with their size. This a is the *order* of a cell. A
+ * smooth solution gives a large one. */
 #ifndef DGI_ADAPT_REGULARITY_H
 #define DGI_ADAPT_REGULARITY_H
 
 #include "geometry/geometry.h"
 
-/* A *corner* is a singular vertex of the boundary or an interface in 2D, with no other beside it. It
- * pollutes the cells in its *shadow*, which converge as slowly as it does, but only until the mesh is
- * graded. */
+/* A *corner* is a singular vertex of the boundary or an interface in 2D, with no other beside it.
+ * It pollutes the cells in its *shadow*, which converge as slowly as it does, but only until the
+ * mesh is graded. */
 enum { DGI_ELSEWHERE, DGI_AT_CORNER, DGI_IN_SHADOW };
 
 typedef struct {

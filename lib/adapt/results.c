@@ -57,8 +57,9 @@ dgrod_status dgi_probe_results(const dgi_job *job, const dgrod_field *u, double 
 }
 
 static const dgi_tag *tag_of_flux(const dgi_job *job, int64_t i) {
-  return i < DGI_FIRST_TAG_FLUX ? NULL
-                                : &job->op->mesh->tags[DGROD_TAG_FACES].tags[i - DGI_FIRST_TAG_FLUX];
+  return i < DGI_FIRST_TAG_FLUX
+             ? NULL
+             : &job->op->mesh->tags[DGROD_TAG_FACES].tags[i - DGI_FIRST_TAG_FLUX];
 }
 
 const dgi_data_jump *dgi_jump_of_flux(const dgi_job *job, int64_t i) {

@@ -36,6 +36,7 @@ dgrod_status dgi_space_on_mesh(const dgrod_constraints *like, const dgrod_mesh *
   return make_space(like, mesh, degree, space);
 }
 
-dgrod_status dgi_space_of_degree(const dgrod_constraints *like, int degree, dgrod_constraints **space) {
+dgrod_status dgi_space_of_degree(const dgrod_constraints *like, int degree,
+                                 dgrod_constraints **space) {
   return make_space(like, NULL, degree, space);
 }

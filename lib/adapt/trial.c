@@ -22,7 +22,8 @@ void dgi_trial_destroy(dgi_trial *trial) {
 }
 
 static dgrod_status allocate(const dgi_job *job, dgi_trial *trial) {
-  const int64_t most = job->request.kind == DGI_EIGEN_REQUEST ? job->request.count + SPARE_MODES : 1;
+  const int64_t most =
+      job->request.kind == DGI_EIGEN_REQUEST ? job->request.count + SPARE_MODES : 1;
   trial->fields = dgi_pool_allocate(&trial->pool, most, sizeof(dgrod_field *));
   if (!trial->fields) return DGROD_ERROR_MEMORY;
   ALLOCATE(&trial->pool, trial->real, most);
@@ -32,7 +33,8 @@ static dgrod_status allocate(const dgi_job *job, dgi_trial *trial) {
   return DGROD_OK;
 }
 
-static dgrod_status create_operator(const dgi_job *job, dgrod_constraints *space, dgi_trial *trial) {
+static dgrod_status create_operator(const dgi_job *job, dgrod_constraints *space,
+                                    dgi_trial *trial) {
   TRY(dgi_operator_create_like(job->op, space, &trial->op));
   trial->op->tolerance = trial->tolerance;
   trial->op->has_tolerance = true;
@@ -105,8 +107,8 @@ static dgrod_status solve_in_time(dgi_job *job, dgi_trial *trial, dgi_earlier_st
   return DGROD_OK;
 }
 
-/* Starts from the modes of `start`. *has_moved says that the eigenvalues have changed by so much that
- * others may have come between them. */
+/* Starts from the modes of `start`. *has_moved says that the eigenvalues have changed by so much
+ * that others may have come between them. */
 static dgrod_status improve_modes(const dgi_job *job, const dgi_trial *start, dgi_trial *trial,
                                   bool *has_moved) {
   TRIAL(guesses) = {.role = DGI_OWN_TRIAL};
@@ -125,8 +127,8 @@ static dgrod_status improve_modes(const dgi_job *job, const dgi_trial *start, dg
   trial->eigenvalue_size = start->eigenvalue_size;
   *has_moved = false;
   for (int m = 0; m < trial->count; m++)
-    *has_moved |= fabs(trial->real[m] - start->real[m]) >
-                  trusted_eigenvalue_change * start->eigenvalue_size;
+    *has_moved |=
+        fabs(trial->real[m] - start->real[m]) > trusted_eigenvalue_change * start->eigenvalue_size;
   return DGROD_OK;
 }
 
@@ -153,7 +155,8 @@ static dgrod_status search_modes(const dgi_job *job, dgi_trial *trial) {
 }
 
 /* A search costs tens of solves, so the first is made roughly, and at a low degree. */
-static dgrod_status find_first_modes(const dgi_job *job, const dgrod_constraints *own, dgi_trial *rough) {
+static dgrod_status find_first_modes(const dgi_job *job, const dgrod_constraints *own,
+                                     dgi_trial *rough) {
   SPACE(space);
   HOLD_LOG(&rough->log);
   TRY(dgi_space_of_degree(own, SEARCH_DEGREE, &space));
@@ -167,7 +170,8 @@ static dgrod_status solve_modes(const dgi_job *job, const dgi_trial *start, dgi_
   const dgrod_constraints *own = trial->op->space;
   bool has_moved = true;
   if (!start && trial->role == DGI_CANDIDATE && own->element->degree > SEARCH_DEGREE &&
-      own->geometry->mesh->global_cell_count >= SEARCH_CELLS_PER_MODE * (int64_t)job->request.count) {
+      own->geometry->mesh->global_cell_count >=
+          SEARCH_CELLS_PER_MODE * (int64_t)job->request.count) {
     const dgrod_status status = find_first_modes(job, own, &rough);
     if (dgi_ends_job(status)) return status;
     if (status == DGROD_OK) start = &rough;

@@ -18,15 +18,15 @@ typedef enum {
 /* Zero-initialise it, and set the first four members. */
 typedef struct {
   dgi_trial_role role;
-  double tolerance; /* Of its solvers, as in dgrod_operator_set_tolerance. */
-  double time_step; /* Or 0 for steps that adapt, */
+  double tolerance;  /* Of its solvers, as in dgrod_operator_set_tolerance. */
+  double time_step;  /* Or 0 for steps that adapt, */
   double step_limit; /* which then are no longer than this, unless it is 0. */
 
   dgi_pool pool;
   dgrod_operator *op;
   dgi_held_log log; /* What it has logged, unless it is the caller's own. */
-  /* 1, or the number of modes. Those just above the wanted ones are kept too, since a finer mesh may
-   * put them in another order. */
+  /* 1, or the number of modes. Those just above the wanted ones are kept too, since a finer mesh
+   * may put them in another order. */
   int count;
   dgrod_field **fields;     /* [count] */
   double *real, *imaginary; /* [count]: the eigenvalues. */
@@ -40,8 +40,8 @@ typedef struct {
 void dgi_trial_destroy(dgi_trial *trial);
 #define TRIAL(name) __attribute__((cleanup(dgi_trial_destroy))) dgi_trial name
 
-/* Solves in `space`, which is that of `start`, or a refinement of it, or either with another degree.
- * A steady or an eigenvalue problem starts from that trial's solution. With NULL it is the
+/* Solves in `space`, which is that of `start`, or a refinement of it, or either with another
+ * degree. A steady or an eigenvalue problem starts from that trial's solution. With NULL it is the
  * caller's operator and field that are meant. */
 dgrod_status dgi_trial_solve(dgi_job *job, dgrod_constraints *space, const dgi_trial *start,
                              dgi_trial *trial);

@@ -36,7 +36,8 @@ static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
   return excess;
 }
 
-dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate, bool blames_steps) {
+dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate,
+                      bool blames_steps) {
   dgi_verdict verdict = {.is_reached = true, .worst = dgi_format("every result")};
   for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++) {
     if (quantity == DGROD_QUANTITY_L2 && job->request.kind == DGI_EIGEN_REQUEST) continue;
@@ -48,15 +49,18 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
       verdict.step_excess = fmax(verdict.step_excess, excess);
       excess = explained;
     }
-    if (estimate->is_doubtful) excess = fmin(excess, fmax(modelled / job->goal.accuracy, least_doubtful_excess));
+    if (estimate->is_doubtful)
+      excess = fmin(excess, fmax(modelled / job->goal.accuracy, least_doubtful_excess));
     verdict.mesh_excess = fmax(verdict.mesh_excess, excess);
     for (int path = 0; path < DGI_PATH_COUNT && modelled > 0 && isfinite(excess); path++)
       verdict.weights[path] =
           fmax(verdict.weights[path], dgi_path_factors[quantity][path] * excess / modelled);
   }
-  /* Pollution may hide the local error for now, but it is known well enough to need no calibration. */
+  /* Pollution may hide the local error for now, but it is known well enough to need no calibration.
+   */
   if (job->request.kind == DGI_STEADY_REQUEST && job->op->mesh->dim == 2)
-    verdict.weights[DGI_LOCAL] = fmax(verdict.weights[DGI_LOCAL], local_estimate_per_model / job->goal.accuracy);
+    verdict.weights[DGI_LOCAL] =
+        fmax(verdict.weights[DGI_LOCAL], local_estimate_per_model / job->goal.accuracy);
   return verdict;
 }
 

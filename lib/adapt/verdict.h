@@ -1,5 +1,5 @@
-/* Holds a trial's estimates against the accuracy that was asked for. Nothing here is collective, and
- * all ranks find the same. */
+/* Holds a trial's estimates against the accuracy that was asked for. Nothing here is collective,
+ * and all ranks find the same. */
 #ifndef DGI_ADAPT_VERDICT_H
 #define DGI_ADAPT_VERDICT_H
 
@@ -21,7 +21,8 @@ typedef struct {
 } dgi_verdict;
 
 /* With `blames_steps`, an error far above the modelled one is put down to the time steps. */
-dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate, bool blames_steps);
+dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate,
+                      bool blames_steps);
 
 /* Sets text[size] to a sentence on the fluxes that do not exist, or to "". */
 void dgi_describe_missing_fluxes(const dgi_job *job, const dgi_trial *trial, size_t size,

@@ -44,11 +44,11 @@ typedef struct {
    * level set first sets this in a copy of the shape, since the callbacks are told the dimension.
    */
   int dim;
-  bool is_edge;   /* It is a curve in 3D, along which surfaces meet. */
-  bool is_flat;   /* It is a line or a plane, so the faces on it are straight. */
-  bool is_fitted; /* dgrod_boundary_fit made it, so the caller did not ask for this very shape. */
+  bool is_edge;     /* It is a curve in 3D, along which surfaces meet. */
+  bool is_flat;     /* It is a line or a plane, so the faces on it are straight. */
+  bool is_fitted;   /* dgrod_boundary_fit made it, so the caller did not ask for this very shape. */
   double fit_error; /* That fit's estimate of its distance from the true shape. */
-  dgi_box box;    /* A bounding box, which is infinite if none is known. */
+  dgi_box box;      /* A bounding box, which is infinite if none is known. */
 
   /* Only for a curve or a surface of a CAD model. */
   uint64_t model; /* Identifies the model, as in dgi_tag_table. */

@@ -114,7 +114,8 @@ static void find_peaks(const subdivision *s) {
     result->summed_error += error;
     result->error_place = dgi_add_scaled(result->error_place, error, result->rule.x[highest]);
   }
-  if (result->summed_error > 0) result->error_place = dgi_scale(1 / result->summed_error, result->error_place);
+  if (result->summed_error > 0)
+    result->error_place = dgi_scale(1 / result->summed_error, result->error_place);
 }
 
 dgrod_status dgi_integrate_adaptively(dgi_pool *pool, const dgi_adaptive_job *job,

@@ -9,7 +9,7 @@
 #include <dgrod/element.h>
 
 enum {
-  DGI_MAX_DEGREE = 20,     /* Of an internal element, such as one that interpolates a shape. */
+  DGI_MAX_DEGREE = 20,    /* Of an internal element, such as one that interpolates a shape. */
   DGI_MAX_DEGREE_2D = 12, /* Of a public element. */
   DGI_MAX_DEGREE_3D = 8,
   DGI_MAX_NODES = 165,     /* Of a public element: degree 8 in 3D. */

@@ -67,11 +67,11 @@ typedef struct {
 } dgi_adaptive_job;
 
 typedef struct {
-  dgi_rule rule;  /* The rules of all pieces together, on the reference simplex. */
-  double *values; /* [rule.count] */
-  double size;    /* The mean of |f|. */
-  double error;   /* The estimated error in the mean of f. */
-  bool is_rough;  /* Whether any piece was bisected after the first ones. */
+  dgi_rule rule;       /* The rules of all pieces together, on the reference simplex. */
+  double *values;      /* [rule.count] */
+  double size;         /* The mean of |f|. */
+  double error;        /* The estimated error in the mean of f. */
+  bool is_rough;       /* Whether any piece was bisected after the first ones. */
   double summed_error; /* `error`, if those of all pieces have one sign. */
   dgi_vec error_place; /* The mean of the pieces' highest points, weighted by their errors. */
   double peak;         /* The largest of the |values|. */

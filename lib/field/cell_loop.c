@@ -185,8 +185,8 @@ dgrod_status dgi_group_evaluate(const dgi_cell_group *group, double **values, dg
   if (gradients) ALLOCATE(group->scratch, *gradients, count);
   if (group->basis) return evaluate_straight(group, *values, gradients ? *gradients : NULL);
   ASSERT(group->cell_count == 1);
-  return dgi_field_at(group->field, group->cells[0], count,
-                           group->sampling.samples, *values, gradients ? *gradients : NULL);
+  return dgi_field_at(group->field, group->cells[0], count, group->sampling.samples, *values,
+                      gradients ? *gradients : NULL);
 }
 
 dgrod_status dgi_group_call(const dgi_cell_group *group, const dgi_callback *callback, int count,

@@ -58,7 +58,8 @@ dgrod_status dgi_field_become(dgrod_field *to, const dgrod_field *from);
 /* Builds field->locator, unless it exists. It is a cache, so the field may be const. */
 dgrod_status dgi_field_add_locator(const dgrod_field *field);
 
-/* Whoever changes the values calls one of these two. The first allocates field->rate, as zero, unless it exists. */
+/* Whoever changes the values calls one of these two. The first allocates field->rate, as zero,
+ * unless it exists. */
 dgrod_status dgi_field_add_rate(dgrod_field *field);
 void dgi_field_drop_rate(dgrod_field *field);
 
@@ -69,8 +70,8 @@ dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *m
                                const double *nodal, int count, const dgi_vec *x, double *values,
                                dgi_vec *gradients);
 
-/* The same for an owned cell of a field. Where that is cut off from its true faces (rod/stability.h), only
- * the modes that its block extrapolates are taken outside it. */
+/* The same for an owned cell of a field. Where that is cut off from its true faces
+ * (rod/stability.h), only the modes that its block extrapolates are taken outside it. */
 dgrod_status dgi_field_at(const dgrod_field *field, int32_t cell, int count, const dgi_vec *x,
                           double *values, dgi_vec *gradients);
 

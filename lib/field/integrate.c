@@ -32,7 +32,8 @@ static dgrod_status add_integral(const dgi_cell_group *group, void *context) {
 
 /* Runs a loop whose context is an `integration` over the region `tag`, and sums over the ranks.
  * Either output may be NULL. Collective. */
-static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double *measure, double *integral) {
+static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double *measure,
+                                     double *integral) {
   LOG_EVENT(DGI_EVENT_INTEGRATE);
   const dgrod_mesh *mesh = dgi_field_mesh(loop.field);
   const integration *job = loop.context;
@@ -42,7 +43,8 @@ static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double
   TRY(dgi_agree(mesh->comm, status));
   double totals[2] = {dgi_accumulated(job->measure), dgi_accumulated(job->sum)};
   dgi_reduce(mesh->comm, totals, 2, MPI_DOUBLE, MPI_SUM);
-  if (!isfinite(totals[integral != NULL])) return FAIL(DGROD_ERROR_PROBLEM, "the integral is too large for a double");
+  if (!isfinite(totals[integral != NULL]))
+    return FAIL(DGROD_ERROR_PROBLEM, "the integral is too large for a double");
   if (measure) *measure = totals[0];
   if (integral) *integral = totals[1];
   return DGROD_OK;
@@ -76,8 +78,12 @@ dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
   return integrate_region(loop, tag, NULL, integral);
 }
 
-dgrod_status dgi_measure_and_integrate(const dgrod_field *field, double *measure, double *integral) {
+dgrod_status dgi_measure_and_integrate(const dgrod_field *field, double *measure,
+                                       double *integral) {
   integration job = {0};
-  const dgi_cell_loop loop = {.field = field, .degree = field->space->element->degree, .process = add_integral, .context = &job};
+  const dgi_cell_loop loop = {.field = field,
+                              .degree = field->space->element->degree,
+                              .process = add_integral,
+                              .context = &job};
   return integrate_region(loop, NULL, measure, integral);
 }

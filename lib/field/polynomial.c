@@ -37,10 +37,12 @@ dgrod_status dgi_field_at(const dgrod_field *field, int32_t cell, int count, con
   if (!dgi_cell_is_cut_off(field->space, cell))
     return dgi_polynomial_at(element, &map, nodal, count, x, values, gradients);
   for (int i = 0; i < count; i++) {
-    const dgi_vec from = dgi_to_reference(&map, dgi_move_into_cell(&map, x[i])), to = dgi_to_reference(&map, x[i]);
+    const dgi_vec from = dgi_to_reference(&map, dgi_move_into_cell(&map, x[i])),
+                  to = dgi_to_reference(&map, x[i]);
     double basis[DGI_MAX_NODES], derivatives[3 * DGI_MAX_NODES];
     dgi_vec gradient = {{0}};
-    TRY(dgi_shifted_basis(element, field->space->theta[cell][DGI_STEADY_STATE], 1, &from, &to, basis, gradients ? derivatives : NULL));
+    TRY(dgi_shifted_basis(element, field->space->theta[cell][DGI_STEADY_STATE], 1, &from, &to,
+                          basis, gradients ? derivatives : NULL));
     if (values) values[i] = dgi_inner(n, basis, nodal);
     if (!gradients) continue;
     dgi_multiply(element->dim, n, derivatives, nodal, gradient.x);

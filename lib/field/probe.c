@@ -6,8 +6,8 @@
 #include "core/events.h"
 #include "field/queries.h"
 #include "field/thresholds.h"
-#include "rod/stability.h"
 #include "geometry/locate.h"
+#include "rod/stability.h"
 
 /* The reply to one query. The value and the gradient are set only if the point is in the cell. */
 typedef struct {
@@ -62,7 +62,8 @@ static dgrod_status evaluate_batch(const dgrod_field *field, int count, const dg
   for (int i = 0; i < count; i++) {
     if (!dgi_location_is_inside(&replies[i].location)) continue;
     if (dgi_cell_is_cut_off(field->space, replies[i].location.cell)) {
-      TRY(dgi_field_at(field, replies[i].location.cell, 1, &x[i], &replies[i].value, &replies[i].gradient));
+      TRY(dgi_field_at(field, replies[i].location.cell, 1, &x[i], &replies[i].value,
+                       &replies[i].gradient));
       continue;
     }
     const double *u = dgi_field_in_cell(field, replies[i].location.cell);

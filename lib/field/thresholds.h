@@ -49,8 +49,8 @@ enum { TRANSFER_BATCH = 4096 };
  * face then takes the polynomial from its own side. */
 static const double transfer_step_inside = 1e-3;
 
-/* A cell of a refinement takes the polynomial of one old cell if it sticks out of that by no more than
- * this many heights, over the degree. */
+/* A cell of a refinement takes the polynomial of one old cell if it sticks out of that by no more
+ * than this many heights, over the degree. */
 static const double refinement_reach = 0.5;
 
 #endif

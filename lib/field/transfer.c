@@ -1,7 +1,7 @@
-/* Each group of nodes of the new field has an *anchor*: a point whose cell in the old mesh gives the
- * polynomial for them all. A group is first a whole cell; if that does not lie within one old cell, each
- * of its nodes is a group. An anchor can lie outside the old mesh, where the two follow a curved face
- * differently; others are then tried. */
+/* Each group of nodes of the new field has an *anchor*: a point whose cell in the old mesh gives
+ * the polynomial for them all. A group is first a whole cell; if that does not lie within one old
+ * cell, each of its nodes is a group. An anchor can lie outside the old mesh, where the two follow
+ * a curved face differently; others are then tried. */
 #include "field/transfer.h"
 
 #include "core/dense.h"
@@ -25,7 +25,7 @@ enum { NEAR_NODE, AT_CENTROID, AT_VERTEX };
 
 typedef struct {
   const dgrod_field *from, *to;
-  double reach; /* How far a cell may stick out of an old one, in the heights of that. */
+  double reach;   /* How far a cell may stick out of an old one, in the heights of that. */
   int width;      /* The nodes of a group. */
   double *values; /* [to->count] */
   int64_t missing_count;
@@ -48,8 +48,8 @@ static void ask(const transfer *t, int64_t group, int anchor, dgi_vec *question)
   const dgi_vec *nodes = element->nodes + group * t->width % element->node_count;
   const dgi_affine map = dgi_cell_affine(mesh, cell);
   for (int i = 0; i < t->width; i++) question[1 + i] = dgi_to_space(&map, nodes[i]);
-  question[0] = anchor >= AT_VERTEX ? dgi_cell_point(mesh, cell, anchor - AT_VERTEX)
-                                    : dgi_map_centroid(&map);
+  question[0] =
+      anchor >= AT_VERTEX ? dgi_cell_point(mesh, cell, anchor - AT_VERTEX) : dgi_map_centroid(&map);
   if (anchor == NEAR_NODE)
     question[0] =
         dgi_add_scaled(question[1], transfer_step_inside, dgi_sub(question[0], question[1]));

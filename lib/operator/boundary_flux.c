@@ -162,8 +162,8 @@ static dgrod_status strip_fluxes(dgi_cell_values *cell_values, int face, double 
  * their true faces and edge strips; the cell's constrained faces share it by their areas.
  *
  * The exact fluxes through a shared edge strip cancel in the sum over a tag, while those of two
- * polynomials do not, so such strips are left out. A cell that is cut off from its true faces has only the
- * balance to go by. */
+ * polynomials do not, so such strips are left out. A cell that is cut off from its true faces has
+ * only the balance to go by. */
 static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell_values, int face,
                                      const double *product, const double *rate, double *flux) {
   const unsigned faces = form->layout->plans[cell_values->cell].constrained;
@@ -192,8 +192,7 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell
   /* If this face was the loop's last, its quadrature is at hand. */
   if (!has_gaps || faces >> face > 1) TRY(true_face_quadrature(cell_values, face, &quadrature));
   TRY(direct_flux(cell_values, &quadrature, false, flux));
-  *flux +=
-      left_out + share * (correction + in_gaps);
+  *flux += left_out + share * (correction + in_gaps);
   return DGROD_OK;
 }
 

@@ -6,8 +6,8 @@
 #include "operator/kernels/tables.h"
 #include "operator/problem/problem.h"
 
-/* A new operator with the terms and the options of `like`, which must outlive it. It does not repeat
- * what has been logged about the settings. */
+/* A new operator with the terms and the options of `like`, which must outlive it. It does not
+ * repeat what has been logged about the settings. */
 dgrod_status dgi_operator_create_like(const dgrod_operator *like, dgrod_constraints *space,
                                       dgrod_operator **op);
 

@@ -48,7 +48,7 @@ typedef struct {
   double time;
   int64_t check_count;             /* The resolution checks since revision or call changed. */
   double error;                    /* What the integral of the data may still be wrong by, */
-  double spared_error; /* and the part of that which changes the fluxes, but not u. */
+  double spared_error;             /* and the part of that which changes the fluxes, but not u. */
   struct dgi_correction *(*of)[5]; /* [owned cells][dgi_part::face]; NULL where there is none. */
 } dgi_load_corrections;
 

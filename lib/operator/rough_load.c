@@ -274,9 +274,10 @@ static bool is_dirichlet(const dgi_layout *layout, int32_t cell, int face) {
   return layout->plans[cell].role[face] != DGI_INNER && layout->plans[cell].role[face] != DGI_FLUX;
 }
 
-/* How far the error of a cell lies from the Dirichlet faces at most, as a fraction of the domain's size.
- * is_held[vertex_count] marks their vertices. */
-static double distance_from_wall(const dgi_layout *layout, const bool *is_held, const dgi_resolution_entry *entry) {
+/* How far the error of a cell lies from the Dirichlet faces at most, as a fraction of the domain's
+ * size. is_held[vertex_count] marks their vertices. */
+static double distance_from_wall(const dgi_layout *layout, const bool *is_held,
+                                 const dgi_resolution_entry *entry) {
   const dgrod_mesh *mesh = layout->op->mesh;
   const int32_t cell = entry->part.cell;
   const double *r = entry->error_place.x, lambda[4] = {1 - r[0] - r[1] - r[2], r[0], r[1], r[2]};
@@ -289,9 +290,11 @@ static double distance_from_wall(const dgi_layout *layout, const bool *is_held, 
   return distance;
 }
 
-/* A source beside a Dirichlet face leaves by that face, and changes u only in proportion to its distance.
- * Sets *spared to the rest of the errors of the cells with an unbounded source. Collective. */
-static dgrod_status find_spared_error(const dgi_layout *layout, const dgi_resolution_check *check, double *spared) {
+/* A source beside a Dirichlet face leaves by that face, and changes u only in proportion to its
+ * distance. Sets *spared to the rest of the errors of the cells with an unbounded source.
+ * Collective. */
+static dgrod_status find_spared_error(const dgi_layout *layout, const dgi_resolution_check *check,
+                                      double *spared) {
   SCRATCH(scratch);
   const dgrod_mesh *mesh = layout->op->mesh;
   bool *is_held = NULL;
@@ -304,7 +307,8 @@ static dgrod_status find_spared_error(const dgi_layout *layout, const dgi_resolu
         is_held[mesh->cells[cell].vertex[dgi_face_vertex(face, k)]] = true;
   for (const dgi_resolution_entry *e = check->entries; e < check->entries + check->count; e++)
     if (e->is_unbounded)
-      *spared += e->error * e->jacobian / dgi_factorial(mesh->dim) * (1 - distance_from_wall(layout, is_held, e));
+      *spared += e->error * e->jacobian / dgi_factorial(mesh->dim) *
+                 (1 - distance_from_wall(layout, is_held, e));
   *spared = dgi_sum(mesh->comm, *spared);
   return DGROD_OK;
 }

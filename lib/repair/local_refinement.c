@@ -1,5 +1,5 @@
-/* Local refinement with new vertices on the true shapes: sweeps of bisection, between which the mesh
- * is bound to its shapes again. */
+/* Local refinement with new vertices on the true shapes: sweeps of bisection, between which the
+ * mesh is bound to its shapes again. */
 #include "core/entry.h"
 #include "core/shared_comm.h"
 #include "geometry/binding.h"

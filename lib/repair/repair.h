@@ -40,9 +40,9 @@ dgrod_status dgi_warn_of_exterior_cells(const dgi_geometry *geometry);
 dgrod_status dgi_remesh(const dgrod_mesh *mesh, const dgrod_boundary *boundary, int32_t count,
                         const dgi_size_limit *limits, dgrod_mesh **made);
 
-/* Refines each cell of the geometry's mesh as wishes[owned cells] say, with new vertices on the true
- * shapes. The geometry stays as it is. With `rebalances`, the cells of a distributed mesh are then
- * shared out evenly. */
+/* Refines each cell of the geometry's mesh as wishes[owned cells] say, with new vertices on the
+ * true shapes. The geometry stays as it is. With `rebalances`, the cells of a distributed mesh are
+ * then shared out evenly. */
 dgrod_status dgi_refine_locally(dgi_geometry *geometry, const dgi_refinement *wishes,
                                 bool rebalances, dgrod_mesh **refined);
 

@@ -239,5 +239,6 @@ bool dgi_cell_extrapolates_badly(const dgrod_constraints *constraints, int32_t c
 bool dgi_cell_is_cut_off(const dgrod_constraints *constraints, int32_t cell) {
   if (constraints->theta[cell][DGI_STEADY_STATE] == 1) return false;
   const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, cell);
-  return dgi_cell_gap_width(constraints->geometry, cell) > wide_gap_in_heights * dgi_least_height(&map);
+  return dgi_cell_gap_width(constraints->geometry, cell) >
+         wide_gap_in_heights * dgi_least_height(&map);
 }

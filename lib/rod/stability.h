@@ -63,8 +63,8 @@ bool dgi_amplification_is_usable(double amplification);
  * beside the eigenvalues of a block. */
 bool dgi_cell_may_be_unstable(const dgrod_constraints *constraints, int32_t cell);
 
-/* Whether nothing holds the cell's polynomial in check across its gaps, since its block is reduced or
- * they are wider than it is high. */
+/* Whether nothing holds the cell's polynomial in check across its gaps, since its block is reduced
+ * or they are wider than it is high. */
 bool dgi_cell_extrapolates_badly(const dgrod_constraints *constraints, int32_t cell);
 
 /* Whether both hold, and by far. The cell's polynomial then means nothing on its true faces. */

@@ -25,9 +25,9 @@ static const double least_steady_stiffness_margin_3d = -2;
  * its stiffness margin is at most the second number. */
 static const double wide_gap_in_heights = 2, weak_stiffness_margin = 0.1;
 
-/* With DGI_STRICT_BLOCKS, a block is also reduced above this amplification factor, if its gap is wider
- * than the second number of least heights. It may be stable alone, and nearly singular with its
- * neighbours. */
+/* With DGI_STRICT_BLOCKS, a block is also reduced above this amplification factor, if its gap is
+ * wider than the second number of least heights. It may be stable alone, and nearly singular with
+ * its neighbours. */
 static const double max_strict_amplification = 25, strict_gap_in_heights = 0.3;
 
 /* The negative weights of a radial rule may take this fraction from the squared norm of any

@@ -1,4 +1,5 @@
-/* Local refinement keeps the domain, the tags, the cells' numbers and their shapes, on any ranks. */
+/* Local refinement keeps the domain, the tags, the cells' numbers and their shapes, on any ranks.
+ */
 #include "support/meshes.h"
 #include "support/problems.h"
 
@@ -53,9 +54,9 @@ static survey take_survey(const dgrod_mesh *mesh) {
                   over_ranks(s.volume, MPI_SUM), over_ranks(s.surface, MPI_SUM)};
 }
 
-/* A hanging node would add to the surface. Rosenberg and Stenger prove that the least angle of a triangle
- * at most halves; for tetrahedra there is no proof, and the same bound is asked for in each of the two
- * directions across the longest edge. */
+/* A hanging node would add to the surface. Rosenberg and Stenger prove that the least angle of a
+ * triangle at most halves; for tetrahedra there is no proof, and the same bound is asked for in
+ * each of the two directions across the longest edge. */
 TEST(deep_grading_is_conforming_and_keeps_shapes) {
   for (int dim = 2; dim <= 3; dim++) {
     dgrod_mesh *mesh = distributed(dim == 2 ? annulus_mesh(9, 2) : shell_mesh(1, 1));
@@ -142,8 +143,10 @@ TEST(levels_count_halvings) {
   assert_ok(dgrod_mesh_refine_cells(mesh, NULL, (const int32_t[]){0, 0}, &finer));
   assert_int_equal(cell_count(finer), 2);
   dgrod_mesh_destroy(&finer);
-  assert_fails(dgrod_mesh_refine_cells(mesh, NULL, (const int32_t[]){0, -1}, &finer), DGROD_ERROR_ARGUMENT, "cell 1");
-  assert_fails(dgrod_mesh_refine_cells(mesh, NULL, (const int32_t[]){15, 15}, &finer), DGROD_ERROR_MEMORY, "cells");
+  assert_fails(dgrod_mesh_refine_cells(mesh, NULL, (const int32_t[]){0, -1}, &finer),
+               DGROD_ERROR_ARGUMENT, "cell 1");
+  assert_fails(dgrod_mesh_refine_cells(mesh, NULL, (const int32_t[]){15, 15}, &finer),
+               DGROD_ERROR_MEMORY, "cells");
   dgrod_mesh_destroy(&mesh);
 }
 

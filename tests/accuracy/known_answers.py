@@ -123,7 +123,9 @@ def oscillatory(alpha: str) -> Problem:
 def interior_line(alpha: float, slope: float) -> Problem:
     d = f"(x-{slope}*(y+1))"
     exact = f"cos(pi*y/2)+(({d}+abs{d})/2)^{alpha}"
-    source = f"pi^2/4*cos(pi*y/2)-({d}>0?{alpha * (alpha - 1) * (1 + slope**2)!r}*{d}^{alpha - 2}:0)"
+    source = (
+        f"pi^2/4*cos(pi*y/2)-({d}>0?{alpha * (alpha - 1) * (1 + slope**2)!r}*{d}^{alpha - 2}:0)"
+    )
     return manufactured("square.geo --set low=-1", exact, f"--source '{source}'")
 
 
@@ -234,7 +236,11 @@ JOBS = {
     "l-shape": Problem("l-shape.geo --eigenvalues 1", {"eigenvalues.0": L_SHAPE}),
     "l-shape-3": Problem(
         "l-shape.geo --eigenvalues 3",
-        {"eigenvalues.0": L_SHAPE, "eigenvalues.1": 15.197251926454, "eigenvalues.2": 2 * math.pi**2},
+        {
+            "eigenvalues.0": L_SHAPE,
+            "eigenvalues.1": 15.197251926454,
+            "eigenvalues.2": 2 * math.pi**2,
+        },
         known_to=1e-13,
     ),
     "three-quarters": Problem(
@@ -252,7 +258,10 @@ JOBS = {
         known_to=1e-11,
     ),
     "extruded-l": Problem(
-        "extruded-l.geo --eigenvalues 1", {"eigenvalues.0": L_SHAPE + math.pi**2}, finest=1e-3, highest_degree=4
+        "extruded-l.geo --eigenvalues 1",
+        {"eigenvalues.0": L_SHAPE + math.pi**2},
+        finest=1e-3,
+        highest_degree=4,
     ),
     "t3": Problem(
         "t3.geo --diffusion '35/(7200*440.5)' --dirichlet 4=0 --dirichlet '2=100*sin(pi*t/40)' "
@@ -264,7 +273,7 @@ JOBS = {
         "coated-sphere.geo --diffusion core=10 --diffusion coat=1 --dirichlet x --probe .2,.1,.1",
         {"probes.0": 0.6 / (12 - 9 / 8)},
         finest=1e-3,
- highest_degree=4,
+        highest_degree=4,
     ),
     "square-torsion": Problem("square.geo --source 1 --probe .5,.5", square_torsion()),
     "quenched-square": Problem(
@@ -294,7 +303,7 @@ JOBS = {
         "ball.geo --reaction 4 --dirichlet 1 --probe 0,0,0",
         {"probes.0": 2 / math.sinh(2), "total_flux": 4 * math.pi * (2 / math.tanh(2) - 1)},
         finest=1e-6,
- highest_degree=4,
+        highest_degree=4,
     ),
 }
 

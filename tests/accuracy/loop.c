@@ -33,11 +33,12 @@ static void open_with(problem *p, double accuracy) {
 
 /* The solutions' norms lie between 0.5 and 3. */
 TEST(each_kind_of_problem_reaches_its_accuracy) {
-  const problem problems[] = {{ROSE, 1, .degree = 1, .coefficients = TENSOR, .strict = true},
-                              {ANNULUS, 1, .degree = 3, .coefficients = VARYING, .first = ROBIN, .second = NEUMANN},
-                              {DISK, 1, .degree = 2, .coefficients = TRANSPORT},
-                              {DISK, 1, .degree = 2, .method = DGROD_METHOD_WEAK},
-                              {BALL, 1, .degree = 2, .coefficients = CONSTANT}};
+  const problem problems[] = {
+      {ROSE, 1, .degree = 1, .coefficients = TENSOR, .strict = true},
+      {ANNULUS, 1, .degree = 3, .coefficients = VARYING, .first = ROBIN, .second = NEUMANN},
+      {DISK, 1, .degree = 2, .coefficients = TRANSPORT},
+      {DISK, 1, .degree = 2, .method = DGROD_METHOD_WEAK},
+      {BALL, 1, .degree = 2, .coefficients = CONSTANT}};
   for (int i = 0; i < COUNT(problems); i++) {
     problem p = problems[i];
     const double accuracy = p.domain == BALL ? 1e-3 : 1e-8;
@@ -54,7 +55,8 @@ TEST(an_estimate_alone_changes_no_digit) {
   problem p = {ANNULUS, 2, .degree = 3, .coefficients = VARYING};
   open_with(&p, DGROD_ESTIMATE_ONLY);
   assert_ok(dgrod_operator_solve(p.op, p.u));
-  const double error = solved_error((problem){ANNULUS, 2, .degree = 3, .coefficients = VARYING, .distributed = true});
+  const double error = solved_error(
+      (problem){ANNULUS, 2, .degree = 3, .coefficients = VARYING, .distributed = true});
   assert_near(problem_error(&p), error, 0);
   assert_between(estimate_of(&p, DGROD_QUANTITY_L2) / error, 1.0 / 3, 10);
   assert_cause(&p, "no accuracy");
@@ -99,7 +101,8 @@ TEST(limits_and_floors_give_the_best_result_and_their_cause) {
     int64_t unknowns;
     double bytes;
     const char *cause;
-  } cases[] = {{1e-10, 1000, 0, "1000 unknowns"}, {1e-10, 0, 2e6, "memory"}, {1e-17, 0, 0, "rounding"}};
+  } cases[] = {
+      {1e-10, 1000, 0, "1000 unknowns"}, {1e-10, 0, 2e6, "memory"}, {1e-17, 0, 0, "rounding"}};
   for (int i = 0; i < COUNT(cases); i++) {
     problem p = {DISK, 2, .degree = 2};
     open_with(&p, cases[i].accuracy);
@@ -135,7 +138,8 @@ TEST(a_cancelled_loop_changes_nothing) {
 /* exp(-2t) cos x cos y, which solves the heat equation. */
 static int cooling(const dgrod_points *at, double *values, void *user) {
   (void)user;
-  for (int64_t i = 0; i < at->count; i++) values[i] = exp(-2 * at->time) * cos(at->x[i]) * cos(at->y[i]);
+  for (int64_t i = 0; i < at->count; i++)
+    values[i] = exp(-2 * at->time) * cos(at->x[i]) * cos(at->y[i]);
   return 0;
 }
 
@@ -153,7 +157,8 @@ TEST(a_run_in_time_counts_both_errors) {
     double error = 0;
     open_with(&p, adapts ? 1e-6 : DGROD_ESTIMATE_ONLY);
     assert_ok(dgrod_operator_set_constant(p.op, DGROD_SOURCE, NULL, 0));
-    assert_ok(dgrod_operator_set_function(p.op, DGROD_DIRICHLET, "1", DGROD_USES_TIME, cooling, NULL));
+    assert_ok(
+        dgrod_operator_set_function(p.op, DGROD_DIRICHLET, "1", DGROD_USES_TIME, cooling, NULL));
     assert_ok(dgrod_field_project(p.u, cooling, NULL));
     assert_ok(dgrod_operator_evolve(p.op, 0.5, adapts ? 0 : 0.125, count_runs, &runs, p.u));
     assert_ok(dgrod_field_compute_error(p.u, DGROD_NORM_L2, cooling, NULL, &error));

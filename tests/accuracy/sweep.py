@@ -62,7 +62,9 @@ def main() -> int:
     parser.add_argument("--launcher", default="", help="such as 'mpiexec -n 2'")
     parser.add_argument("--problems", nargs="+", default=list(PROBLEMS), choices=list(PROBLEMS))
     parser.add_argument("--accuracies", nargs="*", type=float, default=[1e-3, 1e-6, 1e-9])
-    parser.add_argument("--degrees", nargs="*", type=int, default=[1, 2, 4, 7], help="for --estimate")
+    parser.add_argument(
+        "--degrees", nargs="*", type=int, default=[1, 2, 4, 7], help="for --estimate"
+    )
     parser.add_argument("--max-unknowns", type=int, default=1_500_000)
     parser.add_argument("--must-reach", action="store_true")
     parser.add_argument("--jobs", type=int, default=2)
@@ -71,7 +73,11 @@ def main() -> int:
     runs = [
         (name, option)
         for name in chosen.problems
-        for option in [f"--estimate --degree {degree}" for degree in chosen.degrees if degree <= PROBLEMS[name].highest_degree]
+        for option in [
+            f"--estimate --degree {degree}"
+            for degree in chosen.degrees
+            if degree <= PROBLEMS[name].highest_degree
+        ]
         + [f"--accuracy {a:g}" for a in chosen.accuracies if a >= PROBLEMS[name].finest]
     ]
     outcomes = []

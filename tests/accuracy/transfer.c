@@ -34,7 +34,8 @@ TEST(another_domain_is_refused) {
 }
 
 /* Returns indicators[local cells], which the caller frees, and their root sum of squares. */
-static double *find_indicators(dgrod_operator *op, const dgrod_field *u, int64_t *count, double *total) {
+static double *find_indicators(dgrod_operator *op, const dgrod_field *u, int64_t *count,
+                               double *total) {
   const dgrod_mesh *mesh = NULL;
   assert_ok(dgrod_field_get_mesh(u, &mesh));
   assert_ok(dgrod_mesh_get_size(mesh, NULL, NULL, count, NULL));

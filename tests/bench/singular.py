@@ -76,7 +76,10 @@ def main() -> None:
     if options.only in (None, "alone"):
         print_head("Problem", "Accuracy", *columns)
         for name, accuracy in ALONE.items():
-            print(f"| {name} | {accuracy:.0e} | {describe(solve(program, name, accuracy))} |", flush=True)
+            print(
+                f"| {name} | {accuracy:.0e} | {describe(solve(program, name, accuracy))} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -39,7 +39,9 @@ class Accuracy(Case):
         self.assertIn("1e-06 is reached", summary)
 
     def test_a_limit_leaves_the_best_result(self):
-        result = self.fall_short(f"{HOT_RING} --accuracy 1e-12 --max-unknowns 2000", "2000 unknowns")
+        result = self.fall_short(
+            f"{HOT_RING} --accuracy 1e-12 --max-unknowns 2000", "2000 unknowns"
+        )
         self.assertLessEqual(result["unknowns"], 2000)
         error = abs(result["flux"]["inner"] - RING_FLUX)
         self.assertLess(error, 3 * result["estimates"]["flux"]["inner"])
@@ -65,7 +67,9 @@ class Accuracy(Case):
         self.assertLess(result["error_l2"], 1e-3 * result["norm_l2"])
 
     def test_only_the_last_run_in_time_is_written(self):
-        result = self.solve(f"{HOT_RING} --initial 'log(x^2+y^2)/log(.25)' --end-time 0.01 --accuracy 1e-3 --output u.pvd")
+        result = self.solve(
+            f"{HOT_RING} --initial 'log(x^2+y^2)/log(.25)' --end-time 0.01 --accuracy 1e-3 --output u.pvd"
+        )
         self.assert_close(result["flux"]["inner"], RING_FLUX, 1e-3)
         self.assertEqual(len(list(self.folder.glob("u_*.vtu"))), result["steps"] + 1)
 

@@ -296,7 +296,8 @@ TEST(accuracy) {
   REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_FLUX, "outer", 1, x));
   REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_PROBE, NULL, 0, x));
   REFUSED(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_EIGENVALUE, NULL, -1, x));
-  assert_fails(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_FLUX, "roof", 0, x), DGROD_ERROR_TAG, "roof");
+  assert_fails(dgrod_operator_get_estimate(p.op, DGROD_QUANTITY_FLUX, "roof", 0, x),
+               DGROD_ERROR_TAG, "roof");
   REFUSED(dgrod_operator_compute_indicators(NULL, p.u, x));
   REFUSED(dgrod_operator_compute_indicators(p.op, NULL, x));
   REFUSED(dgrod_operator_compute_indicators(p.op, other.u, x));

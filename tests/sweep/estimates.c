@@ -23,7 +23,8 @@ static dgrod_status find_errors(trial *t, number *numbers, int *count) {
   double error = 0, norm = 0, found = 0, wanted = 0, measure = 0;
   if (t->p.run == EIGENVALUE) {
     CHECK(trial_solve_eigenvalue(t, &error));
-    numbers[(*count)++] = (number){DGROD_QUANTITY_EIGENVALUE, "eigenvalue", error, fabs(problem_eigenvalue(&t->p))};
+    numbers[(*count)++] =
+        (number){DGROD_QUANTITY_EIGENVALUE, "eigenvalue", error, fabs(problem_eigenvalue(&t->p))};
     return DGROD_OK;
   }
   if (t->p.run == TRANSIENT) CHECK(dgrod_field_project(t->u, problem_solution, &t->p));
@@ -33,7 +34,8 @@ static dgrod_status find_errors(trial *t, number *numbers, int *count) {
   CHECK(dgrod_field_integrate(t->u, NULL, problem_solution, &t->p, &wanted));
   CHECK(dgrod_field_compute_measure(t->u, NULL, &measure));
   numbers[(*count)++] = (number){DGROD_QUANTITY_L2, "l2", error, norm};
-  numbers[(*count)++] = (number){DGROD_QUANTITY_INTEGRAL, "integral", fabs(found - wanted), fmax(fabs(wanted), near_zero * norm * sqrt(measure))};
+  numbers[(*count)++] = (number){DGROD_QUANTITY_INTEGRAL, "integral", fabs(found - wanted),
+                                 fmax(fabs(wanted), near_zero * norm * sqrt(measure))};
   return DGROD_OK;
 }
 
@@ -51,7 +53,8 @@ dgrod_status judge_by_estimates(trial *t, double accuracy, verdict *v) {
     const double error = n->error - rounding * n->scale;
     double estimate = 0;
     CHECK(dgrod_operator_get_estimate(t->op, n->quantity, NULL, 0, &estimate));
-    (void)snprintf(t->report + used, sizeof t->report - used, "%s %.1e x %-6.2g", n->name, n->error / n->scale, estimate / n->error);
+    (void)snprintf(t->report + used, sizeof t->report - used, "%s %.1e x %-6.2g", n->name,
+                   n->error / n->scale, estimate / n->error);
     if (!(error <= 3 * estimate) || (is_reached && error > accuracy * n->scale)) *v = WRONG;
     if (*v == RIGHT && n == numbers && error > 0 && estimate > 10 * n->error) *v = LOOSE;
   }

@@ -1,9 +1,10 @@
 /* Solves seeded manufactured problems. Usage: sweep-problems FIRST COUNT [JOBS [ACCURACY]]
  *
- * It fails if a run hangs or crashes, or if 2% warn or are refused. Without an accuracy, it also fails if
- * a run without a warning is over 100 times worse than the L2 projection and than its solver's
- * tolerance. With one, or with -1 for estimates alone, it fails if the accuracy is said to be reached and
- * is not, if an estimate is below a third of its error, or if most are over ten times their errors. */
+ * It fails if a run hangs or crashes, or if 2% warn or are refused. Without an accuracy, it also
+ * fails if a run without a warning is over 100 times worse than the L2 projection and than its
+ * solver's tolerance. With one, or with -1 for estimates alone, it fails if the accuracy is said to
+ * be reached and is not, if an estimate is below a third of its error, or if most are over ten
+ * times their errors. */
 #include "sweep/trial.h"
 
 #include <math.h>
@@ -13,7 +14,8 @@
 #include <time.h>
 #include <unistd.h>
 
-static const char *const verdicts[] = {"right", "loose", "short", "warned", "refused", "WRONG", "LOST"};
+static const char *const verdicts[] = {"right",   "loose", "short", "warned",
+                                       "refused", "WRONG", "LOST"};
 
 static const double doubtful_share = 0.02;
 enum { SECONDS_TO_HANG = 600 };
@@ -31,8 +33,9 @@ static verdict try_problem(unsigned seed, double accuracy) {
   const problem *p = &t.p;
   dgrod_set_log_callback(keep_warning, &t);
   verdict v = REFUSED;
-  const bool is_solved = trial_set_up(&t) == DGROD_OK &&
-      (accuracy != 0 ? judge_by_estimates(&t, accuracy, &v) : judge_by_projection(&t, &v)) == DGROD_OK;
+  const bool is_solved =
+      trial_set_up(&t) == DGROD_OK && (accuracy != 0 ? judge_by_estimates(&t, accuracy, &v)
+                                                     : judge_by_projection(&t, &v)) == DGROD_OK;
   if (!is_solved) v = REFUSED;
   printf("%-7s %4u %-7s h %.2f N %2d %-4s %-6s %-9s %-8s Pe %-7.1e contrast %-7.1e c %-7.1e%s%s "
          "%s %5.1f s %.200s\n",

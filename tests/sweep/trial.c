@@ -83,10 +83,13 @@ dgrod_status judge_by_projection(trial *t, verdict *v) {
     tolerance = fmin(fmax(best, 1e-8), 1e-3); /* Steps need be no more exact than the mesh is. */
     CHECK(dgrod_operator_set_tolerance(t->op, tolerance));
   }
-  CHECK(p->run == STEADY ? trial_solve_steady(t) : p->run == TRANSIENT ? trial_evolve(t) : trial_solve_eigenvalue(t, &miss));
+  CHECK(p->run == STEADY      ? trial_solve_steady(t)
+        : p->run == TRANSIENT ? trial_evolve(t)
+                              : trial_solve_eigenvalue(t, &miss));
   /* A manufactured eigenvalue is a small difference of terms that are as large as the diffusion. */
   if (p->run == EIGENVALUE)
-    miss /= problem_eigenvalue(p) + 10 * fmax(p->contrast, 1 / p->contrast) / (p->peclet > 0 ? p->peclet : 1);
+    miss /= problem_eigenvalue(p) +
+            10 * fmax(p->contrast, 1 / p->contrast) / (p->peclet > 0 ? p->peclet : 1);
   CHECK(relative_error(t, &error));
   if (!(miss <= error)) error = miss;
   CHECK(find_best(t, &best));

@@ -16,10 +16,10 @@ typedef struct {
   char report[200];
 } trial;
 
-#define CHECK(call) \
-  do { \
-    const dgrod_status status = (call); \
-    if (status != DGROD_OK) return status; \
+#define CHECK(call)                                                                                \
+  do {                                                                                             \
+    const dgrod_status status = (call);                                                            \
+    if (status != DGROD_OK) return status;                                                         \
   } while (0)
 
 /* Makes the operator and the field. Handles are left to the end of the process. */

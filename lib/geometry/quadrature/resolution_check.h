@@ -16,8 +16,8 @@ typedef struct {
   double jacobian;         /* Of the straight part. */
   bool is_replaced;        /* It was integrated adaptively. */
   double mean, error;      /* The mean of |f| in the part, and its error, by the latest rule. */
-  /* f seems to be infinite along a line or a surface. No rule sees all of that, so the errors of such
-   * parts have one sign. */
+  /* f seems to be infinite along a line or a surface. No rule sees all of that, so the errors of
+   * such parts have one sign. */
   bool is_unbounded;
   dgi_vec error_place; /* Where their error lies, in the reference simplex. */
   /* The weight w in [0, 1] of the adaptive rule, beside 1 - w of the standard one. It is 1 for a
@@ -59,7 +59,7 @@ typedef struct {
   bool is_all_zero;          /* All values were zero. */
   bool search_found_nothing; /* There was a search, and it found no feature. */
   double error;              /* What the adaptive integrals together may still be wrong by, */
-  double bias; /* and the share of the unbounded parts in that. */
+  double bias;               /* and the share of the unbounded parts in that. */
 } dgi_resolution_check;
 
 /* Adds a part. values[smoothness_test->rule.count] are f at the points of that rule in the straight

@@ -93,8 +93,8 @@ enum { SPARE_PIECE_POINTS = 1, SPARE_PIECE_POINTS_1D = 3 };
  * rule changes the mean of |f| there by more than the second fraction. */
 enum { FEW_PIECES = 12 };
 static const double sharp_change = 0.1;
-/* A function seems unbounded in a part if the adaptive rule uses up its pieces, and finds values this many
- * times those at the standard points. */
+/* A function seems unbounded in a part if the adaptive rule uses up its pieces, and finds values
+ * this many times those at the standard points. */
 static const double unbounded_growth = 2;
 /* The remaining error, relative to the integral of |f|, from which there is a warning. */
 static const double reported_error = 1e-2;

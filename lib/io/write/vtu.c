@@ -64,8 +64,7 @@ static dgrod_status evaluate_curved_cells(dgi_pool *pool, writer *w) {
     const dgi_affine map = dgi_cell_affine(w->mesh, c);
     const int64_t first = (int64_t)w->row[c] * w->n;
     TRY(dgi_blend_points(space->geometry, c, w->n, w->r[is_mirrored(&map)], w->curved_x + first));
-    TRY(dgi_field_at(w->field, c, w->n,
-                          w->curved_x + first, w->curved_u + first, NULL));
+    TRY(dgi_field_at(w->field, c, w->n, w->curved_x + first, w->curved_u + first, NULL));
   }
   return DGROD_OK;
 }

@@ -1,11 +1,12 @@
 /* Conforming longest-edge bisection of triangles and tetrahedra, after Rivara, and Plaza and Carey.
  *
- * The wishes mark edges. In every cell that has a marked one, the *closure* then marks the longest edge,
- * which keeps the angles bounded. It also marks the *deep* edges, whose shapes are far from them for the
- * cell's height: the children will be lower, and their constraint blocks might be unstable.
+ * The wishes mark edges. In every cell that has a marked one, the *closure* then marks the longest
+ * edge, which keeps the angles bounded. It also marks the *deep* edges, whose shapes are far from
+ * them for the cell's height: the children will be lower, and their constraint blocks might be
+ * unstable.
  *
- * Each cell is cut at its marked edges, the longest first. How a face is cut thus depends on that face
- * alone, so its two cells agree, on any ranks. */
+ * Each cell is cut at its marked edges, the longest first. How a face is cut thus depends on that
+ * face alone, so its two cells agree, on any ranks. */
 #include "core/events.h"
 #include "mesh/build/draft.h"
 #include "mesh/parallel/exchange.h"

@@ -132,7 +132,8 @@ static dgrod_status make_children(const dgrod_mesh *mesh, const uint8_t *edges,
                   "a part of cell %" PRId64 " over; make the mesh finer there",
                   dgi_format_cell_centre(mesh, c).text, mesh->cells[c].number);
     for (int i = 0; i < s.count; i++)
-      fine->cells[edges && i == 0 ? c : next++] = dgi_make_child(&s, &mesh->cells[c], s.children[i]);
+      fine->cells[edges && i == 0 ? c : next++] =
+          dgi_make_child(&s, &mesh->cells[c], s.children[i]);
   }
   ASSERT(next == fine->cell_count);
   return DGROD_OK;

@@ -29,7 +29,8 @@ static int32_t count_own_vertices(const dgrod_mesh *mesh) {
   return count;
 }
 
-dgrod_status dgi_start_fine_mesh(const dgrod_mesh *mesh, const dgi_midpoints *midpoints, int64_t cell_count, dgrod_mesh **draft) {
+dgrod_status dgi_start_fine_mesh(const dgrod_mesh *mesh, const dgi_midpoints *midpoints,
+                                 int64_t cell_count, dgrod_mesh **draft) {
   const size_t old = (size_t)count_own_vertices(mesh), added = (size_t)midpoints->count;
   TRY(dgi_mesh_start_like(mesh, draft));
   dgrod_mesh *fine = *draft;
@@ -42,7 +43,7 @@ dgrod_status dgi_start_fine_mesh(const dgrod_mesh *mesh, const dgi_midpoints *mi
 }
 
 dgi_subdivision dgi_start_subdivision(const dgrod_mesh *mesh, int32_t c,
-                                     const dgi_midpoints *midpoints, const dgrod_mesh *fine) {
+                                      const dgi_midpoints *midpoints, const dgrod_mesh *fine) {
   dgi_subdivision s = {.dim = mesh->dim, .points = fine->points};
   dgi_vec corners[4];
   for (int v = 0; v < 4; v++) {
@@ -57,4 +58,3 @@ dgi_subdivision dgi_start_subdivision(const dgrod_mesh *mesh, int32_t c,
   }
   return s;
 }
-

@@ -44,5 +44,7 @@ dgrod_status dgi_report_progress(const dgrod_operator *op, const char *stage, do
 
 dgrod_status dgi_check_field(const dgrod_operator *op, const dgrod_field *field) {
   if (!dgi_any(op->mesh->comm, field->space != op->space)) return DGROD_OK;
-  return FAIL(DGROD_ERROR_ARGUMENT, "the field belongs to another operator, or to a mesh that this one has left: make one for this one with dgrod_operator_create_field");
+  return FAIL(DGROD_ERROR_ARGUMENT,
+              "the field belongs to another operator, or to a mesh that this one has left: make "
+              "one for this one with dgrod_operator_create_field");
 }

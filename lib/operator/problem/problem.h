@@ -87,7 +87,7 @@ struct dgrod_operator {
   double checked_c_eta; /* The latest one that was tested for a warning. */
   double tolerance;
   bool has_tolerance;          /* The caller has set one. */
-  bool starts_from_field; /* A steady linear solve improves the values that its field has. */
+  bool starts_from_field;      /* A steady linear solve improves the values that its field has. */
   double longest_step;         /* A limit on steps that adapt, beside the usual one; or 0. */
   bool has_checked_interfaces; /* For the warning of an interface that lacks a shape. */
   double reduced_fraction;     /* Of the boundary: the largest in any of its layouts so far. */

@@ -129,6 +129,7 @@ dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int32_t count,
   REQUIRE_ON_ALL_OR_NONE(modes);
   TRY(dgi_agree(op->mesh->comm, check_problem(op, count, real)));
   if (dgi_adapter_takes_over(op))
-    return op->adapter->solve(op, &(dgi_request){DGI_EIGEN_REQUEST, .count = count, .real = real, .imaginary = imaginary, .modes = modes});
+    return op->adapter->solve(op, &(dgi_request){DGI_EIGEN_REQUEST, .count = count, .real = real,
+                                                 .imaginary = imaginary, .modes = modes});
   return dgi_solve_eigenvalues(op, count, NULL, real, imaginary, modes);
 }

@@ -1,10 +1,10 @@
 /* A block Krylov method for S = (A - shift M)^-1 M, with inexact solves. The basis V starts as the
- * guesses, and grows by the residuals of the Ritz pairs that have not converged. A residual of size r
- * enters the result with a weight of about r, so its solve may be less accurate by that factor.
+ * guesses, and grows by the residuals of the Ritz pairs that have not converged. A residual of size
+ * r enters the result with a weight of about r, so its solve may be less accurate by that factor.
  *
- * The basis is orthonormal in L2, where S is nearly symmetric if there is no convection. So the error
- * of a Ritz value is nearly the square of its residual. SLEPc's methods that take a whole block of
- * guesses need a symmetric matrix, which ROD's is not. */
+ * The basis is orthonormal in L2, where S is nearly symmetric if there is no convection. So the
+ * error of a Ritz value is nearly the square of its residual. SLEPc's methods that take a whole
+ * block of guesses need a symmetric matrix, which ROD's is not. */
 #include "solver/eigen/improve.h"
 
 #include "core/dense.h"
@@ -111,8 +111,8 @@ static int by_falling_value(const void *left, const void *right) {
   return a->value != b->value ? (a->value < b->value ? 1 : -1) : a->index - b->index;
 }
 
-/* Rounding may split a double eigenvalue into a complex pair. The real and the imaginary part of its
- * vector are then two real eigenvectors, so the imaginary parts of the values are ignored. */
+/* Rounding may split a double eigenvalue into a complex pair. The real and the imaginary part of
+ * its vector are then two real eigenvectors, so the imaginary parts of the values are ignored. */
 static dgrod_status project(krylov *k) {
   SCRATCH(scratch);
   const int64_t n = k->ritz_count = k->count;
@@ -120,7 +120,8 @@ static dgrod_status project(krylov *k) {
   ALLOCATE(&scratch, copy, n * n);
   ALLOCATE(&scratch, real, n);
   ALLOCATE(&scratch, imaginary, n);
-  for (int64_t j = 0; j < n; j++) memcpy(copy + j * n, k->matrix + j * k->capacity, n * sizeof *copy);
+  for (int64_t j = 0; j < n; j++)
+    memcpy(copy + j * n, k->matrix + j * k->capacity, n * sizeof *copy);
   TRY(dgi_left_eigenvectors((int)n, copy, real, imaginary, k->weights));
   for (int j = 0; j < n; j++) k->ritz[j] = (ritz_value){real[j], j};
   qsort(k->ritz, n, sizeof *k->ritz, by_falling_value);
@@ -152,9 +153,9 @@ static dgrod_status expand(krylov *k, const dgi_eigen_guess *guess, double *prev
     if (residual <= k->tolerance || (residual <= enough && change <= k->tolerance)) continue;
     *has_converged = false;
     if (k->count < k->capacity)
-      TRY(append(k, 0,
-                 fmin(linear_tolerance_fraction * k->tolerance / residual,
-                      loosest_improvement_solve)));
+      TRY(append(
+          k, 0,
+          fmin(linear_tolerance_fraction * k->tolerance / residual, loosest_improvement_solve)));
   }
   return DGROD_OK;
 }
@@ -203,8 +204,8 @@ dgrod_status dgi_improve_eigenpairs(dgi_pool *pool, dgi_form *form, int count,
   if (form->max_speed > 0) return DGROD_OK;
   ALLOCATE_COLLECTIVE(op->mesh->comm, &k.pool, previous, count);
   TRY(start(&k, count, guess));
-  for (int step = 0;
-       k.count >= count && k.count > k.ritz_count && step < MAX_IMPROVEMENT_STEPS; step++) {
+  for (int step = 0; k.count >= count && k.count > k.ritz_count && step < MAX_IMPROVEMENT_STEPS;
+       step++) {
     TRY(dgi_agree(op->mesh->comm, project(&k)));
     TRY(expand(&k, guess, previous, is_found));
   }

@@ -64,11 +64,13 @@ static const double typical_solves = 20, typical_solves_per_eigenvalue = 2;
 
 /* Improving known eigenpairs (improve.c). */
 
-/* The most steps, and the most vectors of the basis: so many for each eigenvalue, plus some. Guesses
- * that need more are poor, and a search from nothing is then both safer and about as fast. */
+/* The most steps, and the most vectors of the basis: so many for each eigenvalue, plus some.
+ * Guesses that need more are poor, and a search from nothing is then both safer and about as fast.
+ */
 enum { MAX_IMPROVEMENT_STEPS = 14, BASIS_PER_EIGENVALUE = 4, SPARE_BASIS = 12 };
 /* The error of an eigenvalue is the square of its residual over the gap to the others. So the
- * residual must be below this times the root of the tolerance, which allows a relative gap of 1%. */
+ * residual must be below this times the root of the tolerance, which allows a relative gap of 1%.
+ */
 static const double residual_per_root_tolerance = 0.1;
 /* No linear solve is less accurate than this, relatively. */
 static const double loosest_improvement_solve = 1e-2;

@@ -79,8 +79,8 @@ dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed);
  * DGROD_ERROR_SOLVER. */
 dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec u);
 
-/* The same from the values in u, which are a solution in another space. It gains some digits even if u
- * is within the tolerance, since it is the change that the caller wants to see. */
+/* The same from the values in u, which are a solution in another space. It gains some digits even
+ * if u is within the tolerance, since it is the change that the caller wants to see. */
 dgrod_status dgi_system_improve(dgi_system *system, Vec rhs, Vec u);
 
 /* residual = rhs - (the operator) u */

@@ -67,7 +67,8 @@ static dgrod_status solve_linear(dgrod_operator *op, dgrod_field *field) {
   TRY(get_system(op, field->time, &system));
   PETSC_COLLECTIVE(op->mesh->comm, MatCreateVecs(system->shell, &u, &rhs));
   TRY(dgi_assemble_vector(system->form, (dgi_state){.time = field->time}, rhs));
-  TRY(op->starts_from_field ? solve_from_field(system, rhs, field, u) : dgi_system_solve(system, rhs, 0, u));
+  TRY(op->starts_from_field ? solve_from_field(system, rhs, field, u)
+                            : dgi_system_solve(system, rhs, 0, u));
   TRY(dgi_warn_of_accumulation(system->form));
   TRY(dgi_check_rounding(system, rhs, u));
   TRY(dgi_refine_in_modal_basis(system, field->time, rhs, u));

@@ -286,7 +286,9 @@ dgrod_status dgrod_operator_evolve(dgrod_operator *op, double end_time, double t
            .time = u->time};
   TRY(dgi_agree(op->mesh->comm, check_times(&r)));
   if (dgi_adapter_takes_over(op))
-    return op->adapter->solve(op, &(dgi_request){DGI_TIME_REQUEST, .u = u, .end_time = end_time, .time_step = time_step, .on_step = on_step, .user = user});
+    return op->adapter->solve(op, &(dgi_request){DGI_TIME_REQUEST, .u = u, .end_time = end_time,
+                                                 .time_step = time_step, .on_step = on_step,
+                                                 .user = user});
   r.last_step =
       r.fixed_step > 0 ? next_step_end(&r) - r.start : first_step_fraction * (r.end - r.start);
   USE_SOLVERS(op);
