@@ -2,16 +2,15 @@
  * each estimate. */
 #include "adapt/estimate.h"
 
+#include "adapt/comparison.h"
 #include "adapt/plan.h"
 #include "adapt/results.h"
+#include "adapt/scales.h"
 #include "adapt/thresholds.h"
 #include "core/dense.h"
 #include "core/events.h"
-#include "field/transfer.h"
 #include "mesh/build/draft.h"
 #include "repair/repair.h"
-
-#include <string.h>
 
 /* A result of a Galerkin method sees little of the local error, but ROD's curved faces let some of
  * it through. The factors are empirical. */
@@ -22,133 +21,6 @@ const double dgi_path_factors[DGI_QUANTITY_COUNT][DGI_PATH_COUNT] = {
 
 double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity) {
   return dgi_inner(DGI_PATH_COUNT, dgi_path_factors[quantity], model->totals);
-}
-
-/* What another trial says of the results. */
-typedef struct {
-  double *differences;   /* [all results], or NULL if that trial could not be solved. */
-  double smooth_part;    /* The fraction of the squared L2 difference that its means over the cells
-                            have. */
-  dgi_error_model model; /* Without its arrays. */
-  double energy;         /* The sum of its squared indicators. */
-} comparison;
-
-static double total_energy(const dgi_trial *trial) {
-  double sum = 0;
-  for (int32_t cell = 0; cell < trial->op->mesh->cell_count; cell++)
-    sum += trial->model.energy[cell];
-  return dgi_sum(trial->op->mesh->comm, sum);
-}
-
-static double eigenvalue_distance(const dgi_trial *a, int i, const dgi_trial *b, int j) {
-  return hypot(a->real[i] - b->real[j], fabs(a->imaginary[i]) - fabs(b->imaginary[j]));
-}
-
-/* Whether mode j of `other` may be mixed with mode m of `trial`, because their eigenvalues are the
- * same to within their errors. */
-static bool may_mix(const dgi_trial *trial, int m, const dgi_trial *other, int j) {
-  const double errors = eigenvalue_distance(trial, m, other, m) +
-                        (j < trial->count ? eigenvalue_distance(trial, j, other, j) : 0);
-  return eigenvalue_distance(trial, m, other, j) <=
-         cluster_width * errors + zero_eigenvalue * trial->eigenvalue_size;
-}
-
-/* A mode has no sign, and that of a multiple eigenvalue no direction. So `mode` is compared with
- * the nearest combination of the other modes[other->count], whose weights this finds. */
-static dgrod_status align(const dgi_trial *trial, int m, const dgrod_field *mode,
-                          const dgi_trial *other, dgrod_field *const *modes, double *weights) {
-  enum { MOST = 16 };
-  double gram[MOST * MOST], products[MOST], solution[MOST];
-  int members[MOST], count = 0;
-  for (int j = (int)fmax(0, m - 0.5 * MOST); j < other->count && count < MOST; j++)
-    if (may_mix(trial, m, other, j)) members[count++] = j;
-  for (int a = 0; a < count; a++) {
-    products[a] = dgi_field_product(mode, modes[members[a]]);
-    for (int b = 0; b <= a; b++)
-      gram[a * count + b] = gram[b * count + a] =
-          dgi_field_product(modes[members[a]], modes[members[b]]);
-  }
-  memset(weights, 0, other->count * sizeof *weights);
-  if (count == 0 || !dgi_invert(count, gram)) return DGROD_OK;
-  dgi_multiply(count, count, gram, products, solution);
-  for (int a = 0; a < count; a++) weights[members[a]] = solution[a];
-  return DGROD_OK;
-}
-
-/* Sets the differences in L2 and at the probes. mine[trial's] and theirs[other's] are the fields of
- * the two trials in one space, and `work` is a field there too. */
-static dgrod_status compare_fields(const dgi_job *job, const dgi_trial *trial,
-                                   dgrod_field *const *mine, const dgi_trial *other,
-                                   dgrod_field *const *theirs, dgrod_field *work,
-                                   double *differences) {
-  SCRATCH(scratch);
-  const bool has_modes = job->request.kind == DGI_EIGEN_REQUEST;
-  const int64_t probes = job->goal.probe_count;
-  double *weights = NULL, *l2 = differences + job->list.start[DGROD_QUANTITY_L2];
-  ALLOCATE_COLLECTIVE(dgi_comm_of_field(work), &scratch, weights, other->count);
-  weights[0] = 1;
-  *l2 = 0;
-  for (int m = 0; m < (has_modes ? job->request.count : 1); m++) {
-    double *at_probes = differences + job->list.start[DGROD_QUANTITY_PROBE] + m * probes;
-    if (has_modes) TRY(align(trial, m, mine[m], other, theirs, weights));
-    memcpy(work->values, mine[m]->values, work->count * sizeof *work->values);
-    memcpy(at_probes, trial->probes + m * probes, probes * sizeof *at_probes);
-    for (int j = 0; j < other->count; j++) {
-      if (weights[j] == 0) continue;
-      for (int64_t i = 0; i < work->count; i++)
-        work->values[i] -= weights[j] * theirs[j]->values[i];
-      for (int64_t i = 0; i < probes; i++)
-        at_probes[i] -= weights[j] * other->probes[j * probes + i];
-    }
-    *l2 = fmax(*l2, sqrt(fabs(dgi_field_product(work, work))));
-    if (has_modes)
-      differences[job->list.start[DGROD_QUANTITY_EIGENVALUE] + m] =
-          eigenvalue_distance(trial, m, other, m);
-  }
-  return DGROD_OK;
-}
-
-/* The squared L2 norm of a field's means over the straight cells, over its own. */
-static double smooth_part_of(const dgrod_field *u) {
-  const dgrod_mesh *mesh = dgi_field_mesh(u);
-  const dgrod_element *element = u->space->element;
-  const int n = element->node_count;
-  double weights[DGI_MAX_NODES] = {0}, sum = 0;
-  for (int i = 0; i < n * n; i++) weights[i / n] += element->mass[i];
-  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
-    sum += dgi_cell_affine(mesh, cell).jacobian * dgi_factorial(mesh->dim) *
-           pow(dgi_inner(n, weights, dgi_field_in_cell(u, cell)), 2);
-  return fmin(dgi_sum(mesh->comm, sum) / dgi_field_product(u, u), 1);
-}
-
-static dgrod_status compare(dgi_pool *pool, const dgi_job *job, const dgi_trial *trial,
-                            const dgi_trial *other, comparison *found) {
-  const bool is_finer = other->role == DGI_REFERENCE;
-  const dgi_trial *fine = is_finer ? other : trial, *coarse = is_finer ? trial : other;
-  MPI_Comm comm = fine->op->mesh->comm;
-  double *differences = NULL;
-  TRIAL(moved) = {.role =
-                      DGI_OWN_TRIAL}; /* The coarse fields in the fine space, and one to work in. */
-  moved.fields = dgi_pool_allocate(&moved.pool, coarse->count + 1, sizeof(dgrod_field *));
-  TRY(dgi_agree(comm, moved.fields ? DGROD_OK : DGROD_ERROR_MEMORY));
-  while (moved.count <= coarse->count) {
-    const int m = moved.count++;
-    TRY(dgrod_operator_create_field(fine->op, &moved.fields[m]));
-    if (m == coarse->count) break;
-    /* A cell that is not found in the coarse mesh then adds nothing to the difference. */
-    if (m < fine->count) dgi_field_assign(moved.fields[m], fine->fields[m]->values);
-    TRY(dgi_transfer_to_refinement(coarse->fields[m], moved.fields[m]));
-  }
-  ALLOCATE_COLLECTIVE(comm, pool, differences, dgi_result_count(&job->list));
-  for (int64_t i = 0; i < dgi_result_count(&job->list); i++)
-    differences[i] = trial->results[i] - other->results[i];
-  TRY(compare_fields(job, trial, is_finer ? moved.fields : trial->fields, other,
-                     is_finer ? other->fields : moved.fields, moved.fields[coarse->count],
-                     differences));
-  *found = (comparison){differences, smooth_part_of(moved.fields[coarse->count]), other->model,
-                        total_energy(other)};
-  found->model.shares = NULL, found->model.energy = NULL;
-  return DGROD_OK;
 }
 
 /* The tolerance at which the solver's error in a comparison does not matter. A solver that starts
@@ -171,7 +43,7 @@ static double comparison_tolerance(const dgi_job *job, const dgi_trial *trial) {
 }
 
 static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
-                                       dgi_estimate *estimate, comparison *found) {
+                                       dgi_estimate *estimate, dgi_comparison *found) {
   const dgrod_constraints *own = trial->op->space;
   SPACE(space);
   TRIAL(lower) = {.role = DGI_LOWER,
@@ -189,7 +61,7 @@ static dgrod_status compare_with_lower(dgi_pool *pool, dgi_job *job, const dgi_t
   TRY(dgi_trial_solve(job, space, trial, &lower));
   TRY(dgi_find_regularity(&estimate->pool, own->geometry, own->element->degree, trial->model.energy,
                           lower.model.energy, &estimate->regularity));
-  return compare(pool, job, trial, &lower, found);
+  return dgi_compare_trials(pool, job, trial, &lower, found);
 }
 
 static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *trial,
@@ -221,7 +93,7 @@ static dgrod_status make_reference_space(const dgi_job *job, const dgi_trial *tr
 }
 
 static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const dgi_trial *trial,
-                                           dgi_estimate *estimate, comparison *found) {
+                                           dgi_estimate *estimate, dgi_comparison *found) {
   SPACE(space);
   dgi_trial *reference = &estimate->reference;
   *reference =
@@ -239,48 +111,7 @@ static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const d
       space->element->dim == 2 || space->reduced_fraction <= harmless_reduction;
   estimate->is_doubtful = dgi_modelled_error(&reference->model, DGROD_QUANTITY_L2) >
                           dgi_modelled_error(&trial->model, DGROD_QUANTITY_L2);
-  return compare(pool, job, trial, reference, found);
-}
-
-/* The largest flux. Fluxes count as zero if they are lost in what enters and leaves each tag, or in
- * their errors[all results], which may be NULL. */
-static double size_of_fluxes(const dgi_job *job, const dgi_trial *trial, const double *errors) {
-  const int64_t first = job->list.start[DGROD_QUANTITY_FLUX];
-  const dgi_error_model *model = &trial->model;
-  double largest = 0, largest_error = 0;
-  for (int64_t i = first; i < job->list.start[DGROD_QUANTITY_FLUX + 1]; i++) {
-    if (dgi_jump_of_flux(job, i - first)) continue;
-    largest = fmax(largest, fabs(trial->results[i]));
-    if (errors) largest_error = fmax(largest_error, errors[i]);
-  }
-  if (largest <= largest_error) return fmax(largest, fmax(model->gross_flux, model->least_flux));
-  return largest > cancelled_flux * model->gross_flux ? largest : model->gross_flux;
-}
-
-/* The size against which a result of this quantity is judged if it is near zero. */
-static double size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
-                           const double *errors) {
-  const dgi_error_model *model = &trial->model;
-  switch (quantity) {
-  case DGROD_QUANTITY_INTEGRAL:
-    return model->norm * sqrt(model->volume);
-  case DGROD_QUANTITY_FLUX:
-    return size_of_fluxes(job, trial, errors);
-  case DGROD_QUANTITY_PROBE:
-    return model->peak;
-  case DGROD_QUANTITY_EIGENVALUE:
-    return trial->eigenvalue_size;
-  default:
-    return trial->results[job->list.start[quantity]];
-  }
-}
-
-/* What an error is relative to. A real part has hundreds of faces, whose fluxes converge slowly at
- * their rims, and so the small ones are judged less strictly than other small numbers. */
-static double scale_of(const dgi_trial *trial, dgrod_quantity quantity, double value, double size) {
-  if (quantity == DGROD_QUANTITY_EIGENVALUE) return dgi_eigenvalue_scale(trial, value);
-  if (value >= near_zero * size) return value;
-  return quantity == DGROD_QUANTITY_FLUX ? size : near_zero * size;
+  return dgi_compare_trials(pool, job, trial, reference, found);
 }
 
 /* The factors of the two differences in the estimates of a quantity. */
@@ -303,7 +134,7 @@ static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, doub
 }
 
 static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
-                            const comparison *lower, const comparison *reference) {
+                            const dgi_comparison *lower, const dgi_comparison *reference) {
   const int dim = trial->op->mesh->dim;
   const int64_t l2 = job->list.start[DGROD_QUANTITY_L2];
   factors found = {0};
@@ -329,7 +160,7 @@ static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_qu
   if (reference->differences && trial->op->element->degree < dgi_highest_degree(dim)) {
     found.lower = pow(fmin(reference->differences[l2] / lower->differences[l2], largest_gain), 2);
   } else {
-    const double remainder = fmin(total_energy(trial) / lower->energy, largest_remainder);
+    const double remainder = fmin(dgi_total_energy(trial) / lower->energy, largest_remainder);
     found.lower = safety_factor * fmax(remainder / (1 - remainder), largest_gain);
   }
   return found;
@@ -351,10 +182,11 @@ static double unseen_error(const dgi_error_model *best, dgrod_quantity quantity,
 }
 
 static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
-                   const comparison *lower, const comparison *reference, dgi_estimate *estimate) {
+                   const dgi_comparison *lower, const dgi_comparison *reference,
+                   dgi_estimate *estimate) {
   const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
   if (first == end) return;
-  double size = size_of_kind(job, trial, quantity, NULL);
+  double size = dgi_size_of_kind(job, trial, quantity, NULL);
   const double geometry =
       quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
   const factors factor = find_factors(job, trial, quantity, lower, reference);
@@ -379,10 +211,10 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
     estimate->reference_errors[i] =
         reference->differences ? unseen + largest_gain * below + factor.own * above : INFINITY;
   }
-  size = size_of_kind(job, trial, quantity, estimate->errors);
+  size = dgi_size_of_kind(job, trial, quantity, estimate->errors);
   for (int64_t i = first; i < end; i++) {
     const double value = fabs(trial->results[i]);
-    estimate->scales[i] = scale_of(trial, quantity, value, size);
+    estimate->scales[i] = dgi_scale_of(trial, quantity, value, size);
     estimate->floors[i] = (geometry * (quantity == DGROD_QUANTITY_PROBE ? size : value)) +
                           rounding_error * fmax(size, value);
     if (quantity == DGROD_QUANTITY_FLUX && dgi_jump_of_flux(job, i - first))
@@ -395,7 +227,7 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
   SCRATCH(scratch);
   const dgrod_constraints *space = trial->op->space;
   MPI_Comm comm = trial->op->mesh->comm;
-  comparison lower = {NULL}, reference = {NULL};
+  dgi_comparison lower = {NULL}, reference = {NULL};
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->errors, dgi_result_count(&job->list));
   ALLOCATE_COLLECTIVE(comm, &estimate->pool, estimate->reference_errors,
                       dgi_result_count(&job->list));

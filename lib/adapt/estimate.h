@@ -21,8 +21,8 @@ typedef struct {
   double *floors; /* What it cannot: the geometry and rounding. Infinite if there is no number. */
   double *scales; /* What an error is relative to: the result, or the size of its kind. */
   dgi_trial reference;
-  double *
-      reference_errors; /* [all results]: `errors` for the reference itself. They are less sharp. */
+  /* [all results]: `errors` for the reference itself. They are less sharp. */
+  double *reference_errors;
   dgi_regularity *regularity; /* [owned cells] */
   bool allows_higher_degree;  /* The reference was solved, with hardly a reduced block. */
   /* By its own model the reference is no better than the trial, so the estimates may be far too

@@ -1,5 +1,6 @@
 lib_sources += files(
   'accuracy.c',
+  'comparison.c',
   'error_model.c',
   'estimate.c',
   'geometry_error.c',
@@ -9,6 +10,7 @@ lib_sources += files(
   'plan.c',
   'regularity.c',
   'results.c',
+  'scales.c',
   'spaces.c',
   'trial.c',
   'verdict.c',

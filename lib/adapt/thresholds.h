@@ -105,7 +105,7 @@ static const double trusted_eigenvalue_change = 0.04;
 /* An eigenvalue below this fraction of their size counts as zero. */
 static const double zero_eigenvalue = 1e-8;
 
-/* ---- estimate.c ---- */
+/* ---- estimate.c, comparison.c and scales.c ---- */
 
 /* The reference is to have this fraction of the modelled error. It may have the second number times
  * the cells, plus some, and is refined only if that leaves under the last fraction of the error. */

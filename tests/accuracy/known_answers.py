@@ -64,8 +64,8 @@ def manufactured(
     return Problem(f"{shape} --exact '{exact}' {terms} {points}", at_probes | (values or {}))
 
 
-# The pieces of the problems of W. F. Mitchell, "A collection of 2D elliptic problems for testing adaptive
-# grid refinement algorithms", NISTIR 7668. Each gives u and minus its Laplacian.
+# The pieces of the problems of W. F. Mitchell, "A collection of 2D elliptic problems for testing
+# adaptive grid refinement algorithms", NISTIR 7668. Each gives u and minus its Laplacian.
 
 RADIUS = "sqrt(x^2+y^2)"
 # From 0 to 2 pi, with its cut in the fourth quadrant, which the domains lack.
@@ -142,7 +142,8 @@ def kellogg() -> Problem:
     exact = f"{RADIUS}^{tau}*(y>=0?(x>=0?{mu[0]}:{mu[1]}):(x<0?{mu[2]}:{mu[3]}))"
     probe = 0.5**tau * pieces[0][0] * math.cos((math.atan2(0.4, 0.3) + pieces[0][1]) * tau)
     return Problem(
-        f"checkerboard.geo --diffusion odd={ratio} --diffusion even=1 --exact '{exact}' --probe .3,.4",
+        f"checkerboard.geo --diffusion odd={ratio} --diffusion even=1 "
+        f"--exact '{exact}' --probe .3,.4",
         {"probes.0": probe},
     )
 
@@ -200,8 +201,8 @@ def square_torsion() -> dict[str, float]:
 def quenched_square(time: float) -> dict[str, float]:
     """u = 1 at first, and 0 on the sides of the unit square."""
     decay = [math.exp(-((n * math.pi) ** 2) * time) for n in ODD]
-    mean = sum(8 * d / (n * math.pi) ** 2 for n, d in zip(ODD, decay))
-    middle = sum((-1) ** (n // 2) * 4 * d / (n * math.pi) for n, d in zip(ODD, decay))
+    mean = sum(8 * d / (n * math.pi) ** 2 for n, d in zip(ODD, decay, strict=True))
+    middle = sum((-1) ** (n // 2) * 4 * d / (n * math.pi) for n, d in zip(ODD, decay, strict=True))
     return {"integral": mean**2, "probes.0": middle**2, "flux.1": -4 * sum(decay) * mean}
 
 
@@ -248,7 +249,7 @@ JOBS = {
     ),
     "motz": Problem(
         "motz.geo --dirichlet cold=0 --dirichlet hot=500 --neumann 0 --probe 0,0.5",
-        # From the series about the origin, whose first coefficient is the published 401.162453745234.
+        # From the series about the origin, with the published first coefficient 401.162453745234.
         {"probes.0": 176.04544721326, "flux.hot": 340.31708653, "flux.cold": -340.31708653},
         known_to=5e-11,
     ),

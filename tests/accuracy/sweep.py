@@ -1,7 +1,7 @@
 """Holds the estimates of dgrod-solve against the true errors of known_answers.py.
 
-It fails if an accuracy is said to be reached and is not, if an estimate is below a third of its error, or
-if the median estimate is over ten times its error.
+It fails if an accuracy is said to be reached and is not, if an estimate is below a third of its
+error, or if the median estimate is over ten times its error.
 """
 
 import argparse
@@ -48,7 +48,8 @@ def run(program: list[str], name: str, option: str, max_unknowns: int) -> Outcom
         is_wrong |= done.returncode != (0 if is_reached else 3)
     line = (
         f"{label} {'WRONG' if is_wrong else 'short' if accuracy and not is_reached else 'right'} "
-        f"N {result['degree']:2} {result['unknowns']:8} unknowns {result['seconds']['solve']:6.2f} s "
+        f"N {result['degree']:2} {result['unknowns']:8} unknowns "
+        f"{result['seconds']['solve']:6.2f} s "
         f"error {worst:.1e}  " + " ".join(f"{path} {ratio:.2g}" for path, ratio in ratios.items())
     )
     if accuracy and not is_reached:
@@ -61,6 +62,7 @@ def main() -> int:
     parser.add_argument("program")
     parser.add_argument("--launcher", default="", help="such as 'mpiexec -n 2'")
     parser.add_argument("--problems", nargs="+", default=list(PROBLEMS), choices=list(PROBLEMS))
+    parser.add_argument("--only-estimated", nargs="+", default=[], help="further problems")
     parser.add_argument("--accuracies", nargs="*", type=float, default=[1e-3, 1e-6, 1e-9])
     parser.add_argument(
         "--degrees", nargs="*", type=int, default=[1, 2, 4, 7], help="for --estimate"
@@ -72,13 +74,17 @@ def main() -> int:
     program = [*shlex.split(chosen.launcher), str(Path(chosen.program).resolve())]
     runs = [
         (name, option)
-        for name in chosen.problems
+        for name in chosen.problems + chosen.only_estimated
         for option in [
             f"--estimate --degree {degree}"
             for degree in chosen.degrees
             if degree <= PROBLEMS[name].highest_degree
         ]
-        + [f"--accuracy {a:g}" for a in chosen.accuracies if a >= PROBLEMS[name].finest]
+        + [
+            f"--accuracy {a:g}"
+            for a in chosen.accuracies
+            if a >= PROBLEMS[name].finest and name in chosen.problems
+        ]
     ]
     outcomes = []
     with ThreadPoolExecutor(chosen.jobs) as pool:
@@ -89,7 +95,8 @@ def main() -> int:
     wrong = sum(outcome.is_wrong for outcome in outcomes)
     short = sum(not outcome.is_reached for outcome in outcomes)
     print(
-        f"{len(outcomes)} runs: {wrong} wrong, {short} short of their accuracy. Estimate over error, "
+        f"{len(outcomes)} runs: {wrong} wrong, {short} short of their accuracy. "
+        "Estimate over error, "
         f"for {len(ratios)} numbers: least {ratios[0]:.2g}, median {statistics.median(ratios):.2g}"
     )
     return wrong > 0 or statistics.median(ratios) > 10 or (chosen.must_reach and short > 0)

@@ -1,6 +1,7 @@
 """Times `dgrod-solve --accuracy` on singular problems, beside NGSolve, and prints tables.
 
-Each time is the least of several runs in alternation, on one core, from the first mesh to the number.
+Each time is the least of several runs in alternation, on one core, from the first mesh to the
+number.
 """
 
 import argparse
@@ -27,7 +28,9 @@ ALONE = {"l-shape": 1e-10, "three-quarters": 1e-10, "motz": 1e-6, "t4": 1e-6, "e
 
 def solve(program: Path, name: str, accuracy: float) -> Any:
     """The JSON of a run, with its time and its true error. It must reach the accuracy."""
-    words = shlex.split(f"{PROBLEMS[name].arguments} --accuracy {accuracy} --json")
+    # The peer finds no flux through each side of the L, so we are not asked for them either.
+    tags = "--set one_tag=1" if name == "re-entrant-corner" else ""
+    words = shlex.split(f"{PROBLEMS[name].arguments} {tags} --accuracy {accuracy} --json")
     done = subprocess.run(
         [program, *words], cwd=ACCURACY_TESTS / "shapes", capture_output=True, check=True
     )
@@ -40,7 +43,7 @@ def solve(program: Path, name: str, accuracy: float) -> Any:
 
 
 def describe(result: Any) -> str:
-    return f"{result['degree']} | {result['unknowns']:,} | {result['error']:.0e} | {result['time']:.3g}"
+    return "{degree} | {unknowns:,} | {error:.0e} | {time:.3g}".format(**result)
 
 
 def compare(program: Path, name: str) -> str:

@@ -1,7 +1,7 @@
-"""NGSolve on the problems of singular.py: its adaptive loop, and meshes graded by hand with RefineHP.
+"""NGSolve on the problems of singular.py: its adaptive loop, and RefineHP placed by hand.
 
-Both get their best case. They are told the true error, and stop as soon as it is small enough; finding
-that error is not timed, nor is the first mesh.
+Both get their best case. They are told the true error, and stop as soon as it is small enough;
+finding that error is not timed, nor is the first mesh.
 """
 
 import math

@@ -59,4 +59,17 @@ if gmsh_dep.found() and slepc_dep.found()
     suite: ['long', 'sweep'],
     timeout: 900,
   )
+  # Sources that no rule integrates well, and a peak beside the boundary that passes for a corner.
+  test(
+    'known-answers-rough',
+    python,
+    args: [
+      ['-B', files('../accuracy/sweep.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
+      ['--degrees', '2', '4', '--accuracies', '1e-4', '--problems', 'sharp-peak', 'intersecting-interfaces'],
+      ['--only-estimated', 'boundary-line', 'strong-line', 'slanted-line'],
+    ],
+    env: test_env,
+    suite: ['long', 'sweep'],
+    timeout: 900,
+  )
 endif

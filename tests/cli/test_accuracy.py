@@ -68,7 +68,8 @@ class Accuracy(Case):
 
     def test_only_the_last_run_in_time_is_written(self):
         result = self.solve(
-            f"{HOT_RING} --initial 'log(x^2+y^2)/log(.25)' --end-time 0.01 --accuracy 1e-3 --output u.pvd"
+            f"{HOT_RING} --initial 'log(x^2+y^2)/log(.25)' --end-time 0.01 "
+            "--accuracy 1e-3 --output u.pvd"
         )
         self.assert_close(result["flux"]["inner"], RING_FLUX, 1e-3)
         self.assertEqual(len(list(self.folder.glob("u_*.vtu"))), result["steps"] + 1)

@@ -9,4 +9,5 @@ if gmsh_dep.found() and slepc_dep.found() and get_option('b_sanitize') == 'none'
     dependencies: dgrod_dep,
   )
   test('sweep-problems', sweep_problems, args: ['0', '24'], env: test_env, suite: ['long', 'sweep'], timeout: 900, priority: 1)
+  test('sweep-accuracy', sweep_problems, args: ['0', '6', '1', '1e-4'], env: test_env, suite: ['long', 'sweep'], timeout: 900)
 endif

@@ -1,0 +1,15 @@
+/* What the error of each result is relative to. */
+#ifndef DGI_ADAPT_SCALES_H
+#define DGI_ADAPT_SCALES_H
+
+#include "adapt/trial.h"
+
+/* The size against which a result of this quantity is judged if it is near zero. errors[all
+ * results] may be NULL. */
+double dgi_size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
+                        const double *errors);
+
+/* The scale of a result with the magnitude `value`, whose kind has that size. */
+double dgi_scale_of(const dgi_trial *trial, dgrod_quantity quantity, double value, double size);
+
+#endif
