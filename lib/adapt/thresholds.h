@@ -163,6 +163,8 @@ static const double cancelled_flux = 1e-3;
 
 /* ---- verdict.c and loop.c ---- */
 
+/* No mesh is refined for less than this relative error, since more cells add more rounding. */
+static const double least_aimed_error = 1e-13;
 /* Beside a floor that is too high, refinement stops at an error of this fraction of it. */
 static const double error_beside_floor = 0.5;
 /* In 2D, the estimate of a local error in L2 is about this many times the model's. */

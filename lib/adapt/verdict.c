@@ -15,6 +15,10 @@ static void describe_floor(const dgi_job *job, dgi_verdict *verdict) {
     (void)snprintf(verdict->floor, sizeof verdict->floor, "rounding errors allow no more");
 }
 
+static double aim_of(const dgi_job *job) {
+  return fmax(job->goal.accuracy, least_aimed_error);
+}
+
 /* The largest excess of a quantity's results. */
 static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
                              const dgi_estimate *estimate, dgrod_quantity quantity,
@@ -24,10 +28,11 @@ static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
   for (int64_t i = first; i < job->list.start[quantity + 1]; i++) {
     if (isnan(trial->results[i])) continue;
     const double error = estimate->errors[i], floor = estimate->floors[i];
-    const double allowed = job->goal.accuracy * estimate->scales[i];
-    verdict->is_reached &= error + floor <= allowed;
+    const double allowed = aim_of(job) * estimate->scales[i];
+    verdict->is_reached &= error + floor <= job->goal.accuracy * estimate->scales[i];
     if (isinf(floor) || error + floor == 0) continue;
-    if (allowed - floor < error_beside_floor * floor) describe_floor(job, verdict);
+    if (allowed - floor < error_beside_floor * floor || aim_of(job) > job->goal.accuracy)
+      describe_floor(job, verdict);
     excess = fmax(excess, error / fmax(allowed - floor, error_beside_floor * floor));
     if ((error + floor) / estimate->scales[i] <= verdict->worst_error) continue;
     verdict->worst_error = (error + floor) / estimate->scales[i];
@@ -44,13 +49,13 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
     double excess = judge_quantity(job, trial, estimate, quantity, &verdict);
     const double modelled = dgi_modelled_error(&trial->model, quantity);
     verdict.excess = fmax(verdict.excess, excess);
-    const double explained = most_model_factor * modelled / job->goal.accuracy;
+    const double explained = most_model_factor * modelled / aim_of(job);
     if (blames_steps && excess > explained) {
       verdict.step_excess = fmax(verdict.step_excess, excess);
       excess = explained;
     }
     if (estimate->is_doubtful)
-      excess = fmin(excess, fmax(modelled / job->goal.accuracy, least_doubtful_excess));
+      excess = fmin(excess, fmax(modelled / aim_of(job), least_doubtful_excess));
     verdict.mesh_excess = fmax(verdict.mesh_excess, excess);
     for (int path = 0; path < DGI_PATH_COUNT && modelled > 0 && isfinite(excess); path++)
       verdict.weights[path] =
@@ -60,7 +65,7 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
    */
   if (job->request.kind == DGI_STEADY_REQUEST && job->op->mesh->dim == 2)
     verdict.weights[DGI_LOCAL] =
-        fmax(verdict.weights[DGI_LOCAL], local_estimate_per_model / job->goal.accuracy);
+        fmax(verdict.weights[DGI_LOCAL], local_estimate_per_model / aim_of(job));
   return verdict;
 }
 
