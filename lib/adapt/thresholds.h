@@ -116,7 +116,7 @@ enum { REFERENCE_CELLS = 150 };
 static const double reference_tolerance_fraction = 0.3, reference_step_fraction = 0.6;
 /* The tolerance of the lower trial over the trial's, in a steady problem. Its errors are larger
  * too. */
-static const double lower_tolerance_factor[2] = {30, 1};
+static const double lower_tolerance_factor[2] = {100, 1};
 /* Beside a solve of the caller's own, the tolerance is this fraction of the modelled error, up to
  * the second number. */
 static const double comparison_tolerance_fraction[2] = {1e-4, 3e-3},
@@ -202,8 +202,10 @@ static const double cost_exponent[2] = {1.7, 1.8};
 static const double max_growth = 6, free_cost[2] = {4e5, 3e4}, least_step_growth = 2.5;
 /* Cells stay so many halvings above the least size, which leaves room for the reference. */
 static const double spare_halvings = 4;
-/* The tolerance of the solvers, as a fraction of the accuracy, and its largest value. */
-static const double steady_tolerance_fraction[2] = {3e-3, 1e-2}, eigen_tolerance_fraction = 0.02,
+/* The tolerance of the solvers, as a fraction of the accuracy, and its largest value. On a graded
+ * mesh a flux has hundreds of times the solver's error, since the smallest faces count as much as
+ * the largest. */
+static const double steady_tolerance_fraction[2] = {5e-4, 1e-2}, eigen_tolerance_fraction = 0.02,
                     step_tolerance_fraction = 0.03;
 static const double loosest_tolerance = 1e-4;
 /* A round that stalls multiplies the tolerance by this. */
