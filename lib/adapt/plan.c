@@ -17,7 +17,8 @@ typedef struct {
   double threshold[TERM_COUNT];
   int growth; /* The dimension of the focus: its cells grow like 2^(growth l). */
   uint8_t focus;
-  double most; /* The most halvings. */
+  double most; /* The most halvings in this round. */
+  double paid; /* The most that count as cost. */
 } forecast;
 
 /* A cell at a corner has a second forecast, for the layers that grading leaves behind. */
@@ -70,6 +71,11 @@ static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degr
       fmin(degree, fmax(order * degree / p->degree, least_smooth_order_per_degree * degree));
   weigh_shares(p, cell, level, f.share);
   f.share[0] *= pow((double)p->degree / degree, 2);
+  /* Where u is smooth, each further degree gains what the last one did. */
+  if (!regularity.singular && regularity.place == DGI_ELSEWHERE && degree > p->degree + 1)
+    gain =
+        pow(p->degree / (p->degree + 1.0) * pow(1 - 1 / fmax(p->degree, 2), degree - p->degree - 1),
+            2 * order);
   if (regularity.singular) h_order = singular_order_caution[dim - 2] * order;
   if (has_shadows &&
       regularity.place == DGI_IN_SHADOW) /* A probe's share is too noisy to discount. */
@@ -78,7 +84,7 @@ static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degr
     h_order = fmin(order + corner_order_offset, corner_order_factor * order);
     layers = f;
     layers.share[2] = 0; /* The junction or the probe is in none of them. */
-    layers.most = fmin(max_layer_halvings, halvings_left);
+    layers.most = layers.paid = fmin(max_layer_halvings, halvings_left);
     layers = scale_forecast(dim, layers, layer_gain, h_order);
   }
   if (regularity.singular) {
@@ -88,6 +94,8 @@ static cell_forecast make_forecast(const dgi_planning *p, int32_t cell, int degr
         regularity.place == DGI_AT_CORNER ? 0 : (int)fmax(__builtin_popcount(f.focus) - 1, dim - 2);
   }
   f.most = fmin(max_halvings[f.growth], halvings_left);
+  /* A low degree would look cheap, if the halvings that it leaves to later rounds were free. */
+  f.paid = dim == 2 && f.growth == dim ? halvings_left : f.most;
   return (cell_forecast){scale_forecast(dim, f, gain, h_order), layers};
 }
 
@@ -105,11 +113,11 @@ static int best_bisections(int dim, const forecast *f, double log_price) {
  * been, since refining the others instead would not help. */
 static int add_forecast(int dim, const forecast *f, int step, double log_price, double *sums) {
   const int wanted = best_bisections(dim, f, log_price) / step * step;
-  const int allowed = (int)fmin(wanted, dim * floor(fmax(f->most, 0)));
-  if (allowed) sums[0] += cells_after(dim, f->growth, (double)allowed / dim) - 1;
+  const int paid = (int)fmin(wanted, dim * floor(fmax(f->paid, 0)));
+  if (paid) sums[0] += cells_after(dim, f->growth, (double)paid / dim) - 1;
   for (int k = 0; k < TERM_COUNT; k++)
     sums[1 + k] += wanted ? f->share[k] * exp2(-f->rate[k] * wanted / dim) : f->share[k];
-  return allowed;
+  return (int)fmin(wanted, dim * floor(fmax(f->most, 0)));
 }
 
 /* Fills the plan for a price. Collective. */
