@@ -174,12 +174,12 @@ def tutorial_10(run: Runner) -> None:
         colours = colour_bar(axes, 0, high, "u")
         draw_plane(axes, cells, colours, 4, mesh_width=0.3)
         axes.locator_params(nbins=3)
-    left.set_title(f"For 1e-6: {len(cells.nodes)} cells, degree {cells.degree}")
+    left.set_title(f"For 1e-6, at degree {cells.degree}")
     middle.set(xlim=(-1e-3, 1e-3), ylim=(-1e-3, 1e-3), ylabel="", title="1,000 times closer")
     for table, colour, label in (fixed, ORANGE, "first mesh"), (adapted, BLUE, "adapted"):
         right.loglog(table[:, 1], table[:, 3], "o-", color=colour, label=label)
         right.loglog(table[:, 1], table[:, 2], ":", color=colour)
-    right.set(xlabel="unknowns", ylabel="L2 error", title="Errors, and dotted their estimates")
+    right.set(xlabel="unknowns", ylabel="L2 error", title="Errors (dotted: estimates)")
     right.legend(frameon=False, loc="lower left")
 
 
