@@ -35,7 +35,7 @@ static const char help[] =
     "  --time-step DT            a fixed step (it adapts)\n"
     "  --eigenvalues K           find the K lowest eigenvalues\n"
     "The method\n"
-    "  --degree N                1 to 12, or to 8 in 3D (4)\n"
+    "  --degree N                1 to 12, or to 8 in 3D (4; --accuracy chooses)\n"
     "  --method NAME             rod, iterative, classical or weak (rod)\n"
     "  --points ray|normal       where the ROD points go (ray)\n"
     "  --penalty C               the paper's penalty, in place of the geometric one\n"

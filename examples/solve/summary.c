@@ -15,7 +15,7 @@ static void print_value(FILE *out, const results *r, double value, const double 
     return;
   }
   if (!isfinite(errors[i])) {
-    fprintf(out, "%.3g ± ∞", value);
+    fputs("unknown", out);
     return;
   }
   const double place = floor(log10(errors[i])), unit = pow(10, place);
@@ -74,7 +74,7 @@ static void print_solution(FILE *out, const results *r) {
   }
   fputc('\n', out);
   if (r->has_estimates)
-    fprintf(out, "L2 norm     %.3g, and the error of u is within %.1e\n", e->norm, e->l2);
+    fprintf(out, "L2 norm     %.3g, and that of the error is about %.1e\n", e->norm, e->l2);
   if (r->has_errors)
     fprintf(out, "error       %.3e in L2, %.3e nodal, %.3e at most\n", r->error_l2, r->error_nodal,
             r->error_max);

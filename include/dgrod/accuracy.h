@@ -38,8 +38,8 @@ typedef enum dgrod_quantity {
  * dgrod_field_transfer().
  *
  * A run in time chooses its own steps, and is repeated on each mesh; only the last one calls the
- * step callback. If the initial state came from dgrod_field_project(), that function is called
- * again, and so must still be valid. @since 1.1
+ * step callback, and there are no estimates if that ends it early. If the initial state came from
+ * dgrod_field_project(), that function is called again, and so must still be valid. @since 1.1
  * @param op the operator
  * @param accuracy between 0 and 1; or ::DGROD_ESTIMATE_ONLY; or 0, the default, for neither */
 DGROD_API dgrod_status dgrod_operator_set_accuracy(dgrod_operator *op, double accuracy);
@@ -85,11 +85,11 @@ DGROD_API dgrod_status dgrod_operator_get_reached(const dgrod_operator *op, int3
 DGROD_API dgrod_status dgrod_operator_compute_indicators(dgrod_operator *op, const dgrod_field *u,
                                                          double *indicators);
 
-/** Halves the size of each of this rank's cells `levels[cell]` times, into a new mesh. Neighbours
- * are bisected as far as a conforming mesh needs, and angles stay bounded. New vertices on curved
- * faces are placed on the true shapes of `boundary`, unless that is NULL; an edge stays whole if
- * that would invert a cell. Cells keep their tags and numbers, and those of a distributed mesh are
- * shared out evenly again. Collective. @since 1.1 */
+/** Halves the size of each of this rank's cells `levels[cell]` times, from 0 to 15, into a new
+ * mesh. Neighbours are bisected as far as a conforming mesh needs, and angles stay bounded. New
+ * vertices on curved faces are placed on the true shapes of `boundary`, unless that is NULL; an
+ * edge stays whole if that would invert a cell. Cells keep their tags and numbers, and those of a
+ * distributed mesh are shared out evenly again. Collective. @since 1.1 */
 DGROD_API dgrod_status dgrod_mesh_refine_cells(const dgrod_mesh *mesh,
                                                const dgrod_boundary *boundary,
                                                const int32_t *levels, dgrod_mesh **refined);

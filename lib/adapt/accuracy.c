@@ -83,7 +83,7 @@ static void explain(const dgi_job *job, const dgi_round *round, const char *stop
                     accuracy_state *state) {
   char missing[400];
   const dgi_verdict *verdict = &round->verdict;
-  dgi_describe_missing_fluxes(job, &round->trial, sizeof missing, missing);
+  dgi_describe_missing_results(job, &round->trial, sizeof missing, missing);
   if (*missing) dgi_log(DGROD_LOG_WARNING, "%s", missing);
   if (job->goal.accuracy == DGROD_ESTIMATE_ONLY) {
     (void)snprintf(state->cause, sizeof state->cause, "no accuracy was asked for");
@@ -95,7 +95,8 @@ static void explain(const dgi_job *job, const dgi_round *round, const char *stop
             job->goal.accuracy);
   } else {
     (void)snprintf(state->cause, sizeof state->cause, "%s", *stop ? stop : verdict->floor);
-    dgi_log(DGROD_LOG_WARNING, "the accuracy of %g is not reached, and %s is within %.1e: %s",
+    dgi_log(DGROD_LOG_WARNING,
+            "the accuracy of %g is not reached, and %s has a relative error of %.1e: %s",
             job->goal.accuracy, verdict->worst.text, verdict->worst_error, state->cause);
   }
 }
@@ -174,7 +175,7 @@ dgrod_status dgrod_operator_set_limits(dgrod_operator *op, int64_t unknowns, dou
   accuracy_state *state = NULL;
   if (unknowns < 0 || !(bytes >= 0))
     return FAIL(DGROD_ERROR_ARGUMENT,
-                "the limits are %lld unknowns and %g bytes, but cannot be negative",
+                "the limits are %lld unknowns and %g bytes, but each must be 0 or more",
                 (long long)unknowns, bytes);
   TRY(get_state(op, &state));
   state->goal.max_unknowns = unknowns;

@@ -36,7 +36,9 @@ dgrod_status dgi_add_earlier_state(dgi_pool *pool, dgrod_operator *op, const dgr
   if (!earlier->l2) ALLOCATE_COLLECTIVE(mesh->comm, pool, earlier->l2, mesh->cell_count);
   TRY(dgi_form_of_solution(op, u, &form));
   TRY(dgi_find_indicators(&scratch, form, u, 1, &found));
-  weight = ratio(weight, dgi_field_product(u, u));
+  const double square = dgi_field_product(u, u);
+  earlier->norm = fmax(earlier->norm, sqrt(square));
+  weight = ratio(weight, square);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
     earlier->energy[cell] += weight * found.energy[cell];
     earlier->l2[cell] += weight * found.l2[cell];
@@ -77,6 +79,7 @@ static dgrod_status mark_probe_cells(const dgi_model_input *input, bool *marks) 
   const int dim = input->op->mesh->dim;
   for (int32_t i = 0; i < input->probe_count; i++) {
     dgi_point_location location;
+    if (input->jumps->at_probe && input->jumps->at_probe[i]) continue;
     TRY(dgi_field_add_locator(u));
     TRY(dgi_locate(u->locator, dgi_vec_load(dim, input->probes + (int64_t)i * dim), &location));
     if (location.kind != DGI_NOT_IN_CELL) marks[location.cell] = true;
@@ -187,7 +190,7 @@ dgrod_status dgi_model_errors(dgi_pool *pool, const dgi_model_input *input,
                               dgi_error_model *model) {
   FORM(form);
   const dgrod_mesh *mesh = input->op->mesh;
-  *model = (dgi_error_model){0};
+  *model = (dgi_error_model){.earlier_norm = input->earlier.norm};
   ALLOCATE_COLLECTIVE(mesh->comm, pool, model->shares, mesh->cell_count);
   ALLOCATE_COLLECTIVE(mesh->comm, pool, model->energy, mesh->cell_count);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) model->volume += cell_volume(mesh, cell);

@@ -24,6 +24,7 @@ typedef struct {
   double totals[DGI_PATH_COUNT]; /* For DGI_LOCAL, the root of the sum. */
   double volume;                 /* Of the straight cells. */
   double norm, peak;             /* ||u|| and max |u|; of modes, the largest. */
+  double earlier_norm;           /* The largest ||u|| of the earlier states of a run, or 0. */
   double compliance;             /* 1 / (kappa L^(dim - 2)), for the least kappa. */
   double contrast;               /* The largest kappa over the least. */
   double gross_flux;             /* As in dgi_indicators, or `least_flux` if that is rounding. */
@@ -36,6 +37,7 @@ typedef struct {
 /* The indicators of the earlier states of a run in time, each relative to the norm of its state. */
 typedef struct {
   double *energy, *l2; /* [owned cells], or NULL before the first state. */
+  double norm;         /* The largest. */
 } dgi_earlier_states;
 
 typedef struct {

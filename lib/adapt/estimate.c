@@ -111,6 +111,10 @@ static dgrod_status compare_with_reference(dgi_pool *pool, dgi_job *job, const d
       space->element->dim == 2 || space->reduced_fraction <= harmless_reduction;
   estimate->is_doubtful = dgi_modelled_error(&reference->model, DGROD_QUANTITY_L2) >
                           dgi_modelled_error(&trial->model, DGROD_QUANTITY_L2);
+  const double at_probes = trial->model.totals[DGI_POINT];
+  estimate->has_singular_probe =
+      at_probes > dominant_share * dgi_modelled_error(&trial->model, DGROD_QUANTITY_PROBE) &&
+      reference->model.totals[DGI_POINT] > singular_remainder * at_probes;
   return dgi_compare_trials(pool, job, trial, reference, found);
 }
 
@@ -177,7 +181,7 @@ static double unseen_error(const dgi_error_model *best, dgrod_quantity quantity,
   /* Without absorption or flow, a wrong load shifts u by about itself over kappa L^(dim - 2). */
   const double rms = best->norm / sqrt(best->volume);
   const double shift =
-      best->felt_load_error * fmin(best->compliance, best->peak / best->gross_flux);
+      safety_factor * best->felt_load_error * fmin(best->compliance, best->peak / best->gross_flux);
   return layer + shift * (quantity == DGROD_QUANTITY_PROBE || rms == 0 ? 1 : size / rms);
 }
 
@@ -186,9 +190,7 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
                    dgi_estimate *estimate) {
   const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
   if (first == end) return;
-  double size = dgi_size_of_kind(job, trial, quantity, NULL);
-  const double geometry =
-      quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
+  const double size = dgi_size_of_kind(job, trial, quantity, NULL);
   const factors factor = find_factors(job, trial, quantity, lower, reference);
   /* Degree 1 has no lower trial, and the difference in L2 then tells what size the others should
    * have. */
@@ -211,14 +213,33 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
     estimate->reference_errors[i] =
         reference->differences ? unseen + largest_gain * below + factor.own * above : INFINITY;
   }
-  size = dgi_size_of_kind(job, trial, quantity, estimate->errors);
+}
+
+/* Coordinates far from the origin have lost digits, and so has a flux where u is nearly constant.
+ */
+static double rounding_of(const dgi_trial *trial, dgrod_quantity quantity, double size) {
+  const dgi_box box = trial->op->mesh->box;
+  const double offset = dgi_norm(box.low) / dgi_box_diagonal(box);
+  const double of_level =
+      quantity == DGROD_QUANTITY_FLUX ? trial->model.peak / trial->model.compliance : 0;
+  return (rounding_error + coordinate_error * offset) * size + rounding_error * of_level;
+}
+
+static void find_scales_and_floors(const dgi_job *job, const dgi_trial *trial,
+                                   dgrod_quantity quantity, dgi_estimate *estimate) {
+  const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
+  if (first == end) return;
+  const double size = dgi_size_of_kind(job, trial, quantity, estimate->errors);
+  const double geometry =
+      quantity == DGROD_QUANTITY_MEASURE ? job->geometry.of_measure : job->geometry.of_solution;
+  estimate->rounding[quantity] = rounding_of(trial, quantity, size);
   for (int64_t i = first; i < end; i++) {
-    const double value = fabs(trial->results[i]);
-    estimate->scales[i] = dgi_scale_of(trial, quantity, value, size);
-    estimate->floors[i] = (geometry * (quantity == DGROD_QUANTITY_PROBE ? size : value)) +
-                          rounding_error * fmax(size, value);
-    if (quantity == DGROD_QUANTITY_FLUX && dgi_jump_of_flux(job, i - first))
-      estimate->floors[i] = INFINITY;
+    estimate->scales[i] = dgi_scale_of(job, trial, quantity, i, size, estimate->errors);
+    estimate->floors[i] =
+        dgi_is_spoilt_by_jump(job, quantity, i - first, NULL)
+            ? INFINITY
+            : geometry * (quantity == DGROD_QUANTITY_PROBE ? size : fabs(trial->results[i])) +
+                  estimate->rounding[quantity];
   }
 }
 
@@ -249,5 +270,26 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
             dgrod_get_error_message());
   for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++)
     add_up(job, trial, quantity, &lower, &reference, estimate);
+  for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++)
+    find_scales_and_floors(job, trial, quantity, estimate);
   return DGROD_OK;
+}
+
+void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const dgi_trial *trial,
+                            dgi_estimate *estimate) {
+  for (int quantity = DGROD_QUANTITY_INTEGRAL; quantity < DGI_QUANTITY_COUNT; quantity++) {
+    const bool is_probe = quantity == DGROD_QUANTITY_PROBE;
+    if (is_probe && job->request.kind == DGI_EIGEN_REQUEST) continue; /* Modes have no sign. */
+    if (!(trial->model.contrast > mild_contrast) && !(is_probe && estimate->has_singular_probe))
+      continue;
+    const double r = fmin(dgi_modelled_error(&trial->model, quantity) /
+                              (dgi_modelled_error(&former->model, quantity) + rounding_model_error),
+                          largest_remainder);
+    for (int64_t i = job->list.start[quantity]; i < job->list.start[quantity + 1]; i++) {
+      const double error =
+          safety_factor * r / (1 - r) * fabs(trial->results[i] - former->results[i]);
+      estimate->errors[i] = fmax(estimate->errors[i], error);
+      estimate->reference_errors[i] = fmax(estimate->reference_errors[i], error);
+    }
+  }
 }

@@ -20,6 +20,7 @@ typedef struct {
   double *errors; /* What refinement can reduce. */
   double *floors; /* What it cannot: the geometry and rounding. Infinite if there is no number. */
   double *scales; /* What an error is relative to: the result, or the size of its kind. */
+  double rounding[DGI_QUANTITY_COUNT]; /* The part of the floors that is rounding. */
   dgi_trial reference;
   /* [all results]: `errors` for the reference itself. They are less sharp. */
   double *reference_errors;
@@ -28,6 +29,7 @@ typedef struct {
   /* By its own model the reference is no better than the trial, so the estimates may be far too
    * high. */
   bool is_doubtful;
+  bool has_singular_probe; /* The error at the probes arises there, and falls slowly. */
 } dgi_estimate;
 
 /* How much each path of the error model adds to the error of each quantity. */
@@ -39,5 +41,10 @@ double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity)
 /* If neither other trial can be solved, the errors are infinite, and the log says why. Collective.
  */
 dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate);
+
+/* At the strongest singularities a reference gains so little that the model misjudges it. There the
+ * change since the round before tells more, and this raises the estimates to what that suggests. */
+void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const dgi_trial *trial,
+                            dgi_estimate *estimate);
 
 #endif

@@ -94,17 +94,33 @@ static bool is_known_jump(const dgrod_operator *op, const dgi_data_jumps *jumps,
   return false;
 }
 
+static bool lies_on(const dgrod_operator *op, const junction *at, dgi_vec x) {
+  const dgi_boundary_mesh_face *face = face_of(op, at->faces[0]);
+  const dgi_vec a = face->points[dgi_corner_of(face, at->vertices[0])];
+  const dgi_vec edge = dgi_sub(face->points[dgi_corner_of(face, at->vertices[1])], a);
+  const double square = dgi_dot(edge, edge);
+  const double along = square > 0 ? fmin(fmax(dgi_dot(dgi_sub(x, a), edge) / square, 0), 1) : 0;
+  return dgi_norm(dgi_sub(x, dgi_add_scaled(a, along, edge))) <=
+         junction_width * dgi_box_diagonal(op->mesh->box);
+}
+
 dgrod_status dgi_find_data_jumps(dgi_pool *pool, const dgrod_operator *op, double time,
+                                 bool has_diffusion, int32_t probe_count, const double *probes,
                                  dgi_data_jumps *found) {
   SCRATCH(scratch);
   junction *list = NULL;
   int32_t count = 0;
   ALLOCATE(pool, found->jumps, 0);
-  TRY(list_junctions(&scratch, op, &count, &list));
+  ALLOCATE(pool, found->at_probe, probe_count);
+  if (has_diffusion) TRY(list_junctions(&scratch, op, &count, &list));
   for (int32_t i = 0; i < count; i++) {
     const dgi_boundary_mesh_face *face = face_of(op, list[i].faces[0]);
     dgi_data_jump jump = {.labels = {face->label, face_of(op, list[i].faces[1])->label}};
     bool jumps = false;
+    for (int64_t k = 0; k < probe_count; k++)
+      if (!found->at_probe[k] &&
+          lies_on(op, &list[i], dgi_vec_load(op->mesh->dim, probes + k * op->mesh->dim)))
+        TRY(test_junction(op, time, &list[i], &found->at_probe[k], &jump.place));
     if (!is_known_jump(op, found, &list[i]))
       TRY(test_junction(op, time, &list[i], &jumps, &jump.place));
     if (!jumps) continue;

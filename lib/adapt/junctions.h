@@ -16,10 +16,13 @@ typedef struct {
 typedef struct {
   int32_t count;
   dgi_data_jump *jumps; /* [count]: one for each pair of labels. */
+  bool *at_probe;       /* [probes]: whether it lies on a jump. */
 } dgi_data_jumps;
 
-/* Finds the junctions at which the data jump, at that time. */
+/* Finds the junctions at which the data jump at that time, and which of probes[probe_count][dim]
+ * lie there. Without diffusion a jump does no harm, and none is listed. */
 dgrod_status dgi_find_data_jumps(dgi_pool *pool, const dgrod_operator *op, double time,
+                                 bool has_diffusion, int32_t probe_count, const double *probes,
                                  dgi_data_jumps *found);
 
 /* A jump on the rim of the tag with this number, or with 0 of the faces in no tag; or NULL. */

@@ -48,11 +48,11 @@ static double most_cells(const loop *l, int degree) {
   return fmin(cells_for_memory(l, degree), cells_for_unknowns(l, degree));
 }
 
-static dgrod_status stop_at_limit(const loop *l, int degree) {
+static dgrod_status stop_at_limit(const loop *l, int degree, double cells) {
+  const char *what = cells > most_cells(l, degree) ? "the first mesh is above" : "more would pass";
   if (cells_for_unknowns(l, degree) <= cells_for_memory(l, degree))
-    return STOP(l, "more would pass the limit of %lld unknowns",
-                (long long)l->job->goal.max_unknowns);
-  return STOP(l, "more would pass the limit of %.3g GB of memory", 1e-9 * l->max_bytes);
+    return STOP(l, "%s the limit of %lld unknowns", what, (long long)l->job->goal.max_unknowns);
+  return STOP(l, "%s the limit of %.3g GB of memory", what, 1e-9 * l->max_bytes);
 }
 
 static double cost_of(int dim, int degree, double cells) {
@@ -122,7 +122,7 @@ static dgrod_status stop_at_worst_cell(const loop *l, const dgi_round *round) {
                 "the solution is singular at %s, where the cells are as small as the precision of "
                 "their coordinates allows",
                 place.text);
-  if (round->verdict.worst_error < rounding_range) return STOP(l, "rounding errors allow no more");
+  if (round->verdict.is_near_rounding) return STOP(l, "rounding errors allow no more");
   return STOP(l, "refinement no longer reduces the error, which is largest near %s", place.text);
 }
 
@@ -144,7 +144,7 @@ static dgrod_status make_next_space(loop *l, const dgi_round *round, dgrod_const
     if (mesh && (double)mesh->global_cell_count == cells) dgrod_mesh_destroy(&mesh);
     if (!mesh && plan.degree == degree)
       return attempt > 0 || most_cells(l, degree) < least_step_growth * cells
-                 ? stop_at_limit(l, degree)
+                 ? stop_at_limit(l, degree, cells)
                  : stop_at_worst_cell(l, round);
     const double most = most_cells(l, plan.degree);
     double count = mesh ? (double)mesh->global_cell_count : cells;
@@ -161,7 +161,7 @@ static dgrod_status make_next_space(loop *l, const dgi_round *round, dgrod_const
         (cells + replanning_margin * (plan.cells - cells) * (most - cells) / (count - cells)) /
         most;
   }
-  return stop_at_limit(l, degree);
+  return stop_at_limit(l, degree, cells);
 }
 
 static dgrod_status make_first_space(const loop *l, dgrod_constraints **space) {
@@ -225,9 +225,10 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     HOLD_LOG(&next->trial.log);
     TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
   }
+  if (latest) dgi_extrapolate_errors(l->job, &latest->trial, &next->trial, &next->estimate);
   judge(l, next);
   const dgrod_constraints *kept = next->trial.op->space;
-  dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s is within %.1e",
+  dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s has a relative error of %.1e",
           (long long)kept->geometry->mesh->global_cell_count, kept->element->degree,
           (long long)dgi_unknowns_of(kept), next->verdict.worst.text, next->verdict.worst_error);
   return DGROD_OK;
@@ -261,9 +262,21 @@ static void learn_optimism(loop *l, double reduction) {
 
 static bool has_stalled(const loop *l, const dgi_round *best, const dgi_round *latest) {
   const double unknowns = (double)dgi_unknowns_of(latest->trial.op->space);
-  const bool is_hopeless = best->verdict.worst_error < rounding_range ||
+  const bool is_hopeless = best->verdict.is_near_rounding ||
                            unknowns > fmax(large_round, vain_growth * l->gaining_unknowns);
   return l->stalls >= (is_hopeless ? FEW_STALLS : MAX_STALLS);
+}
+
+/* Whether two results differ by more than both estimates, so that one of those is too low. */
+static bool contradict(const dgi_job *job, const dgi_round *a, const dgi_round *b) {
+  const int64_t *start = job->list.start;
+  bool found = false;
+  for (int64_t i = start[DGROD_QUANTITY_INTEGRAL]; i < start[DGI_QUANTITY_COUNT]; i++)
+    if (job->request.kind != DGI_EIGEN_REQUEST || i >= start[DGROD_QUANTITY_EIGENVALUE])
+      found |= fabs(a->trial.results[i] - b->trial.results[i]) >
+               a->estimate.errors[i] + a->estimate.floors[i] + b->estimate.errors[i] +
+                   b->estimate.floors[i];
+  return found;
 }
 
 static void swap(dgi_round *a, dgi_round *b) {
@@ -301,7 +314,8 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     if (has_gained) l.gaining_unknowns = (double)dgi_unknowns_of(next.trial.op->space);
     /* The solver's own error may be what is left. */
     if (!has_gained) l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
-    dgi_round *kept = next.verdict.excess < best->verdict.excess ? best : &other;
+    dgi_round *kept =
+        next.verdict.excess < best->verdict.excess || contradict(job, best, &next) ? best : &other;
     swap(kept, &next);
     latest = kept;
   }

@@ -62,10 +62,17 @@ static const dgi_tag *tag_of_flux(const dgi_job *job, int64_t i) {
              : &job->op->mesh->tags[DGROD_TAG_FACES].tags[i - DGI_FIRST_TAG_FLUX];
 }
 
-const dgi_data_jump *dgi_jump_of_flux(const dgi_job *job, int64_t i) {
+bool dgi_is_spoilt_by_jump(const dgi_job *job, dgrod_quantity quantity, int64_t i, dgi_vec *place) {
+  const int dim = job->op->mesh->dim;
+  if (quantity == DGROD_QUANTITY_PROBE && job->jumps.at_probe && job->jumps.at_probe[i]) {
+    if (place) *place = dgi_vec_load(dim, job->goal.probes + i * dim);
+    return true;
+  }
+  if (quantity != DGROD_QUANTITY_FLUX || i == DGI_TOTAL_FLUX) return false;
   const dgi_tag *tag = tag_of_flux(job, i);
-  return i == DGI_TOTAL_FLUX ? NULL
-                             : dgi_jump_at_tag(job->op->mesh, &job->jumps, tag ? tag->number : 0);
+  const dgi_data_jump *jump = dgi_jump_at_tag(job->op->mesh, &job->jumps, tag ? tag->number : 0);
+  if (jump && place) *place = jump->place;
+  return jump != NULL;
 }
 
 dgi_text dgi_name_result(const dgi_job *job, dgrod_quantity quantity, int64_t i) {

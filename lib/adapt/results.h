@@ -14,8 +14,8 @@ dgrod_status dgi_measure_results(const dgi_job *job, dgrod_operator *op, const d
 /* values[probes], on every rank. Collective. */
 dgrod_status dgi_probe_results(const dgi_job *job, const dgrod_field *u, double *values);
 
-/* The jump in the data that makes flux i infinite, or NULL. */
-const dgi_data_jump *dgi_jump_of_flux(const dgi_job *job, int64_t i);
+/* Whether a jump in the data keeps result i of a quantity from existing. `place` may be NULL. */
+bool dgi_is_spoilt_by_jump(const dgi_job *job, dgrod_quantity quantity, int64_t i, dgi_vec *place);
 
 /* Such as "the flux through 'top'", for number i of a quantity. */
 dgi_text dgi_name_result(const dgi_job *job, dgrod_quantity quantity, int64_t i);

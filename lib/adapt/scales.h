@@ -9,7 +9,8 @@
 double dgi_size_of_kind(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
                         const double *errors);
 
-/* The scale of a result with the magnitude `value`, whose kind has that size. */
-double dgi_scale_of(const dgi_trial *trial, dgrod_quantity quantity, double value, double size);
+/* The scale of results[i], whose kind has that size. */
+double dgi_scale_of(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity, int64_t i,
+                    double size, const double *errors);
 
 #endif

@@ -38,6 +38,8 @@ static const double junction_sample_point = 0.38;
 /* They jump if the last difference is above the first fraction of their size, and the second of the
  * difference before. Data like r^a pass as continuous down to a = 0.02. */
 static const double least_data_jump = 1e-12, lasting_difference = 0.85;
+/* A probe within this fraction of the mesh's diagonal lies on the junction. */
+static const double junction_width = 1e-13;
 
 /* ---- geometry_error.c ---- */
 
@@ -154,6 +156,11 @@ static const double least_own_factor = 1.1;
 static const double rounding_model_error = 1e-14;
 /* The relative error that rounding leaves in all three trials alike. */
 static const double rounding_error = 1e-14;
+/* What each diagonal of distance from the origin adds to that: two units in the last place. */
+static const double coordinate_error = 4e-16;
+/* The probes are singular if they have the first fraction of their modelled error in their own
+ * cells, and the reference leaves the second fraction of that. */
+static const double dominant_share = 0.5, singular_remainder = 0.25;
 /* Modes can mix if their eigenvalues are within this many times their errors. */
 static const double cluster_width = 10;
 /* A result is near zero below this fraction of the size of its kind. */
@@ -163,8 +170,9 @@ static const double cancelled_flux = 1e-3;
 
 /* ---- verdict.c and loop.c ---- */
 
-/* No mesh is refined for less than this relative error, since more cells add more rounding. */
-static const double least_aimed_error = 1e-13;
+/* No mesh is refined for less than this many times the rounding error, since more cells add more.
+ */
+static const double error_beside_rounding = 10;
 /* Beside a floor that is too high, refinement stops at an error of this fraction of it. */
 static const double error_beside_floor = 0.5;
 /* In 2D, the estimate of a local error in L2 is about this many times the model's. */
@@ -211,8 +219,8 @@ static const double loosest_tolerance = 1e-4;
 /* A round that stalls multiplies the tolerance by this. */
 static const double tolerance_step = 0.1;
 /* A round has stalled if it leaves over this fraction of the least error so far. The loop ends
- * after so many in a row; sooner below the relative error at which rounding is the likely cause. */
-static const double least_gain = 0.8, rounding_range = 1e-10;
+ * after so many in a row; sooner below the second number times the rounding error. */
+static const double least_gain = 0.8, rounding_range = 1e4;
 enum { MAX_STALLS = 5, FEW_STALLS = 2, MAX_ROUNDS = 60 };
 /* It ends sooner too if a round has more unknowns than the first number, and the stalled rounds
  * have multiplied them by the second. */

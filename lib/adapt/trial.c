@@ -208,6 +208,15 @@ static dgrod_status measure(const dgi_job *job, dgi_model_input *input, dgi_tria
   return DGROD_OK;
 }
 
+static dgrod_status find_jumps(dgi_job *job, const dgi_trial *trial) {
+  FORM(form);
+  TRY(dgi_form_of_solution(trial->op, trial->fields[0], &form));
+  return dgi_agree(trial->op->mesh->comm,
+                   dgi_find_data_jumps(&job->pool, trial->op, trial->fields[0]->time,
+                                       form->max_diffusion > 0, job->goal.probe_count,
+                                       job->goal.probes, &job->jumps));
+}
+
 static dgrod_status solve_and_measure(dgi_job *job, const dgi_trial *start, dgi_trial *trial) {
   TRY(dgi_agree(trial->op->mesh->comm, allocate(job, trial)));
   dgi_model_input input = {.op = trial->op,
@@ -225,9 +234,7 @@ static dgrod_status solve_and_measure(dgi_job *job, const dgi_trial *start, dgi_
   TRY(job->request.kind == DGI_TIME_REQUEST ? solve_in_time(job, trial, &input.earlier)
                                             : solve_steady(job, start, trial));
   input.duration = trial->fields[0]->time - job->request.u->time;
-  if (!job->jumps.jumps)
-    TRY(dgi_agree(trial->op->mesh->comm,
-                  dgi_find_data_jumps(&job->pool, trial->op, trial->fields[0]->time, &job->jumps)));
+  if (!job->jumps.jumps) TRY(find_jumps(job, trial));
   return measure(job, &input, trial);
 }
 

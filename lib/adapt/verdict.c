@@ -6,17 +6,17 @@
 
 #include <stdio.h>
 
-static void describe_floor(const dgi_job *job, dgi_verdict *verdict) {
-  if (job->geometry.of_solution > rounding_error)
+static void describe_floor(const dgi_job *job, bool is_geometry, dgi_verdict *verdict) {
+  if (is_geometry)
     (void)snprintf(verdict->floor, sizeof verdict->floor,
                    "the geometry allows no more: %s by up to %.2g", job->geometry.source,
                    job->geometry.distance);
-  else
+  else if (!*verdict->floor)
     (void)snprintf(verdict->floor, sizeof verdict->floor, "rounding errors allow no more");
 }
 
 static double aim_of(const dgi_job *job) {
-  return fmax(job->goal.accuracy, least_aimed_error);
+  return fmax(job->goal.accuracy, error_beside_rounding * rounding_error);
 }
 
 /* The largest excess of a quantity's results. */
@@ -28,14 +28,16 @@ static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
   for (int64_t i = first; i < job->list.start[quantity + 1]; i++) {
     if (isnan(trial->results[i])) continue;
     const double error = estimate->errors[i], floor = estimate->floors[i];
-    const double allowed = aim_of(job) * estimate->scales[i];
-    verdict->is_reached &= error + floor <= job->goal.accuracy * estimate->scales[i];
+    const double allowed = job->goal.accuracy * estimate->scales[i];
+    const double rounding = estimate->rounding[quantity];
+    const double least = fmax(error_beside_floor * floor, error_beside_rounding * rounding);
+    verdict->is_reached &= error + floor <= allowed;
     if (isinf(floor) || error + floor == 0) continue;
-    if (allowed - floor < error_beside_floor * floor || aim_of(job) > job->goal.accuracy)
-      describe_floor(job, verdict);
-    excess = fmax(excess, error / fmax(allowed - floor, error_beside_floor * floor));
+    if (allowed - floor < least) describe_floor(job, floor > 2 * rounding, verdict);
+    excess = fmax(excess, error / fmax(allowed - floor, least));
     if ((error + floor) / estimate->scales[i] <= verdict->worst_error) continue;
     verdict->worst_error = (error + floor) / estimate->scales[i];
+    verdict->is_near_rounding = error < rounding_range * rounding;
     verdict->worst = dgi_name_result(job, quantity, i - first);
   }
   return excess;
@@ -69,17 +71,26 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
   return verdict;
 }
 
-void dgi_describe_missing_fluxes(const dgi_job *job, const dgi_trial *trial, size_t size,
-                                 char *text) {
-  const int64_t first = job->list.start[DGROD_QUANTITY_FLUX];
-  int64_t count = 0, named = 0;
-  for (int64_t i = job->list.start[DGROD_QUANTITY_FLUX + 1] - first - 1; i >= 0; i--)
-    if (!isnan(trial->results[first + i]) && dgi_jump_of_flux(job, i)) count++, named = i;
+void dgi_describe_missing_results(const dgi_job *job, const dgi_trial *trial, size_t size,
+                                  char *text) {
+  dgi_text names[2];
+  dgi_vec place;
+  int count = 0;
+  for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++)
+    for (int64_t first = job->list.start[quantity], i = first; i < job->list.start[quantity + 1];
+         i++) {
+      if (isnan(trial->results[i]) ||
+          !dgi_is_spoilt_by_jump(job, quantity, i - first, count ? NULL : &place))
+        continue;
+      names[count++ > 0] = dgi_name_result(job, quantity, i - first);
+    }
   *text = 0;
   if (count == 0) return;
-  (void)snprintf(text, size,
-                 "%s does not exist%s: the Dirichlet data jump at %s, which makes it infinite",
-                 dgi_name_result(job, DGROD_QUANTITY_FLUX, named).text,
-                 count > 1 ? dgi_format(", nor do %lld more", (long long)count - 1).text : "",
-                 dgi_format_point(job->op->mesh->dim, dgi_jump_of_flux(job, named)->place.x).text);
+  (void)snprintf(text, size, "%s does not exist, since the Dirichlet data jump at %s%s%s%s",
+                 names[0].text, dgi_format_point(job->op->mesh->dim, place.x).text,
+                 count > 2   ? "; nor do "
+                 : count > 1 ? "; nor does "
+                             : "",
+                 count > 1 ? names[1].text : "",
+                 count > 2 ? dgi_format(" and %d more", count - 2).text : "");
 }

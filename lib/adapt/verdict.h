@@ -17,15 +17,16 @@ typedef struct {
   /* The result with the largest relative estimate, of those that exist. */
   dgi_text worst;
   double worst_error;
-  char floor[320]; /* A sentence on a floor that is above the accuracy, or "". */
+  bool is_near_rounding; /* If that error stalls, rounding is the likely cause. */
+  char floor[320];       /* A sentence on a floor that is above the accuracy, or "". */
 } dgi_verdict;
 
 /* With `blames_steps`, an error far above the modelled one is put down to the time steps. */
 dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate,
                       bool blames_steps);
 
-/* Sets text[size] to a sentence on the fluxes that do not exist, or to "". */
-void dgi_describe_missing_fluxes(const dgi_job *job, const dgi_trial *trial, size_t size,
-                                 char *text);
+/* Sets text[size] to a sentence on the results that do not exist, or to "". */
+void dgi_describe_missing_results(const dgi_job *job, const dgi_trial *trial, size_t size,
+                                  char *text);
 
 #endif

@@ -17,6 +17,7 @@
 /* The reply to a query about a group of nodes. */
 typedef struct {
   dgi_point_location location;
+  int32_t label;   /* Of the cell that was found. */
   double values[]; /* [nodes of the group] */
 } reply;
 
@@ -25,7 +26,10 @@ enum { NEAR_NODE, AT_CENTROID, AT_VERTEX };
 
 typedef struct {
   const dgrod_field *from, *to;
-  double reach;   /* How far a cell may stick out of an old one, in the heights of that. */
+  double reach; /* How far a cell may stick out of an old one, in the heights of that. */
+  /* Whether only a cell of the same region will do. A straight cell reaches across a curved
+   * interface, where the other side's polynomial has another gradient. */
+  bool keeps_regions;
   int width;      /* The nodes of a group. */
   double *values; /* [to->count] */
   int64_t missing_count;
@@ -69,6 +73,7 @@ static dgrod_status evaluate(const transfer *t, const dgi_vec *nodes, reply *r) 
   const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
   const bool extrapolates = !dgi_cell_extrapolates_badly(space, cell);
   const dgi_vec inside = dgi_move_into_cell(&map, *nodes);
+  r->label = space->geometry->mesh->cells[cell].label;
   for (int i = 0; t->width > 1 && i < t->width; i++)
     if (depth_in_cell(&map, nodes[i]) < -(extrapolates ? t->reach : transfer_step_inside))
       return r->location.kind = DGI_NOT_IN_CELL, DGROD_OK;
@@ -104,8 +109,10 @@ static dgrod_status find_groups(transfer *t, int anchor, int64_t count, const in
   TRY(dgi_route_reply(&scratch, &route, reply_size(t), replies, &returned));
   for (int64_t i = 0; i < count; i++) {
     const reply *best = NULL;
+    const int64_t cell = groups[i] * t->width / t->to->space->element->node_count;
     for (int64_t j = queries.first[i]; j < queries.first[i + 1]; j++) {
       const reply *r = reply_at(t, returned, j);
+      if (t->keeps_regions && r->label != dgi_field_mesh(t->to)->cells[cell].label) continue;
       if (!best || dgi_location_is_preferred(&r->location, &best->location)) best = r;
     }
     if (best && best->location.kind != DGI_NOT_IN_CELL)
@@ -175,7 +182,10 @@ static dgrod_status interpolate(dgi_pool *pool, transfer *t) {
 
 dgrod_status dgi_transfer_to_refinement(const dgrod_field *from, dgrod_field *to) {
   SCRATCH(scratch);
-  transfer t = {.from = from, .to = to, .reach = refinement_reach / to->space->element->degree};
+  transfer t = {.from = from,
+                .to = to,
+                .reach = refinement_reach / to->space->element->degree,
+                .keeps_regions = true};
   TRY(interpolate(&scratch, &t));
   dgi_field_assign(to, t.values);
   to->time = from->time;
