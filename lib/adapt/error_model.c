@@ -162,6 +162,7 @@ static dgrod_status model_solution(const dgi_model_input *input, dgi_form *form,
                                  : ratio(found->energy[cell], found->own_energy));
   }
   if (!input->needs_shares) return DGROD_OK;
+  TRY(dgi_find_crossings(input->op->mesh, found->diffusion, &model->crossings));
   TRY(add_local_shares(input, found, model));
   return add_junction_shares(input, found, model);
 }
@@ -175,6 +176,7 @@ static dgrod_status model_modes(const dgi_model_input *input, const dgi_form *fo
   for (int m = 0; m < count; m++)
     found[m] = (dgi_indicators){.values = input->fields[first + m]->values, .is_homogeneous = true};
   TRY(dgi_find_indicators(&scratch, form, input->fields[0], count, found));
+  TRY(dgi_find_crossings(input->op->mesh, found->diffusion, &model->crossings));
   for (int m = 0; m < count; m++) {
     for (int32_t cell = 0; cell < input->op->mesh->cell_count; cell++) {
       const double share = ratio(found[m].energy[cell], input->eigenvalues[first + m]);

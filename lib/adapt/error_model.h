@@ -5,6 +5,7 @@
 #ifndef DGI_ADAPT_ERROR_MODEL_H
 #define DGI_ADAPT_ERROR_MODEL_H
 
+#include "adapt/crossings.h"
 #include "adapt/indicators.h"
 #include "adapt/junctions.h"
 
@@ -32,6 +33,7 @@ typedef struct {
   double layer_integral, layer_norm; /* As in dgi_indicators. */
   double load_error;                 /* What the integrals of rough data may be wrong by, */
   double felt_load_error;            /* and the part of that which changes u. */
+  dgi_crossings crossings;
 } dgi_error_model;
 
 /* The indicators of the earlier states of a run in time, each relative to the norm of its state. */

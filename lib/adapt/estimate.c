@@ -137,6 +137,18 @@ static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, doub
   return trial->op->mesh->dim == 3 ? fmin(ratio, at_crack) : ratio;
 }
 
+/* The least part of the error that the reference keeps at a crossing. One degree more resolves as
+ * much as cells that are (N / (N + 1))^2 as large. */
+static double remainder_at_crossings(const dgi_trial *trial, dgrod_quantity quantity,
+                                     const dgi_error_model *better) {
+  const dgi_crossings own = trial->model.crossings;
+  const double degree = trial->op->element->degree;
+  if (own.exponent == 0 || quantity == DGROD_QUANTITY_MEASURE) return 0;
+  const double shrinkage =
+      fmin(better->crossings.size / own.size, 1) * pow(degree / (degree + 1), 2);
+  return pow(shrinkage, (quantity == DGROD_QUANTITY_PROBE ? 1 : 2) * own.exponent);
+}
+
 static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
                             const dgi_comparison *lower, const dgi_comparison *reference) {
   const int dim = trial->op->mesh->dim;
@@ -157,6 +169,9 @@ static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_qu
       found = (factors){.reference = sqrt(squares[0] + squares[1]),
                         .own = sqrt(p * p * squares[0] + r * r * squares[1])};
     }
+    r = remainder_at_crossings(trial, quantity, better);
+    found = (factors){.reference = fmax(found.reference, 1 / (1 - r)),
+                      .own = fmax(found.own, r / (1 - r))};
     found.reference *= safety_factor;
     found.own = fmax(safety_factor * found.own, least_own_factor);
   }
@@ -292,4 +307,21 @@ void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const d
       estimate->reference_errors[i] = fmax(estimate->reference_errors[i], error);
     }
   }
+}
+
+dgrod_status dgi_calibrate_probes(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate) {
+  const int64_t first = job->list.start[DGROD_QUANTITY_PROBE], count = job->goal.probe_count;
+  const bool is_first = !job->first_probes;
+  if (job->request.kind == DGI_EIGEN_REQUEST) return DGROD_OK;
+  if (is_first) ALLOCATE_COLLECTIVE(job->op->mesh->comm, &job->pool, job->first_probes, count);
+  for (int64_t k = 0, i = first; k < count; k++, i++) {
+    if (is_first)
+      job->first_probes[k] = (dgi_estimated_value){trial->results[i], estimate->errors[i]};
+    const double factor =
+        fabs(trial->results[i] - job->first_probes[k].value) / job->first_probes[k].error;
+    if (!estimate->has_singular_probe || !(factor > 1)) continue;
+    estimate->errors[i] *= fmin(factor, most_calibration);
+    estimate->reference_errors[i] *= fmin(factor, most_calibration);
+  }
+  return DGROD_OK;
 }

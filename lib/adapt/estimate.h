@@ -47,4 +47,8 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
 void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const dgi_trial *trial,
                             dgi_estimate *estimate);
 
+/* Where a singular probe has moved since the first round by more than was estimated then, its
+ * estimate is raised by that factor. The first call records the probes in the job. Collective. */
+dgrod_status dgi_calibrate_probes(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate);
+
 #endif

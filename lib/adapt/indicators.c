@@ -287,8 +287,8 @@ static void add_face(const indication *job, int face, mismatch found, dgi_indica
 static dgrod_status add_faces(dgi_pool *pool, const indication *job) {
   const dgrod_mesh *mesh = job->op->mesh;
   double *diffusion = NULL;
-  ALLOCATE(pool, diffusion, mesh->cell_count);
-  memcpy(diffusion, job->diffusion, mesh->cell_count * sizeof *diffusion);
+  ALLOCATE(pool, diffusion, mesh->cell_count + mesh->ghost_count);
+  memcpy(diffusion, job->diffusion, (mesh->cell_count + mesh->ghost_count) * sizeof *diffusion);
   for (dgi_indicators *to = job->indicators; to < job->indicators + job->count; to++) {
     ALLOCATE(pool, to->energy, mesh->cell_count);
     ALLOCATE(pool, to->l2, mesh->cell_count);

@@ -22,7 +22,7 @@ typedef struct {
   bool is_homogeneous;  /* as is whether it solves a problem with zero boundary data. */
 
   double *energy, *l2; /* [owned cells]: the squared indicators. */
-  double *diffusion;   /* [owned cells]: the mean of kappa. */
+  double *diffusion;   /* [owned + ghost cells]: the mean of kappa. */
   /* The rest are sums over all ranks. */
   double own_energy; /* The integral of |q|^2 / kappa. */
   double gross_flux; /* The integral of |q . n| over the boundary. */

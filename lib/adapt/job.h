@@ -30,14 +30,19 @@ typedef struct {
 } dgi_goal;
 
 typedef struct {
+  double value, error;
+} dgi_estimated_value;
+
+typedef struct {
   dgi_pool pool;
   dgrod_operator *op; /* The caller's. */
   dgi_request request;
   dgi_goal goal;
   dgi_result_list list;
-  /* These two are found once, on the first mesh. */
+  /* These are found once, on the first mesh. */
   dgi_data_jumps jumps;
   dgi_geometry_error geometry;
+  dgi_estimated_value *first_probes; /* [probes] */
 } dgi_job;
 
 static inline int dgi_highest_degree(int dim) {

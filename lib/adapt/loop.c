@@ -226,6 +226,7 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
   }
   if (latest) dgi_extrapolate_errors(l->job, &latest->trial, &next->trial, &next->estimate);
+  TRY(dgi_calibrate_probes(l->job, &next->trial, &next->estimate));
   judge(l, next);
   const dgrod_constraints *kept = next->trial.op->space;
   dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s has a relative error of %.1e",

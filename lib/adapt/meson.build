@@ -1,6 +1,7 @@
 lib_sources += files(
   'accuracy.c',
   'comparison.c',
+  'crossings.c',
   'error_model.c',
   'estimate.c',
   'geometry_error.c',
@@ -14,4 +15,5 @@ lib_sources += files(
   'spaces.c',
   'trial.c',
   'verdict.c',
+  'vertex_values.c',
 )

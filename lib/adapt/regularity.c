@@ -3,36 +3,7 @@
 #include "adapt/regularity.h"
 
 #include "adapt/thresholds.h"
-#include "mesh/keys.h"
-#include "mesh/parallel/exchange.h"
-#include "mesh/parallel/halo.h"
-
-static double add(double a, double b) {
-  return a + b;
-}
-
-/* Combines values[vertex_count] with those of the other ranks. Collective. */
-static dgrod_status share(const dgrod_mesh *mesh, double (*combine)(double, double),
-                          double *values) {
-  SCRATCH(scratch);
-  struct record {
-    dgi_record_header header;
-    double value;
-  } *shared = NULL;
-  dgi_received matches;
-  int32_t count = 0;
-  if (!mesh->halo) return DGROD_OK;
-  ALLOCATE_COLLECTIVE(mesh->comm, &scratch, shared, mesh->vertex_count);
-  for (int32_t v = 0; v < mesh->vertex_count; v++)
-    if (mesh->halo->shared[v])
-      shared[count++] =
-          (struct record){{.key = dgi_vertex_key(mesh->vertex_numbers[v]), .item = v}, values[v]};
-  TRY(dgi_rendezvous(&scratch, mesh->comm, sizeof *shared, shared, count, &matches));
-  const struct record *theirs = matches.records;
-  for (int32_t i = 0; i < matches.count; i++)
-    values[theirs[i].header.item] = combine(values[theirs[i].header.item], theirs[i].value);
-  return DGROD_OK;
-}
+#include "adapt/vertex_values.h"
 
 /* Sets found[vertex_count] to the fmin or the fmax of the values at each vertex's neighbours.
  * Collective. */
@@ -44,7 +15,7 @@ static dgrod_status combine_neighbours(const dgrod_mesh *mesh, double (*combine)
       for (int b = 0; b <= mesh->dim; b++)
         if (a != b)
           found[cell->vertex[a]] = combine(found[cell->vertex[a]], values[cell->vertex[b]]);
-  return share(mesh, combine, found);
+  return dgi_share_at_vertices(mesh, combine, found);
 }
 
 static bool is_on_boundary(const dgi_geometry *geometry, int32_t vertex) {
@@ -132,9 +103,9 @@ dgrod_status dgi_find_regularity(dgi_pool *pool, const dgi_geometry *geometry, i
       corner[mesh->cells[cell].vertex[v]] += energy[cell];
     }
   }
-  TRY(share(mesh, add, order));
-  TRY(share(mesh, add, count));
-  TRY(share(mesh, add, corner));
+  TRY(dgi_share_at_vertices(mesh, dgi_plus, order));
+  TRY(dgi_share_at_vertices(mesh, dgi_plus, count));
+  TRY(dgi_share_at_vertices(mesh, dgi_plus, corner));
   for (int32_t v = 0; v < mesh->vertex_count; v++) order[v] /= fmax(count[v], 1);
   TRY(find_corners(geometry, degree, at, count));
   for (int32_t cell = 0; cell < mesh->cell_count; cell++)

@@ -41,6 +41,11 @@ static const double least_data_jump = 1e-12, lasting_difference = 0.85;
 /* A probe within this fraction of the mesh's diagonal lies on the junction. */
 static const double junction_width = 1e-13;
 
+/* ---- crossings.c ---- */
+
+/* Below this contrast the error model copes by itself. */
+static const double crossing_contrast = 300;
+
 /* ---- geometry_error.c ---- */
 
 /* Parabolas that meet at the angle phi miss a smooth curve by about this times phi h. */
@@ -161,6 +166,8 @@ static const double coordinate_error = 4e-16;
 /* The probes are singular if they have the first fraction of their modelled error in their own
  * cells, and the reference leaves the second fraction of that. */
 static const double dominant_share = 0.5, singular_remainder = 0.25;
+/* The first mesh may have missed a feature altogether, so it raises an estimate by at most this. */
+static const double most_calibration = 10;
 /* Modes can mix if their eigenvalues are within this many times their errors. */
 static const double cluster_width = 10;
 /* A result is near zero below this fraction of the size of its kind. */

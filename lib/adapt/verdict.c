@@ -19,6 +19,13 @@ static double aim_of(const dgi_job *job) {
   return fmax(job->goal.accuracy, error_beside_rounding * rounding_error);
 }
 
+/* The indicators are at the level of rounding, so smaller cells cannot help. */
+static bool is_resolved(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity) {
+  return job->request.kind != DGI_TIME_REQUEST &&
+         dgi_modelled_error(&trial->model, quantity) < rounding_model_error &&
+         dgi_modelled_error(&trial->model, DGROD_QUANTITY_L2) < rounding_model_error;
+}
+
 /* The largest excess of a quantity's results. */
 static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
                              const dgi_estimate *estimate, dgrod_quantity quantity,
@@ -37,7 +44,8 @@ static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
     excess = fmax(excess, error / fmax(allowed - floor, least));
     if ((error + floor) / estimate->scales[i] <= verdict->worst_error) continue;
     verdict->worst_error = (error + floor) / estimate->scales[i];
-    verdict->is_near_rounding = error < rounding_range * rounding;
+    verdict->is_near_rounding =
+        error < rounding_range * rounding || is_resolved(job, trial, quantity);
     verdict->worst = dgi_name_result(job, quantity, i - first);
   }
   return excess;
@@ -58,6 +66,7 @@ dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_esti
     }
     if (estimate->is_doubtful)
       excess = fmin(excess, fmax(modelled / aim_of(job), least_doubtful_excess));
+    if (is_resolved(job, trial, quantity)) continue;
     verdict.mesh_excess = fmax(verdict.mesh_excess, excess);
     for (int path = 0; path < DGI_PATH_COUNT && modelled > 0 && isfinite(excess); path++)
       verdict.weights[path] =
