@@ -137,19 +137,22 @@ static double remainder_of(const dgi_trial *trial, dgrod_quantity quantity, doub
   return trial->op->mesh->dim == 3 ? fmin(ratio, at_crack) : ratio;
 }
 
-/* The least part of the error that the reference keeps at a crossing. One degree more resolves as
- * much as cells that are (N / (N + 1))^2 as large. */
-static double remainder_at_crossings(const dgi_trial *trial, dgrod_quantity quantity,
-                                     const dgi_error_model *better) {
+/* The least part of the trial's error at a crossing that a better one keeps, which has `rise`
+ * degrees more. A degree N resolves as much as cells of the size 1 / N^2. */
+static double remainder_at_crossings(const dgi_trial *trial, const dgi_estimate *estimate,
+                                     dgrod_quantity quantity, const dgi_error_model *better,
+                                     int rise) {
   const dgi_crossings own = trial->model.crossings;
   const double degree = trial->op->element->degree;
   if (own.exponent == 0 || quantity == DGROD_QUANTITY_MEASURE) return 0;
   const double shrinkage =
-      fmin(better->crossings.size / own.size, 1) * pow(degree / (degree + 1), 2);
-  return pow(shrinkage, (quantity == DGROD_QUANTITY_PROBE ? 1 : 2) * own.exponent);
+      fmin(better->crossings.size / own.size, 1) * pow(degree / (degree + fmax(rise, 1)), 2);
+  return pow(shrinkage, (quantity == DGROD_QUANTITY_PROBE && estimate->has_singular_probe ? 1 : 2) *
+                            own.exponent);
 }
 
-static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_quantity quantity,
+static factors find_factors(const dgi_job *job, const dgi_trial *trial,
+                            const dgi_estimate *estimate, dgrod_quantity quantity,
                             const dgi_comparison *lower, const dgi_comparison *reference) {
   const int dim = trial->op->mesh->dim;
   const int64_t l2 = job->list.start[DGROD_QUANTITY_L2];
@@ -169,7 +172,7 @@ static factors find_factors(const dgi_job *job, const dgi_trial *trial, dgrod_qu
       found = (factors){.reference = sqrt(squares[0] + squares[1]),
                         .own = sqrt(p * p * squares[0] + r * r * squares[1])};
     }
-    r = remainder_at_crossings(trial, quantity, better);
+    r = remainder_at_crossings(trial, estimate, quantity, better, 1);
     found = (factors){.reference = fmax(found.reference, 1 / (1 - r)),
                       .own = fmax(found.own, r / (1 - r))};
     found.reference *= safety_factor;
@@ -206,7 +209,7 @@ static void add_up(const dgi_job *job, const dgi_trial *trial, dgrod_quantity qu
   const int64_t first = job->list.start[quantity], end = job->list.start[quantity + 1];
   if (first == end) return;
   const double size = dgi_size_of_kind(job, trial, quantity, NULL);
-  const factors factor = find_factors(job, trial, quantity, lower, reference);
+  const factors factor = find_factors(job, trial, estimate, quantity, lower, reference);
   /* Degree 1 has no lower trial, and the difference in L2 then tells what size the others should
    * have. */
   const bool is_linear_in_u =
@@ -290,8 +293,10 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
   return DGROD_OK;
 }
 
-void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const dgi_trial *trial,
+void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former,
+                            const double *former_errors, const dgi_trial *trial,
                             dgi_estimate *estimate) {
+  const int rise = trial->op->element->degree - former->op->element->degree;
   for (int quantity = DGROD_QUANTITY_INTEGRAL; quantity < DGI_QUANTITY_COUNT; quantity++) {
     const bool is_probe = quantity == DGROD_QUANTITY_PROBE;
     if (is_probe && job->request.kind == DGI_EIGEN_REQUEST) continue; /* Modes have no sign. */
@@ -300,9 +305,11 @@ void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const d
     const double r = fmin(dgi_modelled_error(&trial->model, quantity) /
                               (dgi_modelled_error(&former->model, quantity) + rounding_model_error),
                           largest_remainder);
+    const double kept = remainder_at_crossings(former, estimate, quantity, &trial->model, rise);
     for (int64_t i = job->list.start[quantity]; i < job->list.start[quantity + 1]; i++) {
       const double error =
-          safety_factor * r / (1 - r) * fabs(trial->results[i] - former->results[i]);
+          fmax(safety_factor * r / (1 - r) * fabs(trial->results[i] - former->results[i]),
+               kept * former_errors[i]);
       estimate->errors[i] = fmax(estimate->errors[i], error);
       estimate->reference_errors[i] = fmax(estimate->reference_errors[i], error);
     }

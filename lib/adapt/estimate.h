@@ -43,8 +43,10 @@ double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity)
 dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate);
 
 /* At the strongest singularities a reference gains so little that the model misjudges it. There the
- * change since the round before tells more, and this raises the estimates to what that suggests. */
-void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former, const dgi_trial *trial,
+ * change since the round before tells more, and this raises the estimates to what that suggests.
+ * Nor can an error at a crossing fall faster than its exponent allows. */
+void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former,
+                            const double *former_errors, const dgi_trial *trial,
                             dgi_estimate *estimate);
 
 /* Where a singular probe has moved since the first round by more than was estimated then, its

@@ -225,7 +225,9 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     HOLD_LOG(&next->trial.log);
     TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
   }
-  if (latest) dgi_extrapolate_errors(l->job, &latest->trial, &next->trial, &next->estimate);
+  if (latest)
+    dgi_extrapolate_errors(l->job, &latest->trial, latest->estimate.errors, &next->trial,
+                           &next->estimate);
   TRY(dgi_calibrate_probes(l->job, &next->trial, &next->estimate));
   judge(l, next);
   const dgrod_constraints *kept = next->trial.op->space;

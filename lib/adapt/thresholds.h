@@ -44,7 +44,7 @@ static const double junction_width = 1e-13;
 /* ---- crossings.c ---- */
 
 /* Below this contrast the error model copes by itself. */
-static const double crossing_contrast = 300;
+static const double crossing_contrast = 30;
 
 /* ---- geometry_error.c ---- */
 

@@ -1,7 +1,7 @@
 """Problems whose answers are known, as arguments of dgrod-solve in the folder `shapes`."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 NEAR_ZERO = 0.1  # As in docs/accuracy.md.
@@ -176,7 +176,7 @@ NIST = {
 HARD = {
     "corner-7/4": manufactured("notch.geo", corner("4/7")),
     "sharp-peak": poisson("square.geo", peak(0.51, 0.117, 1e5), integral=math.pi / 1e5),
-    "thin-layer": boundary_layer(1e-3),
+    "thin-layer": replace(boundary_layer(1e-3), finest=1e-3),
     "fast-oscillation": oscillatory("1/(50*pi)"),
     "steep-front": poisson("square.geo", front(-0.05, -0.05, 0.7, 1000)),
     "well": poisson("square.geo", front(0.5, 0.5, 0.25, 50)),
@@ -308,4 +308,26 @@ JOBS = {
     ),
 }
 
-PROBLEMS = JOBS | NIST | HARD
+
+def keller(contrast: float, probe: str = "") -> Problem:
+    """A checkerboard conducts as the root of its contrast, by Keller's duality."""
+    return Problem(
+        f"checkerboard.geo --diffusion odd={contrast} --diffusion even=1 --tag 'hot=x>0.999' "
+        f"--tag 'cold=x<-0.999' --dirichlet hot=1 --dirichlet cold=0 --neumann 0 {probe}",
+        {"flux.hot": math.sqrt(contrast)} | ({"probes.0": 0.5} if probe else {}),
+        finest=1e-3,
+    )
+
+
+# Singularities at which a higher degree gains almost nothing, and probes in the very place.
+STRONG = {
+    "keller-100": keller(100, "--probe 0,0"),
+    "keller-10000": keller(1e4),
+    "singular-source": Problem(
+        "disk.geo --source '(x^2+y^2)^-0.75' --probe 0,0",
+        {"probes.0": 4.0, "total_flux": -4 * math.pi},
+        finest=1e-3,
+    ),
+}
+
+PROBLEMS = JOBS | NIST | HARD | STRONG

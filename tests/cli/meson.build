@@ -65,8 +65,9 @@ if gmsh_dep.found() and slepc_dep.found()
     python,
     args: [
       ['-B', files('../accuracy/sweep.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
-      ['--degrees', '2', '4', '--accuracies', '1e-4', '--problems', 'sharp-peak', 'intersecting-interfaces'],
-      ['--only-estimated', 'boundary-line', 'strong-line', 'slanted-line'],
+      ['--degrees', '2', '4', '--accuracies', '1e-3', '1e-4', '--problems', 'sharp-peak', 'intersecting-interfaces'],
+      ['keller-100', 'singular-source', '--only-estimated', 'keller-10000'],
+      ['boundary-line', 'strong-line', 'slanted-line'],
     ],
     env: test_env,
     suite: ['long', 'sweep'],

@@ -60,6 +60,40 @@ class Accuracy(Case):
         right = sum(8 / (n * math.pi * math.sinh(n * math.pi)) for n in range(1, 21, 2))
         self.assert_close(result["flux"]["right"], -right, 1e-5)
 
+    def test_a_probe_at_a_jump_does_not_exist(self):
+        line = "square.geo --dirichlet left=1 --dirichlet 0 --probe 0,0 --probe 0,0.5"
+        result = self.fall_short(line + " --accuracy 1e-3", "does not exist")
+        self.assertEqual([e is None for e in result["estimates"]["probes"]], [True, False])
+
+    def test_without_diffusion_a_jump_does_no_harm(self):
+        line = "square.geo --diffusion 0 --velocity 1,0.5 --dirichlet left=1 --dirichlet 0"
+        self.assertEqual(self.solve(line + " --estimate")["estimates"]["flux"]["left"], 0)
+
+    def test_a_curved_interface_adds_no_false_error(self):
+        """u is quadratic on both sides, so only the errors of the quadrature are left."""
+        (self.folder / "core.geo").write_text(
+            'SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 0.5}; Sphere(2) = {0, 0, 0, 1};\n'
+            "BooleanFragments{ Volume{1, 2}; Delete; }{}\n"
+            'Physical Volume("core") = {1}; Physical Volume("coat") = {2};\n'
+        )
+        line = "core.geo --diffusion core=1000 --diffusion coat=1 --source 6 --estimate"
+        self.assertLess(self.solve(line)["estimates"]["l2"], 1e-6)
+
+    def test_the_norm_is_over_the_true_domain(self):
+        result = self.solve("disk.geo --dirichlet 5 --estimate")
+        self.assert_close(result["norm_l2"], 5 * math.sqrt(math.pi), 1e-9)
+
+    def test_rounding_ends_the_loop_without_refinement(self):
+        line = "disk.geo --robin 1e-5,0 --source 1 --probe 0,0"
+        result = self.fall_short(line + " --accuracy 1e-12", "rounding")
+        self.assertEqual(result["cells"], self.solve(line)["cells"])
+        self.assertLess(abs(result["probes"][0] - 50000.25), 3 * result["estimates"]["probes"][0])
+
+    def test_a_run_that_ends_at_zero_is_judged_by_its_earlier_states(self):
+        line = "square.geo --size 0.5 --neumann 0 --source 'cos(2*pi*t)' --end-time 1"
+        result = self.solve(line + " --accuracy 1e-3 --max-unknowns 2000")
+        self.assertLess(abs(result["integral"]), 1e-4 / (2 * math.pi))
+
     def test_fluxes_that_vanish_ask_for_no_more(self):
         bump = "exp(-200*(x^2+y^2))"
         line = f"disk.geo --exact {bump} --source '800*(1-200*(x^2+y^2))*{bump}' --accuracy 1e-3"
