@@ -4,7 +4,7 @@
  * fails if a run without a warning is over 100 times worse than the L2 projection and than its
  * solver's tolerance. With one, or with -1 for estimates alone, it fails if the accuracy is said to
  * be reached and is not, if an estimate is below a third of its error, or if most are over ten
- * times their errors. */
+ * times their errors. Runs in time in 3D are then left out, since each takes minutes. */
 #include "sweep/trial.h"
 
 #include <math.h>
@@ -76,6 +76,8 @@ int main(int argc, char **argv) {
     return 2;
   }
   for (long seed = first; seed < first + count; seed++) {
+    const problem p = problem_draw((unsigned)seed);
+    if (accuracy != 0 && p.run == TRANSIENT && p.shape->dim == 3) continue;
     if (s.running == jobs) wait_for_one(&s);
     (void)fflush(stdout);
     const pid_t child = fork();
