@@ -5,8 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The limit keeps a sweep short. Runs in time solve hundreds of systems on each mesh. */
-enum { STEADY_UNKNOWNS = 150000, OTHER_UNKNOWNS = 30000 };
+/* The limit keeps a sweep short. Runs in time solve hundreds of systems on each mesh, and strong
+ * convection in 3D needs LU. */
+enum { STEADY_UNKNOWNS = 150000, OTHER_UNKNOWNS = 15000 };
 /* As in docs/accuracy.md. */
 static const double near_zero = 0.1;
 /* The true errors are themselves known only to this, relatively. */
@@ -44,7 +45,8 @@ dgrod_status judge_by_estimates(trial *t, double accuracy, verdict *v) {
   int count = 0;
   int32_t is_reached = 0;
   CHECK(dgrod_operator_set_accuracy(t->op, accuracy));
-  CHECK(dgrod_operator_set_limits(t->op, t->p.run == STEADY ? STEADY_UNKNOWNS : OTHER_UNKNOWNS, 0));
+  CHECK(dgrod_operator_set_limits(
+      t->op, t->p.run == STEADY && t->p.shape->dim == 2 ? STEADY_UNKNOWNS : OTHER_UNKNOWNS, 0));
   CHECK(find_errors(t, numbers, &count));
   CHECK(dgrod_operator_get_reached(t->op, &is_reached, NULL));
   *v = accuracy > 0 && !is_reached ? SHORT : RIGHT;

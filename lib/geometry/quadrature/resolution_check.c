@@ -142,7 +142,10 @@ static dgrod_status refine_parts(refinement *r, const totals *t, double unresolv
   ASSERT(r->check->dim >= 1 && r->check->dim <= 3 && (r->check->reuse || !r->check->is_repeated));
   dgi_resolution_check *check = r->check;
   const int dim = check->dim, least_degree = dim == 3 ? LEAST_PIECE_DEGREE_3D : LEAST_PIECE_DEGREE;
-  const int degree = check->degree > least_degree ? check->degree : least_degree;
+  /* Successive degrees get different rules, so that comparing them shows what one rule misses. */
+  const int degree = check->degree > least_degree
+                         ? check->degree
+                         : least_degree + (least_degree - check->degree) % 2;
   if (!r->smoothness_test.dim)
     TRY(dgi_smoothness_test_create(&check->pool, dim,
                                    degree + (dim == 1 ? SPARE_PIECE_POINTS_1D : SPARE_PIECE_POINTS),
