@@ -102,7 +102,7 @@ sweep-accuracy:
 	@.ci/need build test
 	$(call setup,build,-Dtests=enabled)
 	meson compile -C build dgrod-solve sweep-problems
-	OPENBLAS_NUM_THREADS=1 python3 -B tests/accuracy/sweep.py build/examples/dgrod-solve
+	OPENBLAS_NUM_THREADS=1 python3 -B tests/accuracy/sweep_estimates.py build/examples/dgrod-solve
 	cd build && for accuracy in -1 1e-3 1e-6 1e-9; do \
 	  OPENBLAS_NUM_THREADS=1 tests/sweep/sweep-problems 0 60 2 $$accuracy || exit; done
 

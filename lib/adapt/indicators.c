@@ -111,7 +111,8 @@ static dgrod_status find_fluxes(indication *job) {
   ALLOCATE(job->pool, work, mesh->dim * element->rule.count);
   ALLOCATE(job->pool, job->diffusion, cells);
   for (int f = 0; f < job->count; f++) {
-    for (int k = 0; k <= mesh->dim; k++) ALLOCATE_UNSET(job->pool, job->nodal[f][k], cells * n);
+    ALLOCATE_UNSET(job->pool, job->nodal[f][0], cells * n);
+    for (int k = 1; k <= mesh->dim; k++) ALLOCATE_UNSET(job->pool, job->nodal[f][k], cells * n);
     memcpy(job->nodal[f][0], job->indicators[f].values, mesh->cell_count * n * sizeof(double));
     for (int k = 0; k < mesh->dim && mesh->cell_count > 0; k++)
       dgi_gemm("NT", mesh->cell_count, (int)n, (int)n, 1, job->nodal[f][0],

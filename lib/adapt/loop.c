@@ -14,6 +14,7 @@ typedef struct {
   double max_bytes;             /* Of all ranks together. */
   double tolerance, step_limit; /* Of the next trial. */
   double optimism;
+  double model_factor;     /* See dgi_judge. */
   dgi_plan plan;           /* The forecasts for the latest round, without its wishes. */
   int stalls;              /* The rounds in a row that have gained nothing. */
   double gaining_unknowns; /* Those of the round before them. */
@@ -187,17 +188,23 @@ static dgrod_status make_first_space(const loop *l, dgrod_constraints **space) {
 }
 
 /* Judges the round. Its reference takes the trial's place if that spares another one. */
-static void judge(const loop *l, dgi_round *round) {
+static void judge(loop *l, const dgi_round *latest, dgi_round *round) {
   const dgi_job *job = l->job;
-  const bool blames_steps = job->request.kind == DGI_TIME_REQUEST && l->stalls % 2 == 0;
   dgi_estimate *estimate = &round->estimate, of_reference = *estimate;
   const dgrod_operator *op = estimate->reference.op;
-  round->verdict = dgi_judge(job, &round->trial, estimate, blames_steps);
+  round->verdict = dgi_judge(job, &round->trial, estimate, l->model_factor);
+  /* If shorter steps have not helped, the model has underrated the mesh's part. */
+  if (latest && latest->verdict.step_excess > aimed_excess[0] &&
+      isfinite(round->verdict.unexplained) &&
+      round->verdict.step_excess > futile_reduction * latest->verdict.step_excess) {
+    l->model_factor *= round->verdict.unexplained / futile_reduction;
+    round->verdict = dgi_judge(job, &round->trial, estimate, l->model_factor);
+  }
   of_reference.errors = estimate->reference_errors;
   if (round->verdict.excess > 1 && isfinite(*of_reference.errors) &&
       op->method == job->op->method &&
       (double)op->mesh->global_cell_count <= cells_for_unknowns(l, op->element->degree)) {
-    const dgi_verdict verdict = dgi_judge(job, &estimate->reference, &of_reference, false);
+    const dgi_verdict verdict = dgi_judge(job, &estimate->reference, &of_reference, 0);
     round->reference_excess = verdict.excess;
     if (verdict.excess <= 1) {
       const dgi_trial former = round->trial;
@@ -229,7 +236,7 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     dgi_extrapolate_errors(l->job, &latest->trial, latest->estimate.errors, &next->trial,
                            &next->estimate);
   TRY(dgi_calibrate_probes(l->job, &next->trial, &next->estimate));
-  judge(l, next);
+  judge(l, latest, next);
   const dgrod_constraints *kept = next->trial.op->space;
   dgi_log(DGROD_LOG_INFO, "%lld cells of degree %d, %lld unknowns: %s has a relative error of %.1e",
           (long long)kept->geometry->mesh->global_cell_count, kept->element->degree,
@@ -292,8 +299,12 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
   MPI_Comm comm = job->op->mesh->comm;
   const double bytes =
       job->goal.max_bytes > 0 ? job->goal.max_bytes : memory_fraction * dgi_memory_share(comm);
-  loop l = {job, dgi_min(comm, bytes) * dgi_rank_count(comm), first_tolerance(job),
-            .optimism = first_optimism[job->op->mesh->dim - 2], .cause = cause};
+  loop l = {job,
+            dgi_min(comm, bytes) * dgi_rank_count(comm),
+            first_tolerance(job),
+            .optimism = first_optimism[job->op->mesh->dim - 2],
+            .model_factor = job->request.kind == DGI_TIME_REQUEST ? most_model_factor : 0,
+            .cause = cause};
   ROUND(other);
   const dgi_round *latest = best;
   *cause = 0;
@@ -316,7 +327,8 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
     l.stalls = has_gained ? 0 : l.stalls + 1;
     if (has_gained) l.gaining_unknowns = (double)dgi_unknowns_of(next.trial.op->space);
     /* The solver's own error may be what is left. */
-    if (!has_gained) l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
+    if (!has_gained && job->request.kind != DGI_TIME_REQUEST)
+      l.tolerance = fmax(tolerance_step * l.tolerance, least_tolerance);
     dgi_round *kept =
         next.verdict.excess < best->verdict.excess || contradict(job, best, &next) ? best : &other;
     swap(kept, &next);

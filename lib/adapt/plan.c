@@ -29,7 +29,7 @@ typedef struct {
 /* The cells that grading towards a focus adds with each halving, for each cell at the focus. */
 static double cells_after(int dim, int growth, double halvings) {
   const double at_focus = growth ? (exp2(growth * halvings) - 1) / (exp2(growth) - 1) : halvings;
-  return 1 + cells_per_halving[dim - 2][growth] * at_focus;
+  return 1 + cells_per_halving[dim == 3][growth] * at_focus;
 }
 
 static double total_error(const dgi_planning *p) {

@@ -13,9 +13,10 @@ dgrod_status dgi_space_on_mesh(const dgrod_constraints *like, const dgrod_mesh *
 dgrod_status dgi_space_of_degree(const dgrod_constraints *like, int degree,
                                  dgrod_constraints **space);
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `name`. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `name`. */
 #define SPACE(name)                                                                                \
   __attribute__((cleanup(dgrod_constraints_destroy))) dgrod_constraints *name = NULL
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline int64_t dgi_unknowns_of(const dgrod_constraints *space) {
   return space->geometry->mesh->global_cell_count * space->element->node_count;

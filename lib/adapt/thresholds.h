@@ -1,6 +1,6 @@
 /* The tuned numbers of the estimates and of the adaptive loop. They are empirical unless a reason
- * is given, and tests/accuracy/sweep.py measures their effect. An array of two has the value for
- * 2D, and then for 3D. N is the degree. Include this from source files only. */
+ * is given, and tests/accuracy/sweep_estimates.py measures their effect. An array of two has the
+ * value for 2D, and then for 3D. N is the degree. Include this from source files only. */
 #ifndef DGI_ADAPT_THRESHOLDS_H
 #define DGI_ADAPT_THRESHOLDS_H
 
@@ -195,8 +195,9 @@ static const double unresolved_error = 0.1, unresolved_reduction = 0.03;
  * refinement was to leave less than the last fraction of the error. */
 static const double first_optimism[2] = {1, 1.25}, most_optimism[2] = {1, 1.8},
                     telling_reduction = 0.7;
-/* The mesh is held to account for at most this many times the modelled error of a run in time. */
-static const double most_model_factor = 20;
+/* The mesh is held to account for at most this many times the modelled error of a run in time,
+ * until shorter steps leave more than the second fraction of an error. */
+static const double most_model_factor = 20, futile_reduction = 0.6;
 /* Where the estimates are doubtful, the model's error counts instead, but as at least this excess.
  */
 static const double least_doubtful_excess = 1.2;

@@ -52,15 +52,16 @@ static double judge_quantity(const dgi_job *job, const dgi_trial *trial,
 }
 
 dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate,
-                      bool blames_steps) {
+                      double model_factor) {
   dgi_verdict verdict = {.is_reached = true, .worst = dgi_format("every result")};
   for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++) {
     if (quantity == DGROD_QUANTITY_L2 && job->request.kind == DGI_EIGEN_REQUEST) continue;
     double excess = judge_quantity(job, trial, estimate, quantity, &verdict);
     const double modelled = dgi_modelled_error(&trial->model, quantity);
     verdict.excess = fmax(verdict.excess, excess);
-    const double explained = most_model_factor * modelled / aim_of(job);
-    if (blames_steps && excess > explained) {
+    const double explained = model_factor * modelled / aim_of(job);
+    if (model_factor > 0 && excess > explained) {
+      if (excess > verdict.step_excess) verdict.unexplained = excess / explained;
       verdict.step_excess = fmax(verdict.step_excess, excess);
       excess = explained;
     }

@@ -12,6 +12,7 @@ typedef struct {
   double excess;
   /* The same for the errors that the mesh accounts for, and for those of the time steps. */
   double mesh_excess, step_excess;
+  double unexplained; /* The latter, over what the mesh was held to account for. */
   /* With these weights, the totals of the error model add up to about the mesh's excess. */
   double weights[DGI_PATH_COUNT];
   /* The result with the largest relative estimate, of those that exist. */
@@ -21,9 +22,10 @@ typedef struct {
   char floor[320];       /* A sentence on a floor that is above the accuracy, or "". */
 } dgi_verdict;
 
-/* With `blames_steps`, an error far above the modelled one is put down to the time steps. */
+/* An error above `model_factor` times the modelled one is put down to the time steps, unless that
+ * factor is 0. */
 dgi_verdict dgi_judge(const dgi_job *job, const dgi_trial *trial, const dgi_estimate *estimate,
-                      bool blames_steps);
+                      double model_factor);
 
 /* Sets text[size] to a sentence on the results that do not exist, or to "". */
 void dgi_describe_missing_results(const dgi_job *job, const dgi_trial *trial, size_t size,

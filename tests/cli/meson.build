@@ -51,7 +51,7 @@ if gmsh_dep.found() and slepc_dep.found()
     'known-answers',
     python,
     args: [
-      ['-B', files('../accuracy/sweep.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
+      ['-B', files('../accuracy/sweep_estimates.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
       ['--degrees', '3', '--accuracies', '1e-6', '--problems', 'l-shape', 'three-quarters', 'motz', 't4'],
       ['corner-fluxes', 'bratu', 'nonlinear-corner', 'peak', 'boundary-layer', 'intersecting-interfaces'],
     ],
@@ -64,7 +64,7 @@ if gmsh_dep.found() and slepc_dep.found()
     'known-answers-rough',
     python,
     args: [
-      ['-B', files('../accuracy/sweep.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
+      ['-B', files('../accuracy/sweep_estimates.py'), examples['dgrod-solve'], '--jobs', '1', '--must-reach'],
       ['--degrees', '2', '4', '--accuracies', '1e-3', '1e-4', '--problems', 'sharp-peak', 'intersecting-interfaces'],
       ['keller-100', 'singular-source', '--only-estimated', 'keller-10000'],
       ['boundary-line', 'strong-line', 'slanted-line'],

@@ -144,7 +144,9 @@ static void mark_wish(bisection *b, int32_t cell) {
 /* Applies the closure to a cell. True if that marked an edge. */
 static bool close_cell(bisection *b, int32_t cell) {
   if (longest_edge(b, cell, DGI_ALL_VERTICES, MARKED, MARKED) < 0) return false;
-  const unsigned due = b->deep[cell] | 1U << longest_edge(b, cell, DGI_ALL_VERTICES, BLOCKED, 0);
+  const int longest = longest_edge(b, cell, DGI_ALL_VERTICES, BLOCKED, 0);
+  if (longest < 0) return false;
+  const unsigned due = b->deep[cell] | 1U << longest;
   bool has_changed = false;
   for (int e = 0; e < b->edges_per_cell; e++) {
     uint8_t *state = &b->state[b->edge_of[cell][e]];

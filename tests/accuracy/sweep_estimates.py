@@ -88,7 +88,7 @@ def main() -> int:
     ]
     outcomes = []
     with ThreadPoolExecutor(chosen.jobs) as pool:
-        for outcome in pool.map(lambda r: run(program, *r, chosen.max_unknowns), runs):
+        for outcome in pool.map(lambda r: run(program, r[0], r[1], chosen.max_unknowns), runs):
             print(outcome.line, flush=True)
             outcomes.append(outcome)
     ratios = sorted(ratio for outcome in outcomes for ratio in outcome.ratios)
