@@ -297,6 +297,7 @@ void dgi_extrapolate_errors(const dgi_job *job, const dgi_trial *former,
                             const double *former_errors, const dgi_trial *trial,
                             dgi_estimate *estimate) {
   const int rise = trial->op->element->degree - former->op->element->degree;
+  if (job->request.kind == DGI_TIME_REQUEST) return; /* The steps have changed too. */
   for (int quantity = DGROD_QUANTITY_INTEGRAL; quantity < DGI_QUANTITY_COUNT; quantity++) {
     const bool is_probe = quantity == DGROD_QUANTITY_PROBE;
     if (is_probe && job->request.kind == DGI_EIGEN_REQUEST) continue; /* Modes have no sign. */
