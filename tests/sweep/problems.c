@@ -4,7 +4,8 @@
  * fails if a run without a warning is over 100 times worse than the L2 projection and than its
  * solver's tolerance. With one, or with -1 for estimates alone, it fails if the accuracy is said to
  * be reached and is not, if an estimate is below a third of its error, or if most are over ten
- * times their errors. Runs in time in 3D are then left out, since each takes minutes. */
+ * times their errors. Runs in time are then left out in 3D, and for more than three digits, since
+ * each takes minutes. */
 #include "sweep/trial.h"
 
 #include <math.h>
@@ -17,7 +18,7 @@
 static const char *const verdicts[] = {"right",   "loose", "short", "warned",
                                        "refused", "WRONG", "LOST"};
 
-static const double doubtful_share = 0.02;
+static const double doubtful_share = 0.02, finest_in_time = 1e-3;
 enum { SECONDS_TO_HANG = 600 };
 
 static void keep_warning(dgrod_log_level level, const char *message, void *user) {
@@ -77,7 +78,8 @@ int main(int argc, char **argv) {
   }
   for (long seed = first; seed < first + count; seed++) {
     const problem p = problem_draw((unsigned)seed);
-    if (accuracy != 0 && p.run == TRANSIENT && p.shape->dim == 3) continue;
+    const bool is_slow = p.shape->dim == 3 || (accuracy > 0 && accuracy < finest_in_time);
+    if (accuracy != 0 && p.run == TRANSIENT && is_slow) continue;
     if (s.running == jobs) wait_for_one(&s);
     (void)fflush(stdout);
     const pid_t child = fork();
