@@ -67,7 +67,7 @@ def main() -> int:
     parser.add_argument(
         "--degrees", nargs="*", type=int, default=[1, 2, 4, 7], help="for --estimate"
     )
-    parser.add_argument("--max-unknowns", type=int, default=1_500_000)
+    parser.add_argument("--max-unknowns", type=int, default=1_000_000)
     parser.add_argument("--must-reach", action="store_true")
     parser.add_argument("--jobs", type=int, default=2)
     chosen = parser.parse_args()

@@ -10,6 +10,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,16 @@ from known_answers import PROBLEMS, true_errors  # noqa: E402
 ACCURACY = 1e-8
 REPETITIONS = 5
 ALONE = {"l-shape": 1e-10, "three-quarters": 1e-10, "motz": 1e-6, "t4": 1e-6, "extruded-l": 1e-6}
+ESTIMATED = [
+    "disk.geo --source 'exp(x)*cos(3*y)' --size 0.02",
+    "l-shape.geo --source 1 --size 0.02",
+    "l-shape.geo --eigenvalues 3 --size 0.1",
+    "disk.geo --initial '1-x^2-y^2' --end-time 0.1 --size 0.1",
+    "disk.geo --source 4 --diffusion '1+u^2' --size 0.03",
+    "extruded-l.geo --source 1 --size 0.15",
+    "ball.geo --source 'exp(x)' --size 0.2",
+    "../../../examples/tutorial/bracket.step --source 1",
+]
 
 
 def solve(program: Path, name: str, accuracy: float) -> Any:
@@ -59,10 +70,31 @@ def compare(program: Path, name: str) -> str:
     return f"{describe(ours)} | {loop:.2g} (order {adaptive[0]}) | {hand:.2g} (order {by_hand[0]})"
 
 
+def command_seconds(program: Path, arguments: str) -> float:
+    start = time.perf_counter()
+    subprocess.run(
+        [program, *shlex.split(arguments)],
+        cwd=ACCURACY_TESTS / "shapes",
+        capture_output=True,
+        check=True,
+    )
+    return time.perf_counter() - start
+
+
+def estimate_cost(program: Path, arguments: str) -> str:
+    """A run with --list only starts and meshes, and that time is taken off the other two."""
+    runs = [
+        [command_seconds(program, f"{arguments} {flag}") for flag in ("--list", "", "--estimate")]
+        for _ in range(REPETITIONS)
+    ]
+    meshing, plain, estimated = map(min, zip(*runs, strict=True))
+    return f"{plain - meshing:.2f} | {(estimated - plain) / (plain - meshing):.1f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="dgrod-solve")
-    parser.add_argument("--only", choices=["peer", "alone", "iterations"])
+    parser.add_argument("--only", choices=["peer", "alone", "iterations", "estimate"])
     options = parser.parse_args()
     program = options.program.resolve()
     columns = ["Degree", "Unknowns", "True error", "s"]
@@ -76,6 +108,10 @@ def main() -> None:
         for name in "motz", "t4", "re-entrant-corner":
             counts = [str(solve(program, name, a)["iterations"]) for a in accuracies]
             print(f"| {name} | {' | '.join(counts)} |", flush=True)
+    if options.only in (None, "estimate"):
+        print_head("Run", "s", "--estimate adds, as a multiple")
+        for arguments in ESTIMATED:
+            print(f"| {arguments} | {estimate_cost(program, arguments)} |", flush=True)
     if options.only in (None, "alone"):
         print_head("Problem", "Accuracy", *columns)
         for name, accuracy in ALONE.items():
