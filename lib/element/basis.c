@@ -25,6 +25,8 @@ typedef struct {
   int part_count;                  /* 1 for values alone, or 1 + dim with gradients. */
   double s[3][LANES], t[3][LANES]; /* [direction][lane] */
   double *values, *gradients;      /* The outputs, from this group's first point on. */
+  const double *coefficients;      /* [mode_count], if the modes are to be summed and not stored. */
+  value_and_gradient *sum;
 } evaluation;
 
 static void store_mode(const evaluation *e, const value_and_gradient *mode, double scale,
@@ -34,6 +36,14 @@ static void store_mode(const evaluation *e, const value_and_gradient *mode, doub
     double *out = p == 0 ? e->values : e->gradients + (p - 1) * (e->count * width);
     for (int64_t i = 0; i < e->lane_count; i++) out[i * width + column] = scale * mode->part[p][i];
   }
+}
+
+static inline void add_mode(const evaluation *e, const value_and_gradient *restrict mode,
+                            double scale, dgi_lattice_point index,
+                            value_and_gradient *restrict sum) {
+  const double factor = scale * e->coefficients[dgi_node_index(e->dim, e->degree, index)];
+  for (int p = 0; p < e->part_count; p++)
+    for (int i = 0; i < LANES; i++) sum->part[p][i] += factor * mode->part[p][i];
 }
 
 /* One step of the recurrence in direction k: `previous` has Q_(n-1), and `older` goes from Q_(n-2)
@@ -60,7 +70,7 @@ apply_recurrence(const evaluation *restrict e, int k, int n, double alpha,
 }
 
 /* `factor` is a product over the directions before k. This multiplies it by every choice of factors
- * for the remaining directions, and stores each mode. `scale_squared` is the square of the
+ * for the remaining directions, and stores or adds each mode. `scale_squared` is the square of the
  * normalisation so far, and `index` has the degrees so far. */
 SIMD_CLONES static void multiply_by_later_directions(const evaluation *e, int k, int factor_degree,
                                                      const value_and_gradient *factor,
@@ -76,9 +86,27 @@ SIMD_CLONES static void multiply_by_later_directions(const evaluation *e, int k,
     if (k + 1 < e->dim)
       multiply_by_later_directions(e, k + 1, factor_degree + n, &pair[n % 2],
                                    scale_squared * (2 * n + alpha + 1), index);
+    else if (e->coefficients)
+      add_mode(e, &pair[n % 2], sqrt(scale_squared * (2 * n + alpha + 1)), index, e->sum);
     else
       store_mode(e, &pair[n % 2], sqrt(scale_squared * (2 * n + alpha + 1)), index);
   }
+}
+
+/* Evaluates the modes at the group that starts at r[first]. */
+static void evaluate_group(evaluation *e, const dgi_vec *r, int64_t first) {
+  value_and_gradient one = {{{0}}};
+  e->lane_count = e->count - first < LANES ? (int)(e->count - first) : LANES;
+  for (int i = 0; i < LANES; i++) one.part[0][i] = 1;
+  for (int i = 0; i < e->lane_count; i++) {
+    double s = 1;
+    for (int k = e->dim - 1; k >= 0; k--) {
+      e->s[k][i] = s;
+      e->t[k][i] = 2 * r[first + i].x[k] - s;
+      s -= r[first + i].x[k];
+    }
+  }
+  multiply_by_later_directions(e, 0, 0, &one, 1, (dgi_lattice_point){{0}});
 }
 
 void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, double *values,
@@ -87,21 +115,29 @@ void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, dou
   const int modes = dgi_node_count(dim, degree);
   for (int64_t first = 0; first < count; first += LANES) {
     evaluation e = {.dim = dim, .degree = degree, .count = count, .mode_count = modes};
-    e.lane_count = count - first < LANES ? (int)(count - first) : LANES;
     e.part_count = gradients ? 1 + dim : 1;
     e.values = values + first * modes;
     e.gradients = gradients ? gradients + first * modes : NULL;
-    value_and_gradient one = {{{0}}};
-    for (int i = 0; i < LANES; i++) one.part[0][i] = 1;
+    evaluate_group(&e, r, first);
+  }
+}
+
+void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients, int count,
+                      const dgi_vec *r, double *values, dgi_vec *gradients) {
+  for (int64_t first = 0; first < count; first += LANES) {
+    value_and_gradient sum = {{{0}}};
+    evaluation e = {.dim = element->dim,
+                    .degree = element->degree,
+                    .count = count,
+                    .part_count = gradients ? 1 + element->dim : 1,
+                    .coefficients = coefficients,
+                    .sum = &sum};
+    evaluate_group(&e, r, first);
     for (int i = 0; i < e.lane_count; i++) {
-      double s = 1;
-      for (int k = dim - 1; k >= 0; k--) {
-        e.s[k][i] = s;
-        e.t[k][i] = 2 * r[first + i].x[k] - s;
-        s -= r[first + i].x[k];
-      }
+      if (values) values[first + i] = sum.part[0][i];
+      if (gradients)
+        gradients[first + i] = (dgi_vec){{sum.part[1][i], sum.part[2][i], sum.part[3][i]}};
     }
-    multiply_by_later_directions(&e, 0, 0, &one, 1, (dgi_lattice_point){{0}});
   }
 }
 

@@ -93,6 +93,11 @@ dgi_vec dgi_face_to_cell(int dim, int face, dgi_vec on_face);
 void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, double *values,
                            double *gradients);
 
+/* The polynomial with coefficients[node_count] in that basis at r[count]: values[count], and
+ * gradients[count] in reference coordinates. Either may be NULL. */
+void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients, int count,
+                      const dgi_vec *r, double *values, dgi_vec *gradients);
+
 /* The nodal basis likewise: values[count][node], and gradients[dim][count][node] by the reference
  * coordinates. Either may be NULL. */
 dgrod_status dgi_basis(const dgrod_element *element, int count, const dgi_vec *r, double *values,

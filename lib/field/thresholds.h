@@ -16,8 +16,8 @@ enum { ERROR_EXTRA_DEGREE = 5 };
 
 /* ---- Batches. They affect speed and memory only ---- */
 
-/* dgi_polynomial_at takes this many points at a time, which keeps its tables on the stack. */
-enum { POLYNOMIAL_BATCH = 8 };
+/* dgi_polynomial_at takes this many points at a time, which fills the vector lanes of the basis. */
+enum { POLYNOMIAL_BATCH = 64 };
 
 /* A probe tabulates the basis at this many points at a time. */
 enum { PROBE_BATCH = 128 };
