@@ -2,7 +2,6 @@
 #include "problem.h"
 #include "process.h"
 
-#include <math.h>
 #include <string.h>
 
 void ask_for_accuracy(const options *o, const double *points, dgrod_operator *op) {
@@ -25,12 +24,6 @@ static double *estimates_of(const dgrod_operator *op, dgrod_quantity quantity, i
   return errors;
 }
 
-static int square(const dgrod_points *at, double *values, void *user) {
-  (void)user;
-  for (int64_t i = 0; i < at->count; i++) values[i] = at->u[i] * at->u[i];
-  return 0;
-}
-
 void collect_estimates(const options *o, const dgrod_operator *op, const dgrod_field *u,
                        results *r) {
   int32_t is_reached = 0;
@@ -47,8 +40,7 @@ void collect_estimates(const options *o, const dgrod_operator *op, const dgrod_f
                                      (int64_t)r->probe_count * (r->mode_count ? r->mode_count : 1));
   r->estimates.eigenvalues = estimates_of(op, DGROD_QUANTITY_EIGENVALUE, r->mode_count);
   if (r->mode_count) return;
-  require(dgrod_field_integrate(u, NULL, square, NULL, &r->estimates.norm));
-  r->estimates.norm = sqrt(fabs(r->estimates.norm));
+  require(dgrod_field_compute_norm(u, NULL, &r->estimates.norm));
   r->estimates.integral = estimate_of(op, DGROD_QUANTITY_INTEGRAL, NULL, 0);
   r->estimates.total_flux = estimate_of(op, DGROD_QUANTITY_FLUX, NULL, 0);
   for (flux_result *flux = r->fluxes; flux < r->fluxes + r->flux_count; flux++)

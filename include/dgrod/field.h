@@ -62,6 +62,11 @@ DGROD_API dgrod_status dgrod_field_probe(const dgrod_field *field, int64_t count
 DGROD_API dgrod_status dgrod_field_compute_measure(const dgrod_field *field, const char *tag,
                                                    double *measure);
 
+/** The field's L2 norm over the true region `tag`, or over the true domain if that is NULL.
+ * Collective. @since 1.1 */
+DGROD_API dgrod_status dgrod_field_compute_norm(const dgrod_field *field, const char *tag,
+                                                double *norm);
+
 /** Integrates over the true region `tag`, or over the true domain if that is NULL. `integrand` gets
  * the field's value and gradient in ::dgrod_points; if it is NULL, the field itself is integrated.
  * Collective. */

@@ -30,6 +30,14 @@ static dgrod_status add_integral(const dgi_cell_group *group, void *context) {
   return add_measure(group, context);
 }
 
+static dgrod_status add_square(const dgi_cell_group *group, void *context) {
+  integration *job = context;
+  double *u = NULL;
+  TRY(dgi_group_evaluate(group, &u, NULL));
+  for (int i = 0; i < group->count; i++) dgi_accumulate(&job->sum, group->weight[i] * u[i] * u[i]);
+  return DGROD_OK;
+}
+
 /* Runs a loop whose context is an `integration` over the region `tag`, and sums over the ranks.
  * Either output may be NULL. Collective. */
 static dgrod_status integrate_region(dgi_cell_loop loop, const char *tag, double *measure,
@@ -59,6 +67,21 @@ dgrod_status dgrod_field_compute_measure(const dgrod_field *field, const char *t
   integration job = {0};
   return integrate_region((dgi_cell_loop){.field = field, .process = add_measure, .context = &job},
                           tag, measure, NULL);
+}
+
+dgrod_status dgrod_field_compute_norm(const dgrod_field *field, const char *tag, double *norm) {
+  ENTER_COLLECTIVE(dgi_comm_of_field(field));
+  REQUIRE(field);
+  REQUIRE_ON_ALL(norm);
+  REQUIRE_ON_ALL_OR_NONE(tag);
+  integration job = {0};
+  const dgi_cell_loop loop = {.field = field,
+                              .degree = 2 * field->space->element->degree,
+                              .process = add_square,
+                              .context = &job};
+  TRY(integrate_region(loop, tag, NULL, norm));
+  *norm = sqrt(fabs(*norm)); /* Some weights are negative. */
+  return DGROD_OK;
 }
 
 dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,

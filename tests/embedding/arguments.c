@@ -332,6 +332,8 @@ TEST(fields) {
   REFUSED(dgrod_field_probe(NULL, 1, x, x, NULL));
   REFUSED(dgrod_field_probe(p.u, -1, x, x, NULL));
   REFUSED(dgrod_field_probe(p.u, 1, NULL, x, NULL));
+  REFUSED(dgrod_field_compute_norm(NULL, NULL, x));
+  REFUSED(dgrod_field_compute_norm(p.u, NULL, NULL));
   REFUSED(dgrod_field_compute_measure(NULL, NULL, x));
   REFUSED(dgrod_field_compute_measure(p.u, NULL, NULL));
   assert_fails(dgrod_field_compute_measure(p.u, "outer", x), DGROD_ERROR_TAG, "");

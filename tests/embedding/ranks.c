@@ -97,6 +97,8 @@ static void lose_arguments_of_fields(problem *p) {
   double x = 0;
   REFUSED(dgrod_field_project(p->u, NULL_ON_ONE(problem_solution), p));
   REFUSED(dgrod_field_probe(p->u, 1, NULL_ON_ONE(point), &x, NULL));
+  REFUSED(dgrod_field_compute_norm(p->u, NULL_ON_ONE("1"), &x));
+  REFUSED(dgrod_field_compute_norm(p->u, NULL, NULL_ON_ONE(&x)));
   REFUSED(dgrod_field_compute_measure(p->u, NULL_ON_ONE("1"), &x));
   REFUSED(dgrod_field_compute_measure(p->u, NULL, NULL_ON_ONE(&x)));
   REFUSED(dgrod_field_integrate(p->u, NULL, NULL_ON_ONE(problem_solution), p, &x));

@@ -100,6 +100,8 @@ TEST(integrals_cover_the_true_domain) {
     assert_near(value, moment, tolerance);
     assert_ok(dgrod_field_integrate(u, NULL, energy, NULL, &value));
     assert_near(value, 5 * moment, 5 * tolerance);
+    assert_ok(dgrod_field_compute_norm(u, NULL, &value));
+    assert_near(value, sqrt(dim == 2 ? 63 * DGI_PI / 512 : 127 * DGI_PI / 1120), tolerance);
     dgrod_field_destroy(&u);
   }
 }
@@ -132,6 +134,8 @@ TEST(regions_end_at_the_true_interface) {
   assert_ok(dgrod_field_project(u, by_side, NULL));
   assert_ok(dgrod_field_integrate(u, "2", NULL, NULL, &value));
   assert_near(value, 3 * rim, 1e-13);
+  assert_ok(dgrod_field_compute_norm(u, "2", &value));
+  assert_near(value, sqrt(9 * rim + DGI_PI * (1 - pow(0.75, 4)) / 4), 1e-13);
   use_true_shapes(u);
   for (dgrod_norm norm = DGROD_NORM_L2; norm <= DGROD_NORM_MAX; norm++)
     assert_below(error_of(u, norm, by_side, NULL), 1e-13);
