@@ -142,15 +142,15 @@ static dgrod_status refine_parts(refinement *r, const totals *t, double unresolv
   ASSERT(r->check->dim >= 1 && r->check->dim <= 3 && (r->check->reuse || !r->check->is_repeated));
   dgi_resolution_check *check = r->check;
   const int dim = check->dim, least_degree = dim == 3 ? LEAST_PIECE_DEGREE_3D : LEAST_PIECE_DEGREE;
-  /* Successive degrees get different rules, so that comparing them shows what one rule misses. */
-  const int degree = check->degree > least_degree
-                         ? check->degree
-                         : least_degree + (least_degree - check->degree) % 2;
+  const int degree = check->degree > least_degree ? check->degree : least_degree;
+  const int line_points = degree + (dim == 1 ? SPARE_PIECE_POINTS_1D : SPARE_PIECE_POINTS);
+  /* Successive degrees get different rules, so that comparing them shows what one rule misses. The
+   * budget does not count those extra points, since a jump needs many pieces. */
+  const int extra = (degree - check->degree) % 2;
   if (!r->smoothness_test.dim)
-    TRY(dgi_smoothness_test_create(&check->pool, dim,
-                                   degree + (dim == 1 ? SPARE_PIECE_POINTS_1D : SPARE_PIECE_POINTS),
-                                   degree, &r->smoothness_test));
-  const double points = r->smoothness_test.rule.count;
+    TRY(dgi_smoothness_test_create(&check->pool, dim, line_points + extra, degree + extra,
+                                   &r->smoothness_test));
+  const double points = pow(line_points, dim);
   const double budget = (check->is_repeated ? repeated_budget : single_budget) / (unresolved + 1);
   const double search_points = search_budget / (check->is_repeated ? repeated_search_divisor : 1);
   /* The pieces that a part starts from, and those that it may add. A bisection tests two. */
