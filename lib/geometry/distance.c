@@ -76,7 +76,10 @@ static dgrod_status respect_convex_creases(const dgi_binding *binding, int32_t f
       if (dgi_dot(next->normal, dgi_sub(mesh_face->points[k], next->points[0])) > 0) continue;
       double height;
       dgi_vec normal;
-      TRY(dgi_height_above(binding, other, x, &height, &normal));
+      const dgrod_status status = dgi_height_above(binding, other, x, &height, &normal);
+      /* A narrow surface, such as a chamfer, ends long before it comes near the point. */
+      if (status == DGROD_ERROR_GEOMETRY) continue;
+      TRY(status);
       *distance = fmax(*distance, height);
     }
   }

@@ -1,6 +1,8 @@
 /* Geometry files: their meshes, tags and exact shapes. */
 #include "fixtures.h"
 
+#include <dgrod/dgrod.h>
+
 typedef struct {
   dgrod_boundary *boundary;
   dgrod_mesh *mesh;
@@ -226,6 +228,30 @@ TEST(solids_keep_their_surfaces_and_edges) {
   release(&d);
 }
 
+/* Much of the coarse cells at the chamfer lies beyond the end of the chamfer's own surface. */
+TEST(every_point_beside_a_chamfer_can_be_probed) {
+  domain d =
+      run(OCC "Cylinder(2) = {0, 0, 0, 0, 0, 30, 5}; Cone(3) = {0, 0, 0, 0, 0, -0.9, 5, 4.1};\n"
+              "BooleanUnion(1) = {Volume{2}; Delete;}{Volume{3}; Delete;};\n"
+              "MeshSize{:} = 10;\n",
+          0);
+  dgrod_operator *op = NULL;
+  dgrod_field *u = NULL;
+  uint64_t seed = 1;
+  assert_ok(dgrod_operator_create(d.mesh, d.boundary, 3, &op));
+  assert_ok(dgrod_operator_create_field(op, &u));
+  for (int i = 0; i < 20000; i++) {
+    const double z = 6 * random_unit(&seed) - 0.9, angle = 2 * DGI_PI * random_unit(&seed);
+    const double radius = (5 + fmin(z, 0)) * random_unit(&seed);
+    const double x[3] = {radius * cos(angle), radius * sin(angle), z};
+    double value = NAN;
+    assert_ok(dgrod_field_probe(u, 1, x, &value, NULL));
+  }
+  dgrod_field_destroy(&u);
+  dgrod_operator_destroy(&op);
+  release(&d);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_script_gives_the_mesh_that_gmsh_would_save),
@@ -241,6 +267,7 @@ int main(void) {
       cmocka_unit_test(a_merged_mesh_has_no_shapes),
       cmocka_unit_test(any_scale_and_place_meshes),
       cmocka_unit_test(solids_keep_their_surfaces_and_edges),
+      cmocka_unit_test(every_point_beside_a_chamfer_can_be_probed),
   };
   return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }
