@@ -3,6 +3,7 @@
 
 #include "adapt/plan.h"
 #include "adapt/thresholds.h"
+#include "core/memory_limit.h"
 #include "core/shared_comm.h"
 #include "mesh/build/draft.h"
 #include "repair/repair.h"
@@ -18,6 +19,9 @@ typedef struct {
   dgi_plan plan;           /* The forecasts for the latest round, without its wishes. */
   int stalls;              /* The rounds in a row that have gained nothing. */
   double gaining_unknowns; /* Those of the round before them. */
+  double first_peak;       /* This rank's peak memory before the loop, in bytes. */
+  double forecast_bytes;   /* For the largest round so far. */
+  double memory_factor;    /* What that round really took, over its forecast. */
   char *cause;
 } loop;
 
@@ -29,7 +33,8 @@ void dgi_round_destroy(dgi_round *round) {
 
 #define STOP(l, ...) ((void)snprintf((l)->cause, DGI_MESSAGE_SIZE, __VA_ARGS__), DGROD_OK)
 
-static double cells_for_memory(const loop *l, int degree) {
+/* The forecast of a round's peak memory, for each cell of its trial. */
+static double bytes_of_cell(const loop *l, int degree) {
   const dgi_request *request = &l->job->request;
   const int dim = l->job->op->mesh->dim;
   const double bytes = bytes_per_unknown[dim - 2] +
@@ -37,7 +42,22 @@ static double cells_for_memory(const loop *l, int degree) {
                        (request->kind == DGI_EIGEN_REQUEST  ? bytes_per_mode * request->count
                         : request->kind == DGI_TIME_REQUEST ? bytes_in_time
                                                             : 0);
-  return l->max_bytes / (bytes * reference_growth * dgi_node_count(dim, degree + 1));
+  return bytes * reference_growth * dgi_node_count(dim, degree + 1);
+}
+
+static double cells_for_memory(const loop *l, int degree) {
+  return l->max_bytes / (l->memory_factor * bytes_of_cell(l, degree));
+}
+
+/* Curved cells, slivers and slow solves take more than the forecast, and the finer meshes of a part
+ * will have them too. Collective. */
+static void learn_memory(loop *l, const dgrod_constraints *space) {
+  const dgrod_mesh *mesh = space->geometry->mesh;
+  const double taken = dgi_sum(mesh->comm, dgi_peak_memory() - l->first_peak);
+  l->forecast_bytes = fmax(l->forecast_bytes, (double)mesh->global_cell_count *
+                                                  bytes_of_cell(l, space->element->degree));
+  if (l->forecast_bytes > telling_bytes * dgi_rank_count(mesh->comm))
+    l->memory_factor = fmin(fmax(taken / l->forecast_bytes, 1), most_memory_factor);
 }
 
 static double cells_for_unknowns(const loop *l, int degree) {
@@ -50,7 +70,8 @@ static double most_cells(const loop *l, int degree) {
 }
 
 static dgrod_status stop_at_limit(const loop *l, int degree, double cells) {
-  const char *what = cells > most_cells(l, degree) ? "the first mesh is above" : "more would pass";
+  const char *what =
+      cells > most_cells(l, degree) ? "the mesh is already above" : "more would pass";
   if (cells_for_unknowns(l, degree) <= cells_for_memory(l, degree))
     return STOP(l, "%s the limit of %lld unknowns", what, (long long)l->job->goal.max_unknowns);
   return STOP(l, "%s the limit of %.3g GB of memory", what, 1e-9 * l->max_bytes);
@@ -232,6 +253,7 @@ static dgrod_status play_round(loop *l, const dgi_round *latest, dgi_round *next
     HOLD_LOG(&next->trial.log);
     TRY(dgi_estimate_errors(l->job, &next->trial, &next->estimate));
   }
+  learn_memory(l, space);
   if (latest)
     dgi_extrapolate_errors(l->job, &latest->trial, latest->estimate.errors, &next->trial,
                            &next->estimate);
@@ -304,6 +326,8 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
             first_tolerance(job),
             .optimism = first_optimism[job->op->mesh->dim - 2],
             .model_factor = job->request.kind == DGI_TIME_REQUEST ? most_model_factor : 0,
+            .first_peak = dgi_peak_memory(),
+            .memory_factor = 1,
             .cause = cause};
   ROUND(other);
   const dgi_round *latest = best;

@@ -239,6 +239,9 @@ static const double memory_fraction = 2.0 / 3;
  * and a run in time add for each unknown. */
 static const double bytes_per_unknown[2] = {500, 800}, bytes_per_cell[2] = {1500, 6000};
 static const double bytes_per_mode = 150, bytes_in_time = 300;
+/* A round corrects that forecast if it has so many bytes on each rank that the fixed costs of the
+ * libraries do not matter. The factor is limited, since the host's other threads count too. */
+static const double telling_bytes = 2e8, most_memory_factor = 3;
 /* A limit is reached if it allows less growth than this. */
 static const double least_growth_at_limit = 1.15;
 /* A plan that has passed a limit is made again, for this fraction of the new cells that would fit.

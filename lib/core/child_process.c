@@ -6,6 +6,7 @@
 
 #include "core/dense.h"
 #include "core/entry.h"
+#include "core/memory_limit.h"
 #include "core/thresholds.h"
 
 #include <dlfcn.h>
@@ -101,16 +102,6 @@ static void detect_failed_allocations(void) {
   errno = 0;
 }
 
-static long long peak_memory(void) {
-  struct rusage usage = {0};
-  (void)getrusage(RUSAGE_SELF, &usage);
-#ifdef __APPLE__
-  return usage.ru_maxrss;
-#else
-  return 1024LL * usage.ru_maxrss;
-#endif
-}
-
 typedef struct {
   const dgi_task *task;
   int pipe_end;
@@ -167,7 +158,7 @@ static _Noreturn void become_child(child_arguments *arguments, child_report *rep
   dgi_entry_after_fork();
   own_report = report;
   dgrod_set_log_callback(store_log_line, report);
-  const long long start = peak_memory();
+  const long long start = (long long)dgi_peak_memory();
   pthread_t thread;
   pthread_attr_t attributes;
   if (pthread_attr_init(&attributes) != 0 ||
@@ -175,7 +166,7 @@ static _Noreturn void become_child(child_arguments *arguments, child_report *rep
       pthread_create(&thread, &attributes, work, arguments) != 0)
     work(arguments);
   while (getppid() == host) {
-    report->memory = peak_memory() - start;
+    report->memory = (long long)dgi_peak_memory() - start;
     (void)poll(NULL, 0, POLL_MILLISECONDS);
   }
   (void)kill(-getpid(), SIGKILL);

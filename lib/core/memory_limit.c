@@ -44,6 +44,16 @@ double dgi_memory_limit(void) {
   return dgi_memory_limit_among(1);
 }
 
+double dgi_peak_memory(void) {
+  struct rusage usage = {0};
+  (void)getrusage(RUSAGE_SELF, &usage);
+#ifdef __APPLE__
+  return (double)usage.ru_maxrss;
+#else
+  return 1024 * (double)usage.ru_maxrss;
+#endif
+}
+
 /* A test mapping is subject to every limit that could make an allocation fail, and touches no
  * page. */
 bool dgi_has_memory(double bytes) {

@@ -15,6 +15,9 @@ double dgi_memory_limit_among(int ranks);
 /* The same for work that one rank does alone. */
 double dgi_memory_limit(void);
 
+/* The most bytes that this process has had in physical memory so far. */
+double dgi_peak_memory(void);
+
 /* Whether ulimit -v or ulimit -d is in force. */
 bool dgi_is_address_space_limited(void);
 
