@@ -137,6 +137,10 @@ static dgrod_status solve(dgrod_operator *op, const dgi_request *request) {
   state->list = job.list;
   state->is_reached = best.verdict.is_reached;
   state->adapter.has_estimates = is_complete;
+  if (*best.estimate.failure)
+    dgi_log(DGROD_LOG_WARNING, "the errors %s, since %s",
+            isfinite(*best.estimate.errors) ? "are estimated less surely" : "cannot be estimated",
+            best.estimate.failure);
   if (is_complete) explain(&job, &best, stop, state);
   return DGROD_OK;
 }

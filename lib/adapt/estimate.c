@@ -12,6 +12,8 @@
 #include "mesh/build/draft.h"
 #include "repair/repair.h"
 
+#include <stdio.h>
+
 /* A result of a Galerkin method sees little of the local error, but ROD's curved faces let some of
  * it through. The factors are empirical. */
 const double dgi_path_factors[DGI_QUANTITY_COUNT][DGI_PATH_COUNT] = {
@@ -261,6 +263,16 @@ static void find_scales_and_floors(const dgi_job *job, const dgi_trial *trial,
   }
 }
 
+/* Returns the status of a comparison if it ends the job. Any other failure is only recorded. */
+static dgrod_status bear_failure(dgrod_status status, const char *degree, dgi_estimate *estimate) {
+  if (status == DGROD_OK || dgi_ends_job(status)) return status;
+  if (!estimate->lacks_memory)
+    (void)snprintf(estimate->failure, sizeof estimate->failure,
+                   "the solve at a %s degree failed: %.900s", degree, dgrod_get_error_message());
+  estimate->lacks_memory |= status == DGROD_ERROR_MEMORY;
+  return DGROD_OK;
+}
+
 dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate) {
   LOG_EVENT(DGI_EVENT_ESTIMATE);
   SCRATCH(scratch);
@@ -275,17 +287,12 @@ dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estim
   if (!job->geometry.source)
     TRY(dgi_find_geometry_error(trial->fields[0], trial->model.norm / sqrt(trial->model.volume),
                                 &job->geometry));
-  dgrod_status status = compare_with_lower(&scratch, job, trial, estimate, &lower);
-  if (dgi_ends_job(status)) return status;
+  TRY(bear_failure(compare_with_lower(&scratch, job, trial, estimate, &lower), "lower", estimate));
   if (!estimate->regularity)
     TRY(dgi_find_regularity(&estimate->pool, space->geometry, space->element->degree,
                             trial->model.energy, NULL, &estimate->regularity));
-  status = compare_with_reference(&scratch, job, trial, estimate, &reference);
-  if (dgi_ends_job(status)) return status;
-  if (status != DGROD_OK)
-    dgi_log(DGROD_LOG_WARNING, "the errors %s, since the solve at a higher degree failed: %s",
-            lower.differences ? "are estimated from a lower degree alone" : "cannot be estimated",
-            dgrod_get_error_message());
+  TRY(bear_failure(compare_with_reference(&scratch, job, trial, estimate, &reference), "higher",
+                   estimate));
   for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++)
     add_up(job, trial, quantity, &lower, &reference, estimate);
   for (int quantity = 0; quantity < DGI_QUANTITY_COUNT; quantity++)

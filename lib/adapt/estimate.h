@@ -29,7 +29,9 @@ typedef struct {
   /* By its own model the reference is no better than the trial, so the estimates may be far too
    * high. */
   bool is_doubtful;
-  bool has_singular_probe; /* The error at the probes arises there, and falls slowly. */
+  bool has_singular_probe;        /* The error at the probes arises there, and falls slowly. */
+  char failure[DGI_MESSAGE_SIZE]; /* Why one of the two comparisons is missing, or empty. */
+  bool lacks_memory;              /* That was the reason. */
 } dgi_estimate;
 
 /* How much each path of the error model adds to the error of each quantity. */
@@ -38,8 +40,7 @@ extern const double dgi_path_factors[DGI_QUANTITY_COUNT][DGI_PATH_COUNT];
 /* The model's error of a quantity. */
 double dgi_modelled_error(const dgi_error_model *model, dgrod_quantity quantity);
 
-/* If neither other trial can be solved, the errors are infinite, and the log says why. Collective.
- */
+/* If neither other trial can be solved, the errors are infinite. Collective. */
 dgrod_status dgi_estimate_errors(dgi_job *job, const dgi_trial *trial, dgi_estimate *estimate);
 
 /* At the strongest singularities a reference gains so little that the model misjudges it. There the

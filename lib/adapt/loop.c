@@ -336,6 +336,7 @@ dgrod_status dgi_adapt(dgi_job *job, dgi_round *best, char *cause) {
   const double first_excess = best->verdict.excess;
   for (int count = 1; best->verdict.excess > 1; count++) {
     ROUND(next);
+    if (latest->estimate.lacks_memory) return STOP(&l, "%s", latest->estimate.failure);
     if (!isfinite(best->verdict.excess)) return STOP(&l, "the errors could not be estimated");
     if (has_stalled(&l, best, latest) || count == MAX_ROUNDS) return stop_at_worst_cell(&l, latest);
     TRY(dgi_report_progress(job->op, "accuracy",
