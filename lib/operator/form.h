@@ -95,8 +95,8 @@ typedef struct {
   /* [4], or NULL: the condition or the interface terms of each shifted face, on its image. */
   dgi_face_terms *shifted_terms;
   double *own; /* The cell's own rows and columns. */
-  /* `own` without the terms of inner faces, which vanish for continuous functions, and without
-   * those of gap_balance.h. It may be the same array. */
+  /* `own` without the terms of inner faces, which vanish for continuous functions. It may be the
+   * same array. */
   double *continuous;
   double *mass; /* The mass matrix of a true cell; in a straight one, that of its gaps. */
   /* By face: this cell's rows with the neighbour's columns, and the reverse. */

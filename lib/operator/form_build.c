@@ -340,14 +340,18 @@ static dgrod_status add_dense_faces(const builder *b) {
     if (is_shifted(b, face)) TRY(add_own_fluxes(b, face, own_fluxes));
   TRY(add_conditions(b, false, dense->continuous));
   dense->own = dense->continuous;
-  if (!(plan->true_faces | plan->shifted_faces | dgi_joints(plan))) return DGROD_OK;
+  if (plan->shifted_faces) {
+    /* The equation for the mean is the balance of the true cell, which has no q(x) - q(P). */
+    dgi_add_to_mean_rows(b->cell_values->op, -1, own_fluxes, 1, dense->own);
+    TRY(dgi_add_gaps(b->cell_values, b->form, dense));
+  }
+  bool has_inner_faces = false;
+  for (int face = 0; face <= b->cell_values->map.dim; face++)
+    has_inner_faces |= plan->dense >> face & 1 && plan->role[face] == DGI_INNER;
+  if (!has_inner_faces) return DGROD_OK;
   TRY(allocate_matrix(b, &dense->own));
   memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
-  TRY(add_conditions(b, true, dense->own));
-  if (!plan->shifted_faces) return DGROD_OK;
-  /* The equation for the mean is the balance of the true cell, which has no q(x) - q(P). */
-  dgi_add_to_mean_rows(b->cell_values->op, -1, own_fluxes, 1, dense->own);
-  return dgi_add_gaps(b->cell_values, b->form, dense);
+  return add_conditions(b, true, dense->own);
 }
 
 /* Adds the penalty term of a contact face to the cell's matrix `contact`. */

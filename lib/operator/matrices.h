@@ -60,9 +60,9 @@ void dgi_continuous_matrices(const dgi_form *form, int32_t batch, double shift,
  * use their means. */
 void dgi_complete_diagonals(const dgi_form *form, int32_t batch, dgi_lanes *matrices);
 
-/* The exact way to complete them has two steps. The first adds the dense inner faces and the terms
- * of gap_balance.h. The second adds one other inner face to `own`, and for any inner face sets the
- * two matrices with the neighbour. */
+/* The exact way to complete them has two steps. The first adds the dense inner faces and the edge
+ * strips of gap_balance.h. The second adds one other inner face to `own`, and for any inner face
+ * sets the two matrices with the neighbour. */
 void dgi_add_dense_faces(const dgi_form *form, int32_t batch, dgi_lanes *matrices);
 dgrod_status dgi_inner_face_matrices(dgi_matrix_work *work, const dgi_form *form, int32_t cell,
                                      int face, double *own, double *neighbour_columns,
