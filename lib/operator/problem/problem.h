@@ -117,6 +117,7 @@ struct dgrod_operator {
   bool has_tolerance;          /* The caller has set one. */
   bool is_trial;               /* lib/adapt has made the operator, and has set its tolerance. */
   bool starts_from_field;      /* A steady linear solve improves the values that its field has. */
+  bool is_continuous;          /* A steady linear solve stays in the continuous space, if it can. */
   double longest_step;         /* A limit on steps that adapt, beside the usual one; or 0. */
   double gradient_floor;       /* Of a continuation, or 0: see operator/linearisation.h. */
   bool has_checked_interfaces; /* For the warning of an interface that lacks a shape. */

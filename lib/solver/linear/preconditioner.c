@@ -63,13 +63,14 @@ static dgrod_status create_factors(const dgrod_operator *op, dgi_strategy strate
 }
 
 dgrod_status dgi_preconditioner_set_up(dgi_preconditioner *preconditioner, dgi_strategy strategy,
-                                       const dgi_form *form, double shift, bool with_patch) {
+                                       const dgi_form *form, double shift,
+                                       dgi_multigrid_options options) {
   LOG_EVENT(DGI_EVENT_PC_SET_UP);
   dgi_preconditioner *p = preconditioner;
   const dgrod_operator *op = form->layout->op;
   ASSERT(strategy == DGI_BY_MULTIGRID ? !p->assembled : !p->multigrid);
   if (strategy == DGI_BY_MULTIGRID)
-    return dgi_multigrid_set_up(form, shift, with_patch, &p->multigrid);
+    return dgi_multigrid_set_up(form, shift, options, &p->multigrid);
   if (!p->assembled) TRY(create_matrix(op, strategy, &p->assembled));
   TRY(dgi_assemble_matrix(form, shift, p->assembled));
   if (strategy == DGI_BY_USER_PC) return DGROD_OK;

@@ -27,10 +27,11 @@ bool dgi_lu_fits_in_memory(const dgrod_operator *op);
 dgi_strategy dgi_choose_strategy(const dgi_form *form, double shift);
 
 /* Sets up for A + shift M. It reuses the structure of an earlier set-up, so the preconditioner must
- * be cleared first if the strategy or the form's layout has changed. `with_patch` is for multigrid
+ * be cleared first if the strategy or the form's layout has changed. The options are for multigrid
  * alone. A numerical failure is DGROD_ERROR_SOLVER. */
 dgrod_status dgi_preconditioner_set_up(dgi_preconditioner *preconditioner, dgi_strategy strategy,
-                                       const dgi_form *form, double shift, bool with_patch);
+                                       const dgi_form *form, double shift,
+                                       dgi_multigrid_options options);
 /* Frees all that it holds. This may be called after PETSc has ended. */
 void dgi_preconditioner_clear(dgi_preconditioner *preconditioner);
 

@@ -133,10 +133,69 @@ static dgrod_status has_user_pc(const dgi_system *system, bool *is_users) {
   return DGROD_OK;
 }
 
+/* What keeps the continuous space from standing in for the DG space, or NULL. */
+static const char *obstacle_to_continuity(const dgi_system *system) {
+  if (system->strategy != DGI_BY_MULTIGRID) return "it needs the multigrid preconditioner";
+  if (system->form->layout->contact_faces) return "u jumps at contacts";
+  if (dgi_summarise_slot(system->op, DGI_JUMP).nonzero) return "u jumps at periodic faces";
+  if (system->form->layout->method == DGROD_METHOD_ITERATIVE)
+    return "the method 'iterative' has data for each cell";
+  return NULL;
+}
+
+static void leave_continuous_space(dgi_system *system, const char *reason) {
+  if (!system->is_adjoint)
+    dgi_log(DGROD_LOG_INFO, "solving in the DG space, and not the continuous one: %s", reason);
+  system->has_left_continuous_space = true;
+}
+
+bool dgi_system_is_continuous(const dgi_system *system) {
+  return dgi_multigrid_is_continuous(system->preconditioner.multigrid);
+}
+
+bool dgi_system_has_accurate_continuous_space(const dgi_system *system) {
+  return dgi_multigrid_has_accurate_space(system->preconditioner.multigrid) &&
+         !obstacle_to_continuity(system);
+}
+
+bool dgi_system_has_direct_continuous_solver(const dgi_system *system) {
+  return dgi_multigrid_has_direct_solver(system->preconditioner.multigrid);
+}
+
+static dgrod_status set_up_preconditioner(dgi_system *system) {
+  const bool is_wished = system->is_continuous && !system->has_left_continuous_space;
+  const char *obstacle = is_wished ? obstacle_to_continuity(system) : NULL;
+  if (obstacle) leave_continuous_space(system, obstacle);
+  const bool is_continuous = is_wished && !obstacle;
+  system->was_continuous = system->is_continuous;
+  if (system->is_adjoint && !is_continuous) {
+    clear_preconditioner(system);
+    return DGROD_OK;
+  }
+  const dgi_multigrid_options options = {.with_patch = system->uses_patch && !is_continuous,
+                                         .is_continuous = is_continuous,
+                                         .is_adjoint = system->is_adjoint,
+                                         .has_many_solves = system->has_many_solves};
+  /* The regularisation of a null space is dense, so the preconditioner gets a shift in its
+   * place. */
+  const dgrod_status status =
+      dgi_preconditioner_set_up(&system->preconditioner, system->strategy, system->form,
+                                system->shift + system->null_space.shift, options);
+  if (!is_continuous || (status != DGROD_OK && status != DGROD_ERROR_SOLVER)) return status;
+  if (status == DGROD_OK &&
+      (system->is_adjoint || dgi_system_has_accurate_continuous_space(system)))
+    return DGROD_OK;
+  leave_continuous_space(system, status == DGROD_OK ? "it cannot follow some curved faces or edges"
+                                                    : "its matrix is singular");
+  return set_up_preconditioner(system);
+}
+
 static dgrod_status refresh_preconditioner(dgi_system *system) {
   bool is_users = false;
   TRY(has_user_pc(system, &is_users));
-  if (system->is_ready && is_users == (system->strategy == DGI_BY_USER_PC)) return DGROD_OK;
+  if (system->is_ready && is_users == (system->strategy == DGI_BY_USER_PC) &&
+      system->was_continuous == system->is_continuous)
+    return DGROD_OK;
   const bool has_free_choice = !is_users && !system->has_fallen_back_on_lu;
   const dgi_strategy strategy = has_free_choice ? dgi_choose_strategy(system->form, system->shift)
                                 : is_users      ? DGI_BY_USER_PC
@@ -150,11 +209,8 @@ static dgrod_status refresh_preconditioner(dgi_system *system) {
               system->form->peclet, strategy == DGI_BY_LU ? "LU" : "block ILU");
   }
   system->strategy = strategy;
-  /* The regularisation of a null space is dense, so the preconditioner gets a shift in its
-   * place. */
-  TRY(dgi_preconditioner_set_up(&system->preconditioner, strategy, system->form,
-                                system->shift + system->null_space.shift, system->uses_patch));
-  if (is_users) system->pc_matrix = system->preconditioner.assembled;
+  TRY(set_up_preconditioner(system));
+  if (is_users && !system->is_adjoint) system->pc_matrix = system->preconditioner.assembled;
   return DGROD_OK;
 }
 
@@ -166,7 +222,8 @@ static dgrod_status set_up(dgi_system *system) {
   if (status != DGROD_OK) clear_preconditioner(system);
   TRY(status);
   PETSC(KSPSetOperators(system->ksp, system->shell, system->pc_matrix));
-  if (system->strategy != DGI_BY_USER_PC || had_user_pc_ready) return DGROD_OK;
+  if (system->strategy != DGI_BY_USER_PC || had_user_pc_ready || system->is_adjoint)
+    return DGROD_OK;
   /* PETSc sets up the user's PC later, in the solve. */
   return dgi_require_memory_to_set_up(system->op->mesh->comm, system->ksp);
 }
@@ -183,7 +240,9 @@ bool dgi_system_wants_patch(const dgi_system *system) {
 bool dgi_system_can_fall_back(const dgi_system *system) {
   const bool is_inexact =
       system->strategy == DGI_BY_MULTIGRID || system->strategy == DGI_BY_BLOCK_ILU;
-  return can_add_patch(system) || (is_inexact && dgi_lu_fits_in_memory(system->op));
+  if (system->is_adjoint) return false;
+  return dgi_system_is_continuous(system) || can_add_patch(system) ||
+         (is_inexact && dgi_lu_fits_in_memory(system->op));
 }
 
 dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
@@ -191,6 +250,11 @@ dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
   if (!*changed) return DGROD_OK;
   HIDE_HOST_OPTIONS(system->op->mesh->comm, system->op->prefix);
   system->is_ready = false;
+  if (dgi_system_is_continuous(system)) {
+    leave_continuous_space(system, "its solve has failed");
+    const dgrod_status status = set_up(system);
+    return status == DGROD_ERROR_SOLVER ? dgi_system_fall_back(system, changed) : status;
+  }
   if (can_add_patch(system)) {
     dgi_log(DGROD_LOG_INFO, "the iterative solver is slow: solving exactly on a patch around "
                             "slivers and strongly curved cells");
@@ -207,7 +271,7 @@ static dgrod_status change_operator(dgi_system *system, dgi_form *form, double s
   dgi_form_release(&system->lagged_form);
   if (system->form && system->form->layout != form->layout) clear_preconditioner(system);
   if (system->form && system->form->revision != form->revision)
-    system->has_fallen_back_on_lu = false;
+    system->has_fallen_back_on_lu = system->has_left_continuous_space = false;
   form->references++;
   dgi_form_release(&system->form);
   system->form = form;

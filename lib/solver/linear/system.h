@@ -6,6 +6,11 @@
  * If a solve is slow or fails, the system falls back: first on multigrid with a patch
  * (multigrid/patch.h), if some cells need one, and then on LU, if that fits in memory.
  *
+ * A *continuous* system stays in the auxiliary space of multigrid (multigrid/continuous_problem.h),
+ * which has the order of the method at a fraction of its cost. Its preconditioner is one solve or
+ * cycle there, so its KSP converges to the Galerkin solution in that space. Where that space is not
+ * accurate, or its solve fails, the system becomes an ordinary one.
+ *
  * Every call is collective, and within USE_PETSC. Vectors are [owned cells][node_count]. */
 #ifndef DGI_SOLVER_LINEAR_SYSTEM_H
 #define DGI_SOLVER_LINEAR_SYSTEM_H
@@ -21,10 +26,15 @@ typedef struct {
   /* PETSc's Pmat: `shell`, or the assembled matrix if the user has chosen the preconditioner. */
   Mat pc_matrix;
 
-  /* The caller may set these three after dgi_system_create. */
+  /* The caller may set these six after dgi_system_create. */
   bool regularises_null_space; /* An update with a shift of 0 looks for a null space. */
   bool is_time_stepping; /* A time step cannot restart a solve, so a slow one is not cut short. */
   bool is_silent;        /* Iterations are not reported as progress: the caller reports its own. */
+  bool is_continuous; /* A wish, read by each update. dgi_system_is_continuous has the outcome. */
+  /* With is_continuous: the adjoint problem is solved, by dgi_system_solve_continuous alone. Where
+   * the system cannot be continuous, an update sets up nothing. */
+  bool is_adjoint;
+  bool has_many_solves; /* Each set-up serves about a hundred solves, so a dearer one pays. */
 
   dgi_form *form; /* A counted reference. */
   double shift;
@@ -36,6 +46,8 @@ typedef struct {
   /* The form that the preconditioner was set up for, while it lags the operator; else NULL. */
   dgi_form *lagged_form;
   bool uses_patch, has_fallen_back_on_lu;
+  bool has_left_continuous_space; /* Until a term of the matrix is changed. */
+  bool was_continuous;            /* `is_continuous` at the latest set-up. */
 
   double tolerance; /* The relative tolerance that the library last gave to the KSP. */
   /* A norm of the solution, or 0. The tolerance is relative to this, or to the first preconditioned
@@ -79,8 +91,23 @@ dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed);
  * DGROD_ERROR_SOLVER. */
 dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec u);
 
-/* The same from the values in u, which are a solution in another space. It gains some digits even
- * if u is within the tolerance, since it is the change that the caller wants to see. */
+/* Whether the latest update has made it continuous. This and the next two are not collective. */
+bool dgi_system_is_continuous(const dgi_system *system);
+
+/* For any system that uses multigrid, and otherwise false: whether the solution in the continuous
+ * space has the order of the method, and whether it is found by a direct solver. */
+bool dgi_system_has_accurate_continuous_space(const dgi_system *system);
+bool dgi_system_has_direct_continuous_solver(const dgi_system *system);
+
+/* Sets u to the solution in the continuous space, to a relative tolerance, with the set-up that the
+ * preconditioner has. That may lag the operator, and the space need not be accurate. *solved is
+ * false if the system does not use multigrid, or the solve does not converge. The iterations are
+ * added to the operator's count. */
+dgrod_status dgi_system_solve_continuous(const dgi_system *system, Vec rhs, double tolerance, Vec u,
+                                         bool *solved);
+
+/* dgi_system_solve from the values in u, which are a solution in another space. It gains some
+ * digits even if u is within the tolerance, since it is the change that the caller wants to see. */
 dgrod_status dgi_system_improve(dgi_system *system, Vec rhs, Vec u);
 
 /* residual = rhs - (the operator) u */

@@ -79,6 +79,52 @@ static dgrod_status find_initial_guess(dgi_system *system, Vec rhs, Vec u, bool 
   return DGROD_OK;
 }
 
+/* With a null space, the preconditioner has the matrix P = A + shift M in place of the regularised
+ * one, R. From u = P^-1 rhs, the series of (P^-1 (P - R))^k u sums to R^-1 rhs. It falls by the
+ * shift over the first nonzero eigenvalue. */
+static dgrod_status remove_null_space_shift(const dgi_system *system, double tolerance, double *u,
+                                            bool *solved) {
+  SCRATCH(scratch);
+  MPI_Comm comm = system->op->mesh->comm;
+  const int64_t size = dgi_local_size(system->op);
+  double *term = NULL, *load = NULL, sizes[2] = {1, 1}; /* The squares of |term| and |u|. */
+  ALLOCATE_COLLECTIVE(comm, &scratch, term, size);
+  ALLOCATE_COLLECTIVE(comm, &scratch, load, size);
+  for (int k = 0; *solved && sizes[0] > tolerance * tolerance * sizes[1]; k++) {
+    for (int64_t i = 0; i < size; i++) load[i] = 0;
+    dgi_form_add_mass(system->form, system->null_space.shift, k == 0 ? u : term, load);
+    dgi_null_space_regularise(&system->null_space, -1, k == 0 ? u : term, load);
+    TRY(dgi_multigrid_solve_continuous(system->preconditioner.multigrid,
+                                       tolerance * sqrt(sizes[1] / sizes[0]), load, term, solved));
+    sizes[0] = sizes[1] = 0;
+    for (int64_t i = 0; i < size; i++) {
+      u[i] += term[i];
+      sizes[0] += term[i] * term[i];
+      sizes[1] += u[i] * u[i];
+    }
+    dgi_reduce(comm, sizes, 2, MPI_DOUBLE, MPI_SUM);
+    *solved &= k < MAX_NULL_SPACE_TERMS;
+  }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_system_solve_continuous(const dgi_system *system, Vec rhs, double tolerance, Vec u,
+                                         bool *solved) {
+  const PetscScalar *from = NULL;
+  PetscScalar *to = NULL;
+  *solved = false;
+  if (!system->preconditioner.multigrid) return DGROD_OK;
+  PETSC(VecGetArrayRead(rhs, &from));
+  PETSC(VecGetArrayWrite(u, &to));
+  dgrod_status status =
+      dgi_multigrid_solve_continuous(system->preconditioner.multigrid, tolerance, from, to, solved);
+  if (status == DGROD_OK && system->null_space.count > 0)
+    status = remove_null_space_shift(system, tolerance, to, solved);
+  PETSC(VecRestoreArrayWrite(u, &to));
+  PETSC(VecRestoreArrayRead(rhs, &from));
+  return status;
+}
+
 dgrod_status dgi_system_residual(const dgi_system *system, Vec rhs, Vec u, Vec residual) {
   PETSC(MatMult(system->shell, u, residual));
   return dgi_from_petsc(VecAYPX(residual, -1, rhs));
@@ -152,7 +198,7 @@ static dgrod_status solve_once(dgi_system *system, Vec rhs, double reference, Ve
   /* Only a preconditioned residual has the units of the solution, and so of the reference. */
   if (norm_type == KSP_NORM_PRECONDITIONED) {
     system->reference = reference;
-    if (system->preconditioner.multigrid && reference == 0)
+    if (system->preconditioner.multigrid && reference == 0 && !dgi_system_is_continuous(system))
       TRY(find_initial_guess(system, rhs, u, &has_guess));
   }
   PETSC(KSPSetInitialGuessNonzero(system->ksp, has_guess ? PETSC_TRUE : PETSC_FALSE));
@@ -163,9 +209,31 @@ static dgrod_status solve_once(dgi_system *system, Vec rhs, double reference, Ve
   return check_result(system, rhs, reference, u, is_preonly);
 }
 
+/* Whether the continuous matrix is that of the problem, so that the KSP has nothing to add. True
+ * tetrahedra have bent inner faces, on which the terms that it lacks do not vanish. And a
+ * correction is for a residual of the DG operator. */
+static bool can_skip_ksp(const dgi_system *system, double reference) {
+  return dgi_system_is_continuous(system) && reference == 0 && !system->lagged_form &&
+         system->null_space.count == 0 &&
+         !(system->form->layout->is_weak && system->op->mesh->dim == 3);
+}
+
+static dgrod_status solve_without_ksp(dgi_system *system, Vec rhs, Vec u, bool *solved) {
+  PetscReal rtol = 0, norm = 0;
+  bool changed = false;
+  PETSC(KSPGetTolerances(system->ksp, &rtol, NULL, NULL, NULL));
+  TRY(dgi_system_solve_continuous(system, rhs, rtol, u, solved));
+  PETSC(VecNorm(u, NORM_2, &norm));
+  *solved &= isfinite(norm) != 0;
+  return *solved ? DGROD_OK : dgi_system_fall_back(system, &changed);
+}
+
 dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec u) {
-  ASSERT(system->form && rhs != u);
+  ASSERT(system->form && rhs != u && !system->is_adjoint);
   dgrod_status status = DGROD_OK;
+  bool solved = false;
+  if (can_skip_ksp(system, reference)) TRY(solve_without_ksp(system, rhs, u, &solved));
+  if (solved) return DGROD_OK;
   for (bool again = true; again;) {
     PetscInt iterations = 0, limit = 0;
     status = solve_once(system, rhs, reference, u);
@@ -187,7 +255,8 @@ dgrod_status dgi_system_improve(dgi_system *system, Vec rhs, Vec u) {
   PC pc = NULL;
   PetscReal norm = 0, error = 0;
   const double tolerance = system->tolerance;
-  if (!system->preconditioner.multigrid) return dgi_system_solve(system, rhs, 0, u);
+  if (!system->preconditioner.multigrid || dgi_system_is_continuous(system))
+    return dgi_system_solve(system, rhs, 0, u);
   PETSC(KSPGetPC(system->ksp, &pc));
   PETSC_COLLECTIVE(system->op->mesh->comm, MatCreateVecs(system->shell, &correction, &residual));
   TRY(dgi_system_residual(system, rhs, u, residual));

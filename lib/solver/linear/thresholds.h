@@ -95,6 +95,8 @@ static const double flow_quadrature_error = 1e-3, solenoidal_tolerance = 1e-6,
  * diameter of the domain. That is below the first nonzero eigenvalue of diffusion, which is about
  * pi^2 kappa / L^2 or more on a convex domain. The second term keeps it positive if kappa = 0. */
 static const double regularisation_factor = 0.1, regularisation_speed_factor = 1e-6;
+/* A continuous solve gives up if so many terms have not removed the effect of that shift. */
+enum { MAX_NULL_SPACE_TERMS = 30 };
 /* By how much the source and the Neumann data may fail to cancel, beyond the estimated error of
  * their quadrature, as a fraction of the 1-norm of the right-hand side. Up to the first number that
  * is put down to the discretisation. Above it there is a warning, and above the second a failure.

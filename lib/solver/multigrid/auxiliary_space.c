@@ -72,11 +72,25 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_auxiliary_space *auxiliary, in
   double margin = 1;
   if (dgi_block_amplification(op->element, block) > max_unchecked_amplification)
     TRY(dgi_block_stiffness_margin(op->element, &affine, block, &margin));
-  if (margin > min_stiffness_margin)
+  if (margin > min_stiffness_margin) {
     maps[DGI_CONSTRAINT_MAP] = block;
-  else
+  } else {
     auxiliary->needs_patch[cell] = true;
+    auxiliary->is_accurate = false;
+  }
   return DGROD_OK;
+}
+
+/* A curved interface has maps at true triangles and at shifted tetrahedra, but not the other way
+ * round. */
+static bool has_unmapped_interface(const dgi_layout *layout, int32_t cell) {
+  if (layout->op->mesh->dim == 3)
+    return layout->is_weak && layout->op->space->geometry->interface_edges[cell];
+  for (int face = 0; face < 3; face++)
+    if (layout->plans[cell].shifted_faces >> face & 1 &&
+        layout->plans[cell].role[face] == DGI_INNER)
+      return true;
+  return false;
 }
 
 static bool is_sliver(const dgrod_mesh *mesh, int32_t cell) {
@@ -99,7 +113,10 @@ static dgrod_status find_all_maps(dgi_pool *pool, bool with_patch, dgi_auxiliary
     if (op->mesh->dim == 3)
       auxiliary->needs_patch[cell] |=
           is_sliver(op->mesh, cell) || slows_the_cycle(op->element, *map);
-    if (with_patch && auxiliary->needs_patch[cell]) *map = NULL;
+    const bool loses_map = with_patch && auxiliary->needs_patch[cell] && *map;
+    if (loses_map) *map = NULL;
+    if (loses_map || has_unmapped_interface(auxiliary->layout, cell))
+      auxiliary->is_accurate = false;
   }
   return DGROD_OK;
 }
@@ -110,7 +127,10 @@ dgrod_status dgi_auxiliary_space_create(dgi_pool *pool, const dgi_layout *layout
   auxiliary->layout = layout;
   TRY(dgi_continuous_space_create(pool, layout, cuts, layout->op->element->degree,
                                   &auxiliary->space));
-  return dgi_agree(layout->op->mesh->comm, find_all_maps(pool, with_patch, auxiliary));
+  auxiliary->is_accurate = true;
+  TRY(dgi_agree(layout->op->mesh->comm, find_all_maps(pool, with_patch, auxiliary)));
+  auxiliary->is_accurate = !dgi_any(layout->op->mesh->comm, !auxiliary->is_accurate);
+  return DGROD_OK;
 }
 
 void dgi_auxiliary_space_destroy(dgi_auxiliary_space *auxiliary) {

@@ -33,6 +33,9 @@ typedef struct {
   /* [owned cells], all false in 2D: the cell is a sliver, or its T_constraint is reduced, unstable
    * or strongly amplifying. The cycle converges slowly on such cells without patch.h. */
   bool *needs_patch;
+  /* On all ranks, Pi keeps the order of the method. It does not if a cell has lost its map, or if a
+   * curved interface has none. */
+  bool is_accurate;
 } dgi_auxiliary_space;
 
 /* If `with_patch`, the cells that need a patch get the identity for T_constraint, since the patch

@@ -86,23 +86,28 @@ static void multiply_by_maps(const dgi_condensation *c, int32_t batch, dgi_map_k
   operator_of(c)->kernels->subtract_products(n, rank, left, right, c->work);
 }
 
-/* Puts K = Pi_test^T A Pi in the work space, by columns and with the interior nodes first. */
-static void form_continuous_matrices(const dgi_condensation *c, int32_t batch,
-                                     const dgi_lanes *matrices) {
+/* The work space has them by columns, and with the interior nodes first. */
+void dgi_condensation_load_batch(const dgi_condensation *c, const dgi_lanes *matrices) {
   const int n = operator_of(c)->element->node_count;
   for (int j = 0; j < n; j++)
     for (int i = 0; i < n; i++) c->work[j * n + i] = matrices[c->order[i] * n + c->order[j]];
-  multiply_by_maps(c, batch, DGI_CONSTRAINT_MAP, FROM_RIGHT);
-  multiply_by_maps(c, batch, DGI_TRUE_FACE_MAP, FROM_RIGHT);
-  multiply_by_maps(c, batch, DGI_TRUE_FACE_MAP, FROM_LEFT);
 }
 
-dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch,
-                                           const dgi_lanes *matrices) {
+void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell, const double *test,
+                                        const double *trial) {
+  const int n = operator_of(c)->element->node_count;
+  for (int j = 0; j < n; j++)
+    for (int i = 0; i < n; i++)
+      c->work[j * n + i].of[cell % DGI_BATCH] += test[c->order[i]] * trial[c->order[j]];
+}
+
+dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch) {
   const dgi_continuous_space *space = &c->auxiliary->space;
   const int n = space->element->node_count, interior = interior_count(space);
   dgi_lanes *factors = factors_of(c, batch);
-  form_continuous_matrices(c, batch, matrices);
+  multiply_by_maps(c, batch, DGI_CONSTRAINT_MAP, FROM_RIGHT);
+  multiply_by_maps(c, batch, DGI_TRUE_FACE_MAP, FROM_RIGHT);
+  multiply_by_maps(c, batch, DGI_TRUE_FACE_MAP, FROM_LEFT);
   if (!operator_of(c)->kernels->factor(n, interior, c->work))
     return FAIL(DGROD_ERROR_SOLVER, "the matrix of a cell's interior nodes is singular");
   /* All but the Schur complement is kept: the interior columns, and the top of the others. */

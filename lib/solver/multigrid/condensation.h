@@ -28,14 +28,19 @@ typedef struct {
   double *cell_work;       /* [2][n] */
 } dgi_condensation;
 
-/* These three are not collective. */
+/* These five are not collective. */
 dgrod_status dgi_condensation_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
                                      dgi_condensation *c);
 
-/* Eliminates the interior nodes from matrices[n][n], the result of dgi_continuous_matrices. Gives
- * DGROD_ERROR_SOLVER if some K_ii is singular. */
-dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch,
-                                           const dgi_lanes *matrices);
+/* Copies A, as matrices[n][n] from dgi_continuous_matrices; and adds test[n] trial[n]^T to the copy
+ * of one of its cells. */
+void dgi_condensation_load_batch(const dgi_condensation *c, const dgi_lanes *matrices);
+void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell, const double *test,
+                                        const double *trial);
+
+/* Forms K from that copy, and eliminates the interior nodes. Gives DGROD_ERROR_SOLVER if some K_ii
+ * is singular. */
+dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch);
 
 /* Sets matrix[t][t] to S, for a cell of the batch that has just been factored. The row of a
  * Dirichlet unknown is that of the identity if the cell has a constrained face at it, and otherwise

@@ -5,13 +5,17 @@
 #include "solver/multigrid/thresholds.h"
 
 dgrod_status dgi_continuous_solver_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
-                                          dgi_continuous_solver *solver) {
+                                          bool has_many_solves, dgi_continuous_solver *solver) {
   const dgrod_operator *op = solver->op = auxiliary->layout->op;
   const dgi_continuous_space *space = solver->space = &auxiliary->space;
   MPI_Comm comm = op->mesh->comm;
   PetscBool has_user_pc = PETSC_FALSE;
   PETSC(PetscOptionsHasName(NULL, op->prefix, "-continuous_pc_type", &has_user_pc));
-  if (!has_user_pc && dgi_suits_direct_solver(space) && dgi_rank_count(comm) == 1)
+  const PetscInt most_for_many_solves =
+      op->mesh->dim == 2 ? MAX_REUSED_DIRECT_UNKNOWNS_2D : MAX_REUSED_DIRECT_UNKNOWNS_3D;
+  const bool is_small = dgi_suits_direct_solver(space) ||
+                        (has_many_solves && space->global_count <= most_for_many_solves);
+  if (!has_user_pc && is_small && dgi_rank_count(comm) == 1)
     return dgi_multifrontal_create(pool, space, op->mesh, &solver->multifrontal);
   ALLOCATE_COLLECTIVE(comm, pool, solver->cell_matrix, space->trace_count * space->trace_count);
   TRY(dgi_p_multigrid_create(pool, auxiliary->layout, space,
@@ -57,9 +61,14 @@ dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver) {
   return dgi_from_petsc(VecRestoreArray(solver->space->vector, &values));
 }
 
+bool dgi_continuous_solver_is_direct(const dgi_continuous_solver *solver) {
+  return solver->multifrontal || dgi_p_multigrid_is_direct(solver->p_multigrid);
+}
+
 dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, double tolerance,
-                                         PetscInt *iterations, bool *converged) {
-  if (solver->multifrontal || dgi_p_multigrid_is_direct(solver->p_multigrid)) {
+                                         int max_iterations, PetscInt *iterations,
+                                         bool *converged) {
+  if (dgi_continuous_solver_is_direct(solver)) {
     *iterations = 1;
     *converged = true;
     return dgi_continuous_solver_apply(solver);
@@ -73,8 +82,7 @@ dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, do
   PETSC(KSPGetPC(dgi_p_multigrid_ksp(solver->p_multigrid), &cycle));
   PETSC(KSPSetPC(ksp, cycle));
   PETSC(KSPSetSkipPCSetFromOptions(ksp, PETSC_TRUE));
-  PETSC(KSPSetTolerances(ksp, tolerance, DGI_NO_ABSOLUTE_TOLERANCE, PETSC_CURRENT,
-                         MAX_GUESS_ITERATIONS));
+  PETSC(KSPSetTolerances(ksp, tolerance, DGI_NO_ABSOLUTE_TOLERANCE, PETSC_CURRENT, max_iterations));
   PETSC(KSPSetFromOptions(ksp));
   TRY(solve_in_place(solver, ksp));
   PETSC(KSPGetIterationNumber(ksp, iterations));

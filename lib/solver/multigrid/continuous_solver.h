@@ -21,9 +21,10 @@ typedef struct {
   Vec solution;        /* A duplicate of the space's vector. */
 } dgi_continuous_solver;
 
-/* Leaves the matrix zero. Whether or not it succeeds, dgi_continuous_solver_destroy must follow. */
+/* Leaves the matrix zero. With `has_many_solves`, larger problems are solved directly. Whether or
+ * not it succeeds, dgi_continuous_solver_destroy must follow. */
 dgrod_status dgi_continuous_solver_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
-                                          dgi_continuous_solver *solver);
+                                          bool has_many_solves, dgi_continuous_solver *solver);
 void dgi_continuous_solver_destroy(dgi_continuous_solver *solver);
 
 /* Assembly, which is not collective. For each owned cell in turn, write its matrix into the array
@@ -41,7 +42,10 @@ dgrod_status dgi_continuous_solver_set_up(const dgi_continuous_solver *solver);
  * the options prefix "start_"; a direct solve counts as one iteration. */
 dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver);
 dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, double tolerance,
-                                         PetscInt *iterations, bool *converged);
+                                         int max_iterations, PetscInt *iterations, bool *converged);
+
+/* Not collective. */
+bool dgi_continuous_solver_is_direct(const dgi_continuous_solver *solver);
 
 dgrod_status dgi_continuous_solver_view(const dgi_continuous_solver *solver, PetscViewer viewer);
 

@@ -4,6 +4,7 @@ lib_sources += files(
   'block_rows.c',
   'block_rows_aij.c',
   'condensation.c',
+  'continuous_problem.c',
   'continuous_solver.c',
   'continuous_space.c',
   'multifrontal.c',

@@ -4,19 +4,11 @@
 #include "core/events.h"
 #include "operator/matrices.h"
 #include "solver/multigrid/block_jacobi.h"
-#include "solver/multigrid/condensation.h"
-#include "solver/multigrid/continuous_solver.h"
+#include "solver/multigrid/continuous_problem.h"
 #include "solver/multigrid/patch.h"
 #include "solver/multigrid/thresholds.h"
 
 #include <string.h>
-
-/* One auxiliary space, with the solver of its problem. */
-typedef struct {
-  dgi_auxiliary_space auxiliary;
-  dgi_condensation condensation;
-  dgi_continuous_solver solver;
-} correction;
 
 /* The space that is continuous everywhere, and that which may jump at contacts. */
 enum { JOINED, CUT };
@@ -24,15 +16,16 @@ enum { JOINED, CUT };
 struct dgi_multigrid {
   dgi_pool pool;
   dgi_layout *layout; /* A counted reference. */
+  dgi_multigrid_options options;
   const dgi_form *form;
   double shift;
   int64_t size;   /* The number of DG unknowns on this rank. */
   double *defect; /* [size]: r - A u, the residual of the cycle's current u. */
   dgi_block_jacobi smoother;
   dgi_patch patch;
-  bool has_patch, can_add_patch;
+  bool can_add_patch;
   int correction_count;
-  correction corrections[2];
+  dgi_continuous_problem corrections[2];
 };
 
 void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
@@ -40,17 +33,16 @@ void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
   if (!m) return;
   if (dgi_petsc_is_alive()) {
     dgi_patch_destroy(&m->patch);
-    for (correction *c = m->corrections; c < m->corrections + m->correction_count; c++) {
-      dgi_continuous_solver_destroy(&c->solver);
-      dgi_auxiliary_space_destroy(&c->auxiliary);
-    }
+    for (int k = 0; k < m->correction_count; k++)
+      dgi_continuous_problem_destroy(&m->corrections[k]);
   }
   dgi_layout_release(&m->layout);
   dgi_pool_clear(&m->pool);
   *multigrid = NULL;
 }
 
-static dgrod_status allocate(dgi_layout *layout, dgi_multigrid **multigrid) {
+static dgrod_status allocate(dgi_layout *layout, dgi_multigrid_options options,
+                             dgi_multigrid **multigrid) {
   dgi_pool pool = {NULL};
   ALLOCATE(&pool, *multigrid, 1);
   dgi_multigrid *m = *multigrid;
@@ -58,38 +50,30 @@ static dgrod_status allocate(dgi_layout *layout, dgi_multigrid **multigrid) {
   m->layout = layout;
   layout->references++;
   m->size = dgi_local_size(layout->op);
+  m->options = options;
+  if (options.is_continuous) return DGROD_OK;
   ALLOCATE(&m->pool, m->defect, m->size);
   return dgi_block_jacobi_create(&m->pool, layout, &m->smoother);
 }
 
 /* The symbolic part of the set-up, which depends on the layout alone. */
-static dgrod_status create(dgi_layout *layout, bool with_patch, dgi_multigrid **multigrid) {
+static dgrod_status create(dgi_layout *layout, dgi_multigrid_options options,
+                           dgi_multigrid **multigrid) {
   MPI_Comm comm = layout->op->mesh->comm;
-  TRY(dgi_agree(comm, allocate(layout, multigrid)));
+  ASSERT(!options.is_continuous || (!options.with_patch && !layout->contact_faces));
+  TRY(dgi_agree(comm, allocate(layout, options, multigrid)));
   dgi_multigrid *m = *multigrid;
   while (m->correction_count < (layout->contact_faces ? 2 : 1)) {
     const uint8_t *cuts = m->correction_count == CUT ? layout->contact_faces : NULL;
-    correction *c = &m->corrections[m->correction_count++];
-    TRY(dgi_auxiliary_space_create(&m->pool, layout, cuts, with_patch, &c->auxiliary));
-    TRY(dgi_agree(comm, dgi_condensation_create(&m->pool, &c->auxiliary, &c->condensation)));
-    TRY(dgi_continuous_solver_create(&m->pool, &c->auxiliary, &c->solver));
+    TRY(dgi_continuous_problem_create(&m->pool, layout, cuts, options.with_patch,
+                                      options.has_many_solves,
+                                      &m->corrections[m->correction_count++]));
   }
+  if (options.is_continuous) return DGROD_OK;
   const bool *needs_patch = m->corrections[JOINED].auxiliary.needs_patch;
-  m->has_patch = with_patch;
-  if (with_patch)
+  if (options.with_patch)
     return dgi_agree(comm, dgi_patch_create(&m->pool, layout, needs_patch, &m->patch));
   m->can_add_patch = dgi_patch_may_help(layout, needs_patch);
-  return DGROD_OK;
-}
-
-static dgrod_status add_batch(const correction *c, int32_t batch, const dgi_lanes *matrices) {
-  TRY(dgi_condensation_factor_batch(&c->condensation, batch, matrices));
-  for (int lane = 0; lane < dgi_lanes_used(c->solver.op->mesh->cell_count, batch); lane++) {
-    const int32_t cell = batch * DGI_BATCH + lane;
-    dgi_condensation_get_schur_complement(&c->condensation, cell,
-                                          dgi_continuous_solver_begin_cell(&c->solver, cell));
-    dgi_continuous_solver_end_cell(&c->solver, cell);
-  }
   return DGROD_OK;
 }
 
@@ -105,7 +89,7 @@ static dgrod_status add_cut_batch(const dgi_multigrid *m, int32_t batch, const d
     for (int i = 0; dense && dense->contact && i < size; i++)
       work[i].of[lane] += 2 * dense->contact[i];
   }
-  return add_batch(&m->corrections[CUT], batch, work);
+  return dgi_continuous_problem_add_batch(&m->corrections[CUT], m->form, batch, work);
 }
 
 /* One pass over the cells serves the continuous problem and the smoother: a diagonal block of the
@@ -118,7 +102,10 @@ static dgrod_status set_up_cells(dgi_multigrid *m) {
   ALLOCATE_UNSET(&scratch, matrices, m->correction_count * size);
   for (int32_t batch = 0; batch < m->layout->batch_count; batch++) {
     dgi_continuous_matrices(m->form, batch, m->shift, matrices);
-    TRY(add_batch(&m->corrections[JOINED], batch, matrices));
+    if (m->options.is_adjoint)
+      dgi_transpose_continuous_matrices(m->form, batch, m->shift, matrices);
+    TRY(dgi_continuous_problem_add_batch(&m->corrections[JOINED], m->form, batch, matrices));
+    if (m->options.is_continuous) continue;
     if (m->correction_count > CUT) TRY(add_cut_batch(m, batch, matrices, matrices + size));
     dgi_complete_diagonals(m->form, batch, matrices);
     TRY(dgi_block_jacobi_factor_batch(&m->smoother, batch, matrices));
@@ -126,11 +113,11 @@ static dgrod_status set_up_cells(dgi_multigrid *m) {
   return dgi_patch_set_up(&m->patch, m->form, m->shift);
 }
 
-static dgrod_status set_up(const dgi_form *form, double shift, bool with_patch,
+static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid_options options,
                            dgi_multigrid **multigrid) {
   for (int k = 0; *multigrid && k < (*multigrid)->correction_count; k++)
     dgi_continuous_solver_zero_entries(&(*multigrid)->corrections[k].solver);
-  if (!*multigrid) TRY(create(form->layout, with_patch, multigrid));
+  if (!*multigrid) TRY(create(form->layout, options, multigrid));
   dgi_multigrid *m = *multigrid;
   m->form = form;
   m->shift = shift;
@@ -140,17 +127,35 @@ static dgrod_status set_up(const dgi_form *form, double shift, bool with_patch,
   return DGROD_OK;
 }
 
-dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, bool with_patch,
+static bool are_same(dgi_multigrid_options a, dgi_multigrid_options b) {
+  return a.with_patch == b.with_patch && a.is_continuous == b.is_continuous &&
+         a.is_adjoint == b.is_adjoint && a.has_many_solves == b.has_many_solves;
+}
+
+dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid_options options,
                                   dgi_multigrid **multigrid) {
-  if (*multigrid && ((*multigrid)->layout != form->layout || (*multigrid)->has_patch != with_patch))
+  if (*multigrid &&
+      ((*multigrid)->layout != form->layout || !are_same((*multigrid)->options, options)))
     dgi_multigrid_destroy(multigrid);
-  const dgrod_status status = set_up(form, shift, with_patch, multigrid);
+  const dgrod_status status = set_up(form, shift, options, multigrid);
   if (status != DGROD_OK) dgi_multigrid_destroy(multigrid);
   return status;
 }
 
 bool dgi_multigrid_can_add_patch(const dgi_multigrid *multigrid) {
   return multigrid && multigrid->can_add_patch;
+}
+
+bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid) {
+  return multigrid && multigrid->options.is_continuous;
+}
+
+bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid) {
+  return multigrid && multigrid->corrections[JOINED].auxiliary.is_accurate;
+}
+
+bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid) {
+  return multigrid && dgi_continuous_solver_is_direct(&multigrid->corrections[JOINED].solver);
 }
 
 static void update_defect(const dgi_multigrid *m, const double *residual, const double *u) {
@@ -162,7 +167,7 @@ static void update_defect(const dgi_multigrid *m, const double *residual, const 
  * overwrites m->defect. */
 static void smooth(const dgi_multigrid *m, double damping, const double *defect, double *u) {
   LOG_EVENT(DGI_EVENT_SMOOTH);
-  if (m->has_patch) {
+  if (m->options.with_patch) {
     if (defect != m->defect) memcpy(m->defect, defect, (size_t)m->size * sizeof *u);
     dgi_patch_zero_rows(&m->patch, m->defect);
     defect = m->defect;
@@ -172,18 +177,10 @@ static void smooth(const dgi_multigrid *m, double damping, const double *defect,
 
 /* m->defect is that of u, before and after. */
 static dgrod_status correct_on_patch(const dgi_multigrid *m, const double *residual, double *u) {
-  if (!m->has_patch) return DGROD_OK;
+  if (!m->options.with_patch) return DGROD_OK;
   TRY(dgi_agree(m->layout->op->mesh->comm, dgi_patch_correct(&m->patch, m->defect, u)));
   update_defect(m, residual, u);
   return DGROD_OK;
-}
-
-static dgrod_status correct_in_auxiliary_space(const correction *c, const double *defect,
-                                               double *u) {
-  LOG_EVENT(DGI_EVENT_CONTINUOUS_SOLVE);
-  TRY(dgi_condensation_restrict(&c->condensation, defect, false));
-  TRY(dgi_continuous_solver_apply(&c->solver));
-  return dgi_condensation_prolong(&c->condensation, u);
 }
 
 dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual,
@@ -196,6 +193,8 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
   const size_t steps =
       (is_2d ? sizeof jacobi_damping_2d : sizeof jacobi_damping_3d) / sizeof(double);
   for (int64_t i = 0; i < m->size; i++) u[i] = 0;
+  if (m->options.is_continuous)
+    return dgi_continuous_problem_correct(&m->corrections[JOINED], residual, true, u);
   for (size_t k = 0; k < steps; k++) {
     smooth(m, damping[k], k == 0 ? residual : m->defect, u);
     update_defect(m, residual, u);
@@ -203,7 +202,7 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
   TRY(correct_on_patch(m, residual, u));
   for (int k = 0; k < m->correction_count; k++) {
     if (k > 0) update_defect(m, residual, u);
-    TRY(correct_in_auxiliary_space(&m->corrections[k], m->defect, u));
+    TRY(dgi_continuous_problem_correct(&m->corrections[k], m->defect, false, u));
   }
   for (size_t k = 0; k < steps; k++) {
     update_defect(m, residual, u);
@@ -222,16 +221,18 @@ static double guess_tolerance(const dgrod_operator *op, double outer_tolerance) 
 
 dgrod_status dgi_multigrid_initial_guess(const dgi_multigrid *multigrid, double tolerance,
                                          const double *rhs, double *u, bool *converged) {
-  LOG_EVENT(DGI_EVENT_CONTINUOUS_SOLVE);
-  dgrod_operator *op = multigrid->layout->op;
-  const correction *c = &multigrid->corrections[JOINED];
-  PetscInt iterations = 0;
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
-  TRY(dgi_condensation_restrict(&c->condensation, rhs, true));
-  TRY(dgi_continuous_solver_solve(&c->solver, guess_tolerance(op, tolerance), &iterations,
-                                  converged));
-  op->iterations += iterations;
-  return dgi_condensation_prolong(&c->condensation, u);
+  return dgi_continuous_problem_solve(&multigrid->corrections[JOINED], rhs,
+                                      guess_tolerance(multigrid->layout->op, tolerance),
+                                      MAX_GUESS_ITERATIONS, u, converged);
+}
+
+dgrod_status dgi_multigrid_solve_continuous(const dgi_multigrid *multigrid, double tolerance,
+                                            const double *rhs, double *u, bool *converged) {
+  for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
+  return dgi_continuous_problem_solve(&multigrid->corrections[JOINED], rhs,
+                                      fmax(tolerance, min_guess_tolerance),
+                                      MAX_CONTINUOUS_ITERATIONS, u, converged);
 }
 
 dgrod_status dgi_multigrid_view(const dgi_multigrid *multigrid, PetscViewer viewer) {

@@ -38,17 +38,31 @@
 
 typedef struct dgi_multigrid dgi_multigrid;
 
+typedef struct {
+  bool with_patch;
+  /* The cycle is only u = Pi C Pi_test^T r, with Dirichlet data. Not with a patch or contacts. */
+  bool is_continuous;
+  bool is_adjoint;      /* With is_continuous: see dgi_transpose_continuous_matrices. */
+  bool has_many_solves; /* A dearer set-up pays. */
+} dgi_multigrid_options;
+
 /* Sets up the cycle for A + shift M. *multigrid may be NULL; otherwise its numbering and storage
- * are reused if the layout and `with_patch` are the same. The form must live for as long as this
+ * are reused if the layout and the options are the same. The form must live for as long as this
  * set-up is used. A numerical failure is DGROD_ERROR_SOLVER. After any failure, *multigrid is
  * NULL. */
-dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, bool with_patch,
+dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid_options options,
                                   dgi_multigrid **multigrid);
 void dgi_multigrid_destroy(dgi_multigrid **multigrid);
 
 /* Whether the cycle has no patch, some cells need one, and it would fit in memory. False for NULL.
  * Not collective, but the same on all ranks. */
 bool dgi_multigrid_can_add_patch(const dgi_multigrid *multigrid);
+
+/* Likewise: whether it has that option, whether its auxiliary space keeps the order of the method,
+ * and whether C is exact. */
+bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid);
+bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid);
+bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid);
 
 /* Sets u to the result of one cycle. */
 dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual, double *u);
@@ -59,6 +73,10 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
  * guess is fit for use. */
 dgrod_status dgi_multigrid_initial_guess(const dgi_multigrid *multigrid, double tolerance,
                                          const double *rhs, double *u, bool *converged);
+
+/* The same solve, to that very tolerance. */
+dgrod_status dgi_multigrid_solve_continuous(const dgi_multigrid *multigrid, double tolerance,
+                                            const double *rhs, double *u, bool *converged);
 
 /* Describes the solver of the continuous problem, for -ksp_view. */
 dgrod_status dgi_multigrid_view(const dgi_multigrid *multigrid, PetscViewer viewer);

@@ -41,6 +41,9 @@ enum {
   /* Up to so many unknowns over all ranks, a direct solver is faster than p-multigrid. */
   MAX_DIRECT_UNKNOWNS_2D = 30000,
   MAX_DIRECT_UNKNOWNS_3D = 4000,
+  /* The same if the factors serve about a hundred solves, on one rank. */
+  MAX_REUSED_DIRECT_UNKNOWNS_2D = 500000,
+  MAX_REUSED_DIRECT_UNKNOWNS_3D = 30000,
   /* Up to so many, PETSc's built-in LU, repeated on every rank, is preferred to MUMPS and, on the
    * coarsest level, to algebraic multigrid. */
   MAX_BUILT_IN_LU_UNKNOWNS_2D = 4000,
@@ -83,7 +86,8 @@ static const double min_guess_tolerance = 1e-13;
  * that error, so more accuracy would be wasted. */
 static const double discretisation_error_fraction = 0.03;
 
-/* A guess that has not converged after so many iterations is discarded. */
-enum { MAX_GUESS_ITERATIONS = 30 };
+/* A guess that has not converged after so many iterations is discarded. A continuous solve that is
+ * the answer itself gets the second number. */
+enum { MAX_GUESS_ITERATIONS = 30, MAX_CONTINUOUS_ITERATIONS = 150 };
 
 #endif

@@ -34,6 +34,7 @@ static dgrod_status get_system(dgrod_operator *op, double time, dgi_system **sys
   TRY(dgi_get_solver(op, DGI_STEADY, create_system, destroy_system, &state));
   *system = state;
   TRY(dgi_system_set_tolerance(*system, op->tolerance));
+  (*system)->is_continuous = op->is_continuous;
   FORM(form);
   TRY(dgi_get_form(op, (dgi_state){.time = time}, &form));
   return dgi_system_update(*system, form, 0);

@@ -44,7 +44,8 @@ static dgrod_status find_cell_matrices(problem *p) {
   for (int32_t cell = 0; cell < p->cell_count; cell++) {
     if (cell % DGI_BATCH == 0) {
       dgi_continuous_matrices(form, cell / DGI_BATCH, 0, matrices);
-      TRY(dgi_condensation_factor_batch(&condensation, cell / DGI_BATCH, matrices));
+      dgi_condensation_load_batch(&condensation, matrices);
+      TRY(dgi_condensation_factor_batch(&condensation, cell / DGI_BATCH));
     }
     dgi_condensation_get_schur_complement(&condensation, cell,
                                           p->cell_matrices + (int64_t)cell * p->cell_entries);
