@@ -85,6 +85,7 @@ dgrod_operator *make_operator(const options *o, const dgrod_mesh *mesh,
                               const dgrod_boundary *boundary) {
   dgrod_operator *op = create_operator(o, mesh, boundary);
   require(dgrod_operator_set_method(op, o->method));
+  require(dgrod_operator_set_continuous(op, o->continuous));
   require(dgrod_operator_set_penalty(op, o->penalty));
   if (o->tolerance > 0) require(dgrod_operator_set_tolerance(op, o->tolerance));
   require(dgrod_operator_set_progress_callback(op, progress_show, NULL));

@@ -104,7 +104,7 @@ static bool has_flux(const run *r, const char *tag) {
   return found;
 }
 
-static void measure_fluxes(run *r) {
+static void measure_outputs(run *r) {
   const dgrod_mesh *mesh = solved_mesh(r);
   results *found = &r->results;
   int32_t count = 0;
@@ -121,7 +121,7 @@ static void measure_fluxes(run *r) {
       tags[used++] = copy_text(name, strlen(name));
   }
   if (has_flux(r, DGROD_UNTAGGED)) tags[used++] = DGROD_UNTAGGED;
-  require(dgrod_operator_compute_fluxes(r->op, r->u, used, tags, values));
+  require(dgrod_operator_compute_outputs(r->op, r->u, &found->integral, used, tags, values));
   found->total_flux = values[0];
   for (int32_t i = 1; i < used; i++)
     found->fluxes[found->flux_count++] = (flux_result){.tag = tags[i], .value = values[i]};
@@ -136,8 +136,7 @@ static void examine_solution(run *r) {
   if (!(found->is_transient && r->options.output_is_series))
     write_field(&r->options, r->u, 0, true);
   require(dgrod_field_get_time(r->u, &found->time));
-  require(dgrod_field_integrate(r->u, NULL, NULL, NULL, &found->integral));
-  measure_fluxes(r);
+  measure_outputs(r);
   probe(r, r->u, found->probes);
   found->has_errors = r->options.exact != NULL;
   if (!found->has_errors) return;
@@ -151,7 +150,10 @@ static dgrod_field **solve_eigenvalues(run *r) {
   const int count = found->mode_count;
   found->real = allocate(count, sizeof *found->real);
   found->imaginary = allocate(count, sizeof *found->imaginary);
-  dgrod_field **modes = allocate(count, sizeof(dgrod_field *));
+  /* Only probes and files need the modes. After --accuracy, one of them has the new mesh. */
+  const options *o = &r->options;
+  dgrod_field **modes =
+      o->probe_count || o->output || o->estimates ? allocate(count, sizeof(dgrod_field *)) : NULL;
   require_solved(
       r, dgrod_operator_solve_eigenvalues(r->op, count, found->real, found->imaginary, modes));
   return modes;
@@ -255,9 +257,10 @@ int main(int argc, char **argv) {
   record_discretisation(&r, modes ? modes[0] : r.u, &r.results);
   if (modes)
     examine_modes(&r, modes);
-  else
+  else if (!r.options.eigenvalues)
     examine_solution(&r);
   collect_estimates(&r.options, r.op, r.u, &r.results);
+  r.results.results_seconds = seconds_now() - start - r.results.solve_seconds;
   console_gather_warnings();
   report_use_of_exact();
   report_unused_petsc_options(argc - own_words, argv + own_words);

@@ -201,6 +201,7 @@ static void add_periodic(options *o, const char *option, const char *text) {
 static bool set_switch(options *o, const char *option) {
   if (same(option, "--help") || same(option, "-h")) show_help();
   if (same(option, "--version")) show_version();
+  if (same(option, "--continuous")) return o->continuous = true;
   if (same(option, "--glue")) return o->glue = true;
   if (same(option, "--list")) return o->list = true;
   if (same(option, "--estimate")) return o->estimates = true;

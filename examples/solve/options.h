@@ -41,7 +41,7 @@ typedef struct named_option {
 /* A numeric option that was not given is 0. */
 typedef struct options {
   const char *file, *geometry, *output, *unit;
-  bool file_is_geometry, output_is_series, normal_points, json, verbose, glue, list;
+  bool file_is_geometry, output_is_series, normal_points, json, verbose, glue, list, continuous;
   bool has_unit, has_script; /* The geometry is a STEP or IGES file; it is a .geo file. */
   bool estimates;            /* --estimate or --accuracy was given. */
   bool has_points;           /* --points was given. */

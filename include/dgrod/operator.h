@@ -146,6 +146,12 @@ DGROD_API dgrod_status dgrod_operator_set_point_sources(dgrod_operator *op, int3
 /** Chooses how Dirichlet data are imposed. */
 DGROD_API dgrod_status dgrod_operator_set_method(dgrod_operator *op, dgrod_method method);
 
+/** With `is_continuous` 1, solutions are sought among the continuous functions. That has the same
+ * order of accuracy, and is several times faster. But heat is no longer conserved cell by cell, so
+ * only the fluxes of dgrod_operator_compute_outputs() balance. Where that space does not serve, as
+ * with contacts or dominant convection, the DG space is used, and the log says so. @since 1.1 */
+DGROD_API dgrod_status dgrod_operator_set_continuous(dgrod_operator *op, int32_t is_continuous);
+
 /** Sets the interior penalty to that of the DG-ROD paper, `c_eta` (N + 1)^2 / h_e, where h_e is the
  * size of the face. With `c_eta` 0 it is the default, which follows from the trace inequality on
  * each cell. */
@@ -221,6 +227,20 @@ DGROD_API dgrod_status dgrod_operator_compute_flux(dgrod_operator *op, const dgr
 DGROD_API dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const dgrod_field *u,
                                                      int32_t count, const char *const *tags,
                                                      double *fluxes);
+
+/** The integral of `u` over the domain, and its fluxes, as dgrod_field_integrate() and
+ * dgrod_operator_compute_fluxes() give them, but corrected. For a smooth steady solution their
+ * errors are then of order 2N, and not N + 1, and they still balance. Each correction takes a rough
+ * solve of a dual problem. The field keeps the results until it changes. Collective. @since 1.1
+ * @param op the operator
+ * @param u a solution of its problem
+ * @param[out] integral the integral, or NULL
+ * @param count the number of fluxes, which may be 0
+ * @param tags `[count]`, any of which may be NULL for the whole boundary
+ * @param[out] fluxes `[count]` */
+DGROD_API dgrod_status dgrod_operator_compute_outputs(dgrod_operator *op, const dgrod_field *u,
+                                                      double *integral, int32_t count,
+                                                      const char *const *tags, double *fluxes);
 
 /** Sets `*has_flux` to 1 if dgrod_operator_compute_flux() takes `tag`. It is 0 for inner faces that
  * have one region on both sides, and for ::DGROD_UNTAGGED if there are no such faces. @since 1.1 */

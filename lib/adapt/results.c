@@ -19,7 +19,8 @@ dgi_result_list dgi_list_results(const dgi_job *job) {
 }
 
 /* fluxes[DGI_FIRST_TAG_FLUX + tags] */
-static dgrod_status measure_fluxes(dgrod_operator *op, const dgrod_field *u, double *fluxes) {
+static dgrod_status measure_outputs(dgrod_operator *op, const dgrod_field *u, double *integral,
+                                    double *fluxes) {
   SCRATCH(scratch);
   const dgi_tag_table *table = &op->mesh->tags[DGROD_TAG_FACES];
   const int32_t count = DGI_FIRST_TAG_FLUX + table->tag_count;
@@ -30,7 +31,7 @@ static dgrod_status measure_fluxes(dgrod_operator *op, const dgrod_field *u, dou
     TRY(dgrod_operator_has_flux(op, table->tags[t].name, &has_flux));
     if (has_flux) names[DGI_FIRST_TAG_FLUX + t] = table->tags[t].name;
   }
-  TRY(dgrod_operator_compute_fluxes(op, u, count, names, fluxes));
+  TRY(dgrod_operator_compute_outputs(op, u, integral, count, names, fluxes));
   for (int32_t i = DGI_UNTAGGED_FLUX; i < count; i++)
     if (!names[i]) fluxes[i] = NAN;
   return DGROD_OK;
@@ -40,9 +41,10 @@ dgrod_status dgi_measure_results(const dgi_job *job, dgrod_operator *op, const d
                                  double *results) {
   const int64_t *start = job->list.start;
   double *measure = results + start[DGROD_QUANTITY_MEASURE];
-  if (job->request.kind == DGI_EIGEN_REQUEST) return dgrod_field_compute_measure(u, NULL, measure);
-  TRY(dgi_measure_and_integrate(u, measure, results + start[DGROD_QUANTITY_INTEGRAL]));
-  return measure_fluxes(op, u, results + start[DGROD_QUANTITY_FLUX]);
+  TRY(dgrod_field_compute_measure(u, NULL, measure));
+  if (job->request.kind == DGI_EIGEN_REQUEST) return DGROD_OK;
+  return measure_outputs(op, u, results + start[DGROD_QUANTITY_INTEGRAL],
+                         results + start[DGROD_QUANTITY_FLUX]);
 }
 
 dgrod_status dgi_probe_results(const dgi_job *job, const dgrod_field *u, double *values) {

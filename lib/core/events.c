@@ -32,6 +32,7 @@ static const char *const names[DGI_EVENT_COUNT] = {
     [DGI_EVENT_PROBE] = "DGRODProbe",
     [DGI_EVENT_INTEGRATE] = "DGRODIntegrate",
     [DGI_EVENT_FLUX] = "DGRODFlux",
+    [DGI_EVENT_CORRECT] = "DGRODCorrect",
     [DGI_EVENT_WRITE] = "DGRODWrite",
 };
 

@@ -25,8 +25,6 @@ typedef struct {
   int part_count;                  /* 1 for values alone, or 1 + dim with gradients. */
   double s[3][LANES], t[3][LANES]; /* [direction][lane] */
   double *values, *gradients;      /* The outputs, from this group's first point on. */
-  const double *coefficients;      /* [mode_count], if the modes are to be summed and not stored. */
-  value_and_gradient *sum;
 } evaluation;
 
 static void store_mode(const evaluation *e, const value_and_gradient *mode, double scale,
@@ -38,23 +36,13 @@ static void store_mode(const evaluation *e, const value_and_gradient *mode, doub
   }
 }
 
-static inline void add_mode(const evaluation *e, const value_and_gradient *restrict mode,
-                            double scale, dgi_lattice_point index,
-                            value_and_gradient *restrict sum) {
-  const double factor = scale * e->coefficients[dgi_node_index(e->dim, e->degree, index)];
-  for (int p = 0; p < e->part_count; p++)
-    for (int i = 0; i < LANES; i++) sum->part[p][i] += factor * mode->part[p][i];
-}
-
 /* One step of the recurrence in direction k: `previous` has Q_(n-1), and `older` goes from Q_(n-2)
  * to Q_n. The derivatives come first, since they need the old value. */
 static inline __attribute__((always_inline)) void
 apply_recurrence(const evaluation *restrict e, int k, int n, double alpha,
                  const value_and_gradient *restrict previous, value_and_gradient *restrict older) {
-  const double m = 2 * n + alpha, scale = n == 1 ? 0 : 1 / (2 * n * (n + alpha) * (m - 2));
-  const double a = n == 1 ? 0.5 * m : (m - 1) * m * (m - 2) * scale;
-  const double b = n == 1 ? 0.5 * alpha : (m - 1) * alpha * alpha * scale;
-  const double c = 2 * (n + alpha - 1) * (n - 1) * m * scale;
+  const dgi_recurrence_step step = dgi_step_of_recurrence(n, alpha);
+  const double a = step.a, b = step.b, c = step.c;
   const double *s = e->s[k], *t = e->t[k];
   for (int p = e->part_count - 1; p >= 0; p--) {
     for (int i = 0; i < LANES; i++)
@@ -70,7 +58,7 @@ apply_recurrence(const evaluation *restrict e, int k, int n, double alpha,
 }
 
 /* `factor` is a product over the directions before k. This multiplies it by every choice of factors
- * for the remaining directions, and stores or adds each mode. `scale_squared` is the square of the
+ * for the remaining directions, and stores each mode. `scale_squared` is the square of the
  * normalisation so far, and `index` has the degrees so far. */
 SIMD_CLONES static void multiply_by_later_directions(const evaluation *e, int k, int factor_degree,
                                                      const value_and_gradient *factor,
@@ -86,8 +74,6 @@ SIMD_CLONES static void multiply_by_later_directions(const evaluation *e, int k,
     if (k + 1 < e->dim)
       multiply_by_later_directions(e, k + 1, factor_degree + n, &pair[n % 2],
                                    scale_squared * (2 * n + alpha + 1), index);
-    else if (e->coefficients)
-      add_mode(e, &pair[n % 2], sqrt(scale_squared * (2 * n + alpha + 1)), index, e->sum);
     else
       store_mode(e, &pair[n % 2], sqrt(scale_squared * (2 * n + alpha + 1)), index);
   }
@@ -119,25 +105,6 @@ void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, dou
     e.values = values + first * modes;
     e.gradients = gradients ? gradients + first * modes : NULL;
     evaluate_group(&e, r, first);
-  }
-}
-
-void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients, int count,
-                      const dgi_vec *r, double *values, dgi_vec *gradients) {
-  for (int64_t first = 0; first < count; first += LANES) {
-    value_and_gradient sum = {{{0}}};
-    evaluation e = {.dim = element->dim,
-                    .degree = element->degree,
-                    .count = count,
-                    .part_count = gradients ? 1 + element->dim : 1,
-                    .coefficients = coefficients,
-                    .sum = &sum};
-    evaluate_group(&e, r, first);
-    for (int i = 0; i < e.lane_count; i++) {
-      if (values) values[first + i] = sum.part[0][i];
-      if (gradients)
-        gradients[first + i] = (dgi_vec){{sum.part[1][i], sum.part[2][i], sum.part[3][i]}};
-    }
   }
 }
 

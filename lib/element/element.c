@@ -56,6 +56,7 @@ dgrod_status dgi_element_create(dgi_pool *pool, int dim, int degree, dgrod_eleme
   dgi_place_nodes(dim, degree, made->lattice, made->nodes);
   list_face_nodes(made);
   TRY(build_matrices(pool, made));
+  TRY(dgi_prepare_sums(pool, made));
   TRY(dgi_simplex_rule(pool, dim, degree + 1, &made->rule));
   *element = made;
   return DGROD_OK;

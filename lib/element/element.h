@@ -21,6 +21,25 @@ typedef struct {
   int8_t of[4];
 } dgi_lattice_point;
 
+/* The coefficients of one step of the recurrence in basis.c. */
+typedef struct {
+  double a, b, c;
+} dgi_recurrence_step;
+
+static inline dgi_recurrence_step dgi_step_of_recurrence(int n, double alpha) {
+  const double m = 2 * n + alpha;
+  if (n == 1) return (dgi_recurrence_step){0.5 * m, 0.5 * alpha, 0};
+  const double scale = 1 / (2 * n * (n + alpha) * (m - 2));
+  return (dgi_recurrence_step){(m - 1) * m * (m - 2) * scale, (m - 1) * alpha * alpha * scale,
+                               2 * (n + alpha - 1) * (n - 1) * m * scale};
+}
+
+/* A mode, and the factor that normalises it. */
+typedef struct {
+  int32_t mode;
+  double scale;
+} dgi_mode_term;
+
 struct dgrod_element {
   dgi_pool pool;
   int references;
@@ -42,6 +61,10 @@ struct dgrod_element {
   double *face_mass;
   double *derivative; /* [dim][node i][node j]: d l_j / d r_k at node i. */
   dgi_rule rule;      /* Exact to degree 2N + 1. */
+  /* For dgi_sum_of_modes: [dim][degree of the factors before][n], and [node_count] in the order in
+   * which it sums. */
+  dgi_recurrence_step *steps;
+  dgi_mode_term *terms;
   /* [node_count][dim] and [rule.count][dim]: the points as the public API gives them. NULL in an
    * internal element. */
   double *packed_nodes, *packed_rule;
@@ -97,6 +120,9 @@ void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, dou
  * gradients[count] in reference coordinates. Either may be NULL. */
 void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients, int count,
                       const dgi_vec *r, double *values, dgi_vec *gradients);
+
+/* Sets the element's tables for that. */
+dgrod_status dgi_prepare_sums(dgi_pool *pool, dgrod_element *element);
 
 /* The nodal basis likewise: values[count][node], and gradients[dim][count][node] by the reference
  * coordinates. Either may be NULL. */

@@ -5,4 +5,5 @@ lib_sources += files(
   'nodes.c',
   'quadrature.c',
   'roughness.c',
+  'sum_of_modes.c',
 )

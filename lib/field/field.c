@@ -32,8 +32,14 @@ void dgrod_field_destroy(dgrod_field **field) {
   *field = NULL;
 }
 
-dgrod_status dgi_field_add_rate(dgrod_field *field) {
+static void forget_former_values(dgrod_field *field) {
   field->origin.function = NULL;
+  dgi_pool_release(&field->pool, field->outputs.fluxes);
+  field->outputs = (dgi_outputs){0};
+}
+
+dgrod_status dgi_field_add_rate(dgrod_field *field) {
+  forget_former_values(field);
   if (!field->rate) ALLOCATE(&field->pool, field->rate, field->count);
   return DGROD_OK;
 }
@@ -41,7 +47,7 @@ dgrod_status dgi_field_add_rate(dgrod_field *field) {
 void dgi_field_drop_rate(dgrod_field *field) {
   dgi_pool_release(&field->pool, field->rate);
   field->rate = NULL;
-  field->origin.function = NULL;
+  forget_former_values(field);
 }
 
 static dgrod_status copy_arrays(dgi_pool *pool, dgrod_field *copy) {
@@ -51,6 +57,10 @@ static dgrod_status copy_arrays(dgi_pool *pool, dgrod_field *copy) {
   ALLOCATE_UNSET(pool, copy->true_faces, (int64_t)cells);
   memcpy(copy->values, from.values, from.count * sizeof *from.values);
   memcpy(copy->true_faces, from.true_faces, cells);
+  if (from.outputs.fluxes) {
+    ALLOCATE_UNSET(pool, copy->outputs.fluxes, from.outputs.flux_count);
+    memcpy(copy->outputs.fluxes, from.outputs.fluxes, from.outputs.flux_count * sizeof(double));
+  }
   if (!from.rate) return DGROD_OK;
   ALLOCATE_UNSET(pool, copy->rate, from.count);
   memcpy(copy->rate, from.rate, from.count * sizeof *from.rate);
@@ -63,6 +73,7 @@ dgrod_status dgi_field_become(dgrod_field *to, const dgrod_field *from) {
   TRY(dgi_agree(dgi_comm_of_field(from), copy_arrays(&pool, &copy)));
   dgi_pool_release(&to->pool, to->values);
   dgi_pool_release(&to->pool, to->rate);
+  dgi_pool_release(&to->pool, to->outputs.fluxes);
   dgi_pool_release(&to->pool, to->true_faces);
   copy.space->references++;
   copy.locator = to->space == copy.space ? to->locator : NULL;

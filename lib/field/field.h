@@ -10,6 +10,14 @@
 
 #include <dgrod/field.h>
 
+/* What lib/solver/outputs has found for a solution. */
+typedef struct {
+  bool has_integral;
+  double integral;
+  int64_t flux_count;
+  double *fluxes; /* [flux_count], as operator/fluxes.h lays them out; or NULL. */
+} dgi_outputs;
+
 struct dgrod_field {
   dgi_pool pool;
   int references;
@@ -27,6 +35,7 @@ struct dgrod_field {
    * mesh can have its own. It is dropped when the values are set in another way. */
   dgi_callback origin;
   double origin_time;
+  dgi_outputs outputs;         /* They are dropped when the values change. */
   struct dgi_locator *locator; /* Finds the cell of a point. NULL until the first probe. */
 };
 
@@ -74,8 +83,5 @@ dgrod_status dgi_polynomial_at(const dgrod_element *element, const dgi_affine *m
  * (rod/stability.h), only the modes that its block extrapolates are taken outside it. */
 dgrod_status dgi_field_at(const dgrod_field *field, int32_t cell, int count, const dgi_vec *x,
                           double *values, dgi_vec *gradients);
-
-/* The measure of the true domain, and the field's integral over it, in one pass. Collective. */
-dgrod_status dgi_measure_and_integrate(const dgrod_field *field, double *measure, double *integral);
 
 #endif

@@ -100,13 +100,3 @@ dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
                               .context = &job};
   return integrate_region(loop, tag, NULL, integral);
 }
-
-dgrod_status dgi_measure_and_integrate(const dgrod_field *field, double *measure,
-                                       double *integral) {
-  integration job = {0};
-  const dgi_cell_loop loop = {.field = field,
-                              .degree = field->space->element->degree,
-                              .process = add_integral,
-                              .context = &job};
-  return integrate_region(loop, NULL, measure, integral);
-}

@@ -17,7 +17,11 @@ dgrod_status dgi_direct_flux(dgi_cell_values *cell_values, dgi_quadrature *quadr
       dgi_cell_setting(cell_values->op, DGI_DIFFUSION, cell_values->cell);
   const dgi_rule *rule = &quadrature->rule;
   const int dim = cell_values->map.dim;
-  double *kappa = NULL, *b = NULL;
+  double *kappa = NULL, *b = NULL, *u = NULL;
+  dgi_vec *gradients = NULL;
+  TRY(dgi_state_gradients(cell_values, quadrature, &gradients));
+  total &= dgi_has_velocity(cell_values);
+  if (total) TRY(dgi_state_values(cell_values, quadrature, &u));
   TRY(dgi_evaluate(cell_values, diffusion, quadrature, DGI_ONE_SIDED, 0, &kappa));
   if (total)
     TRY(dgi_evaluate(cell_values,
@@ -25,31 +29,24 @@ dgrod_status dgi_direct_flux(dgi_cell_values *cell_values, dgi_quadrature *quadr
                      DGI_ONE_SIDED, 1, &b));
   *flux = 0;
   for (int q = 0; q < rule->count; q++) {
-    dgi_vec along = dgi_diffuse(dim, diffusion->callback.components, kappa, rule->count, q,
-                                dgi_state_gradient(cell_values, quadrature, q));
-    if (total)
-      along = dgi_add_scaled(along, -dgi_state_value(cell_values, quadrature, q),
-                             dgi_vector_at(dim, b, rule->count, q));
+    dgi_vec along =
+        dgi_diffuse(dim, diffusion->callback.components, kappa, rule->count, q, gradients[q]);
+    if (total) along = dgi_add_scaled(along, -u[q], dgi_vector_at(dim, b, rule->count, q));
     *flux += rule->weight[q] * dgi_dot(along, rule->normal[q]);
   }
   return DGROD_OK;
-}
-
-static dgrod_status true_face_quadrature(dgi_cell_values *cell_values, int face,
-                                         dgi_quadrature *quadrature) {
-  dgi_rule rule;
-  TRY(dgi_true_face_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
-                         cell_values->cell, face,
-                         curved_rule_degree(cell_values->op->element->degree), &rule));
-  return dgi_make_quadrature(cell_values, &rule, quadrature);
 }
 
 /* The flux through a flux face is the integral of g - alpha u. */
 static dgrod_status given_flux(dgi_cell_values *cell_values, int face, double *flux) {
   dgi_quadrature *quadrature = NULL;
   double *g = NULL, *alpha = NULL, *u = NULL;
-  TRY(dgi_get_quadrature(
-      cell_values, dgi_data_quadrature(cell_values->layout, cell_values->cell, face), &quadrature));
+  const dgi_layout *layout = cell_values->layout;
+  const int which = dgi_data_quadrature(layout, cell_values->cell, face);
+  /* Only a table has the reduced basis. */
+  TRY(which != face && dgi_face_theta(layout, cell_values->cell, face) == 1
+          ? dgi_get_points(cell_values, which, &quadrature)
+          : dgi_get_quadrature(cell_values, which, &quadrature));
   const dgi_rule *rule = &quadrature->rule;
   TRY(dgi_state_values(cell_values, quadrature, &u));
   TRY(dgi_evaluate_condition(cell_values, face, rule, u, &g));
@@ -86,29 +83,26 @@ static dgrod_status nitsche_flux(const dgi_form *form, dgi_cell_values *cell_val
 static dgrod_status sink_in_gaps(dgi_cell_values *cell_values, const double *rate,
                                  double *integral) {
   const dgrod_operator *op = cell_values->op;
-  const int n = op->element->node_count;
-  dgi_quadrature gaps = {.pool = &cell_values->cell_pool};
-  double *c = NULL, *f = NULL, *m = NULL, moments[DGI_MAX_NODES] = {0};
-  TRY(dgi_cell_gap_rule(gaps.pool, op->space->geometry, cell_values->cell,
-                        cell_values->layout->plans[cell_values->cell].constrained,
-                        curved_rule_degree(op->element->degree), &gaps.rule));
+  const dgi_setting *reaction = dgi_cell_setting(op, DGI_REACTION, cell_values->cell);
+  dgi_quadrature gaps;
+  double *c = NULL, *f = NULL, *m = NULL, *u = NULL;
+  TRY(dgi_make_gap_quadrature(cell_values,
+                              cell_values->layout->plans[cell_values->cell].constrained, &gaps));
   const int count = gaps.rule.count;
   if (count == 0) return DGROD_OK;
-  dgi_revolve_rule(op->mesh, &gaps.rule);
-  TRY(dgi_evaluate(cell_values, dgi_cell_setting(op, DGI_REACTION, cell_values->cell), &gaps,
-                   DGI_AT_POINTS, 0, &c));
   TRY(dgi_evaluate(cell_values, dgi_cell_setting(op, DGI_SOURCE, cell_values->cell), &gaps,
                    DGI_AT_POINTS, 1, &f));
   *integral = -dgi_inner(count, gaps.rule.weight, f);
-  for (int q = 0; q < count; q++) c[q] *= gaps.rule.weight[q];
-  if (dgi_inner(count, c, c) > 0) TRY(dgi_add_moments(cell_values, &gaps, 1, c, moments));
-  *integral += dgi_inner(n, moments, cell_values->state.u + (int64_t)cell_values->cell * n);
+  if (dgi_is_nonzero(reaction)) {
+    TRY(dgi_evaluate(cell_values, reaction, &gaps, DGI_AT_POINTS, 0, &c));
+    TRY(dgi_state_values(cell_values, &gaps, &u));
+    for (int q = 0; q < count; q++) *integral += gaps.rule.weight[q] * c[q] * u[q];
+  }
   if (!rate) return DGROD_OK;
-  memset(moments, 0, sizeof moments);
+  ALLOCATE_UNSET(&cell_values->cell_pool, u, count);
+  TRY(dgi_polynomial_at(op->element, &cell_values->map, rate, count, gaps.rule.x, u, NULL));
   TRY(dgi_evaluate_capacity(cell_values, &gaps, &m));
-  for (int q = 0; q < count; q++) m[q] *= gaps.rule.weight[q];
-  TRY(dgi_add_moments(cell_values, &gaps, 1, m, moments));
-  *integral += dgi_inner(n, moments, rate);
+  for (int q = 0; q < count; q++) *integral += gaps.rule.weight[q] * m[q] * u[q];
   return DGROD_OK;
 }
 
@@ -174,17 +168,19 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell
     if (!(faces >> other & 1)) continue;
     dgi_quadrature *balanced = &quadrature;
     double through = 0, shared = 0;
-    TRY(has_gaps ? true_face_quadrature(cell_values, other, &quadrature)
+    TRY(has_gaps ? dgi_make_true_face_quadrature(cell_values, other, &quadrature)
                  : dgi_get_quadrature(cell_values, other, &balanced));
     TRY(dgi_direct_flux(cell_values, balanced, true, &through));
+    if (other == face && has_gaps) *flux = through;
     if (has_gaps && cell_values->map.dim == 3)
       TRY(strip_fluxes(cell_values, other, &through, &shared));
     if (other == face) left_out = shared;
     correction -= through;
   }
-  /* If this face was the loop's last, its quadrature is at hand. */
-  if (!has_gaps || faces >> face > 1) TRY(true_face_quadrature(cell_values, face, &quadrature));
-  TRY(dgi_direct_flux(cell_values, &quadrature, false, flux));
+  if (!has_gaps || dgi_has_velocity(cell_values)) {
+    TRY(dgi_make_true_face_quadrature(cell_values, face, &quadrature));
+    TRY(dgi_direct_flux(cell_values, &quadrature, false, flux));
+  }
   *flux += left_out + share * (correction + in_gaps);
   return DGROD_OK;
 }

@@ -52,22 +52,39 @@ static dgrod_status tabulate(dgi_pool *pool, const dgrod_operator *op, int32_t c
   return DGROD_OK;
 }
 
-dgrod_status dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule *rule,
-                                 dgi_quadrature *quadrature) {
-  *quadrature = (dgi_quadrature){.rule = *rule, .pool = &cell_values->cell_pool};
+dgi_quadrature dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule *rule) {
   dgi_revolve_rule(cell_values->op->mesh, rule);
-  return tabulate(quadrature->pool, cell_values->op, cell_values->cell, 1, rule->count, rule->x,
-                  rule->x, true, &quadrature->table);
+  return (dgi_quadrature){.rule = *rule, .pool = &cell_values->cell_pool};
+}
+
+dgrod_status dgi_make_true_face_quadrature(dgi_cell_values *cell_values, int face,
+                                           dgi_quadrature *quadrature) {
+  dgi_rule rule;
+  TRY(dgi_true_face_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
+                         cell_values->cell, face,
+                         curved_rule_degree(cell_values->op->element->degree), &rule));
+  *quadrature = dgi_make_quadrature(cell_values, &rule);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_make_gap_quadrature(dgi_cell_values *cell_values, unsigned faces,
+                                     dgi_quadrature *quadrature) {
+  dgi_rule rule;
+  TRY(dgi_thin_gap_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
+                        cell_values->cell, faces,
+                        curved_rule_degree(cell_values->op->element->degree), &rule));
+  *quadrature = dgi_make_quadrature(cell_values, &rule);
+  return DGROD_OK;
 }
 
 dgrod_status dgi_make_strip_quadrature(dgi_cell_values *cell_values, int face, unsigned edges,
                                        dgi_quadrature *quadrature) {
+  const int degree = cell_values->op->element->degree;
   dgi_rule rule;
   TRY(dgi_edge_strip_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
-                          cell_values->cell, face, edges,
-                          curved_rule_degree(cell_values->op->element->degree) - 1, &rule));
-  *quadrature = (dgi_quadrature){.rule = rule};
-  if (rule.count > 0) TRY(dgi_make_quadrature(cell_values, &rule, quadrature));
+                          cell_values->cell, face, edges, curved_rule_degree(degree) - 1,
+                          degree + 1, &rule));
+  *quadrature = dgi_make_quadrature(cell_values, &rule);
   quadrature->is_edge_strip = true;
   return DGROD_OK;
 }
@@ -135,7 +152,7 @@ static dgrod_status place_curved(const dgi_cell_values *cell_values, int which,
   quadrature->is_edge_strip = which == DGI_EDGE_STRIPS + face;
   if (quadrature->is_edge_strip)
     return dgi_edge_strip_rule(quadrature->pool, geometry, cell, face, plan->strip_edges,
-                               degree - 1, &quadrature->rule);
+                               degree - 1, degree - 1, &quadrature->rule);
   dgi_rule *rule = &quadrature->rule;
   TRY(dgi_true_face_rule(quadrature->pool, geometry, cell, face, degree, rule));
   /* Where the image of a coarse face folds over, a negative weight would make the penalty negative.

@@ -104,12 +104,16 @@ dgrod_status dgi_place_straight(const dgi_cell_values *cell_values, int which, d
 /* The orthonormal modes at the points of a rule. The table lasts until the next cell. */
 dgrod_status dgi_tabulate_modes(dgi_cell_values *cell_values, const dgi_rule *rule,
                                 dgi_table *table);
-/* Tabulates the basis for any rule in physical coordinates, whose weights it revolves. It lasts
- * until the next cell. */
-dgrod_status dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule *rule,
-                                 dgi_quadrature *quadrature);
-
-/* The same for the strips of some edges of a face, which may have no points. */
+/* A quadrature without tables, for any rule in physical coordinates, whose weights it revolves. It
+ * lasts until the next cell. */
+dgi_quadrature dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule *rule);
+/* The same for a true face, whatever the cell's plan. */
+dgrod_status dgi_make_true_face_quadrature(dgi_cell_values *cell_values, int face,
+                                           dgi_quadrature *quadrature);
+/* The same for the gaps of some faces, and for the strips of some edges of a face. They may have no
+ * points, and are for smooth integrands: see dgi_thin_gap_rule. */
+dgrod_status dgi_make_gap_quadrature(dgi_cell_values *cell_values, unsigned faces,
+                                     dgi_quadrature *quadrature);
 dgrod_status dgi_make_strip_quadrature(dgi_cell_values *cell_values, int face, unsigned edges,
                                        dgi_quadrature *quadrature);
 
@@ -164,6 +168,10 @@ static inline const dgi_setting *dgi_part_setting(const dgrod_operator *op, dgi_
 /* values[components][points->count] = any term in a part, whose cell becomes the current one. */
 dgrod_status dgi_evaluate_in_part(dgi_cell_values *cell_values, dgi_slot slot, dgi_part part,
                                   const dgi_part_points *points, double *values);
+
+static inline bool dgi_has_velocity(const dgi_cell_values *cell_values) {
+  return dgi_is_nonzero(dgi_cell_setting(cell_values->op, DGI_VELOCITY, cell_values->cell));
+}
 
 /* The state's nodal values in the current cell. */
 static inline const double *dgi_state_in_cell(const dgi_cell_values *cell_values) {

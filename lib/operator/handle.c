@@ -77,6 +77,7 @@ dgrod_status dgi_operator_create_like(const dgrod_operator *like, dgrod_constrai
   made->data_revision = like->data_revision;
   made->roughness.unchecked = (1U << DGI_SLOT_COUNT) - 1;
   made->method = like->method;
+  made->is_continuous = like->is_continuous;
   made->c_eta = like->c_eta;
   made->tolerance = like->tolerance;
   made->has_tolerance = like->has_tolerance;
@@ -121,6 +122,13 @@ dgrod_status dgrod_operator_set_method(dgrod_operator *op, dgrod_method method) 
   if ((unsigned)method > DGROD_METHOD_WEAK)
     return FAIL(DGROD_ERROR_ARGUMENT, "%d is not a dgrod_method", (int)method);
   op->method = method;
+  return DGROD_OK;
+}
+
+dgrod_status dgrod_operator_set_continuous(dgrod_operator *op, int32_t is_continuous) {
+  ENTER();
+  REQUIRE(op);
+  op->is_continuous = is_continuous != 0;
   return DGROD_OK;
 }
 

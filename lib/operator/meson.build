@@ -28,4 +28,5 @@ lib_sources += files(
   'residual.c',
   'rough_load.c',
   'rough_terms.c',
+  'true_residual.c',
 )

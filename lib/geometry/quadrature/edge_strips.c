@@ -21,16 +21,16 @@ static int points_across(int degree) {
 /* Appends the rule on the strip x(t, s) = edge(t) + s shift(t), for t and s in [0, 1]. `sign` is 1
  * if the edge runs anticlockwise around the face, as seen from outside, and otherwise -1. */
 static dgrod_status add_strip(dgi_binding *binding, const dgi_true_edge *edge, double sign,
-                              int degree, dgi_rule *rule) {
+                              int degree, int depth, dgi_rule *rule) {
   const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
   const dgi_gauss_table *along = NULL, *across = NULL;
   TRY(dgi_get_gauss(binding, points_along(degree), 0, &along));
-  TRY(dgi_get_gauss(binding, points_across(degree), 0, &across));
+  TRY(dgi_get_gauss(binding, points_across(depth), 0, &across));
   for (int i = 0; i < points_along(degree); i++) {
     const dgi_vec base = dgi_point_on_edge(edge, along->x[i]);
     dgi_vec shift, derivative;
     TRY(dgi_edge_shift(binding, edge, along->x[i], &shift, &derivative));
-    for (int j = 0; j < points_across(degree); j++) {
+    for (int j = 0; j < points_across(depth); j++) {
       const dgi_vec area = dgi_cross(shift, dgi_add_scaled(chord, across->x[j], derivative));
       if (dgi_norm(area) == 0) continue;
       rule->x[rule->count] = dgi_add_scaled(base, across->x[j], shift);
@@ -42,10 +42,10 @@ static dgrod_status add_strip(dgi_binding *binding, const dgi_true_edge *edge, d
 }
 
 dgrod_status dgi_edge_strip_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                                 int face, unsigned edges, int degree, dgi_rule *rule) {
+                                 int face, unsigned edges, int degree, int depth, dgi_rule *rule) {
   const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
   edges &= dgi_edges_of_face(face) & geometry->curved_edges[cell];
-  const int count = __builtin_popcount(edges) * points_along(degree) * points_across(degree);
+  const int count = __builtin_popcount(edges) * points_along(degree) * points_across(depth);
   TRY(dgi_allocate_rule(pool, count, true, rule));
   for (int bit = 0; edges >> bit; bit++) {
     if (!(edges >> bit & 1U)) continue;
@@ -57,7 +57,7 @@ dgrod_status dgi_edge_strip_rule(dgi_pool *pool, const dgi_geometry *geometry, i
     const dgi_vec turn =
         dgi_cross(dgi_sub(edge->ends[1], edge->ends[0]), dgi_sub(third, edge->ends[0]));
     TRY(add_strip(geometry->binding, edge, dgi_dot(turn, dgi_face_normal(&map, face)) > 0 ? 1 : -1,
-                  degree, rule));
+                  degree, depth, rule));
   }
   return DGROD_OK;
 }

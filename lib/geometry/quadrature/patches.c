@@ -180,7 +180,7 @@ static dgrod_status sweep_gap(dgi_pool *pool, dgi_binding *binding, int count,
 }
 
 dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                                dgi_rule *rule) {
+                                int depth, dgi_rule *rule) {
   const dgi_true_face *true_face = &binding->faces[face];
   *rule = (dgi_rule){0};
   if (!true_face->on_curved_shape &&
@@ -190,7 +190,7 @@ dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t fa
   int count = 0;
   patch_point *points = NULL;
   TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
-  return sweep_gap(pool, binding, count, points, degree, rule);
+  return sweep_gap(pool, binding, count, points, depth, rule);
 }
 
 /* A face that is on no shape, but has a curved edge. */

@@ -92,8 +92,8 @@ dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, in
   return DGROD_OK;
 }
 
-dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                               unsigned faces, int degree, dgi_rule *rule) {
+static dgrod_status gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                             unsigned faces, int degree, int depth, dgi_rule *rule) {
   SCRATCH(scratch);
   dgi_rule gaps[4] = {{0}};
   double signs[4] = {1, 1, 1, 1};
@@ -102,8 +102,10 @@ dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int
     if (!((faces & dgi_faces_with_gap(geometry, cell)) >> f & 1U)) continue;
     if (geometry->curved[cell] >> f & 1U) {
       const dgi_side side = dgi_find_side(geometry, cell, f);
-      TRY((geometry->mesh->dim == 2 ? dgi_arc_gap_rule : dgi_patch_gap_rule)(
-          &scratch, geometry->binding, side.index, degree, &gaps[f]));
+      TRY(geometry->mesh->dim == 2
+              ? dgi_arc_gap_rule(&scratch, geometry->binding, side.index, degree, &gaps[f])
+              : dgi_patch_gap_rule(&scratch, geometry->binding, side.index, degree, depth,
+                                   &gaps[f]));
       signs[f] = side.sign;
     } else {
       TRY(dgi_blended_rules(&scratch, geometry, cell, f, degree, NULL, &gaps[f]));
@@ -113,6 +115,16 @@ dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int
   TRY(dgi_allocate_rule(pool, count, false, rule));
   for (int f = 0; f < 4; f++) append(&gaps[f], signs[f], rule);
   return DGROD_OK;
+}
+
+dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                               unsigned faces, int degree, dgi_rule *rule) {
+  return gap_rule(pool, geometry, cell, faces, degree, degree, rule);
+}
+
+dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                               unsigned faces, int degree, dgi_rule *rule) {
+  return gap_rule(pool, geometry, cell, faces, degree, degree / 2, rule);
 }
 
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,

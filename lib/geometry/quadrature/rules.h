@@ -45,15 +45,21 @@ dgrod_status dgi_is_star_shaped(const dgi_geometry *geometry, int32_t cell, unsi
 dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                unsigned faces, int degree, dgi_rule *rule);
 
+/* The same for an integrand that is smooth on the scale of the cell, such as a product of
+ * solutions. It varies little across a gap, so in 3D the rule has only half the degree there. */
+dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                               unsigned faces, int degree, dgi_rule *rule);
+
 /* In 3D, an *edge strip* is the ruled surface between a mesh edge and its true edge. A mesh face
  * together with the strips of its edges has the same outline as the true face, so such faces can
  * stand in for true faces and still enclose a volume. Sets of edges have bits as in
  * dgi_geometry::curved_edges. */
 
 /* A rule on the strips of those `edges` that are curved and belong to the face. Its weights are
- * positive, and its normals are oriented like the face's outward one. */
+ * positive, and its normals are oriented like the face's outward one. Across a strip, it has the
+ * degree `depth`. */
 dgrod_status dgi_edge_strip_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                                 int face, unsigned edges, int degree, dgi_rule *rule);
+                                 int face, unsigned edges, int degree, int depth, dgi_rule *rule);
 
 /* The curved edges of a boundary face across which lies just one other face of the boundary mesh,
  * which is on the boundary and has the same label. */

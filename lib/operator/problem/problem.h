@@ -49,6 +49,13 @@ typedef struct {
   double constant[6];    /* [callback.components] */
 } dgi_setting;
 
+/* Whether a term is a function, or a constant that is not zero. */
+static inline bool dgi_is_nonzero(const dgi_setting *setting) {
+  bool found = setting->callback.function != NULL;
+  for (int k = 0; k < setting->callback.components; k++) found |= setting->constant[k] != 0;
+  return found;
+}
+
 /* Whether a boundary condition has a term alpha u, with its coefficient in DGI_ALPHA. */
 static inline bool dgi_has_alpha(const dgi_setting *setting) {
   return setting->term == DGROD_ROBIN;
@@ -188,6 +195,9 @@ typedef struct {
   uint32_t flags; /* The union of their dgrod_function_flags. */
 } dgi_slot_summary;
 dgi_slot_summary dgi_summarise_slot(const dgrod_operator *op, dgi_slot slot);
+
+/* The constant that a slot of one component has in all cells, or NaN. Collective. */
+double dgi_uniform_value(const dgrod_operator *op, dgi_slot slot);
 
 /* Whether a term differs between regions, or the diffusion is a function, which may jump. */
 bool dgi_has_materials(const dgrod_operator *op);

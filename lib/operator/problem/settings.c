@@ -78,6 +78,18 @@ dgi_slot_summary dgi_summarise_slot(const dgrod_operator *op, dgi_slot slot) {
   return summary;
 }
 
+double dgi_uniform_value(const dgrod_operator *op, dgi_slot slot) {
+  double least = INFINITY, most = -INFINITY;
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
+    const dgi_setting *setting = dgi_cell_setting(op, slot, cell);
+    if (setting->constant[0] < least) least = setting->constant[0];
+    if (setting->constant[0] > most) most = setting->constant[0];
+    if (setting->callback.function) most = INFINITY;
+  }
+  least = dgi_min(op->mesh->comm, least);
+  return least == dgi_max(op->mesh->comm, most) ? least : NAN;
+}
+
 static bool are_alike(const dgi_setting *a, const dgi_setting *b) {
   bool alike = a->callback.function == b->callback.function &&
                a->callback.user == b->callback.user &&

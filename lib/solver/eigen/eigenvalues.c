@@ -7,6 +7,7 @@
 #include "operator/problem/review.h"
 #include "operator/problem/solver_scope.h"
 #include "solver/eigen/improve.h"
+#include "solver/eigen/rayleigh.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/linear/null_space.h"
 #include "solver/norms.h"
@@ -71,7 +72,6 @@ static dgrod_status make_mode(const dgi_form *form, const dgi_eigenpair *pair, d
 static dgrod_status make_modes(const dgi_form *form, int count, dgi_eigenpair *pairs,
                                dgrod_field **modes) {
   dgrod_status status = DGROD_OK;
-  orthogonalise_multiples(form, count, pairs);
   for (int i = 0; i < count && status == DGROD_OK; i++)
     status = make_mode(form, &pairs[i], &modes[i]);
   for (int i = 0; i < count && status != DGROD_OK; i++) dgrod_field_destroy(&modes[i]);
@@ -122,10 +122,12 @@ dgrod_status dgi_solve_eigenvalues(dgrod_operator *op, int32_t count, const dgi_
             "rounding may leave a relative error of %.0e, because the boundary lies far outside "
             "some cells for this degree: use a finer mesh, or a lower degree",
             rounding);
+  if (modes) orthogonalise_multiples(form, count, pairs);
+  TRY(dgi_correct_eigenvalues(form, count, pairs));
   if (modes) TRY(make_modes(form, count, pairs, made));
   for (int i = 0; i < count; i++) {
-    real[i] = pairs[i].real;
-    if (imaginary) imaginary[i] = pairs[i].imaginary;
+    real[i] = pairs[i].corrected;
+    if (imaginary) imaginary[i] = pairs[i].is_corrected ? 0 : pairs[i].imaginary;
     if (modes) modes[i] = made[i];
   }
   return DGROD_OK;

@@ -11,6 +11,8 @@ typedef struct {
    * `partner` is NULL. For a complex one, they are the real and the imaginary part of the
    * eigenvector, so that A vector = M (real vector - imaginary partner). */
   double *vector, *partner;
+  double corrected;  /* What the caller gets in place of `real`: see rayleigh.h. */
+  bool is_corrected; /* It is a Rayleigh quotient, and so has no imaginary part. */
 } dgi_eigenpair;
 
 /* Fills pairs[count], by increasing real part, with their vectors in `pool`. `free_count` is the

@@ -66,24 +66,36 @@ dgrod_status dgi_refine_in_modal_basis(dgi_system *system, double time, Vec rhs,
   return dgi_from_petsc(VecAXPY(u, 1, correction));
 }
 
-dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u) {
-  const dgi_form *form = system->form;
-  const dgrod_mesh *mesh = system->op->mesh;
-  /* The Biot number alpha h / kappa is the ratio of the Robin term to the diffusion beside it. */
-  TRY(report_rounding_error(unit_roundoff * form->biot, "a Robin coefficient dwarfs the diffusion",
-                            "set a Dirichlet condition there"));
-  const double diameter = dgi_box_diagonal(mesh->box);
-  const bool has_contrast =
-      form->min_diffusion > 0 && form->max_diffusion > ill_conditioned_ratio * form->min_diffusion;
+static bool has_contrast(const dgi_form *form) {
+  return form->min_diffusion > 0 &&
+         form->max_diffusion > ill_conditioned_ratio * form->min_diffusion;
+}
+
+static bool is_ill_conditioned(const dgi_form *form) {
+  const dgrod_mesh *mesh = form->layout->op->mesh;
   /* The constant 1 has the energy int |c| + int |alpha|. A function that varies by 1 across the
    * domain has about kappa diameter^(dim - 2). */
   const bool is_nearly_singular =
       form->absorption > 0 &&
-      ill_conditioned_ratio * form->absorption < form->max_diffusion * pow(diameter, mesh->dim - 2);
-  if (!has_contrast && !is_nearly_singular) return DGROD_OK;
+      ill_conditioned_ratio * form->absorption <
+          form->max_diffusion * pow(dgi_box_diagonal(mesh->box), mesh->dim - 2);
+  return has_contrast(form) || is_nearly_singular;
+}
+
+bool dgi_is_solved_to_rounding(const dgi_form *form) {
+  const dgrod_operator *op = form->layout->op;
+  return !op->is_continuous && (op->tolerance <= rounding_tolerance || is_ill_conditioned(form));
+}
+
+dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u) {
+  const dgi_form *form = system->form;
+  /* The Biot number alpha h / kappa is the ratio of the Robin term to the diffusion beside it. */
+  TRY(report_rounding_error(unit_roundoff * form->biot, "a Robin coefficient dwarfs the diffusion",
+                            "set a Dirichlet condition there"));
+  if (!is_ill_conditioned(form)) return DGROD_OK;
   double error = 0;
   TRY(refine(system, rhs, u, &error));
-  if (has_contrast)
+  if (has_contrast(form))
     return report_rounding_error(error, "the diffusion varies by too large a factor",
                                  "lower the largest, which hardly changes the solution");
   return report_rounding_error(nearly_singular_safety_factor * error,

@@ -20,4 +20,8 @@ dgrod_status dgi_check_rounding(dgi_system *system, Vec rhs, Vec u);
  * with the more accurate residual of dgi_form_residual. `time` is that of the right-hand side. */
 dgrod_status dgi_refine_in_modal_basis(dgi_system *system, double time, Vec rhs, Vec u);
 
+/* Whether the residual that the operator's solves leave in the DG equations is mostly rounding,
+ * because of their tolerance or because the problem is ill-conditioned. Not collective. */
+bool dgi_is_solved_to_rounding(const dgi_form *form);
+
 #endif

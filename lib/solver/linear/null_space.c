@@ -52,9 +52,10 @@ static dgrod_status integrate_over_true_cells(const dgi_form *form, double *m) {
     dgi_cell_values_reinit(&cell_values, cell);
     TRY(dgi_true_cell_rule(&cell_values.cell_pool, op->space->geometry, cell, curved,
                            curved_rule_degree(op->element->degree), &rule));
-    TRY(dgi_make_quadrature(&cell_values, &rule, &quadrature));
-    op->kernels->combine(n, rule.count, rule.weight, quadrature.table.phi, n,
-                         m + (int64_t)cell * n);
+    quadrature = dgi_make_quadrature(&cell_values, &rule);
+    double *integrals = m + (int64_t)cell * n;
+    for (int i = 0; i < n; i++) integrals[i] = 0;
+    TRY(dgi_add_moments(&cell_values, &quadrature, 1, rule.weight, integrals));
   }
   return DGROD_OK;
 }

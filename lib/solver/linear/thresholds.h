@@ -68,6 +68,8 @@ static const double audit_tolerance_slack = 100;
 static const double rounding_warning_error = 1e-7, rounding_failure_error = 1e-3;
 /* That error is measured if two terms of the problem differ in size by more than this factor. */
 static const double ill_conditioned_ratio = 1e6;
+/* A solve to this tolerance leaves less of a residual than computing it would add. */
+static const double rounding_tolerance = 1e-11;
 /* The unit roundoff of double precision, to one digit. */
 static const double unit_roundoff = 1e-16;
 /* Iterative refinement ends when a correction is below this, relative to |u|, or after so many

@@ -1,0 +1,12 @@
+/* Raises eigenvalues to the order 2N. Without convection an eigenvector u is its own dual solution,
+ * so its Rayleigh quotient in the form of operator/true_residual.h has the square of its error. */
+#ifndef DGI_SOLVER_EIGEN_RAYLEIGH_H
+#define DGI_SOLVER_EIGEN_RAYLEIGH_H
+
+#include "solver/eigen/spectrum.h"
+
+/* Sets `corrected` in pairs[count], and sorts them by it. Where there is no such quotient, it is
+ * `real`. Collective. */
+dgrod_status dgi_correct_eigenvalues(const dgi_form *form, int count, dgi_eigenpair *pairs);
+
+#endif

@@ -1,0 +1,5 @@
+lib_sources += files(
+  'duals.c',
+  'flux_groups.c',
+  'outputs.c',
+)
