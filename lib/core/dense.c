@@ -13,6 +13,8 @@ void dgemm_(const char *, const char *, const int *, const int *, const int *, c
             const int *, size_t, size_t);
 void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
 void dgetri_(const int *, double *, const int *, const int *, double *, const int *, int *);
+void dposv_(const char *, const int *, const int *, double *, const int *, double *, const int *,
+            int *, size_t);
 void dgesvd_(const char *, const char *, const int *, const int *, double *, const int *, double *,
              double *, const int *, double *, const int *, double *, const int *, int *, size_t,
              size_t);
@@ -118,6 +120,12 @@ bool dgi_invert(int n, double *a) {
   const int work_size = 8 * DGI_LARGEST_DENSE;
   dgetrf_(&n, &n, a, &n, pivots, &info);
   if (info == 0) dgetri_(&n, a, &n, pivots, work, &work_size, &info);
+  return info == 0;
+}
+
+bool dgi_solve_definite(int n, double *a, int count, double *b) {
+  int info = 0;
+  if (n > 0) dposv_("U", &n, &count, a, &n, b, &n, &info, 1);
   return info == 0;
 }
 

@@ -27,6 +27,10 @@ enum { DGI_LARGEST_DENSE = 512 };
 /* Inverts A[n][n] in place, for n up to DGI_LARGEST_DENSE. False if a pivot is exactly zero. */
 bool dgi_invert(int n, double *a);
 
+/* Factors a symmetric A[n][n], of which it reads and overwrites the lower triangle, and solves for
+ * each row of b[count][n] in place. False if A is not positive definite. */
+bool dgi_solve_definite(int n, double *a, int count, double *b);
+
 /* The min(m, n) singular values of A[m][n], largest first. Destroys A. */
 dgrod_status dgi_singular_values(int m, int n, double *a, double *values);
 
