@@ -42,6 +42,44 @@ static dgrod_status build_matrices(dgi_pool *pool, dgrod_element *element) {
   return DGROD_OK;
 }
 
+/* The derivatives are expanded in modes, whose mass matrix is the identity. */
+static dgrod_status build_stiffness(dgi_pool *pool, dgrod_element *element) {
+  SCRATCH(scratch);
+  const int n = element->node_count, dim = element->dim;
+  const int64_t size = (int64_t)n * n;
+  double *modal = NULL;
+  ALLOCATE_UNSET(&scratch, modal, dim * size);
+  ALLOCATE_UNSET(pool, element->stiffness, dgi_tensor_size(dim) * size);
+  for (int l = 0; l < dim; l++) {
+    dgi_gemm("NN", n, n, n, 1, element->modes, element->derivative + l * size, 0, modal + l * size);
+    for (int k = 0; k <= l; k++) {
+      double *term = element->stiffness + dgi_tensor_index(dim, k, l) * size;
+      dgi_gemm("TN", n, n, n, 1, modal + k * size, modal + l * size, 0, term);
+      for (int i = 0; k < l && i < n; i++)
+        for (int j = 0; j <= i; j++) term[j * n + i] = term[i * n + j] += term[j * n + i];
+    }
+  }
+  return DGROD_OK;
+}
+
+static dgrod_status build_face_extensions(dgi_pool *pool, dgrod_element *element) {
+  SCRATCH(scratch);
+  const int n = element->node_count, b = element->face_node_count, t = n - b;
+  double *inner = NULL;
+  ALLOCATE_UNSET(&scratch, inner, t * t);
+  ALLOCATE_UNSET(pool, element->face_extension, (element->dim + 1) * b * t);
+  for (int face = 0; face <= element->dim; face++) {
+    double *const extension = element->face_extension + face * b * t;
+    double *next[2] = {inner, extension};
+    for (int i = 0; i < n; i++)
+      for (int j = 0; j < n; j++)
+        if (!dgi_node_is_on_face(element, j, face))
+          *next[dgi_node_is_on_face(element, i, face)]++ = element->mass[i * n + j];
+    (void)dgi_solve_definite(t, inner, b, extension); /* A mass matrix is positive definite. */
+  }
+  return DGROD_OK;
+}
+
 dgrod_status dgi_element_create(dgi_pool *pool, int dim, int degree, dgrod_element **element) {
   ASSERT(dim >= 1 && dim <= 3 && degree >= 0 && degree <= DGI_MAX_DEGREE);
   dgrod_element *made = NULL;
@@ -84,6 +122,8 @@ dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_eleme
   ASSERT(made->node_count <= DGI_MAX_NODES && made->face_node_count <= DGI_MAX_FACE_NODES);
   TRY(pack(&pool, dimension, made->node_count, made->nodes, &made->packed_nodes));
   TRY(pack(&pool, dimension, made->rule.count, made->rule.x, &made->packed_rule));
+  TRY(build_stiffness(&pool, made));
+  TRY(build_face_extensions(&pool, made));
   dgrod_element *face = NULL;
   TRY(dgi_element_create(&pool, dimension - 1, degree, &face));
   made->face_mass = face->mass;

@@ -41,7 +41,14 @@ struct dgrod_element {
    * element. */
   double *face_mass;
   double *derivative; /* [dim][node i][node j]: d l_j / d r_k at node i. */
-  dgi_rule rule;      /* Exact to degree 2N + 1. */
+  /* [dgi_tensor_size][node][node]: for k <= l, the integrals of (d l_i / d r_k) (d l_j / d r_l),
+   * plus their transpose if k < l. NULL in an internal element. */
+  double *stiffness;
+  /* [dim + 1][face_node_count][the other nodes], both in rising order: M_bt M_tt^-1, for the nodes
+   * b of a face and the others t. Minus a row extends a face's basis function with the least L2
+   * norm. NULL in an internal element. */
+  double *face_extension;
+  dgi_rule rule; /* Exact to degree 2N + 1. */
   /* [node_count][dim] and [rule.count][dim]: the points as the public API gives them. NULL in an
    * internal element. */
   double *packed_nodes, *packed_rule;
@@ -78,6 +85,17 @@ static inline unsigned dgi_faces_of_node(const dgrod_element *element, int node)
 /* The vertex, edge, face or cell in whose interior a node lies, as the bit set of its vertices. */
 static inline unsigned dgi_vertices_of_node(const dgrod_element *element, int node) {
   return ((2U << element->dim) - 1) & ~dgi_faces_of_node(element, node);
+}
+
+/* The entries of a symmetric tensor's upper triangle. */
+static inline int dgi_tensor_size(int dim) {
+  return dim * (dim + 1) / 2;
+}
+
+/* The place of entry (k, l) in a symmetric tensor's upper triangle, by rows. */
+static inline int dgi_tensor_index(int dim, int k, int l) {
+  const int row = k < l ? k : l, column = k < l ? l : k;
+  return row * dim - row * (row + 1) / 2 + column;
 }
 
 /* The cell's vertex that is vertex k of a face. */

@@ -7,6 +7,7 @@
 #include "repair/mesh_quality.h"
 #include "repair/repair.h"
 #include "repair/thresholds.h"
+#include "rod/store.h"
 
 /* One figure by which meshes are compared: each defect in units of what is tolerated. */
 static double badness(const dgi_mesh_quality *quality) {
@@ -18,7 +19,7 @@ static double badness(const dgi_mesh_quality *quality) {
 typedef struct {
   dgi_pool pool;
   dgrod_mesh *mesh;                  /* Before splitting; NULL for the caller's mesh. */
-  dgrod_constraints space;           /* Only its element, flags, geometry and thetas are set. */
+  dgrod_constraints space;           /* It has no pool and no blocks. */
   dgi_mesh_quality unsplit, current; /* The quality before splitting, and after it if `is_split`. */
   bool is_split;
 } candidate;
@@ -29,8 +30,8 @@ static void destroy_candidate(candidate *c) {
   dgi_pool_clear(&c->pool);
 }
 #define CANDIDATE(name, like)                                                                      \
-  __attribute__((cleanup(destroy_candidate)))                                                      \
-  candidate name = {.space = {.element = (like)->element, .flags = (like)->flags}}
+  __attribute__((cleanup(destroy_candidate))) candidate name = {                                   \
+      .space = {.element = (like)->element, .flags = (like)->flags, .store = (like)->store}}
 
 /* Splits cells, once for each candidate. The quality is found again only if the geometry
  * changed. */
@@ -71,6 +72,7 @@ static dgrod_status remesh_candidate(const dgrod_mesh *mesh, const candidate *la
       badness(&latest->current) > badness(&latest->unsplit) ? &latest->current : &latest->unsplit;
   TRY(dgi_gather(&scratch, mesh->comm, sizeof *quality->limits, quality->limits,
                  quality->limit_count, &all));
+  dgi_store_clear(next->space.store); /* A new mesh shares no cell with the old ones. */
   TRY(dgi_remesh(mesh, boundary, all.count, all.records, &next->mesh));
   TRY(dgi_geometry_create(next->mesh, boundary, &next->space.geometry));
   return assess_and_split(next, boundary);

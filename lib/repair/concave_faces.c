@@ -8,20 +8,11 @@
 #include "repair/repair.h"
 #include "repair/thresholds.h"
 #include "rod/stability.h"
-
-/* The cells that one round has found stable, with their first curved face as the key. */
-typedef struct {
-  dgi_key_table faces;
-  struct stable_cell {
-    int64_t opposite; /* The number of the vertex opposite that face. */
-    unsigned curved;  /* The set of its curved faces. */
-  } * cells;          /* [curved cells], by the index in the table. */
-} stable_cells;
+#include "rod/store.h"
 
 /* The unstable cells of a mesh, and the edges to cut in order to make them stable. */
 typedef struct {
   dgi_pool *pool;
-  stable_cells stable_before, stable;
   double inward_move;     /* For the new vertex of a flat corner cell, in lengths of its edge. */
   int64_t unstable_count; /* On this rank, until plan_cuts sums it. */
   int32_t cut_count;
@@ -81,34 +72,6 @@ static bool cuts_deep(const dgrod_constraints *constraints, int32_t cell, int fa
   return (is_below ? -true_face->low : true_face->high) * n * (n + 1) > deep_cut_ratio * height;
 }
 
-/* Whether the block on the curved faces is unstable in time, or cannot be built. Margins cost more
- * than all the rest, so a cell that was stable in the round before is not tested again. */
-static dgrod_status test_block(const dgrod_constraints *constraints, int32_t cell, cut_plan *plan,
-                               bool *is_unstable) {
-  const dgrod_mesh *mesh = constraints->geometry->mesh;
-  const unsigned faces = constraints->geometry->curved[cell];
-  const int face = __builtin_ctz(faces);
-  const dgi_key key = dgi_face_key(mesh, cell, face);
-  const struct stable_cell entry = {mesh->vertex_numbers[mesh->cells[cell].vertex[face]], faces};
-  const stable_cells *before = &plan->stable_before;
-  const int32_t k = before->cells ? dgi_key_find(&before->faces, key) : -1;
-  *is_unstable = k < 0 || before->cells[k].opposite != entry.opposite ||
-                 before->cells[k].curved != entry.curved;
-  if (*is_unstable) {
-    SCRATCH(scratch);
-    dgi_block block;
-    const dgrod_status status = dgi_block_create(&scratch, constraints, cell, faces, false, &block);
-    if (status != DGROD_ERROR_GEOMETRY) TRY(status);
-    if (status == DGROD_OK) {
-      dgi_block_margins margins;
-      TRY(dgi_block_find_margins(constraints, &block, DGI_TIME_DEPENDENT, &margins));
-      *is_unstable = dgi_margins_are_unstable(&margins);
-    }
-  }
-  if (!*is_unstable) plan->stable.cells[dgi_key_add(&plan->stable.faces, key)] = entry;
-  return DGROD_OK;
-}
-
 static dgrod_status plan_cell(const dgrod_constraints *constraints, int32_t cell, cut_plan *plan) {
   const dgi_geometry *geometry = constraints->geometry;
   const unsigned faces = geometry->curved[cell];
@@ -124,7 +87,9 @@ static dgrod_status plan_cell(const dgrod_constraints *constraints, int32_t cell
   const bool is_corner_cell = __builtin_popcount(on_curved_shape) == 2;
   if (!deep && !is_corner_cell) return DGROD_OK;
   bool is_unstable = true;
-  TRY(test_block(constraints, cell, plan, &is_unstable));
+  dgi_block block;
+  TRY(dgi_store_find_block(constraints, cell, faces, &block));
+  if (!block.is_fallback) TRY(dgi_block_is_unstable(constraints, &block, &is_unstable));
   if (!is_unstable) return DGROD_OK;
   plan->unstable_count++;
   if (is_corner_cell) return cut_corner_cell(geometry, cell, on_curved_shape, plan);
@@ -133,12 +98,7 @@ static dgrod_status plan_cell(const dgrod_constraints *constraints, int32_t cell
 
 static dgrod_status plan_cells(const dgrod_constraints *constraints, cut_plan *plan) {
   const dgi_geometry *geometry = constraints->geometry;
-  int32_t curved = 0;
-  for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
-    curved += geometry->curved[cell] != 0;
   ALLOCATE(plan->pool, plan->cuts, 0);
-  ALLOCATE(plan->pool, plan->stable.cells, curved);
-  TRY(dgi_key_table_create(plan->pool, curved, &plan->stable.faces));
   for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
     TRY(plan_cell(constraints, cell, plan));
   return DGROD_OK;
@@ -165,14 +125,11 @@ static dgrod_status cut_mesh(const dgi_geometry *geometry, const dgrod_boundary 
 static dgrod_status cut_until_stable(dgrod_constraints *constraints, const dgrod_boundary *boundary,
                                      dgrod_constraints *latest) {
   SCRATCH(scratch);
-  stable_cells stable = {.cells = NULL};
   int64_t fewest = INT64_MAX;
   for (int round = 0;; round++) {
     cut_plan plan = {.pool = &scratch,
-                     .stable_before = stable,
                      .inward_move = ldexp(longest_inward_move, -(round % INWARD_MOVE_COUNT))};
     TRY(plan_cuts(latest, &plan));
-    stable = plan.stable;
     if (plan.unstable_count < fewest) {
       fewest = plan.unstable_count;
       if (round > 0) dgi_geometry_destroy(&constraints->geometry);
@@ -191,7 +148,8 @@ dgrod_status dgi_repair_concave_faces(dgrod_constraints *constraints,
                                       const dgrod_boundary *boundary) {
   ASSERT(constraints->geometry->mesh->dim == 3);
   TRY(dgi_remove_exterior_cells(&constraints->geometry, boundary));
-  dgrod_constraints latest = {.element = constraints->element, .geometry = constraints->geometry};
+  dgrod_constraints latest =
+      *constraints; /* It only borrows the rest, with a geometry of its own. */
   const dgrod_status status = cut_until_stable(constraints, boundary, &latest);
   if (latest.geometry != constraints->geometry) dgi_geometry_destroy(&latest.geometry);
   /* If a round makes a mesh that is invalid or does not fit the shapes, the best so far stays. */

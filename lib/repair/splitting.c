@@ -6,10 +6,10 @@
 #include "repair/repair.h"
 #include "repair/thresholds.h"
 #include "rod/stability.h"
+#include "rod/store.h"
 
 static dgrod_status find_faces_to_split(const dgrod_constraints *constraints, int32_t cell,
                                         uint8_t *to_split) {
-  SCRATCH(scratch);
   const dgi_geometry *geometry = constraints->geometry;
   const int dim = geometry->mesh->dim;
   const unsigned faces = dgi_outer_faces(geometry->mesh, cell), curved = geometry->curved[cell];
@@ -28,11 +28,9 @@ static dgrod_status find_faces_to_split(const dgrod_constraints *constraints, in
   const bool is_corner_cell = __builtin_popcount(faces & curved) > 1;
   const bool splitting_helps = is_corner_cell == (dim == 3);
   dgi_block block;
-  const dgrod_status status = dgi_block_create(&scratch, constraints, cell, faces,
-                                               !(constraints->flags & DGROD_POINTS_NORMAL), &block);
-  if (status != DGROD_ERROR_GEOMETRY) TRY(status);
+  TRY(dgi_store_find_block(constraints, cell, faces, &block));
   const double amplification =
-      status == DGROD_OK ? dgi_block_amplification(constraints->element, &block) : INFINITY;
+      block.is_fallback ? INFINITY : dgi_block_amplification(constraints->element, &block);
   if (splitting_helps ? amplification > target_amplification
                       : !dgi_amplification_is_usable(amplification))
     *to_split |= faces & curved;

@@ -69,7 +69,7 @@ enum { MAX_CUT_ROUNDS = 6 };
 /* The edges of a face that are halved: those at least this fraction as long as its longest. */
 static const double long_edge_fraction = 0.8;
 /* Modes begin to grow where the surface rises about 2 / (N (N + 1)) of the way to the opposite
- * vertex. Below this multiple of 1 / (N (N + 1)), a face is not worth the eigenvalues of its
+ * vertex. Below this multiple of 1 / (N (N + 1)), a face is not worth the margins of its
  * block. */
 static const double deep_cut_ratio = 0.5;
 /* How far the new vertex of a flat corner cell is moved inward, in lengths of its edge, for each of

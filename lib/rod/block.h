@@ -51,6 +51,10 @@ typedef struct {
    * identity's. If no point is off its node, this is the same array as `basis`. */
   double *elimination;
   double *packed_points; /* [count][dim]: the ROD points as the public API returns them. */
+  bool is_fallback;      /* The points that the constraints' flags ask for were not found. */
+  /* [DGI_STEPS_PER_DEGREE N + 1]: what stability.c has found out at each theta. The block shares it
+   * with its reductions, so that no test is made twice. */
+  uint8_t *verdicts;
 } dgi_block;
 
 /* The amplification factor: the largest absolute row sum of the rows b of T, which bounds how much

@@ -86,8 +86,8 @@ static dgrod_status find_elimination(dgi_pool *pool, const dgrod_constraints *co
   SCRATCH(scratch);
   const int m = block->count, n = constraints->element->node_count;
   double *inverse = NULL;
-  ALLOCATE(&scratch, inverse, (int64_t)m * m);
-  ALLOCATE(pool, block->elimination, (int64_t)m * n);
+  ALLOCATE_UNSET(&scratch, inverse, (int64_t)m * m);
+  ALLOCATE_UNSET(pool, block->elimination, (int64_t)m * n);
   for (int i = 0; i < m; i++)
     for (int j = 0; j < m; j++) inverse[i * m + j] = block->basis[i * n + block->nodes[j]];
   /* A singular block gets an infinite amplification factor. */
@@ -103,7 +103,7 @@ dgrod_status dgi_block_reduce(dgi_pool *pool, const dgrod_constraints *constrain
   ASSERT(theta >= 0 && theta <= 1);
   bool any_moved = false;
   block->theta = theta;
-  ALLOCATE(pool, block->basis, (int64_t)block->count * constraints->element->node_count);
+  ALLOCATE_UNSET(pool, block->basis, (int64_t)block->count * constraints->element->node_count);
   TRY(evaluate_basis(constraints, block, &any_moved));
   block->elimination = block->basis;
   return any_moved ? find_elimination(pool, constraints, block) : DGROD_OK;
@@ -140,6 +140,7 @@ static dgrod_status create(dgi_pool *pool, const dgrod_constraints *constraints,
   ALLOCATE(pool, block->points, count);
   ALLOCATE(pool, block->normals, count);
   ALLOCATE(pool, block->packed_points, (int64_t)count * element->dim);
+  ALLOCATE(pool, block->verdicts, DGI_STEPS_PER_DEGREE * element->degree + 1);
   memcpy(block->nodes, nodes, count * sizeof *nodes);
   if (where == AT_NODES)
     stay_at_nodes(constraints, carriers, block);
@@ -154,9 +155,11 @@ static dgrod_status create(dgi_pool *pool, const dgrod_constraints *constraints,
 dgrod_status dgi_block_create_with_fallback(dgi_pool *pool, const dgrod_constraints *constraints,
                                             int32_t cell, unsigned faces, dgi_block *block) {
   dgrod_status status = DGROD_ERROR_GEOMETRY;
-  for (placement where = constraints->flags & DGROD_POINTS_NORMAL ? ON_NORMALS : ON_RAYS;
-       where <= AT_NODES && status == DGROD_ERROR_GEOMETRY; where++)
+  const placement first = constraints->flags & DGROD_POINTS_NORMAL ? ON_NORMALS : ON_RAYS;
+  for (placement where = first; where <= AT_NODES && status == DGROD_ERROR_GEOMETRY; where++) {
     status = create(pool, constraints, cell, faces, 0, where, block);
+    block->is_fallback = where != first;
+  }
   return status;
 }
 

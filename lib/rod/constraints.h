@@ -27,6 +27,8 @@ struct dgrod_constraints {
   uint32_t flags; /* Of enum dgrod_constraints_flags. */
   dgrod_element *element;
   dgi_geometry *geometry; /* Its mesh is the one that is solved on. */
+  /* Until dgi_constraints_finish, the blocks that the search for a mesh has built: see store.h. */
+  struct dgi_block_store *store;
   int32_t block_count;
   /* [block_count], by rising cell: one for each owned cell at the boundary, for all its boundary
    * faces. Periodic faces do not count. */

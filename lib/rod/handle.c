@@ -5,6 +5,7 @@
 #include "geometry/quadrature/true_tags.h"
 #include "mesh/build/sides.h"
 #include "rod/stability.h"
+#include "rod/store.h"
 
 /* Also sets reduced[owned cells] to the sets of faces on which a steady problem loses order. */
 static dgrod_status build_blocks(dgrod_constraints *constraints, uint8_t *reduced) {
@@ -19,13 +20,14 @@ static dgrod_status build_blocks(dgrod_constraints *constraints, uint8_t *reduce
     reduced[cell] = geometry->coarse[cell] | (is_reduced ? geometry->curved[cell] : 0);
     if (!faces) continue;
     dgi_block *block = &constraints->blocks[constraints->block_count++];
-    TRY(dgi_block_create_with_fallback(&constraints->pool, constraints, cell, faces, block));
+    TRY(dgi_store_take_block(&constraints->pool, constraints, cell, faces, block));
     /* The cell's theta is that of a block on its curved interface faces too, which in 3D says
      * nothing of this one. */
     if (is_reduced || (geometry->curved[cell] & ~faces && mesh->dim == 3))
       TRY(dgi_block_stabilise(&constraints->pool, constraints, DGI_STEADY_STATE, block));
   }
   ASSERT(constraints->block_count == count);
+  dgi_store_clear(constraints->store);
   return DGROD_OK;
 }
 
@@ -57,8 +59,10 @@ dgrod_status dgi_constraints_start(const dgrod_mesh *mesh, dgrod_element *elemen
   if (flags & ~(uint32_t)(DGROD_POINTS_NORMAL | DGROD_KEEP_CELLS))
     return FAIL(DGROD_ERROR_ARGUMENT, "the flags %u are not all dgrod_constraints_flags", flags);
   SCRATCH(pool);
+  dgi_block_store *store = NULL;
+  ALLOCATE(&pool, store, 1);
   ALLOCATE(&pool, *made, 1);
-  **made = (dgrod_constraints){.references = 1, .flags = flags, .element = element};
+  **made = (dgrod_constraints){.references = 1, .flags = flags, .element = element, .store = store};
   element->references++;
   dgi_pool_move(&pool, &(*made)->pool);
   return DGROD_OK;
@@ -70,6 +74,7 @@ void dgrod_constraints_destroy(dgrod_constraints **constraints) {
   dgrod_constraints *dropped = *constraints;
   *constraints = NULL;
   if (--dropped->references > 0) return;
+  dgi_store_clear(dropped->store);
   dgi_geometry_destroy(&dropped->geometry);
   dgrod_element_destroy(&dropped->element);
   dgi_pool_clear(&dropped->pool);

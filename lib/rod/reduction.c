@@ -3,47 +3,51 @@
 #include "mesh/build/sides.h"
 #include "mesh/parallel/exchange.h"
 #include "rod/stability.h"
+#include "rod/store.h"
 #include "rod/thresholds.h"
 
-/* The extrapolated degree theta N falls by 1 at a time, and from degree 1 on through 1/2 and 1/4 to
- * 0. */
-dgrod_status dgi_block_stabilise(dgi_pool *pool, const dgrod_constraints *constraints,
-                                 dgi_purpose purpose, dgi_block *block) {
-  SCRATCH(scratch);
+/* Lowers *theta until the block needs no reduction at it. The extrapolated degree theta N falls by
+ * 1 at a time, and from degree 1 on through 1/2 and 1/4 to 0. */
+static dgrod_status lower_theta(const dgrod_constraints *constraints, const dgi_block *block,
+                                dgi_purpose purpose, double *theta) {
   const int degree = constraints->element->degree;
-  dgi_block reduced = *block;
   const double steps = DGI_STEPS_PER_DEGREE;
-  for (double extrapolated = round(steps * block->theta * degree) / steps; extrapolated > 0;) {
+  for (double extrapolated = round(steps * *theta * degree) / steps; extrapolated > 0;) {
     bool needs_reduction = false;
-    TRY(dgi_block_needs_reduction(constraints, &reduced, purpose, &needs_reduction));
+    TRY(dgi_block_needs_reduction_at(constraints, block, *theta, purpose, &needs_reduction));
     if (!needs_reduction) break;
     extrapolated = extrapolated > 1 ? extrapolated - 1 : floor(steps * extrapolated / 2) / steps;
-    TRY(dgi_block_reduce(&scratch, constraints, extrapolated / degree, &reduced));
+    *theta = extrapolated / degree;
   }
-  return reduced.theta < block->theta ? dgi_block_reduce(pool, constraints, reduced.theta, block)
-                                      : DGROD_OK;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_block_stabilise(dgi_pool *pool, const dgrod_constraints *constraints,
+                                 dgi_purpose purpose, dgi_block *block) {
+  double theta = block->theta;
+  TRY(lower_theta(constraints, block, purpose, &theta));
+  return theta < block->theta ? dgi_block_reduce(pool, constraints, theta, block) : DGROD_OK;
 }
 
 /* Lowers theta[dgi_purpose], which comes in as 1, for a block on all the curved faces and boundary
  * faces of the cell. */
 static dgrod_status find_theta(const dgrod_constraints *constraints, int32_t cell, float theta[2]) {
-  SCRATCH(scratch);
   const dgi_geometry *geometry = constraints->geometry;
   const unsigned faces = geometry->curved[cell] | dgi_outer_faces(geometry->mesh, cell);
   dgi_block block;
-  bool has_radial_rule = false, needs_reduction = false;
+  bool has_radial_rule = false;
   if (geometry->mesh->dim == 2)
     TRY(dgi_radial_rule_is_stable(constraints, cell, faces, &has_radial_rule));
-  TRY(dgi_block_create_with_fallback(&scratch, constraints, cell, faces, &block));
+  TRY(dgi_store_find_block(constraints, cell, faces, &block));
   /* In 2D, Nitsche's form on the true cell can stand in for an unstable block, at the full
    * order. */
   if (has_radial_rule && block.theta == 1 &&
       dgi_amplification_is_usable(dgi_block_amplification(constraints->element, &block)))
     return DGROD_OK;
-  TRY(dgi_block_needs_reduction(constraints, &block, DGI_TIME_DEPENDENT, &needs_reduction));
+  double lowered = block.theta;
   for (dgi_purpose purpose = DGI_STEADY_STATE; purpose <= DGI_TIME_DEPENDENT; purpose++) {
-    if (needs_reduction) TRY(dgi_block_stabilise(&scratch, constraints, purpose, &block));
-    theta[purpose] = (float)block.theta;
+    TRY(lower_theta(constraints, &block, purpose, &lowered));
+    theta[purpose] = (float)lowered;
   }
   ASSERT(theta[DGI_TIME_DEPENDENT] <= theta[DGI_STEADY_STATE]);
   return DGROD_OK;

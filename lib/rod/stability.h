@@ -1,14 +1,8 @@
 /* Whether a constraint block is stable (stability.c), and its reduction where it is not
  * (reduction.c).
  *
- * The paper proves stability for h small enough. On a given mesh it is tested, cell by cell. Let A
- * be a symmetric matrix of the cell, such as its mass or stiffness matrix, and let T and the nodes
- * t be as in block.h. Test functions against trial functions give (A T)_tt in place of A_tt, and
- * the block's *stability margin* for A is
- *
- *     the least real part of the eigenvalues of A_tt^-1 (A T)_tt.
- *
- * It is 1 on a straight face. Below 0, the block changes the sign of a mode.
+ * The paper proves stability for h small enough. On a given mesh it is tested, cell by cell, by the
+ * stability margins of margins.h.
  *
  * A block extrapolates from the mesh face to the true one, and the modes of highest degree make
  * that unstable first. So a *reduced* block extrapolates only those up to the degree theta N
@@ -19,48 +13,28 @@
 #define DGI_ROD_STABILITY_H
 
 #include "rod/constraints.h"
+#include "rod/margins.h"
 
-/* The stability margin for the mass matrix. */
-dgrod_status dgi_block_mass_margin(const dgrod_element *element, const dgi_block *block,
-                                   double *margin);
-/* The stability margin for the stiffness matrix of the cell that `map` describes. */
-dgrod_status dgi_block_stiffness_margin(const dgrod_element *element, const dgi_affine *map,
-                                        const dgi_block *block, double *margin);
+/* Whether the block is unstable by itself in time. lib/repair splits such cells, so a change here
+ * changes meshes, and those of 1.0.0 must be kept. */
+dgrod_status dgi_block_is_unstable(const dgrod_constraints *constraints, const dgi_block *block,
+                                   bool *is_unstable);
 
-/* All that decides on a block's stability for one purpose. Each margin costs an eigenvalue problem,
- * so one that cannot change the answer of a predicate below is left at 1. */
-typedef struct {
-  int dim;
-  dgi_purpose purpose;
-  bool is_strict; /* The space has DGI_STRICT_BLOCKS. */
-  bool is_reduced;
-  double gap_width, least_height; /* Of the cell. */
-  double amplification;           /* See dgi_block_amplification. */
-  double mass, stiffness;         /* The margins for these matrices. */
-  double penalised; /* That for the stiffness plus the SIPG penalty of the cell's other faces. */
-  bool is_inverted; /* In 2D: the curves cut so deep that the true cell has no positive area. */
-} dgi_block_margins;
-
-dgrod_status dgi_block_find_margins(const dgrod_constraints *constraints, const dgi_block *block,
-                                    dgi_purpose purpose, dgi_block_margins *margins);
-
-/* Whether the block is unstable by itself. lib/repair splits such cells, so a change here changes
- * meshes, and those of 1.0.0 must be kept. */
-bool dgi_margins_are_unstable(const dgi_block_margins *margins);
-
-/* Whether the block is unstable, or so weakly constrained by its data that it may have a growing
- * mode together with its neighbours. Splitting such a cell would only make it flatter. */
-bool dgi_margins_need_reduction(const dgi_block_margins *margins);
-
-/* Finds the margins, and applies dgi_margins_need_reduction. */
+/* Whether the block is unstable for the purpose, or so weakly constrained by its data that it may
+ * have a growing mode together with its neighbours. Splitting such a cell would only make it
+ * flatter. */
 dgrod_status dgi_block_needs_reduction(const dgrod_constraints *constraints, const dgi_block *block,
                                        dgi_purpose purpose, bool *needs);
+/* The same for the block as it would be at another theta. */
+dgrod_status dgi_block_needs_reduction_at(const dgrod_constraints *constraints,
+                                          const dgi_block *block, double theta, dgi_purpose purpose,
+                                          bool *needs);
 
 /* Whether rounding errors leave a block with this amplification factor of any use. */
 bool dgi_amplification_is_usable(double amplification);
 
 /* False if the cell's gaps are too narrow for any block to be unstable. This test costs nothing
- * beside the eigenvalues of a block. */
+ * beside the margins of a block. */
 bool dgi_cell_may_be_unstable(const dgrod_constraints *constraints, int32_t cell);
 
 /* Whether nothing holds the cell's polynomial in check across its gaps, since its block is reduced

@@ -1,5 +1,5 @@
 /* The thresholds of lib/rod. All are without unit, and empirical unless a reason is given.
- * stability.h defines the margins. Those that dgi_margins_are_unstable uses decide which cells are
+ * margins.h defines the margins. Those that dgi_block_is_unstable uses decide which cells are
  * split, so a change to one changes meshes. */
 #ifndef DGI_ROD_THRESHOLDS_H
 #define DGI_ROD_THRESHOLDS_H
@@ -37,6 +37,19 @@ static const double max_negative_norm_fraction = 0.2;
 /* Modes begin to grow where a true face lies about 2 / (N (N + 1)) of the way across its cell.
  * Below this multiple of 1 / (N (N + 1)), which is a quarter of that, no margin is computed. */
 static const double negligible_gap_ratio = 0.5;
+
+/* ---- margins.c. These change only the time that a test takes. ---- */
+
+/* The Cayley transform takes an eigenvalue that is this far above the bound to zero. Margins lie
+ * between about 0.01 and 1 above it, and an eigenvalue at either end takes a few more squarings. */
+static const double cayley_shift = 0.3;
+/* So many squarings cost less than the eigenvalues, and decide unless a margin is within about 1e-4
+ * of the bound. */
+enum { MAX_SQUARINGS = 14 };
+/* A power whose squared norm is above this has too much rounding in its square. */
+static const double max_power_norm_squared = 1e8;
+
+/* ---- reduction.c ---- */
 
 /* A reduction on less than this fraction of the boundary is reported as usual, not as harmful. */
 static const double usual_reduced_fraction = 0.01;

@@ -15,10 +15,14 @@ static int count_unstable(poisson_case t, int degree, uint32_t flags) {
   dgrod_constraints *constraints = constraints_of(t, degree, flags);
   int count = 0;
   for (int32_t b = 0; b < constraints->block_count; b++) {
-    dgi_block_margins margins;
-    assert_ok(
-        dgi_block_find_margins(constraints, &constraints->blocks[b], DGI_TIME_DEPENDENT, &margins));
-    count += dgi_margins_are_unstable(&margins) || constraints->blocks[b].theta < 1;
+    /* A new block, which knows nothing of the verdicts that the repair has reached. */
+    SCRATCH(pool);
+    const dgi_block *own = &constraints->blocks[b];
+    dgi_block block;
+    bool is_unstable = false;
+    assert_ok(dgi_block_create_with_fallback(&pool, constraints, own->cell, own->faces, &block));
+    assert_ok(dgi_block_is_unstable(constraints, &block, &is_unstable));
+    count += is_unstable || constraints->blocks[b].theta < 1;
   }
   dgrod_constraints_destroy(&constraints);
   return count;

@@ -194,11 +194,12 @@ TEST(a_flat_cell_far_from_its_data_is_not_trusted_in_time) {
         blocks_of(cell_on_chord(0, apexes[i]), round_shapes(2, 2, (double[]){1, 0}), 2, 0);
     SCRATCH(pool);
     dgi_block block;
-    dgi_block_margins margins;
+    bool is_unstable = true, needs_reduction = false;
     assert_ok(dgi_block_create(&pool, constraints, 0, 4, true, &block));
-    assert_ok(dgi_block_find_margins(constraints, &block, DGI_TIME_DEPENDENT, &margins));
-    assert_false(dgi_margins_are_unstable(&margins));
-    assert_int_equal(dgi_margins_need_reduction(&margins), i);
+    assert_ok(dgi_block_is_unstable(constraints, &block, &is_unstable));
+    assert_ok(dgi_block_needs_reduction(constraints, &block, DGI_TIME_DEPENDENT, &needs_reduction));
+    assert_false(is_unstable);
+    assert_int_equal(needs_reduction, i);
     dgrod_constraints_destroy(&constraints);
   }
 }

@@ -122,20 +122,13 @@ static void annihilate_constants(int n, double *stiffness) {
 }
 
 static dgrod_status build_terms(dgi_pool *pool, dgi_tables *t) {
-  SCRATCH(scratch);
   const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
   const int tensor = dgi_tensor_size(dim);
-  double *weighted = NULL;
-  ALLOCATE(&scratch, weighted, m * n);
-  ALLOCATE(pool, t->terms, (tensor + dim + 1) * n * n);
-  for (int k = 0; k < dim; k++) {
-    const double *derivative = t->gradient + k * m * n;
-    dgi_gemm("NN", m, n, m, 1, t->low->mass, derivative, 0, weighted);
-    for (int l = 0; l < dim; l++)
-      dgi_gemm("TN", n, n, m, 1, t->gradient + l * m * n, weighted, 1,
-               t->terms + dgi_tensor_index(dim, k, l) * n * n);
-    dgi_gemm("TN", n, n, m, -1, derivative, t->mixed_mass, 0, t->terms + (tensor + k) * n * n);
-  }
+  ALLOCATE_UNSET(pool, t->terms, (tensor + dim + 1) * n * n);
+  memcpy(t->terms, t->element->stiffness, sizeof(double) * tensor * n * n);
+  for (int k = 0; k < dim; k++)
+    dgi_gemm("TN", n, n, m, -1, t->gradient + k * m * n, t->mixed_mass, 0,
+             t->terms + (tensor + k) * n * n);
   for (int k = 0; k < tensor; k++) annihilate_constants(n, t->terms + k * n * n);
   memcpy(t->terms + (tensor + dim) * n * n, t->element->mass, sizeof(double) * n * n);
   return DGROD_OK;

@@ -66,14 +66,4 @@ dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi
 dgrod_status dgi_table_create(dgi_pool *pool, const dgrod_element *element, int count,
                               const dgi_vec *r, dgi_table *table);
 
-static inline int dgi_tensor_size(int dim) {
-  return dim * (dim + 1) / 2;
-}
-
-/* The place of entry (k, l) in a symmetric tensor's upper triangle, by rows. */
-static inline int dgi_tensor_index(int dim, int k, int l) {
-  const int row = k < l ? k : l, column = k < l ? l : k;
-  return row * dim - row * (row + 1) / 2 + column;
-}
-
 #endif
