@@ -28,24 +28,16 @@ typedef struct {
   const dgi_form *form;
   dgi_matrix_work *work;
   Mat matrix;
-  const int32_t *place; /* As for dgi_assemble_part, or NULL. */
-  bool by_blocks;       /* The matrix's block size is the number of nodes. */
-  PetscInt *columns;    /* [nodes] */
+  bool by_blocks;    /* The matrix's block size is the number of nodes. */
+  PetscInt *columns; /* [nodes] */
   double *own, *neighbour_columns, *neighbour_rows; /* [nodes][nodes], as in dgi_dense_cell. */
 } assembly;
-
-/* The cell's block row in the matrix; negative if the cell is left out. */
-static PetscInt block_index(const assembly *a, int32_t cell) {
-  const dgrod_mesh *mesh = a->form->layout->op->mesh;
-  if (a->place) return cell < mesh->cell_count ? a->place[cell] : -1;
-  return dgi_block_of_cell(mesh, cell);
-}
 
 static dgrod_status add_block(const assembly *a, int32_t row_cell, int32_t column_cell,
                               double *block) {
   const dgi_layout *layout = a->form->layout;
-  const PetscInt row = block_index(a, row_cell), column = block_index(a, column_cell);
-  if (row < 0 || column < 0) return DGROD_OK;
+  const PetscInt row = dgi_block_of_cell(layout->op->mesh, row_cell);
+  const PetscInt column = dgi_block_of_cell(layout->op->mesh, column_cell);
   dgi_constrain_rows(layout, row_cell, row_cell == column_cell, 1, block);
   if (a->by_blocks)
     return dgi_from_petsc(MatSetValuesBlocked(a->matrix, 1, &row, 1, &column, block, ADD_VALUES));
@@ -71,14 +63,12 @@ static dgrod_status add_cell(const assembly *a, int32_t cell) {
   return add_block(a, cell, cell, a->own);
 }
 
-static dgrod_status add_cells(const dgi_form *form, double shift, const int32_t *place,
-                              bool by_blocks, Mat matrix) {
+static dgrod_status add_cells(const dgi_form *form, double shift, bool by_blocks, Mat matrix) {
   LOG_EVENT(DGI_EVENT_ASSEMBLE);
   const dgrod_operator *op = form->layout->op;
   const int size = op->element->node_count * op->element->node_count;
   MATRIX_WORK(work, op);
-  assembly a = {
-      .form = form, .work = &work, .matrix = matrix, .place = place, .by_blocks = by_blocks};
+  assembly a = {.form = form, .work = &work, .matrix = matrix, .by_blocks = by_blocks};
   dgi_lanes *matrices = NULL;
   ALLOCATE(&work.pool, a.columns, op->element->node_count);
   ALLOCATE(&work.pool, a.own, size);
@@ -86,14 +76,9 @@ static dgrod_status add_cells(const dgi_form *form, double shift, const int32_t 
   ALLOCATE(&work.pool, a.neighbour_rows, size);
   ALLOCATE(&work.pool, matrices, size);
   for (int32_t batch = 0; batch < form->layout->batch_count; batch++) {
-    bool is_made = false;
+    dgi_continuous_matrices(form, batch, shift, matrices);
+    dgi_add_dense_faces(form, batch, matrices);
     for (int lane = 0; lane < dgi_lanes_used(op->mesh->cell_count, batch); lane++) {
-      if (block_index(&a, batch * DGI_BATCH + lane) < 0) continue;
-      if (!is_made) {
-        dgi_continuous_matrices(form, batch, shift, matrices);
-        dgi_add_dense_faces(form, batch, matrices);
-        is_made = true;
-      }
       dgi_get_lane(size, matrices, lane, a.own);
       TRY(add_cell(&a, batch * DGI_BATCH + lane));
     }
@@ -103,7 +88,7 @@ static dgrod_status add_cells(const dgi_form *form, double shift, const int32_t 
 
 static dgrod_status fill(const dgi_form *form, double shift, bool by_blocks, Mat matrix) {
   MPI_Comm comm = form->layout->op->mesh->comm;
-  const dgrod_status status = dgi_agree(comm, add_cells(form, shift, NULL, by_blocks, matrix));
+  const dgrod_status status = dgi_agree(comm, add_cells(form, shift, by_blocks, matrix));
   PETSC_COLLECTIVE(comm, MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PETSC_COLLECTIVE(comm, MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   return status;
@@ -168,11 +153,4 @@ dgrod_status dgi_assemble_host_matrix(const dgi_form *form, Mat matrix) {
   TRY(dgi_prepare_matrix(form->layout, false, matrix));
   TRY(fill(form, 0, false, matrix));
   return dgi_matrix_has_values(matrix) ? check_entries(form, matrix) : DGROD_OK;
-}
-
-dgrod_status dgi_assemble_part(const dgi_form *form, double shift, const int32_t *place,
-                               Mat matrix) {
-  TRY(add_cells(form, shift, place, true, matrix));
-  PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  return dgi_from_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }

@@ -15,11 +15,6 @@ dgrod_status dgi_assemble_matrix(const dgi_form *form, double shift, Mat matrix)
  * kept the entries. Collective, within USE_PETSC. */
 dgrod_status dgi_assemble_host_matrix(const dgi_form *form, Mat matrix);
 
-/* Adds the rows and columns of some cells to a sequential, preallocated matrix: place[owned cells]
- * is each cell's block index in it, or -1. Not collective, but within USE_PETSC. */
-dgrod_status dgi_assemble_part(const dgi_form *form, double shift, const int32_t *place,
-                               Mat matrix);
-
 /* dgi_form_load into a vector. Collective, within USE_PETSC. */
 dgrod_status dgi_assemble_vector(const dgi_form *form, dgi_state state, Vec vector);
 

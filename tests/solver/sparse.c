@@ -1,14 +1,14 @@
 /* The library's own sparse algebra, on random cell matrices. The truth is the product with the sum
- * of those matrices, formed cell by cell. */
+ * of those matrices, formed cell by cell, with the identity for Dirichlet unknowns. */
 #include "operator/form.h"
 #include "solver/multigrid/multifrontal.h"
 #include "solver/multigrid/relaxation.h"
 #include "support/problems.h"
 
-#include <string.h>
+static const dgi_factor_budget any_cost = {INFINITY, INFINITY};
 
 /* Degree 1 has one unknown in each block row, and degree 6 on tetrahedra has more than a product
- * takes at once. There the largest separator also needs a chain of fronts. */
+ * takes at once. There the largest separator also has many panels. */
 static const problem cases[] = {
     {.domain = SQUARE, .size = 2, .degree = 1},
     {.domain = ANNULUS, .size = 1, .degree = 4},
@@ -53,7 +53,10 @@ static void open_system(problem p, linear_system *s) {
     for (int i = 0; i < t; i++)
       for (int j = 0; j < t; j++) {
         matrix[i * t + j] = i == j ? 1 : -random_unit(&seed) / (2 * t);
-        b[unknowns[i]] += matrix[i * t + j] * x[unknowns[j]];
+        if (s->space.is_dirichlet[unknowns[i]])
+          b[unknowns[i]] = x[unknowns[i]];
+        else if (!s->space.is_dirichlet[unknowns[j]])
+          b[unknowns[i]] += matrix[i * t + j] * x[unknowns[j]];
       }
   }
   assert_false(VecRestoreArray(s->x, &x) || VecRestoreArray(s->b, &b));
@@ -111,19 +114,58 @@ TEST(block_rows_multiply_relax_and_convert_to_aij) {
   }
 }
 
+/* The patch is the last block of a sweep, so it leaves no residual in its rows. Every seventh cell
+ * makes one of several pieces. */
+TEST(a_sweep_solves_the_rows_of_its_patch) {
+  for (int k = 0; k < COUNT(cases); k++) {
+    linear_system s;
+    dgi_block_rows matrix;
+    dgi_relaxation relaxation;
+    Mat shell = NULL;
+    const double *residual = NULL;
+    open_system(cases[k], &s);
+    bool *is_hard = dgi_pool_allocate(&s.pool, s.cell_count, sizeof *is_hard);
+    assert_non_null(is_hard);
+    for (int32_t cell = 3; cell < s.cell_count; cell += 7) is_hard[cell] = true;
+    assert_ok(dgi_block_rows_create(&s.pool, &s.space, s.cell_count, &matrix));
+    assert_ok(dgi_relaxation_create(&s.pool, &matrix, MPI_COMM_NULL, &relaxation, &shell));
+    assert_ok(
+        dgi_relaxation_add_patch(&s.pool, &relaxation, s.problem.op->mesh, is_hard, any_cost));
+    for (int32_t cell = 0; cell < s.cell_count; cell++) {
+      dgi_block_rows_add_cell(&matrix, cell, cell_matrix(&s, cell));
+      dgi_multifrontal_set_cell(relaxation.patch, cell, cell_matrix(&s, cell));
+    }
+    assert_ok(dgi_relaxation_set_up(&relaxation, shell));
+    check_sweeps(&s, shell, SOR_FORWARD_SWEEP);
+    assert_false(VecSet(s.x, 0) || MatSOR(shell, s.b, 1, SOR_FORWARD_SWEEP, 0, 1, 1, s.x) ||
+                 MatResidual(shell, s.b, s.x, s.space.vector) ||
+                 VecGetArrayRead(s.space.vector, &residual));
+    for (PetscInt i = 0; i < s.space.owned_count; i++)
+      if (relaxation.is_in_patch[i]) assert_near(residual[i], 0, 1e-12);
+    assert_false(VecRestoreArrayRead(s.space.vector, &residual) || MatDestroy(&shell));
+    dgi_relaxation_destroy(&relaxation);
+    close_system(&s);
+  }
+}
+
 TEST(the_multifrontal_solver_is_exact) {
   for (int k = 0; k < COUNT(cases); k++) {
     linear_system s;
     dgi_multifrontal *solver = NULL;
     double *values = NULL;
     open_system(cases[k], &s);
-    const size_t bytes = sizeof(double) * s.space.trace_count * s.space.trace_count;
-    assert_ok(dgi_multifrontal_create(&s.pool, &s.space, s.problem.op->mesh, &solver));
+    const dgrod_mesh *mesh = s.problem.op->mesh;
+    const double *zeros =
+        dgi_pool_allocate(&s.pool, s.space.trace_count * s.space.trace_count, sizeof(double));
+    assert_ok(dgi_multifrontal_create(&s.pool, &s.space, mesh, NULL,
+                                      (dgi_factor_budget){INFINITY, 1}, &solver));
+    assert_null(solver);
+    assert_ok(dgi_multifrontal_create(&s.pool, &s.space, mesh, NULL, any_cost, &solver));
     for (int32_t cell = 0; cell < s.cell_count; cell++)
-      memset(dgi_multifrontal_cell_matrix(solver, cell), 0, bytes);
+      dgi_multifrontal_set_cell(solver, cell, zeros);
     assert_fails(dgi_multifrontal_factor(solver), DGROD_ERROR_SOLVER, "singular");
     for (int32_t cell = 0; cell < s.cell_count; cell++)
-      memcpy(dgi_multifrontal_cell_matrix(solver, cell), cell_matrix(&s, cell), bytes);
+      dgi_multifrontal_set_cell(solver, cell, cell_matrix(&s, cell));
     assert_ok(dgi_multifrontal_factor(solver));
     assert_false(VecGetArray(s.b, &values));
     dgi_multifrontal_solve(solver, values);
@@ -136,6 +178,7 @@ TEST(the_multifrontal_solver_is_exact) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(block_rows_multiply_relax_and_convert_to_aij),
+      cmocka_unit_test(a_sweep_solves_the_rows_of_its_patch),
       cmocka_unit_test(the_multifrontal_solver_is_exact),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;

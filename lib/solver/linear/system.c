@@ -172,8 +172,7 @@ static dgrod_status set_up_preconditioner(dgi_system *system) {
     clear_preconditioner(system);
     return DGROD_OK;
   }
-  const dgi_multigrid_options options = {.with_patch = system->uses_patch && !is_continuous,
-                                         .is_continuous = is_continuous,
+  const dgi_multigrid_options options = {.is_continuous = is_continuous,
                                          .is_adjoint = system->is_adjoint,
                                          .has_many_solves = system->has_many_solves};
   /* The regularisation of a null space is dense, so the preconditioner gets a shift in its
@@ -228,21 +227,11 @@ static dgrod_status set_up(dgi_system *system) {
   return dgi_require_memory_to_set_up(system->op->mesh->comm, system->ksp);
 }
 
-static bool can_add_patch(const dgi_system *system) {
-  return system->strategy == DGI_BY_MULTIGRID &&
-         dgi_multigrid_can_add_patch(system->preconditioner.multigrid);
-}
-
-bool dgi_system_wants_patch(const dgi_system *system) {
-  return system->is_slow && can_add_patch(system);
-}
-
 bool dgi_system_can_fall_back(const dgi_system *system) {
   const bool is_inexact =
       system->strategy == DGI_BY_MULTIGRID || system->strategy == DGI_BY_BLOCK_ILU;
   if (system->is_adjoint) return false;
-  return dgi_system_is_continuous(system) || can_add_patch(system) ||
-         (is_inexact && dgi_lu_fits_in_memory(system->op));
+  return dgi_system_is_continuous(system) || (is_inexact && dgi_lu_fits_in_memory(system->op));
 }
 
 dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
@@ -254,13 +243,6 @@ dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed) {
     leave_continuous_space(system, "its solve has failed");
     const dgrod_status status = set_up(system);
     return status == DGROD_ERROR_SOLVER ? dgi_system_fall_back(system, changed) : status;
-  }
-  if (can_add_patch(system)) {
-    dgi_log(DGROD_LOG_INFO, "the iterative solver is slow: solving exactly on a patch around "
-                            "slivers and strongly curved cells");
-    system->uses_patch = true;
-    const dgrod_status status = set_up(system);
-    if (status != DGROD_ERROR_SOLVER || !dgi_system_can_fall_back(system)) return status;
   }
   dgi_log(DGROD_LOG_INFO, "the iterative solver failed: solving by LU");
   system->has_fallen_back_on_lu = true;

@@ -3,8 +3,7 @@
  * the mass matrix. The steady solver, Newton's method, the time stepper and the eigensolver each
  * have such a system.
  *
- * If a solve is slow or fails, the system falls back: first on multigrid with a patch
- * (multigrid/patch.h), if some cells need one, and then on LU, if that fits in memory.
+ * If a solve is slow or fails, the system falls back on LU, if that fits in memory.
  *
  * A *continuous* system stays in the auxiliary space of multigrid (multigrid/continuous_problem.h),
  * which has the order of the method at a fraction of its cost. Its preconditioner is one solve or
@@ -26,10 +25,9 @@ typedef struct {
   /* PETSc's Pmat: `shell`, or the assembled matrix if the user has chosen the preconditioner. */
   Mat pc_matrix;
 
-  /* The caller may set these six after dgi_system_create. */
+  /* The caller may set these five after dgi_system_create. */
   bool regularises_null_space; /* An update with a shift of 0 looks for a null space. */
-  bool is_time_stepping; /* A time step cannot restart a solve, so a slow one is not cut short. */
-  bool is_silent;        /* Iterations are not reported as progress: the caller reports its own. */
+  bool is_silent;     /* Iterations are not reported as progress: the caller reports its own. */
   bool is_continuous; /* A wish, read by each update. dgi_system_is_continuous has the outcome. */
   /* With is_continuous: the adjoint problem is solved, by dgi_system_solve_continuous alone. Where
    * the system cannot be continuous, an update sets up nothing. */
@@ -45,7 +43,7 @@ typedef struct {
   bool is_ready; /* The preconditioner has been set up. Clear it to force a new set-up. */
   /* The form that the preconditioner was set up for, while it lags the operator; else NULL. */
   dgi_form *lagged_form;
-  bool uses_patch, has_fallen_back_on_lu;
+  bool has_fallen_back_on_lu;
   bool has_left_continuous_space; /* Until a term of the matrix is changed. */
   bool was_continuous;            /* `is_continuous` at the latest set-up. */
 
@@ -57,7 +55,6 @@ typedef struct {
   /* The convergence test's record of the latest solve. */
   double first_residual;
   double window_residual; /* From the start of the current RATE_WINDOW iterations. */
-  bool is_slow;           /* The first such window has gained few digits. */
 } dgi_system;
 
 /* `ksp` is that of a SNES or a TS, with its options prefix set, or NULL to have one created. It
@@ -76,14 +73,11 @@ dgrod_status dgi_system_update(dgi_system *system, dgi_form *form, double shift)
  * same layout. Not collective. */
 void dgi_system_update_operator_only(dgi_system *system, dgi_form *form, double shift);
 
-/* Whether the latest solve was slow, and falling back would add a patch. Not collective. */
-bool dgi_system_wants_patch(const dgi_system *system);
-
 /* Whether there is a stronger preconditioner left to try. */
 bool dgi_system_can_fall_back(const dgi_system *system);
 
-/* Sets up the next stronger preconditioner, and *changed tells whether there was one. A patch stays
- * for good, and LU until a term of the matrix is changed. */
+/* Sets up the next stronger preconditioner, and *changed tells whether there was one. It stays
+ * until a term of the matrix is changed. */
 dgrod_status dgi_system_fall_back(dgi_system *system, bool *changed);
 
 /* Solves, and falls back if need be; the values in u are ignored. If u is a correction, `reference`

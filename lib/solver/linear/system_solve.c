@@ -16,10 +16,7 @@ static bool should_give_up(dgi_system *system, PetscInt iteration, double residu
   const bool has_stalled = iteration > RATE_WINDOW && iteration % RATE_WINDOW == 0 &&
                            min_window_reduction * residual > system->window_residual;
   if (iteration % RATE_WINDOW == 0) system->window_residual = residual;
-  system->is_slow |= iteration == RATE_WINDOW && progress < slow_progress;
-  if (!is_iterating) return false;
-  return (dgi_system_wants_patch(system) && !system->is_time_stepping) ||
-         ((is_late || has_stalled) && dgi_system_can_fall_back(system));
+  return is_iterating && (is_late || has_stalled) && dgi_system_can_fall_back(system);
 }
 
 /* By default the residual is the preconditioned one, which for a good preconditioner is close to
@@ -28,12 +25,10 @@ static dgrod_status test_convergence(dgi_system *system, PetscInt iteration, dou
                                      KSPConvergedReason *reason) {
   PetscReal rtol = 0, atol = 0, dtol = 0;
   PETSC(KSPGetTolerances(system->ksp, &rtol, &atol, &dtol, NULL));
-  if (iteration == 0) {
+  if (iteration == 0)
     system->first_residual = residual;
-    system->is_slow = false;
-  } else {
+  else
     system->op->iterations++;
-  }
   const double scale = fmax(system->first_residual, system->reference);
   const double progress = log(residual / scale) / log(rtol);
   *reason = !isfinite(residual)                   ? KSP_DIVERGED_NANORINF

@@ -37,9 +37,6 @@ enum {
 /* A solve has stalled if a window reduces the residual by less than this factor. At that rate it
  * would gain only ten digits in MAX_ITERATIONS. */
 static const double min_window_reduction = 2;
-/* A solve is slow if its first window gains less than this fraction of the digits that it needs. A
- * patch (multigrid/patch.h) then costs less than the iterations that are still to come. */
-static const double slow_progress = 0.6;
 /* dgi_system_improve leaves at most this fraction of the error that it starts with. */
 static const double least_improvement = 0.02;
 

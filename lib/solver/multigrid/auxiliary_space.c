@@ -1,5 +1,5 @@
-/* Finds each cell's map from the continuous space to the DG space, and the cells that need a
- * patch. */
+/* Finds each cell's map from the continuous space to the DG space, and the cells where that is
+ * poor. */
 #include "solver/multigrid/auxiliary_space.h"
 
 #include "geometry/binding.h"
@@ -68,14 +68,14 @@ static dgrod_status find_maps(dgi_pool *pool, dgi_auxiliary_space *auxiliary, in
   TRY(create_edge_block(pool, layout, cell, edges, block));
   /* Relative to the height of a sliver, a true edge is so far from the mesh edge that extrapolating
    * to it would do more harm than good. */
-  const dgi_affine affine = dgi_cell_affine(op->mesh, cell);
-  double margin = 1;
+  MARGINS(margins, op->element, dgi_cell_affine(op->mesh, cell), block);
+  bool is_stable = true;
   if (dgi_block_amplification(op->element, block) > max_unchecked_amplification)
-    TRY(dgi_block_stiffness_margin(op->element, &affine, block, &margin));
-  if (margin > min_stiffness_margin) {
+    TRY(dgi_margin_exceeds(&margins, DGI_STIFFNESS, min_stiffness_margin, &is_stable));
+  if (is_stable) {
     maps[DGI_CONSTRAINT_MAP] = block;
   } else {
-    auxiliary->needs_patch[cell] = true;
+    auxiliary->has_poor_map[cell] = true;
     auxiliary->is_accurate = false;
   }
   return DGROD_OK;
@@ -93,42 +93,29 @@ static bool has_unmapped_interface(const dgi_layout *layout, int32_t cell) {
   return false;
 }
 
-static bool is_sliver(const dgrod_mesh *mesh, int32_t cell) {
-  const dgi_affine affine = dgi_cell_affine(mesh, cell);
-  return dgi_least_height(&affine) < sliver_aspect_ratio * dgi_cell_diameter(mesh, cell);
-}
-
-static bool slows_the_cycle(const dgrod_element *element, const dgi_block *map) {
-  return map && (map->theta < 1 || dgi_block_amplification(element, map) >
-                                       patch_amplification_per_degree * element->degree);
-}
-
-static dgrod_status find_all_maps(dgi_pool *pool, bool with_patch, dgi_auxiliary_space *auxiliary) {
+static dgrod_status find_all_maps(dgi_pool *pool, dgi_auxiliary_space *auxiliary) {
   const dgrod_operator *op = auxiliary->layout->op;
   ALLOCATE(pool, auxiliary->maps, op->mesh->cell_count);
-  ALLOCATE(pool, auxiliary->needs_patch, op->mesh->cell_count);
+  ALLOCATE(pool, auxiliary->has_poor_map, op->mesh->cell_count);
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
     TRY(find_maps(pool, auxiliary, cell));
-    const dgi_block **map = &auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
-    if (op->mesh->dim == 3)
-      auxiliary->needs_patch[cell] |=
-          is_sliver(op->mesh, cell) || slows_the_cycle(op->element, *map);
-    const bool loses_map = with_patch && auxiliary->needs_patch[cell] && *map;
-    if (loses_map) *map = NULL;
-    if (loses_map || has_unmapped_interface(auxiliary->layout, cell))
-      auxiliary->is_accurate = false;
+    const dgi_block *map = auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
+    if (op->mesh->dim == 3 && map)
+      auxiliary->has_poor_map[cell] |=
+          map->theta < 1 || dgi_block_amplification(op->element, map) >
+                                poor_amplification_per_degree * op->element->degree;
+    if (has_unmapped_interface(auxiliary->layout, cell)) auxiliary->is_accurate = false;
   }
   return DGROD_OK;
 }
 
 dgrod_status dgi_auxiliary_space_create(dgi_pool *pool, const dgi_layout *layout,
-                                        const uint8_t *cuts, bool with_patch,
-                                        dgi_auxiliary_space *auxiliary) {
+                                        const uint8_t *cuts, dgi_auxiliary_space *auxiliary) {
   auxiliary->layout = layout;
   TRY(dgi_continuous_space_create(pool, layout, cuts, layout->op->element->degree,
                                   &auxiliary->space));
   auxiliary->is_accurate = true;
-  TRY(dgi_agree(layout->op->mesh->comm, find_all_maps(pool, with_patch, auxiliary)));
+  TRY(dgi_agree(layout->op->mesh->comm, find_all_maps(pool, auxiliary)));
   auxiliary->is_accurate = !dgi_any(layout->op->mesh->comm, !auxiliary->is_accurate);
   return DGROD_OK;
 }
@@ -137,12 +124,12 @@ void dgi_auxiliary_space_destroy(dgi_auxiliary_space *auxiliary) {
   dgi_continuous_space_destroy(&auxiliary->space);
 }
 
-double dgi_auxiliary_space_amplification(const dgi_auxiliary_space *auxiliary) {
+bool dgi_is_hard_to_relax(const dgi_auxiliary_space *auxiliary, int32_t cell) {
   const dgrod_operator *op = auxiliary->layout->op;
-  double largest = 0;
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
-    const dgi_block *map = auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
-    if (map) largest = fmax(largest, dgi_block_amplification(op->element, map));
-  }
-  return dgi_max(op->mesh->comm, largest);
+  const dgi_block *map = auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
+  if (op->mesh->dim == 2)
+    return map && dgi_block_amplification(op->element, map) > max_gauss_seidel_amplification_2d;
+  const dgi_affine affine = dgi_cell_affine(op->mesh, cell);
+  return auxiliary->has_poor_map[cell] ||
+         dgi_least_height(&affine) < sliver_aspect_ratio * dgi_cell_diameter(op->mesh, cell);
 }

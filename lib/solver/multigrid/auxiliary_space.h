@@ -30,23 +30,21 @@ typedef struct {
   dgi_continuous_space space;
   /* [owned cells][dgi_map_kind]: the block whose T it is, or NULL for the identity. */
   const dgi_block *(*maps)[DGI_MAP_COUNT];
-  /* [owned cells], all false in 2D: the cell is a sliver, or its T_constraint is reduced, unstable
-   * or strongly amplifying. The cycle converges slowly on such cells without patch.h. */
-  bool *needs_patch;
+  /* [owned cells], all false in 2D: T_constraint is reduced or strongly amplifying, or it is
+   * unstable and so is left out. */
+  bool *has_poor_map;
   /* On all ranks, Pi keeps the order of the method. It does not if a cell has lost its map, or if a
    * curved interface has none. */
   bool is_accurate;
 } dgi_auxiliary_space;
 
-/* If `with_patch`, the cells that need a patch get the identity for T_constraint, since the patch
- * corrects the error that this leaves. `cuts` is for the continuous space. Collective. Whether or
- * not it succeeds, dgi_auxiliary_space_destroy must follow. */
+/* `cuts` is for the continuous space. Collective. Whether or not it succeeds,
+ * dgi_auxiliary_space_destroy must follow. */
 dgrod_status dgi_auxiliary_space_create(dgi_pool *pool, const dgi_layout *layout,
-                                        const uint8_t *cuts, bool with_patch,
-                                        dgi_auxiliary_space *auxiliary);
+                                        const uint8_t *cuts, dgi_auxiliary_space *auxiliary);
 void dgi_auxiliary_space_destroy(dgi_auxiliary_space *auxiliary);
 
-/* The largest amplification factor of any T_constraint, or 0 if there is none. Collective. */
-double dgi_auxiliary_space_amplification(const dgi_auxiliary_space *auxiliary);
+/* Whether Gauss-Seidel by entities is a poor smoother for the unknowns of an owned cell. */
+bool dgi_is_hard_to_relax(const dgi_auxiliary_space *auxiliary, int32_t cell);
 
 #endif

@@ -60,7 +60,7 @@ dgrod_status dgi_block_jacobi_factor_batch(const dgi_block_jacobi *smoother, int
   return DGROD_OK;
 }
 
-void dgi_block_jacobi_apply(const dgi_block_jacobi *smoother, double damping,
+void dgi_block_jacobi_apply(const dgi_block_jacobi *smoother, double damping, const int32_t *others,
                             const double *residual, double *u) {
   const dgi_layout *layout = smoother->layout;
   const dgi_kernels *kernels = layout->op->kernels;
@@ -80,6 +80,7 @@ void dgi_block_jacobi_apply(const dgi_block_jacobi *smoother, double damping,
     else
       kernels->solve_transposed(n, factors->in_double, false, x);
     for (int lane = 0; lane < used; lane++, u += n)
-      for (int i = 0; i < n; i++) u[i] += damping * x[i].of[lane];
+      if (!others || others[batch * DGI_BATCH + lane] < 0)
+        for (int i = 0; i < n; i++) u[i] += damping * x[i].of[lane];
   }
 }

@@ -28,8 +28,9 @@ dgrod_status dgi_block_jacobi_factor_batch(const dgi_block_jacobi *smoother, int
                                            dgi_lanes *blocks);
 
 /* u += damping D^-1 residual, where both are [owned cells][n]. The constrained rows are not damped,
- * so that u meets the constraints after one step. */
-void dgi_block_jacobi_apply(const dgi_block_jacobi *smoother, double damping,
+ * so that u meets the constraints after one step. It leaves out the cells whose entry in
+ * others[owned cells] is not negative, unless that is NULL. */
+void dgi_block_jacobi_apply(const dgi_block_jacobi *smoother, double damping, const int32_t *others,
                             const double *residual, double *u);
 
 #endif

@@ -1,7 +1,8 @@
 /* Finds the sparsity pattern of the block rows, and adds the cells' matrices to them.
  *
  * The pattern is found for entities rather than for single unknowns. An entity is known by its
- * first unknown, and two entities are coupled if they share a cell. */
+ * first unknown, and two entities are coupled if they share a cell and neither has Dirichlet data.
+ */
 #include "solver/multigrid/block_rows.h"
 
 #include <string.h>
@@ -13,12 +14,13 @@ enum { MAX_ENTITIES = 4 + 6 + 4 /* The vertices, edges and triangles of a tetrah
  * unknown of an entity. */
 typedef struct {
   int entity_count;
-  PetscInt *entities;   /* [owned cells][entity_count] */
-  uint8_t *sizes;       /* [local_count]: the entity's number of unknowns. */
-  int64_t *start;       /* [local_count + 2]: where the entity's list starts in `incidences`. */
-  int64_t *incidences;  /* [owned cells * entity_count], sorted by entity. */
-  PetscInt *marks;      /* [local_count]: work space. */
-  PetscInt *neighbours; /* The result of find_neighbours. */
+  const bool *is_dirichlet; /* [local_count] */
+  PetscInt *entities;       /* [owned cells][entity_count] */
+  uint8_t *sizes;           /* [local_count]: the entity's number of unknowns. */
+  int64_t *start;           /* [local_count + 2]: where the entity's list starts in `incidences`. */
+  int64_t *incidences;      /* [owned cells * entity_count], sorted by entity. */
+  PetscInt *marks;          /* [local_count]: work space. */
+  PetscInt *neighbours;     /* The result of find_neighbours. */
 } connectivity;
 
 static dgrod_status list_entities(dgi_pool *pool, int32_t cell_count, dgi_block_rows *matrix,
@@ -69,14 +71,19 @@ static const PetscInt *entities_of_cell(const connectivity *c, int64_t incidence
   return c->entities + (incidence - incidence % c->entity_count);
 }
 
-/* Lists the entities that share a cell with this one, itself included, and returns their number.
+/* Lists the entities that are coupled to this one, itself included, and returns their number.
  * They are marked with -1 - entity, a value that no mark may have beforehand. */
 static int find_neighbours(const connectivity *c, PetscInt entity) {
   int count = 0;
+  if (c->is_dirichlet[entity]) {
+    c->neighbours[0] = entity;
+    return 1;
+  }
   for (int64_t k = c->start[entity]; k < c->start[entity + 1]; k++) {
     const PetscInt *others = entities_of_cell(c, c->incidences[k]);
     for (int e = 0; e < c->entity_count; e++) {
-      if (c->marks[others[e]] != -1 - entity) c->neighbours[count++] = others[e];
+      if (c->marks[others[e]] != -1 - entity && !c->is_dirichlet[others[e]])
+        c->neighbours[count++] = others[e];
       c->marks[others[e]] = -1 - entity;
     }
   }
@@ -105,8 +112,6 @@ static dgrod_status allocate_rows(dgi_pool *pool, const connectivity *c, dgi_blo
   memset(c->marks, 0, sizeof *c->marks * local_count);
   ALLOCATE_UNSET(pool, *columns, column_count);
   ALLOCATE_UNSET(pool, *values, value_count);
-  /* Zeros from calloc would be read before they are written, so each page would fault twice. */
-  memset(*values, 0, sizeof(double) * value_count);
   return DGROD_OK;
 }
 
@@ -148,7 +153,7 @@ static void list_columns(const connectivity *c, dgi_block_rows *matrix, PetscInt
 dgrod_status dgi_block_rows_create(dgi_pool *pool, const dgi_continuous_space *space,
                                    int32_t cell_count, dgi_block_rows *matrix) {
   SCRATCH(scratch);
-  connectivity c = {0};
+  connectivity c = {.is_dirichlet = space->is_dirichlet};
   PetscInt *columns = NULL;
   double *values = NULL;
   *matrix = (dgi_block_rows){.space = space};
@@ -166,28 +171,37 @@ dgrod_status dgi_block_rows_create(dgi_pool *pool, const dgi_continuous_space *s
     columns += row->column_count;
     values += row->column_count * row->row_count;
   }
+  dgi_block_rows_zero_entries(matrix);
   return DGROD_OK;
 }
 
 void dgi_block_rows_zero_entries(const dgi_block_rows *matrix) {
-  for (const dgi_block_row *row = matrix->rows; row < matrix->rows + matrix->count; row++)
+  for (const dgi_block_row *row = matrix->rows; row < matrix->rows + matrix->count; row++) {
     memset(row->values, 0, sizeof(double) * row->column_count * row->row_count);
+    if (row->first_row < matrix->space->owned_count && matrix->space->is_dirichlet[row->first_row])
+      for (int i = 0; i < row->row_count; i++) row->values[i * row->row_count + i] = 1;
+  }
 }
 
 void dgi_block_rows_add_cell(const dgi_block_rows *matrix, int32_t cell,
                              const double *cell_matrix) {
   const int count = matrix->space->trace_count, entity_count = matrix->entity_count;
   const PetscInt *unknowns = dgi_cell_unknowns(matrix->space, cell);
-  for (int e = 0, i = 0; e < entity_count; e++) {
-    const int64_t incidence = (int64_t)cell * entity_count + e;
+  int free_nodes[DGI_MAX_NODES], column_start[DGI_MAX_NODES], free_count = 0;
+  for (int j = 0; j < count; j++)
+    if (!matrix->space->is_dirichlet[unknowns[j]]) free_nodes[free_count++] = j;
+  for (int k = 0; k < free_count;) {
+    const int64_t incidence = (int64_t)cell * entity_count + matrix->entity_of_node[free_nodes[k]];
     const dgi_block_row *row = &matrix->rows[matrix->row_of_entity[incidence]];
     const int32_t *offsets = matrix->column_offsets + incidence * entity_count;
-    int column_start[DGI_MAX_NODES];
-    for (int j = 0; j < count; j++)
-      column_start[j] = (int)(unknowns[j] + offsets[matrix->entity_of_node[j]]) * row->row_count;
-    for (const int end = i + row->row_count; i < end; i++) {
-      double *values = row->values + (unknowns[i] - row->first_row);
-      for (int j = 0; j < count; j++) values[column_start[j]] += cell_matrix[i * count + j];
+    for (int l = 0; l < free_count; l++) {
+      const int j = free_nodes[l];
+      column_start[l] = (int)(unknowns[j] + offsets[matrix->entity_of_node[j]]) * row->row_count;
+    }
+    for (const int end = k + row->row_count; k < end; k++) {
+      const double *entries = cell_matrix + free_nodes[k] * count;
+      double *values = row->values + (unknowns[free_nodes[k]] - row->first_row);
+      for (int l = 0; l < free_count; l++) values[column_start[l]] += entries[free_nodes[l]];
     }
   }
 }

@@ -3,7 +3,8 @@
  * The unknowns of an entity (a vertex, an edge or a triangle) are consecutive and have the same
  * columns, so their rows are stored as one dense block row, like a supernode or PETSc's inode. Each
  * rank holds the sum of its own cells' matrices, ghost rows included, as PETSc's MATIS does. The
- * whole matrix is the sum of these over the ranks.
+ * whole matrix is the sum of these over the ranks. It is the identity in the rows and columns of
+ * Dirichlet unknowns, whatever the cells' matrices have there.
  *
  * Why not MATAIJ: it has a column index for every entry, and searches a row for each entry that a
  * cell adds. BAIJ needs blocks of one size. From degree 4 on, this format is assembled 3 to 14
@@ -42,7 +43,7 @@ typedef struct {
   int32_t *column_offsets;
 } dgi_block_rows;
 
-/* Finds the sparsity pattern, and sets the entries to zero. */
+/* Finds the sparsity pattern, and sets the other entries to zero. */
 dgrod_status dgi_block_rows_create(dgi_pool *pool, const dgi_continuous_space *space,
                                    int32_t cell_count, dgi_block_rows *matrix);
 

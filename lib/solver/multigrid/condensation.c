@@ -2,7 +2,7 @@
  */
 #include "solver/multigrid/condensation.h"
 
-#include "core/dense.h"
+#include "solver/multigrid/products.h"
 
 #include <string.h>
 
@@ -35,8 +35,38 @@ static dgi_lanes *interior_rhs_of(const dgi_condensation *c, int32_t batch) {
   return c->interior_rhs + (int64_t)batch * interior_count(&c->auxiliary->space);
 }
 
-dgrod_status dgi_condensation_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
-                                     dgi_condensation *c) {
+/* Lists the cell's free trace nodes in nodes[t], and then its Dirichlet ones from the end. Returns
+ * the number of free ones. */
+static int sort_nodes(const dgi_continuous_space *space, int32_t cell, uint8_t *nodes) {
+  const PetscInt *unknowns = dgi_cell_unknowns(space, cell);
+  int free_count = 0;
+  for (int i = 0, last = space->trace_count; i < space->trace_count; i++)
+    nodes[space->is_dirichlet[unknowns[i]] ? --last : free_count++] = (uint8_t)i;
+  return free_count;
+}
+
+static dgrod_status allocate_liftings(dgi_pool *pool, dgi_condensation *c) {
+  SCRATCH(scratch);
+  const dgi_continuous_space *space = &c->auxiliary->space;
+  const int32_t cell_count = operator_of(c)->mesh->cell_count;
+  uint8_t nodes[DGI_MAX_NODES];
+  int *sizes = NULL;
+  int64_t total = 0;
+  double *next = NULL;
+  ALLOCATE_UNSET(&scratch, sizes, cell_count);
+  for (int32_t cell = 0; cell < cell_count; cell++) {
+    const int free_count = sort_nodes(space, cell, nodes);
+    total += sizes[cell] = free_count * (space->trace_count - free_count);
+  }
+  ALLOCATE_UNSET(pool, c->liftings, cell_count);
+  ALLOCATE_UNSET(pool, next, total);
+  for (int32_t cell = 0; cell < cell_count; next += sizes[cell++])
+    c->liftings[cell] = sizes[cell] > 0 ? next : NULL;
+  return DGROD_OK;
+}
+
+static dgrod_status allocate(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
+                             dgi_condensation *c) {
   const dgi_continuous_space *space = &auxiliary->space;
   const int64_t batch_count = auxiliary->layout->batch_count;
   const int n = space->element->node_count, t = space->trace_count;
@@ -47,7 +77,20 @@ dgrod_status dgi_condensation_create(dgi_pool *pool, const dgi_auxiliary_space *
   ALLOCATE_UNSET(pool, c->cell_work, 2 * n);
   for (int i = 0; i < n; i++) c->order[i] = space->nodes[(i + t) % n];
   for (int i = 0; i < n; i++) c->position[c->order[i]] = i;
+  return allocate_liftings(pool, c);
+}
+
+dgrod_status dgi_condensation_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
+                                     dgi_condensation *c) {
+  MPI_Comm comm = auxiliary->layout->op->mesh->comm;
+  *c = (dgi_condensation){0};
+  TRY(dgi_agree(comm, allocate(pool, auxiliary, c)));
+  PETSC_COLLECTIVE(comm, VecDuplicate(auxiliary->space.vector, &c->data));
   return DGROD_OK;
+}
+
+void dgi_condensation_destroy(dgi_condensation *c) {
+  (void)VecDestroy(&c->data);
 }
 
 /* T differs from the identity only in the rows of the map's nodes. So K T is K with those columns
@@ -101,6 +144,21 @@ void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell,
       c->work[j * n + i].of[cell % DGI_BATCH] += test[c->order[i]] * trial[c->order[j]];
 }
 
+/* Entry (i, j) of the Schur complement that the work space has for a cell. */
+static double schur_entry(const dgi_condensation *c, int32_t cell, int i, int j) {
+  const int n = c->auxiliary->space.element->node_count,
+            interior = interior_count(&c->auxiliary->space);
+  return c->work[(interior + j) * n + interior + i].of[cell % DGI_BATCH];
+}
+
+static void keep_lifting(const dgi_condensation *c, int32_t cell) {
+  uint8_t nodes[DGI_MAX_NODES];
+  const int free_count = sort_nodes(&c->auxiliary->space, cell, nodes);
+  double *entry = c->liftings[cell];
+  for (int j = free_count; j < c->auxiliary->space.trace_count; j++)
+    for (int i = 0; i < free_count; i++) *entry++ = schur_entry(c, cell, nodes[i], nodes[j]);
+}
+
 dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch) {
   const dgi_continuous_space *space = &c->auxiliary->space;
   const int n = space->element->node_count, interior = interior_count(space);
@@ -114,26 +172,16 @@ dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t ba
   memcpy(factors, c->work, sizeof *factors * interior * n);
   for (int j = 0; j < space->trace_count; j++)
     memcpy(factors + interior * (n + j), c->work + (interior + j) * n, sizeof *factors * interior);
+  for (int lane = 0; lane < cells_in_batch(c, batch); lane++)
+    if (c->liftings[batch * DGI_BATCH + lane]) keep_lifting(c, batch * DGI_BATCH + lane);
   return DGROD_OK;
-}
-
-static bool is_on_constrained_face(const dgi_condensation *c, int32_t cell, int trace_node) {
-  return dgi_is_on_constrained_face(&c->auxiliary->space, c->auxiliary->layout, cell, trace_node);
 }
 
 void dgi_condensation_get_schur_complement(const dgi_condensation *c, int32_t cell,
                                            double *matrix) {
-  const dgi_continuous_space *space = &c->auxiliary->space;
-  const int n = space->element->node_count, t = space->trace_count, lane = cell % DGI_BATCH;
-  const PetscInt *unknowns = dgi_cell_unknowns(space, cell);
-  const dgi_lanes *schur = c->work + interior_count(space) * (n + 1);
-  for (int i = 0; i < t; i++)
-    if (space->is_dirichlet[unknowns[i]]) {
-      memset(matrix + i * t, 0, sizeof(double) * t);
-      matrix[i * t + i] = is_on_constrained_face(c, cell, i);
-    } else {
-      for (int j = 0; j < t; j++) matrix[i * t + j] = schur[j * n + i].of[lane];
-    }
+  const int t = c->auxiliary->space.trace_count;
+  for (int j = 0; j < t; j++)
+    for (int i = 0; i < t; i++) matrix[i * t + j] = schur_entry(c, cell, i, j);
 }
 
 /* Forms Pi_test^T residual for the cells of a batch, and eliminates the interior nodes. That leaves
@@ -159,27 +207,83 @@ static void eliminate_interior(const dgi_condensation *c, int32_t batch, const d
   memcpy(interior_rhs_of(c, batch), c->work, sizeof *c->work * interior);
 }
 
-dgrod_status dgi_condensation_restrict(const dgi_condensation *c, const double *residual,
+/* Sets c->data and c->has_data. */
+static dgrod_status gather_data(dgi_condensation *c, const double *residual) {
+  const dgi_continuous_space *space = &c->auxiliary->space;
+  const dgi_layout *layout = c->auxiliary->layout;
+  double *data = NULL;
+  PETSC(VecGetArray(c->data, &data));
+  for (PetscInt i = 0; i < space->local_count; i++) data[i] = 0;
+  for (int32_t k = 0; k < layout->constrained_count; k++) {
+    const int32_t cell = layout->constrained_cells[k];
+    const double *rows = residual + (int64_t)cell * space->element->node_count;
+    const dgi_block *block = layout->blocks[cell];
+    for (int r = 0; r < block->count; r++) {
+      const PetscInt unknown =
+          dgi_cell_unknowns(space, cell)[c->position[block->nodes[r]] - interior_count(space)];
+      data[unknown] += rows[block->nodes[r]] / space->data_counts[unknown];
+    }
+  }
+  PETSC(VecRestoreArray(c->data, &data));
+  TRY(dgi_add_ghosts_to_owners(c->data));
+  TRY(dgi_update_ghosts(c->data));
+  PETSC(VecGetArray(c->data, &data));
+  for (PetscInt i = 0; i < space->local_count; i++) c->has_data |= data[i] != 0;
+  return dgi_from_petsc(VecRestoreArray(c->data, &data));
+}
+
+/* rhs[local_count] -= S_td x_d */
+static dgrod_status lift_data(const dgi_condensation *c, double *rhs) {
+  const dgi_continuous_space *space = &c->auxiliary->space;
+  const double *data = NULL;
+  PETSC(VecGetArrayRead(c->data, &data));
+  for (int32_t cell = 0; cell < operator_of(c)->mesh->cell_count; cell++) {
+    if (!c->liftings[cell]) continue;
+    const PetscInt *unknowns = dgi_cell_unknowns(space, cell);
+    uint8_t nodes[DGI_MAX_NODES];
+    double *values = c->cell_work, *load = values + space->trace_count;
+    const int free_count = sort_nodes(space, cell, nodes), count = space->trace_count - free_count;
+    for (int j = 0; j < count; j++) values[j] = data[unknowns[nodes[free_count + j]]];
+    operator_of(c)->kernels->combine(free_count, count, values, c->liftings[cell], free_count,
+                                     load);
+    for (int i = 0; i < free_count; i++) rhs[unknowns[nodes[i]]] -= load[i];
+  }
+  return dgi_from_petsc(VecRestoreArrayRead(c->data, &data));
+}
+
+dgrod_status dgi_condensation_restrict(dgi_condensation *c, const double *residual,
                                        bool with_dirichlet_data) {
   const dgi_continuous_space *space = &c->auxiliary->space;
   const int n = space->element->node_count, t = space->trace_count;
   double *rhs = NULL;
+  c->has_data = false;
+  if (with_dirichlet_data) TRY(gather_data(c, residual));
   PETSC(VecGetArray(space->vector, &rhs));
   for (PetscInt i = 0; i < space->local_count; i++) rhs[i] = 0;
   for (int32_t batch = 0; batch < c->auxiliary->layout->batch_count; batch++) {
     eliminate_interior(c, batch, residual);
     for (int lane = 0, used = cells_in_batch(c, batch); lane < used; lane++) {
-      const int32_t cell = batch * DGI_BATCH + lane;
-      const PetscInt *unknowns = dgi_cell_unknowns(space, cell);
-      for (int i = 0; i < t; i++)
-        if (!space->is_dirichlet[unknowns[i]])
-          rhs[unknowns[i]] += c->work[n - t + i].of[lane];
-        else if (with_dirichlet_data && is_on_constrained_face(c, cell, i))
-          rhs[unknowns[i]] += residual[(int64_t)cell * n + space->nodes[i]];
+      const PetscInt *unknowns = dgi_cell_unknowns(space, batch * DGI_BATCH + lane);
+      for (int i = 0; i < t; i++) rhs[unknowns[i]] += c->work[n - t + i].of[lane];
     }
   }
+  for (PetscInt i = 0; i < space->local_count; i++) rhs[i] = space->is_dirichlet[i] ? 0 : rhs[i];
+  if (c->has_data) TRY(lift_data(c, rhs));
   PETSC(VecRestoreArray(space->vector, &rhs));
   return dgi_add_ghosts_to_owners(space->vector);
+}
+
+/* Puts x_d in the space's vector. */
+static dgrod_status insert_data(const dgi_condensation *c) {
+  const dgi_continuous_space *space = &c->auxiliary->space;
+  const double *data = NULL;
+  double *trace = NULL;
+  PETSC(VecGetArrayRead(c->data, &data));
+  PETSC(VecGetArray(space->vector, &trace));
+  for (PetscInt i = 0; i < space->local_count; i++)
+    if (space->is_dirichlet[i]) trace[i] = data[i];
+  PETSC(VecRestoreArray(space->vector, &trace));
+  return dgi_from_petsc(VecRestoreArrayRead(c->data, &data));
 }
 
 /* u += Pi x in one cell, where x is the cell's lane of the work space. */
@@ -190,7 +294,7 @@ static void add_mapped_values(const dgi_condensation *c, int32_t cell, double *u
   for (int kind = DGI_TRUE_FACE_MAP; kind <= DGI_CONSTRAINT_MAP; kind++) {
     const dgi_block *map = c->auxiliary->maps[cell][kind];
     if (!map) continue;
-    dgi_multiply(map->count, n, map->elimination, values, mapped);
+    dgi_multiply_vector(map->count, n, (dgi_view){map->elimination, n}, values, mapped);
     for (int r = 0; r < map->count; r++) values[map->nodes[r]] = mapped[r];
   }
   for (int i = 0; i < n; i++) u[(int64_t)cell * n + i] += values[i];
@@ -201,6 +305,7 @@ dgrod_status dgi_condensation_prolong(const dgi_condensation *c, double *u) {
   const int n = space->element->node_count, t = space->trace_count, interior = n - t;
   const double *trace = NULL;
   TRY(dgi_update_ghosts(space->vector));
+  if (c->has_data) TRY(insert_data(c));
   PETSC(VecGetArrayRead(space->vector, &trace));
   for (int32_t batch = 0; batch < c->auxiliary->layout->batch_count; batch++) {
     const int used = cells_in_batch(c, batch);

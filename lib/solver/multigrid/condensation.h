@@ -8,7 +8,9 @@
  *     g   = r_t - K_ti K_ii^-1 r_i        restriction of a residual r
  *     x_i = K_ii^-1 (r_i - K_it x_t)      prolongation of a solution x_t
  *
- * The condensed problem is (sum of S) x_t = sum of g, with the sums over all cells.
+ * The condensed problem is (sum of S) x_t = sum of g, with the sums over all cells. Its unknowns
+ * are the free ones. Those with Dirichlet data (d) are zero in it, and the data enter g as -S_td
+ * x_d.
  *
  * The dense algebra runs on a batch of cells at once, by the kernels of operator/kernels. Below,
  * n = node_count, t = trace_count and i = n - t. */
@@ -24,16 +26,21 @@ typedef struct {
   /* [batch_count][i (n + t)]: the partial LU factors, as dgi_kernels::forward takes them. */
   dgi_lanes *factors;
   dgi_lanes *interior_rhs; /* [batch_count][i]: L^-1 r_i, from the latest restriction. */
-  dgi_lanes *work;         /* [n][n] for a batch's matrices, then two arrays [t + 3][n]. */
-  double *cell_work;       /* [2][n] */
+  /* [owned cells]: S_td by columns, without the Dirichlet rows; or NULL if the cell has none. */
+  double **liftings;
+  Vec data;          /* A duplicate of the space's vector, with x_d. */
+  bool has_data;     /* The latest restriction has set it, and it is not all zero on this rank. */
+  dgi_lanes *work;   /* [n][n] for a batch's matrices, then two arrays [t + 3][n]. */
+  double *cell_work; /* [2][n] */
 } dgi_condensation;
 
-/* These five are not collective. */
+/* Whether or not it succeeds, dgi_condensation_destroy must follow. Collective. */
 dgrod_status dgi_condensation_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
                                      dgi_condensation *c);
+void dgi_condensation_destroy(dgi_condensation *c);
 
 /* Copies A, as matrices[n][n] from dgi_continuous_matrices; and adds test[n] trial[n]^T to the copy
- * of one of its cells. */
+ * of one of its cells. These and the next two are not collective. */
 void dgi_condensation_load_batch(const dgi_condensation *c, const dgi_lanes *matrices);
 void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell, const double *test,
                                         const double *trial);
@@ -42,15 +49,13 @@ void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell,
  * is singular. */
 dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch);
 
-/* Sets matrix[t][t] to S, for a cell of the batch that has just been factored. The row of a
- * Dirichlet unknown is that of the identity if the cell has a constrained face at it, and otherwise
- * zero. The sum over cells thus sets the unknown to the mean of those cells' data. */
+/* Sets matrix[t][t] to S, for a cell of the batch that has just been factored. */
 void dgi_condensation_get_schur_complement(const dgi_condensation *c, int32_t cell, double *matrix);
 
 /* Sets the space's vector to the sum of g, for the DG residual[owned cells][n]. The constrained
- * rows of the residual become the Dirichlet data if `with_dirichlet_data`; otherwise those data are
- * zero. Collective. */
-dgrod_status dgi_condensation_restrict(const dgi_condensation *c, const double *residual,
+ * rows of the residual become the Dirichlet data if `with_dirichlet_data`, with the mean where
+ * cells share an unknown; otherwise those data are zero. Collective. */
+dgrod_status dgi_condensation_restrict(dgi_condensation *c, const double *residual,
                                        bool with_dirichlet_data);
 
 /* u[owned cells][n] += Pi x, where x_t is in the space's vector and r_i is from the latest

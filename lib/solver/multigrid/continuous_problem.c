@@ -5,16 +5,18 @@
 #include "operator/gap_balance.h"
 
 dgrod_status dgi_continuous_problem_create(dgi_pool *pool, const dgi_layout *layout,
-                                           const uint8_t *cuts, bool with_patch,
-                                           bool has_many_solves, dgi_continuous_problem *problem) {
-  TRY(dgi_auxiliary_space_create(pool, layout, cuts, with_patch, &problem->auxiliary));
-  TRY(dgi_agree(layout->op->mesh->comm,
-                dgi_condensation_create(pool, &problem->auxiliary, &problem->condensation)));
+                                           const uint8_t *cuts, bool has_many_solves,
+                                           dgi_continuous_problem *problem) {
+  TRY(dgi_auxiliary_space_create(pool, layout, cuts, &problem->auxiliary));
+  const int t = problem->auxiliary.space.trace_count;
+  ALLOCATE_COLLECTIVE(layout->op->mesh->comm, pool, problem->cell_matrix, t * t);
+  TRY(dgi_condensation_create(pool, &problem->auxiliary, &problem->condensation));
   return dgi_continuous_solver_create(pool, &problem->auxiliary, has_many_solves, &problem->solver);
 }
 
 void dgi_continuous_problem_destroy(dgi_continuous_problem *problem) {
   dgi_continuous_solver_destroy(&problem->solver);
+  dgi_condensation_destroy(&problem->condensation);
   dgi_auxiliary_space_destroy(&problem->auxiliary);
 }
 
@@ -65,23 +67,21 @@ dgrod_status dgi_continuous_problem_add_batch(const dgi_continuous_problem *prob
   for (int32_t cell = first; cell < end; cell++) add_strip_fluxes(problem, form, cell);
   TRY(dgi_condensation_factor_batch(&problem->condensation, batch));
   for (int32_t cell = first; cell < end; cell++) {
-    dgi_condensation_get_schur_complement(&problem->condensation, cell,
-                                          dgi_continuous_solver_begin_cell(&problem->solver, cell));
-    dgi_continuous_solver_end_cell(&problem->solver, cell);
+    dgi_condensation_get_schur_complement(&problem->condensation, cell, problem->cell_matrix);
+    dgi_continuous_solver_add_cell(&problem->solver, cell, problem->cell_matrix);
   }
   return DGROD_OK;
 }
 
-dgrod_status dgi_continuous_problem_correct(const dgi_continuous_problem *problem,
-                                            const double *residual, bool with_dirichlet_data,
-                                            double *u) {
+dgrod_status dgi_continuous_problem_correct(dgi_continuous_problem *problem, const double *residual,
+                                            bool with_dirichlet_data, double *u) {
   LOG_EVENT(DGI_EVENT_CONTINUOUS_SOLVE);
   TRY(dgi_condensation_restrict(&problem->condensation, residual, with_dirichlet_data));
   TRY(dgi_continuous_solver_apply(&problem->solver));
   return dgi_condensation_prolong(&problem->condensation, u);
 }
 
-dgrod_status dgi_continuous_problem_solve(const dgi_continuous_problem *problem, const double *rhs,
+dgrod_status dgi_continuous_problem_solve(dgi_continuous_problem *problem, const double *rhs,
                                           double tolerance, int max_iterations, double *u,
                                           bool *converged) {
   LOG_EVENT(DGI_EVENT_CONTINUOUS_SOLVE);

@@ -21,13 +21,14 @@ typedef struct {
   dgi_auxiliary_space auxiliary;
   dgi_condensation condensation;
   dgi_continuous_solver solver;
+  double *cell_matrix; /* [trace_count][trace_count] */
 } dgi_continuous_problem;
 
-/* The symbolic set-up. `cuts` and `with_patch` are for the auxiliary space, and `has_many_solves`
+/* The symbolic set-up. `cuts` is for the auxiliary space, and `has_many_solves`
  * for its solver. Whether or not it succeeds, dgi_continuous_problem_destroy must follow. */
 dgrod_status dgi_continuous_problem_create(dgi_pool *pool, const dgi_layout *layout,
-                                           const uint8_t *cuts, bool with_patch,
-                                           bool has_many_solves, dgi_continuous_problem *problem);
+                                           const uint8_t *cuts, bool has_many_solves,
+                                           dgi_continuous_problem *problem);
 void dgi_continuous_problem_destroy(dgi_continuous_problem *problem);
 
 /* Turns matrices[nodes][nodes], the result of dgi_continuous_matrices, into those of the adjoint
@@ -44,13 +45,12 @@ dgrod_status dgi_continuous_problem_add_batch(const dgi_continuous_problem *prob
 
 /* u += Pi C Pi_test^T residual, where C is one direct solve or one cycle. The constrained rows of
  * the residual are Dirichlet data if `with_dirichlet_data`; otherwise those data are zero. */
-dgrod_status dgi_continuous_problem_correct(const dgi_continuous_problem *problem,
-                                            const double *residual, bool with_dirichlet_data,
-                                            double *u);
+dgrod_status dgi_continuous_problem_correct(dgi_continuous_problem *problem, const double *residual,
+                                            bool with_dirichlet_data, double *u);
 
 /* u += Pi K^-1 Pi_test^T rhs, with Dirichlet data, to a relative tolerance and in at most
  * `max_iterations`. Those are added to the operator's count, where a direct solve counts as one. */
-dgrod_status dgi_continuous_problem_solve(const dgi_continuous_problem *problem, const double *rhs,
+dgrod_status dgi_continuous_problem_solve(dgi_continuous_problem *problem, const double *rhs,
                                           double tolerance, int max_iterations, double *u,
                                           bool *converged);
 

@@ -1,25 +1,52 @@
 /* Chooses between the multifrontal solver and p-multigrid, and gives them one interface. */
 #include "solver/multigrid/continuous_solver.h"
 
+#include "core/shared_comm.h"
 #include "mesh/parallel/exchange.h"
 #include "solver/multigrid/thresholds.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* What p-multigrid would cost is in proportion to the entries of the cells' matrices. */
+static dgi_factor_budget budget_of(const dgi_continuous_solver *solver, bool has_many_solves) {
+  const dgrod_mesh *mesh = solver->op->mesh;
+  const double cells = (double)mesh->global_cell_count / dgi_rank_count(mesh->comm);
+  const double entries = cells * pow(solver->space->trace_count, 2);
+  const double room = factor_memory_fraction * dgi_memory_share(mesh->comm) / sizeof(double);
+  return (dgi_factor_budget){
+      .operations =
+          (has_many_solves ? reused_operations_per_entry : operations_per_entry) * entries,
+      .entries = fmin((has_many_solves ? reused_fill_per_entry : fill_per_entry) * entries, room)};
+}
+
+/* In 2D the size alone decides, which spares the analysis of a large problem. */
+static bool may_be_direct(const dgi_continuous_solver *solver, bool has_many_solves) {
+  return solver->op->mesh->dim == 3 ||
+         solver->space->global_count <=
+             (has_many_solves ? MAX_REUSED_DIRECT_UNKNOWNS_2D : MAX_DIRECT_UNKNOWNS_2D);
+}
+
+static dgrod_status has_options(const dgrod_operator *op, bool *any) {
+  char *options = NULL, start[PETSC_MAX_OPTION_NAME];
+  PETSC(PetscOptionsGetAll(NULL, &options));
+  snprintf(start, sizeof start, "-%scontinuous_", op->prefix);
+  *any = options && strstr(options, start);
+  return dgi_from_petsc(PetscFree(options));
+}
 
 dgrod_status dgi_continuous_solver_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
                                           bool has_many_solves, dgi_continuous_solver *solver) {
   const dgrod_operator *op = solver->op = auxiliary->layout->op;
   const dgi_continuous_space *space = solver->space = &auxiliary->space;
   MPI_Comm comm = op->mesh->comm;
-  PetscBool has_user_pc = PETSC_FALSE;
-  PETSC(PetscOptionsHasName(NULL, op->prefix, "-continuous_pc_type", &has_user_pc));
-  const PetscInt most_for_many_solves =
-      op->mesh->dim == 2 ? MAX_REUSED_DIRECT_UNKNOWNS_2D : MAX_REUSED_DIRECT_UNKNOWNS_3D;
-  const bool is_small = dgi_suits_direct_solver(space) ||
-                        (has_many_solves && space->global_count <= most_for_many_solves);
-  if (!has_user_pc && is_small && dgi_rank_count(comm) == 1)
-    return dgi_multifrontal_create(pool, space, op->mesh, &solver->multifrontal);
-  ALLOCATE_COLLECTIVE(comm, pool, solver->cell_matrix, space->trace_count * space->trace_count);
-  TRY(dgi_p_multigrid_create(pool, auxiliary->layout, space,
-                             dgi_auxiliary_space_amplification(auxiliary), &solver->p_multigrid));
+  bool wants_ksp = false;
+  TRY(has_options(op, &wants_ksp));
+  const dgi_factor_budget budget = budget_of(solver, has_many_solves);
+  if (!wants_ksp && may_be_direct(solver, has_many_solves))
+    TRY(dgi_multifrontal_create(pool, space, op->mesh, NULL, budget, &solver->multifrontal));
+  if (solver->multifrontal) return DGROD_OK;
+  TRY(dgi_p_multigrid_create(pool, auxiliary, budget, &solver->p_multigrid));
   return dgi_agree(comm, dgi_from_petsc(VecDuplicate(space->vector, &solver->solution)));
 }
 
@@ -33,13 +60,12 @@ void dgi_continuous_solver_zero_entries(const dgi_continuous_solver *solver) {
   if (solver->p_multigrid) dgi_p_multigrid_zero_entries(solver->p_multigrid);
 }
 
-double *dgi_continuous_solver_begin_cell(const dgi_continuous_solver *solver, int32_t cell) {
-  return solver->multifrontal ? dgi_multifrontal_cell_matrix(solver->multifrontal, cell)
-                              : solver->cell_matrix;
-}
-
-void dgi_continuous_solver_end_cell(const dgi_continuous_solver *solver, int32_t cell) {
-  if (solver->p_multigrid) dgi_p_multigrid_add_cell(solver->p_multigrid, cell, solver->cell_matrix);
+void dgi_continuous_solver_add_cell(const dgi_continuous_solver *solver, int32_t cell,
+                                    const double *matrix) {
+  if (solver->multifrontal)
+    dgi_multifrontal_set_cell(solver->multifrontal, cell, matrix);
+  else
+    dgi_p_multigrid_add_cell(solver->p_multigrid, cell, matrix);
 }
 
 dgrod_status dgi_continuous_solver_set_up(const dgi_continuous_solver *solver) {

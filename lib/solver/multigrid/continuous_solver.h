@@ -1,7 +1,7 @@
 /* The solver of the condensed continuous problem: the Schur complement system of condensation.h.
  *
- * A small problem on one rank goes to multifrontal.h. Any other, and any for which the option
- * -continuous_pc_type is given, goes to the KSP of p_multigrid.h.
+ * A problem whose factors are cheap enough goes to multifrontal.h. Any other, and any for which an
+ * option with the prefix continuous_ is given, goes to the KSP of p_multigrid.h.
  *
  * Every call is collective and within USE_PETSC, unless it says otherwise. */
 #ifndef DGI_SOLVER_MULTIGRID_CONTINUOUS_SOLVER_H
@@ -15,10 +15,9 @@
 typedef struct {
   const dgrod_operator *op;
   const dgi_continuous_space *space;
-  dgi_multifrontal *multifrontal; /* If it is NULL, the next three are used. */
+  dgi_multifrontal *multifrontal; /* If it is NULL, the next two are used. */
   dgi_p_multigrid *p_multigrid;
-  double *cell_matrix; /* [trace_count][trace_count] */
-  Vec solution;        /* A duplicate of the space's vector. */
+  Vec solution; /* A duplicate of the space's vector. */
 } dgi_continuous_solver;
 
 /* Leaves the matrix zero. With `has_many_solves`, larger problems are solved directly. Whether or
@@ -27,12 +26,11 @@ dgrod_status dgi_continuous_solver_create(dgi_pool *pool, const dgi_auxiliary_sp
                                           bool has_many_solves, dgi_continuous_solver *solver);
 void dgi_continuous_solver_destroy(dgi_continuous_solver *solver);
 
-/* Assembly, which is not collective. For each owned cell in turn, write its matrix into the array
- * [trace_count][trace_count] that begin_cell returns, and then call end_cell. Before any assembly
- * but the first, call zero_entries. */
+/* Assembly, which is not collective, from each owned cell's matrix[trace_count][trace_count].
+ * Before any assembly but the first, call zero_entries. */
 void dgi_continuous_solver_zero_entries(const dgi_continuous_solver *solver);
-double *dgi_continuous_solver_begin_cell(const dgi_continuous_solver *solver, int32_t cell);
-void dgi_continuous_solver_end_cell(const dgi_continuous_solver *solver, int32_t cell);
+void dgi_continuous_solver_add_cell(const dgi_continuous_solver *solver, int32_t cell,
+                                    const double *matrix);
 
 /* Call it after the last cell. A numerical failure is DGROD_ERROR_SOLVER. */
 dgrod_status dgi_continuous_solver_set_up(const dgi_continuous_solver *solver);

@@ -105,6 +105,7 @@ static dgrod_status number_locally(dgi_pool *pool, const dgrod_mesh *mesh, Petsc
   space->local_count = owned + count;
   ALLOCATE(pool, space->local_to_global, space->local_count);
   ALLOCATE(pool, space->is_dirichlet, space->local_count);
+  ALLOCATE(pool, space->data_counts, space->local_count);
   for (PetscInt i = 0; i < owned; i++) space->local_to_global[i] = first + i;
   for (PetscInt i = 0; i < count; i++) space->local_to_global[owned + i] = ghosts[i];
   return DGROD_OK;
@@ -126,6 +127,17 @@ dgrod_status dgi_update_ghosts(Vec vector) {
   return dgi_from_petsc(VecGhostUpdateEnd(vector, INSERT_VALUES, SCATTER_FORWARD));
 }
 
+dgrod_status dgi_find_shared_unknowns(const dgi_continuous_space *space, bool *is_shared) {
+  double *marks = NULL;
+  PETSC(VecGetArray(space->vector, &marks));
+  for (PetscInt i = 0; i < space->local_count; i++) marks[i] = i >= space->owned_count;
+  PETSC(VecRestoreArray(space->vector, &marks));
+  TRY(dgi_add_ghosts_to_owners(space->vector));
+  PETSC(VecGetArray(space->vector, &marks));
+  for (PetscInt i = 0; i < space->local_count; i++) is_shared[i] = marks[i] != 0;
+  return dgi_from_petsc(VecRestoreArray(space->vector, &marks));
+}
+
 static dgrod_status find_dirichlet_unknowns(const dgi_layout *layout, dgi_continuous_space *space) {
   double *marks = NULL;
   PETSC(VecGetArray(space->vector, &marks));
@@ -134,13 +146,16 @@ static dgrod_status find_dirichlet_unknowns(const dgi_layout *layout, dgi_contin
     const int32_t cell = layout->constrained_cells[k];
     for (int i = 0; i < space->trace_count; i++)
       if (dgi_is_on_constrained_face(space, layout, cell, i))
-        marks[dgi_cell_unknowns(space, cell)[i]] = 1;
+        marks[dgi_cell_unknowns(space, cell)[i]]++;
   }
   PETSC(VecRestoreArray(space->vector, &marks));
   TRY(dgi_add_ghosts_to_owners(space->vector));
   TRY(dgi_update_ghosts(space->vector));
   PETSC(VecGetArray(space->vector, &marks));
-  for (PetscInt i = 0; i < space->local_count; i++) space->is_dirichlet[i] = marks[i] != 0;
+  for (PetscInt i = 0; i < space->local_count; i++) {
+    space->is_dirichlet[i] = marks[i] != 0;
+    space->data_counts[i] = (int32_t)marks[i];
+  }
   return dgi_from_petsc(VecRestoreArray(space->vector, &marks));
 }
 

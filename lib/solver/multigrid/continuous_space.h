@@ -26,7 +26,8 @@ typedef struct {
   PetscInt owned_count, local_count, global_count; /* Of unknowns; `local` includes the ghosts. */
   PetscInt *local_to_global;                       /* [local_count] */
   bool *is_dirichlet; /* [local_count]: it lies on a constrained face of some cell, on any rank. */
-  Vec vector;         /* A ghosted vector, whose array is [local_count]. */
+  int32_t *data_counts; /* [local_count]: how many such cells there are. */
+  Vec vector;           /* A ghosted vector, whose array is [local_count]. */
 } dgi_continuous_space;
 
 /* `cuts` is as for dgi_mesh_number_entities, and must outlive the space. Collective. Whether or not
@@ -52,6 +53,10 @@ static inline bool dgi_is_on_constrained_face(const dgi_continuous_space *space,
                                               int trace_node) {
   return layout->constrained[cell] & dgi_faces_of_node(space->element, space->nodes[trace_node]);
 }
+
+/* Sets is_shared[local_count]: whether the unknown is a ghost on this rank or on another. It
+ * overwrites the space's vector. Collective. */
+dgrod_status dgi_find_shared_unknowns(const dgi_continuous_space *space, bool *is_shared);
 
 /* These two take a space's vector, or a duplicate of it, and are collective. The second copies the
  * owners' values to the ghosts. */

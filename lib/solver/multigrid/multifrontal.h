@@ -1,18 +1,20 @@
-/* A multifrontal LU for a small condensed continuous problem on one rank.
+/* A multifrontal LU for the condensed continuous problem, or for some of one rank's unknowns.
  *
- * The elimination order is a geometric nested dissection: the set of cells is halved again and
- * again by planes. Going back up that tree, the Schur complements of two halves are summed in a
- * dense frontal matrix, or front, which eliminates the unknowns that no cell outside them has. The
- * leaves are the cells' own matrices, so no global sparse matrix is ever assembled. Pivoting stays
- * within the unknowns that a front eliminates.
+ * The elimination order is a nested dissection of the cells (dissection.h). Going back up that
+ * tree, the Schur complements of the parts are summed in a dense frontal matrix, or front, which
+ * eliminates the unknowns that no cell outside them has (fronts.h). The leaves are the cells' own
+ * matrices, so no global sparse matrix is ever assembled. Pivoting stays within panels of the
+ * unknowns that a front eliminates.
+ *
+ * Each rank eliminates the unknowns that it alone has. The front of the others is summed over the
+ * ranks, and all of them factor it. That suits a few ranks, and with many it exceeds the budget.
  *
  * Why not a general sparse LU: it must find this structure again, unknown by unknown, in an
- * assembled matrix. Against the best of PETSc's LU, UMFPACK and MUMPS, this factorisation is 1.5 to
- * 4 times as fast in 2D and 1 to 2 times in 3D, and a whole small solve is 1.4 to 2.7 times as
- * fast. Only the triangular solves of PETSc's LU are faster, by up to 2 in 2D. The measurement is
- * tests/bench/dgrod-bench-sparse, and docs/performance.md has its command and table.
+ * assembled matrix. tests/bench/dgrod-bench-sparse compares this one with PETSc's LU, UMFPACK and
+ * MUMPS, and docs/performance.md has its command and table.
  *
- * No call communicates. */
+ * A solver for the whole problem is collective in all but dgi_multifrontal_set_cell, and is made
+ * within USE_PETSC. Any other does not communicate. */
 #ifndef DGI_SOLVER_MULTIGRID_MULTIFRONTAL_H
 #define DGI_SOLVER_MULTIGRID_MULTIFRONTAL_H
 
@@ -20,18 +22,27 @@
 
 typedef struct dgi_multifrontal dgi_multifrontal;
 
-/* The symbolic factorisation. It allocates all that the other calls need. */
+/* What the factors may cost at most, on one rank. */
+typedef struct {
+  double operations, entries;
+} dgi_factor_budget;
+
+/* The symbolic factorisation, for the unknowns that are marked in is_included[local_count], which
+ * must not be shared; or, if that is NULL, for the whole problem. It allocates all that the other
+ * calls need. *solver is NULL if the factors would exceed the budget. */
 dgrod_status dgi_multifrontal_create(dgi_pool *pool, const dgi_continuous_space *space,
-                                     const dgrod_mesh *mesh, dgi_multifrontal **solver);
+                                     const dgrod_mesh *mesh, const bool *is_included,
+                                     dgi_factor_budget budget, dgi_multifrontal **solver);
 
-/* The array [trace_count][trace_count] into which the caller writes a cell's matrix. */
-double *dgi_multifrontal_cell_matrix(const dgi_multifrontal *solver, int32_t cell);
+/* Takes what it needs of an owned cell's matrix[trace_count][trace_count]. */
+void dgi_multifrontal_set_cell(const dgi_multifrontal *solver, int32_t cell, const double *matrix);
 
-/* The numerical factorisation of the sum of those matrices. Gives DGROD_ERROR_SOLVER if the pivot
- * block of a front is singular. */
+/* The numerical factorisation of the sum of those matrices. Gives DGROD_ERROR_SOLVER if a panel of
+ * pivots is singular. */
 dgrod_status dgi_multifrontal_factor(const dgi_multifrontal *solver);
 
-/* Replaces the right-hand side x[owned_count] by the solution. */
+/* Replaces the right-hand side x[local_count] by the solution, in the unknowns that are included,
+ * which Dirichlet unknowns are not. It reads no ghosts. */
 void dgi_multifrontal_solve(const dgi_multifrontal *solver, double *x);
 
 #endif

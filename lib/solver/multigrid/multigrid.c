@@ -4,8 +4,8 @@
 #include "core/events.h"
 #include "operator/matrices.h"
 #include "solver/multigrid/block_jacobi.h"
+#include "solver/multigrid/clusters.h"
 #include "solver/multigrid/continuous_problem.h"
-#include "solver/multigrid/patch.h"
 #include "solver/multigrid/thresholds.h"
 
 #include <string.h>
@@ -22,8 +22,7 @@ struct dgi_multigrid {
   int64_t size;   /* The number of DG unknowns on this rank. */
   double *defect; /* [size]: r - A u, the residual of the cycle's current u. */
   dgi_block_jacobi smoother;
-  dgi_patch patch;
-  bool can_add_patch;
+  dgi_clusters clusters;
   int correction_count;
   dgi_continuous_problem corrections[2];
 };
@@ -32,7 +31,6 @@ void dgi_multigrid_destroy(dgi_multigrid **multigrid) {
   dgi_multigrid *m = *multigrid;
   if (!m) return;
   if (dgi_petsc_is_alive()) {
-    dgi_patch_destroy(&m->patch);
     for (int k = 0; k < m->correction_count; k++)
       dgi_continuous_problem_destroy(&m->corrections[k]);
   }
@@ -60,21 +58,17 @@ static dgrod_status allocate(dgi_layout *layout, dgi_multigrid_options options,
 static dgrod_status create(dgi_layout *layout, dgi_multigrid_options options,
                            dgi_multigrid **multigrid) {
   MPI_Comm comm = layout->op->mesh->comm;
-  ASSERT(!options.is_continuous || (!options.with_patch && !layout->contact_faces));
+  ASSERT(!options.is_continuous || !layout->contact_faces);
   TRY(dgi_agree(comm, allocate(layout, options, multigrid)));
   dgi_multigrid *m = *multigrid;
   while (m->correction_count < (layout->contact_faces ? 2 : 1)) {
     const uint8_t *cuts = m->correction_count == CUT ? layout->contact_faces : NULL;
-    TRY(dgi_continuous_problem_create(&m->pool, layout, cuts, options.with_patch,
-                                      options.has_many_solves,
+    TRY(dgi_continuous_problem_create(&m->pool, layout, cuts, options.has_many_solves,
                                       &m->corrections[m->correction_count++]));
   }
   if (options.is_continuous) return DGROD_OK;
-  const bool *needs_patch = m->corrections[JOINED].auxiliary.needs_patch;
-  if (options.with_patch)
-    return dgi_agree(comm, dgi_patch_create(&m->pool, layout, needs_patch, &m->patch));
-  m->can_add_patch = dgi_patch_may_help(layout, needs_patch);
-  return DGROD_OK;
+  const bool *has_poor_map = m->corrections[JOINED].auxiliary.has_poor_map;
+  return dgi_agree(comm, dgi_clusters_create(&m->pool, layout, has_poor_map, &m->clusters));
 }
 
 /* In the cut space, 2 H (u1 v1 + u2 v2) stands in for H [u] [v], which it bounds. Each side is then
@@ -108,9 +102,10 @@ static dgrod_status set_up_cells(dgi_multigrid *m) {
     if (m->options.is_continuous) continue;
     if (m->correction_count > CUT) TRY(add_cut_batch(m, batch, matrices, matrices + size));
     dgi_complete_diagonals(m->form, batch, matrices);
+    dgi_clusters_set_batch(&m->clusters, batch, matrices);
     TRY(dgi_block_jacobi_factor_batch(&m->smoother, batch, matrices));
   }
-  return dgi_patch_set_up(&m->patch, m->form, m->shift);
+  return dgi_clusters_factor(&m->clusters, m->form);
 }
 
 static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid_options options,
@@ -128,8 +123,8 @@ static dgrod_status set_up(const dgi_form *form, double shift, dgi_multigrid_opt
 }
 
 static bool are_same(dgi_multigrid_options a, dgi_multigrid_options b) {
-  return a.with_patch == b.with_patch && a.is_continuous == b.is_continuous &&
-         a.is_adjoint == b.is_adjoint && a.has_many_solves == b.has_many_solves;
+  return a.is_continuous == b.is_continuous && a.is_adjoint == b.is_adjoint &&
+         a.has_many_solves == b.has_many_solves;
 }
 
 dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multigrid_options options,
@@ -140,10 +135,6 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
   const dgrod_status status = set_up(form, shift, options, multigrid);
   if (status != DGROD_OK) dgi_multigrid_destroy(multigrid);
   return status;
-}
-
-bool dgi_multigrid_can_add_patch(const dgi_multigrid *multigrid) {
-  return multigrid && multigrid->can_add_patch;
 }
 
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid) {
@@ -163,29 +154,14 @@ static void update_defect(const dgi_multigrid *m, const double *residual, const 
   for (int64_t i = 0; i < m->size; i++) m->defect[i] = residual[i] - m->defect[i];
 }
 
-/* One step of block Jacobi. It leaves out the cells of the patch, on which it may diverge, and then
- * overwrites m->defect. */
 static void smooth(const dgi_multigrid *m, double damping, const double *defect, double *u) {
   LOG_EVENT(DGI_EVENT_SMOOTH);
-  if (m->options.with_patch) {
-    if (defect != m->defect) memcpy(m->defect, defect, (size_t)m->size * sizeof *u);
-    dgi_patch_zero_rows(&m->patch, m->defect);
-    defect = m->defect;
-  }
-  dgi_block_jacobi_apply(&m->smoother, damping, defect, u);
+  dgi_block_jacobi_apply(&m->smoother, damping, m->clusters.index, defect, u);
+  dgi_clusters_apply(&m->clusters, damping, defect, u);
 }
 
-/* m->defect is that of u, before and after. */
-static dgrod_status correct_on_patch(const dgi_multigrid *m, const double *residual, double *u) {
-  if (!m->options.with_patch) return DGROD_OK;
-  TRY(dgi_agree(m->layout->op->mesh->comm, dgi_patch_correct(&m->patch, m->defect, u)));
-  update_defect(m, residual, u);
-  return DGROD_OK;
-}
-
-dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual,
-                                 double *u) {
-  const dgi_multigrid *m = multigrid;
+dgrod_status dgi_multigrid_apply(dgi_multigrid *multigrid, const double *residual, double *u) {
+  dgi_multigrid *m = multigrid;
   ASSERT(m->form && m->form->layout == m->layout);
   ASSERT(m->size == 0 || residual != u);
   const bool is_2d = m->layout->op->mesh->dim == 2;
@@ -199,14 +175,12 @@ dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *r
     smooth(m, damping[k], k == 0 ? residual : m->defect, u);
     update_defect(m, residual, u);
   }
-  TRY(correct_on_patch(m, residual, u));
   for (int k = 0; k < m->correction_count; k++) {
     if (k > 0) update_defect(m, residual, u);
     TRY(dgi_continuous_problem_correct(&m->corrections[k], m->defect, false, u));
   }
   for (size_t k = 0; k < steps; k++) {
     update_defect(m, residual, u);
-    if (k == 0) TRY(correct_on_patch(m, residual, u));
     smooth(m, damping[k], m->defect, u);
   }
   return DGROD_OK;
@@ -219,7 +193,7 @@ static double guess_tolerance(const dgrod_operator *op, double outer_tolerance) 
               discretisation_error_fraction * pow(cells_across, -1 - op->element->degree));
 }
 
-dgrod_status dgi_multigrid_initial_guess(const dgi_multigrid *multigrid, double tolerance,
+dgrod_status dgi_multigrid_initial_guess(dgi_multigrid *multigrid, double tolerance,
                                          const double *rhs, double *u, bool *converged) {
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
   return dgi_continuous_problem_solve(&multigrid->corrections[JOINED], rhs,
@@ -227,7 +201,7 @@ dgrod_status dgi_multigrid_initial_guess(const dgi_multigrid *multigrid, double 
                                       MAX_GUESS_ITERATIONS, u, converged);
 }
 
-dgrod_status dgi_multigrid_solve_continuous(const dgi_multigrid *multigrid, double tolerance,
+dgrod_status dgi_multigrid_solve_continuous(dgi_multigrid *multigrid, double tolerance,
                                             const double *rhs, double *u, bool *converged) {
   for (int64_t i = 0; i < multigrid->size; i++) u[i] = 0;
   return dgi_continuous_problem_solve(&multigrid->corrections[JOINED], rhs,

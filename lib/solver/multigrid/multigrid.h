@@ -3,21 +3,20 @@
  *
  * The auxiliary space is that of the continuous finite elements of the same degree. It holds the
  * smooth part of an error, and what it leaves is jumps, which a cellwise smoother reduces. With
- * A the DG matrix (plus shift M), D its diagonal blocks, one for each cell, and Pi the map from
- * continuous to DG functions, one cycle for the residual r is
+ * A the DG matrix (plus shift M), D its diagonal blocks, one for each cell or for each cluster of
+ * strongly coupled cells (clusters.h), and Pi the map from continuous to DG functions, one cycle
+ * for the residual r is
  *
  *     u  = 0
  *     u += omega_k D^-1 (r - A u)          block Jacobi: 1 step in 2D, 2 in 3D  block_jacobi.h
- *     u += R^T (R A R^T)^-1 R (r - A u)    LU on the patch, if there is one     patch.h
  *     u += Pi C Pi_test^T (r - A u)        the auxiliary space correction       auxiliary_space.h
- *     u += R^T (R A R^T)^-1 R (r - A u)    the patch again
  *     u += omega_k D^-1 (r - A u)          block Jacobi again
  *
  * C is an approximate inverse of the continuous matrix:
  *
  *     1. Static condensation eliminates the interior nodes of each cell.        condensation.h
  *     2. The Schur complement system on the cells' boundaries is solved
- *        - if it is small, by a multifrontal LU;                                multifrontal.h
+ *        - if that is cheap, by a multifrontal LU;                              multifrontal.h
  *        - else by one V-cycle of p-multigrid, down to degree 1,                p_multigrid.h
  *          with block Gauss-Seidel on each level,                               relaxation.h
  *          and algebraic multigrid below the last.
@@ -39,8 +38,7 @@
 typedef struct dgi_multigrid dgi_multigrid;
 
 typedef struct {
-  bool with_patch;
-  /* The cycle is only u = Pi C Pi_test^T r, with Dirichlet data. Not with a patch or contacts. */
+  /* The cycle is only u = Pi C Pi_test^T r, with Dirichlet data. Not with contacts. */
   bool is_continuous;
   bool is_adjoint;      /* With is_continuous: see dgi_transpose_continuous_matrices. */
   bool has_many_solves; /* A dearer set-up pays. */
@@ -54,28 +52,24 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
                                   dgi_multigrid **multigrid);
 void dgi_multigrid_destroy(dgi_multigrid **multigrid);
 
-/* Whether the cycle has no patch, some cells need one, and it would fit in memory. False for NULL.
- * Not collective, but the same on all ranks. */
-bool dgi_multigrid_can_add_patch(const dgi_multigrid *multigrid);
-
-/* Likewise: whether it has that option, whether its auxiliary space keeps the order of the method,
- * and whether C is exact. */
+/* Whether it has that option, whether its auxiliary space keeps the order of the method, and
+ * whether C is exact. False for NULL. Not collective, but the same on all ranks. */
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid);
 
 /* Sets u to the result of one cycle. */
-dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual, double *u);
+dgrod_status dgi_multigrid_apply(dgi_multigrid *multigrid, const double *residual, double *u);
 
 /* Sets u to the solution in the continuous space, as an initial guess for a solve to the relative
  * `tolerance`. It differs from the DG solution by no more than the discretisation error, and its
  * iterations are much cheaper. They are added to the operator's count. *converged tells whether the
  * guess is fit for use. */
-dgrod_status dgi_multigrid_initial_guess(const dgi_multigrid *multigrid, double tolerance,
+dgrod_status dgi_multigrid_initial_guess(dgi_multigrid *multigrid, double tolerance,
                                          const double *rhs, double *u, bool *converged);
 
 /* The same solve, to that very tolerance. */
-dgrod_status dgi_multigrid_solve_continuous(const dgi_multigrid *multigrid, double tolerance,
+dgrod_status dgi_multigrid_solve_continuous(dgi_multigrid *multigrid, double tolerance,
                                             const double *rhs, double *u, bool *converged);
 
 /* Describes the solver of the continuous problem, for -ksp_view. */

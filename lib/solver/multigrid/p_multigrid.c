@@ -27,7 +27,7 @@ struct dgi_p_multigrid {
   bool is_direct;
 };
 
-bool dgi_suits_direct_solver(const dgi_continuous_space *space) {
+static bool suits_direct_solver(const dgi_continuous_space *space) {
   return space->global_count <=
          (space->element->dim == 2 ? MAX_DIRECT_UNKNOWNS_2D : MAX_DIRECT_UNKNOWNS_3D);
 }
@@ -94,7 +94,7 @@ static dgrod_status set_prolongation(PC cycle, int pcmg_level, const dgi_transfe
   return status;
 }
 
-static dgrod_status set_cycle(PC cycle, const dgi_p_multigrid *mg, bool smooths_by_ilu) {
+static dgrod_status set_cycle(PC cycle, const dgi_p_multigrid *mg) {
   PETSC(PCSetType(cycle, PCMG));
   PETSC(PCMGSetLevels(cycle, mg->level_count, NULL));
   for (int pcmg_level = mg->level_count - 1; pcmg_level >= 0; pcmg_level--) {
@@ -107,8 +107,7 @@ static dgrod_status set_cycle(PC cycle, const dgi_p_multigrid *mg, bool smooths_
     if (pcmg_level == 0) return set_coarse_solver(pc, &l->space);
     PETSC(KSPSetType(smoother, KSPRICHARDSON));
     PETSC(KSPSetTolerances(smoother, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, 1));
-    /* PCBJACOBI is ILU(0) on each rank. */
-    PETSC(PCSetType(pc, smooths_by_ilu ? PCBJACOBI : PCSOR));
+    PETSC(PCSetType(pc, PCSOR));
     /* A backward sweep as well costs more than it saves, and in 3D it even adds iterations. */
     PETSC(PCSORSetSymmetric(pc, SOR_LOCAL_FORWARD_SWEEP));
     TRY(set_prolongation(cycle, pcmg_level, &l[1].transfer));
@@ -116,41 +115,53 @@ static dgrod_status set_cycle(PC cycle, const dgi_p_multigrid *mg, bool smooths_
   return DGROD_OK;
 }
 
-static dgrod_status create_ksp(dgi_p_multigrid *mg, bool smooths_by_ilu) {
+static dgrod_status create_ksp(dgi_p_multigrid *mg) {
   const level *finest = &mg->levels[0];
   PetscBool is_direct = PETSC_FALSE;
   PC pc = NULL;
   TRY(dgi_inner_solver_create(mg->op, "continuous_", finest->matrix, &mg->ksp));
   PETSC(KSPGetPC(mg->ksp, &pc));
-  if (dgi_suits_direct_solver(&finest->space))
+  if (suits_direct_solver(&finest->space))
     TRY(dgi_use_lu(pc, !suits_built_in_lu(&finest->space)));
   else if (mg->level_count == 1)
     TRY(set_coarse_solver(pc, &finest->space));
   else
-    TRY(set_cycle(pc, mg, smooths_by_ilu));
+    TRY(set_cycle(pc, mg));
   PETSC(KSPSetFromOptions(mg->ksp));
   PETSC(PetscObjectTypeCompareAny((PetscObject)pc, &is_direct, PCLU, PCREDUNDANT, ""));
   mg->is_direct = is_direct;
   return DGROD_OK;
 }
 
-dgrod_status dgi_p_multigrid_create(dgi_pool *pool, const dgi_layout *layout,
-                                    const dgi_continuous_space *space, double amplification,
-                                    dgi_p_multigrid **multigrid) {
+static dgrod_status add_patch(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
+                              dgi_factor_budget budget, dgi_relaxation *relaxation) {
+  SCRATCH(scratch);
+  const dgrod_mesh *mesh = auxiliary->layout->op->mesh;
+  bool *is_hard = NULL;
+  ALLOCATE_UNSET(&scratch, is_hard, mesh->cell_count);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    is_hard[cell] = dgi_is_hard_to_relax(auxiliary, cell);
+  return dgi_relaxation_add_patch(pool, relaxation, mesh, is_hard, budget);
+}
+
+dgrod_status dgi_p_multigrid_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
+                                    dgi_factor_budget budget, dgi_p_multigrid **multigrid) {
+  const dgi_layout *layout = auxiliary->layout;
+  const dgi_continuous_space *space = &auxiliary->space;
   const dgrod_mesh *mesh = layout->op->mesh;
   ALLOCATE_COLLECTIVE(mesh->comm, pool, *multigrid, 1);
   dgi_p_multigrid *mg = *multigrid;
   mg->op = layout->op;
   mg->levels[mg->level_count++].space = *space;
-  while (!dgi_suits_direct_solver(space) &&
-         mg->levels[mg->level_count - 1].space.element->degree > 1)
+  while (!suits_direct_solver(space) && mg->levels[mg->level_count - 1].space.element->degree > 1)
     TRY(add_coarser_level(pool, layout, mg));
-  const bool smooths_by_ilu = amplification > max_gauss_seidel_amplification;
-  bool all_as_aij = smooths_by_ilu;
+  bool all_as_aij = false;
   TRY(note_user_preconditioners(layout->op, &all_as_aij));
   for (int i = 0; i < mg->level_count; i++)
     TRY(create_matrix(pool, mesh, all_as_aij || i == mg->level_count - 1, &mg->levels[i]));
-  return create_ksp(mg, smooths_by_ilu);
+  if (mg->levels[0].relaxation.matrix)
+    TRY(dgi_agree(mesh->comm, add_patch(pool, auxiliary, budget, &mg->levels[0].relaxation)));
+  return create_ksp(mg);
 }
 
 void dgi_p_multigrid_destroy(dgi_p_multigrid *multigrid) {
@@ -172,7 +183,8 @@ void dgi_p_multigrid_add_cell(const dgi_p_multigrid *multigrid, int32_t cell,
                               const double *matrix) {
   for (int i = 0; i < multigrid->level_count; i++) {
     const level *l = &multigrid->levels[i];
-    if (i > 0) matrix = dgi_transfer_galerkin_product(&l->transfer, cell, matrix);
+    if (i > 0) matrix = dgi_transfer_galerkin_product(&l->transfer, matrix);
+    if (l->relaxation.patch) dgi_multifrontal_set_cell(l->relaxation.patch, cell, matrix);
     dgi_block_rows_add_cell(&l->block_rows, cell, matrix);
   }
 }

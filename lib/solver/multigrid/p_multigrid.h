@@ -12,21 +12,17 @@
 #ifndef DGI_SOLVER_MULTIGRID_P_MULTIGRID_H
 #define DGI_SOLVER_MULTIGRID_P_MULTIGRID_H
 
-#include "solver/multigrid/continuous_space.h"
+#include "solver/multigrid/auxiliary_space.h"
+#include "solver/multigrid/multifrontal.h"
 #include "solver/petsc_solvers.h"
 
 typedef struct dgi_p_multigrid dgi_p_multigrid;
 
-/* Whether the problem is so small that a direct solver is the fastest. The answer does not depend
- * on the number of ranks. Not collective. */
-bool dgi_suits_direct_solver(const dgi_continuous_space *space);
-
-/* `space` is the finest level, and stays the caller's. `amplification` is the largest amplification
- * factor of a constraint block, which decides the smoother. Whether or not this succeeds,
- * dgi_p_multigrid_destroy must follow if *multigrid has been set. */
-dgrod_status dgi_p_multigrid_create(dgi_pool *pool, const dgi_layout *layout,
-                                    const dgi_continuous_space *space, double amplification,
-                                    dgi_p_multigrid **multigrid);
+/* The auxiliary space is the finest level, and stays the caller's. The budget is for the smoother's
+ * patch. Whether or not this succeeds, dgi_p_multigrid_destroy must follow if *multigrid has been
+ * set. */
+dgrod_status dgi_p_multigrid_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
+                                    dgi_factor_budget budget, dgi_p_multigrid **multigrid);
 void dgi_p_multigrid_destroy(dgi_p_multigrid *multigrid);
 
 /* Assembly on all levels at once, from each owned cell's matrix[trace_count][trace_count] on the

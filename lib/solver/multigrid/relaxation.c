@@ -29,8 +29,8 @@ static inline __attribute__((always_inline)) void multiply_rows(int rows, int st
 }
 
 /* y[row_count] = the first `column_count` columns of the block row, times x[local_count]. */
-static void multiply_block_row(const dgi_block_row *row, int column_count, const double *x,
-                               double *y) {
+SIMD_CLONES static void multiply_block_row(const dgi_block_row *row, int column_count,
+                                           const double *x, double *y) {
   for (int i = 0; i < row->row_count; i += ROWS_AT_ONCE) {
     const int rows = PetscMin(row->row_count - i, ROWS_AT_ONCE);
 #pragma GCC unroll 6
@@ -73,12 +73,25 @@ static void gauss_seidel_on_unshared_rows(const dgi_relaxation *r, sweep_options
   const bool lower_part_only = sweep.starts_from_zero && !sweep.is_backward;
   for (PetscInt i = 0; i < count; i++) {
     const PetscInt k = sweep.is_backward ? count - 1 - i : i;
-    if (r->is_shared[k]) continue;
     const dgi_block_row *row = &r->matrix->rows[k];
+    if (r->is_shared[row->first_row] || (r->patch && r->is_in_patch[row->first_row])) continue;
     double product[DGI_MAX_FACE_NODES];
     multiply_block_row(row, lower_part_only ? row->diagonal : row->column_count, x, product);
     update_block(r, row, sweep.omega, b, product, x);
   }
+}
+
+static void solve_on_patch(const dgi_relaxation *r, const double *b, double *x) {
+  const dgi_block_rows *matrix = r->matrix;
+  double *step = r->correction;
+  for (const dgi_block_row *row = matrix->rows; row < matrix->rows + matrix->count; row++) {
+    if (!r->is_in_patch[row->first_row]) continue;
+    multiply_block_row(row, row->column_count, x, step + row->first_row);
+    for (PetscInt i = row->first_row; i < row->first_row + row->row_count; i++)
+      step[i] = b[i] - step[i];
+  }
+  dgi_multifrontal_solve(r->patch, step);
+  for (PetscInt i = 0; i < matrix->space->owned_count; i++) x[i] += step[i];
 }
 
 /* to = A from, in all owned rows or in the shared ones only. Both vectors are ghosted, and the
@@ -106,8 +119,7 @@ static dgrod_status multiply(const dgi_relaxation *r, Vec x, Vec y) {
   return dgi_from_petsc(VecCopy(r->y, y));
 }
 
-/* One step on r->x, whose ghosts are up to date before and after. A Dirichlet row has only its
- * diagonal, so one undamped step solves it. */
+/* One step on r->x, whose ghosts are up to date before and after. */
 static dgrod_status jacobi_on_shared_rows(const dgi_relaxation *r, double damping,
                                           const double *b) {
   const double *product = NULL;
@@ -118,8 +130,7 @@ static dgrod_status jacobi_on_shared_rows(const dgi_relaxation *r, double dampin
   for (PetscInt k = 0; k < r->shared_count; k++) {
     const dgi_block_row *row = &r->matrix->rows[r->shared[k]];
     if (!is_owned(r, row)) break;
-    const double omega = r->matrix->space->is_dirichlet[row->first_row] ? 1 : damping;
-    update_block(r, row, omega, b, product + row->first_row, x);
+    update_block(r, row, damping, b, product + row->first_row, x);
   }
   PETSC(VecRestoreArray(r->x, &x));
   PETSC(VecRestoreArrayRead(r->y, &product));
@@ -132,6 +143,7 @@ static dgrod_status sweep_once(const dgi_relaxation *r, sweep_options sweep, con
   double *x = NULL;
   PETSC(VecGetArray(solution, &x));
   gauss_seidel_on_unshared_rows(r, sweep, b, x);
+  if (r->patch) solve_on_patch(r, b, x);
   PETSC(VecRestoreArray(solution, &x));
   if (!r->x) return DGROD_OK;
   TRY(jacobi_on_shared_rows(r, shared_row_damping[0], b));
@@ -180,27 +192,19 @@ static dgrod_status allocate(dgi_pool *pool, dgi_relaxation *r) {
     r->max_block_size = PetscMax(r->max_block_size, dgi_unknowns_on_entity(entity_dim, degree));
   ASSERT(r->max_block_size <= DGI_MAX_FACE_NODES);
   ALLOCATE(pool, r->inverses, (int64_t)space->local_count * r->max_block_size);
-  ALLOCATE(pool, r->is_shared, r->matrix->count);
+  ALLOCATE(pool, r->is_shared, space->local_count);
   ALLOCATE(pool, r->shared, r->matrix->count);
   return DGROD_OK;
 }
 
-/* A block row is shared if its unknowns are ghosts on this rank or on another. */
 static dgrod_status find_shared_rows(dgi_relaxation *r) {
   const dgi_continuous_space *space = r->matrix->space;
-  double *marks = NULL;
   PETSC(VecDuplicate(space->vector, &r->x));
   PETSC(VecDuplicate(space->vector, &r->y));
-  PETSC(VecGetArray(r->y, &marks));
-  for (PetscInt i = 0; i < space->local_count; i++) marks[i] = i >= space->owned_count;
-  PETSC(VecRestoreArray(r->y, &marks));
-  TRY(dgi_add_ghosts_to_owners(r->y));
-  PETSC(VecGetArray(r->y, &marks));
-  for (PetscInt k = 0; k < r->matrix->count; k++) {
-    r->is_shared[k] = marks[r->matrix->rows[k].first_row] != 0;
-    if (r->is_shared[k]) r->shared[r->shared_count++] = k;
-  }
-  return dgi_from_petsc(VecRestoreArray(r->y, &marks));
+  TRY(dgi_find_shared_unknowns(space, r->is_shared));
+  for (PetscInt k = 0; k < r->matrix->count; k++)
+    if (r->is_shared[r->matrix->rows[k].first_row]) r->shared[r->shared_count++] = k;
+  return DGROD_OK;
 }
 
 dgrod_status dgi_relaxation_create(dgi_pool *pool, const dgi_block_rows *matrix, MPI_Comm comm,
@@ -213,6 +217,22 @@ dgrod_status dgi_relaxation_create(dgi_pool *pool, const dgi_block_rows *matrix,
                        space->global_count, space->global_count, r, shell));
   PETSC(MatShellSetOperation(*shell, MATOP_MULT, (dgi_shell_operation)shell_multiply));
   return dgi_from_petsc(MatShellSetOperation(*shell, MATOP_SOR, (dgi_shell_operation)shell_sor));
+}
+
+dgrod_status dgi_relaxation_add_patch(dgi_pool *pool, dgi_relaxation *r, const dgrod_mesh *mesh,
+                                      const bool *is_hard, dgi_factor_budget budget) {
+  const dgi_continuous_space *space = r->matrix->space;
+  bool is_needed = false;
+  ALLOCATE(pool, r->is_in_patch, space->local_count);
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    for (int i = 0; is_hard[cell] && i < space->trace_count; i++) {
+      const PetscInt unknown = dgi_cell_unknowns(space, cell)[i];
+      is_needed |= r->is_in_patch[unknown] =
+          !space->is_dirichlet[unknown] && !r->is_shared[unknown];
+    }
+  if (!is_needed) return DGROD_OK;
+  ALLOCATE(pool, r->correction, space->local_count);
+  return dgi_multifrontal_create(pool, space, mesh, r->is_in_patch, budget, &r->patch);
 }
 
 void dgi_relaxation_destroy(dgi_relaxation *r) {
@@ -254,6 +274,7 @@ dgrod_status dgi_relaxation_set_up(const dgi_relaxation *r, Mat shell) {
   bool is_singular = false;
   for (const dgi_block_row *row = begin; row < end && is_owned(r, row); row++)
     is_singular |= !dgi_invert(row->row_count, inverse_of(r, row));
+  if (r->patch) is_singular |= dgi_multifrontal_factor(r->patch) != DGROD_OK;
   if (dgi_any(r->comm, is_singular))
     return FAIL(DGROD_ERROR_SOLVER, "a diagonal block of the continuous problem is singular");
   return dgi_mark_shell_changed(shell);

@@ -18,32 +18,40 @@ static const double jacobi_damping_3d[] = {0.56, 1.5};
  * condition number of its constraint block is at most this. */
 static const double max_single_precision_condition = 1e4;
 
-/* ---- The map from the auxiliary space, and the cells that need a patch (3D) ---- */
+/* ---- Its clusters (3D) ---- */
+
+/* A face is strong if its penalty exceeds this times the sum of a cell's other three. On a regular
+ * mesh the ratio is 1/3. */
+static const double strong_face_ratio = 0.7;
+/* So are all faces of a cell whose least height is below this fraction of its diameter. */
+static const double cluster_aspect_ratio = 0.05;
+/* Fill is dropped where a cell has so many links. Only a cluster that fills a volume gets there. */
+enum { MAX_CLUSTER_LINKS = 16 };
+
+/* ---- The map from the auxiliary space, and the cells that are hard to relax ---- */
 
 /* A map along curved edges is used without further checks up to this amplification factor. */
 static const double max_unchecked_amplification = 3;
 /* Beyond that, its stability margin in the stiffness matrix (rod/stability.h) must exceed this. */
 static const double min_stiffness_margin = 0.2;
 
-/* A tetrahedron is a sliver if its least height is below this fraction of its diameter. */
-static const double sliver_aspect_ratio = 0.05;
-/* A map whose amplification factor exceeds this times N slows the cycle down. */
-static const double patch_amplification_per_degree = 1.5;
-
-/* An estimate of the patch's matrix and LU factors, in bytes for each entry of a cell's diagonal
- * block; and the fraction of a rank's available memory that they may take. */
-static const double patch_bytes_per_entry = 200;
-static const double patch_memory_fraction = 0.5;
+/* In 3D, a map whose amplification factor exceeds this times N is poor. */
+static const double poor_amplification_per_degree = 3;
+/* A tetrahedron goes in the patch of p-multigrid if its least height is below this fraction of its
+ * diameter. */
+static const double sliver_aspect_ratio = 0.1;
+/* Beside a triangle's constraint block with a larger amplification factor, the rows of the
+ * continuous problem are so far from symmetric that Gauss-Seidel diverges. */
+static const double max_gauss_seidel_amplification_2d = 100;
 
 /* ---- The choice of solver for the condensed continuous problem ---- */
 
 enum {
   /* Up to so many unknowns over all ranks, a direct solver is faster than p-multigrid. */
   MAX_DIRECT_UNKNOWNS_2D = 30000,
-  MAX_DIRECT_UNKNOWNS_3D = 4000,
-  /* The same if the factors serve about a hundred solves, on one rank. */
+  MAX_DIRECT_UNKNOWNS_3D = 4000, /* Only for PETSc's solvers: see the budget below. */
+  /* The same if the factors serve about a hundred solves. */
   MAX_REUSED_DIRECT_UNKNOWNS_2D = 500000,
-  MAX_REUSED_DIRECT_UNKNOWNS_3D = 30000,
   /* Up to so many, PETSc's built-in LU, repeated on every rank, is preferred to MUMPS and, on the
    * coarsest level, to algebraic multigrid. */
   MAX_BUILT_IN_LU_UNKNOWNS_2D = 4000,
@@ -54,9 +62,41 @@ enum {
   MAX_DEGREE_ABOVE_LINEAR_3D = 3,
 };
 
-/* Beside a constraint block with a larger amplification factor, the rows of the continuous problem
- * are so far from symmetric that Gauss-Seidel diverges. ILU then smooths instead. */
-static const double max_gauss_seidel_amplification = 300;
+/* The budget of the multifrontal solver, for each entry of the cells' Schur complements: the
+ * operations of its factorisation, and the entries of its factors. At these figures it costs as
+ * much as p-multigrid does in one DG solve; or, with the second ones, in a hundred solves. */
+static const double operations_per_entry = 3000, reused_operations_per_entry = 30000;
+static const double fill_per_entry = 8, reused_fill_per_entry = 20;
+/* The factors may take this fraction of a rank's memory. */
+static const double factor_memory_fraction = 0.3;
+/* In 3D, a factorisation takes at least this times the cube of the nodes on a plain first cut. For
+ * a bulky body the factor is 3 to 6. For a thin one it may be less, but its cut is then small. */
+static const double least_operations_per_cut_cubed = 1;
+/* Every rank factors the front of the shared unknowns, so they may be no more than these. */
+enum { MAX_INTERFACE = 10000 };
+
+/* ---- The multifrontal solver ---- */
+
+/* A least cut keeps this fraction of the cells at each end of an axis on their side. */
+static const double held_cell_fraction = 0.25;
+/* It tries the axes along which the cells' box is at least this fraction of its longest side. */
+static const double least_side_fraction = 0.6;
+
+enum {
+  /* A part has no front of its own if that would have fewer pivots than the first number; or fewer
+   * than the second, and than the fraction below of its rest. Passing on the Schur complement would
+   * cost more than the zeros that the next front then has. */
+  MIN_PIVOTS = 6,
+  AMPLE_PIVOTS = 48,
+  /* The pivots that are inverted at once. The other work is in matrix products. */
+  PANEL = 32,
+  /* A contribution is added by runs of consecutive columns if their mean length is at least this.
+   */
+  MIN_MEAN_RUN = 4,
+};
+static const double min_pivot_fraction = 0.15;
+
+/* ---- p-multigrid ---- */
 
 /* The damping factors of the two block Jacobi steps on unknowns that ranks share: those of the
  * Chebyshev iteration for eigenvalues of D^-1 A from 0.6 to 3.2, rounded. */
@@ -66,9 +106,6 @@ static const double shared_row_damping[2] = {0.36, 1};
 static const double zero_weight = 1e-10;
 
 enum {
-  /* The most unknowns that one front eliminates. A larger separator becomes a chain of fronts, so
-   * that most of the work is in matrix products rather than in inversion. */
-  MAX_PIVOTS = 192,
   /* How many matrix entries ahead the product with a block row prefetches. */
   PREFETCH_DISTANCE = 256,
 };

@@ -16,7 +16,7 @@ dgrod_status dgi_transfer_create(dgi_pool *pool, const dgrod_operator *op,
   *transfer = (dgi_transfer){.coarse = coarse, .fine = fine, .op = op};
   ALLOCATE(&scratch, basis, fine->element->node_count * n);
   ALLOCATE(pool, transfer->weights, size);
-  ALLOCATE(pool, transfer->work, 3 * size);
+  ALLOCATE(pool, transfer->work, 2 * size);
   TRY(dgi_basis(coarse->element, fine->element->node_count, fine->element->nodes, basis, NULL));
   for (int i = 0; i < fine->trace_count; i++)
     for (int j = 0; j < coarse->trace_count; j++) {
@@ -26,28 +26,12 @@ dgrod_status dgi_transfer_create(dgi_pool *pool, const dgrod_operator *op,
   return DGROD_OK;
 }
 
-/* The cell's part of P, [fine][coarse]. */
-static const double *cell_prolongation(const dgi_transfer *t, int32_t cell) {
-  const PetscInt *rows = dgi_cell_unknowns(t->fine, cell),
-                 *columns = dgi_cell_unknowns(t->coarse, cell);
-  const int count = t->coarse->trace_count;
-  bool has_dirichlet = false;
-  for (int j = 0; j < count; j++) has_dirichlet |= t->coarse->is_dirichlet[columns[j]];
-  if (!has_dirichlet) return t->weights;
-  for (int i = 0; i < t->fine->trace_count; i++)
-    for (int j = 0; j < count; j++)
-      t->work[i * count + j] = t->coarse->is_dirichlet[columns[j]] == t->fine->is_dirichlet[rows[i]]
-                                   ? t->weights[i * count + j]
-                                   : 0;
-  return t->work;
-}
-
-const double *dgi_transfer_galerkin_product(const dgi_transfer *transfer, int32_t cell,
-                                            const double *matrix) {
+/* A free coarse function vanishes at the Dirichlet nodes, so those do not reach its entries. */
+const double *dgi_transfer_galerkin_product(const dgi_transfer *transfer, const double *matrix) {
   const int fine = transfer->fine->trace_count, coarse = transfer->coarse->trace_count;
   const dgi_kernels *kernels = transfer->op->kernels;
-  const double *weights = cell_prolongation(transfer, cell);
-  double *rows = transfer->work + fine * coarse, *result = rows + fine * coarse;
+  const double *weights = transfer->weights;
+  double *rows = transfer->work, *result = rows + fine * coarse;
   memset(rows, 0, sizeof(double) * coarse * (fine + coarse));
   kernels->add_products(coarse, fine, fine, weights, matrix, rows);
   for (int i = 0; i < coarse; i++)
@@ -63,7 +47,8 @@ static dgrod_status fill_matrix(const dgi_transfer *t, Mat matrix) {
   bool *done = NULL;
   ALLOCATE(&scratch, done, t->fine->owned_count);
   for (int32_t cell = 0; cell < t->op->mesh->cell_count; cell++) {
-    const double *weights = cell_prolongation(t, cell);
+    const double *weights = t->weights;
+    const PetscInt *coarse = dgi_cell_unknowns(t->coarse, cell);
     for (int i = 0; i < t->fine->trace_count; i++) {
       const PetscInt row = dgi_cell_unknowns(t->fine, cell)[i];
       if (row >= t->fine->owned_count || done[row]) continue;
@@ -71,9 +56,9 @@ static dgrod_status fill_matrix(const dgi_transfer *t, Mat matrix) {
       PetscInt columns[DGI_MAX_FACE_NODES], count = 0;
       double values[DGI_MAX_FACE_NODES];
       for (int j = 0; j < width; j++) {
-        if (weights[i * width + j] == 0) continue;
+        if (weights[i * width + j] == 0 || t->coarse->is_dirichlet[coarse[j]]) continue;
         ASSERT(count < t->coarse->element->face_node_count);
-        columns[count] = t->coarse->local_to_global[dgi_cell_unknowns(t->coarse, cell)[j]];
+        columns[count] = t->coarse->local_to_global[coarse[j]];
         values[count++] = weights[i * width + j];
       }
       PETSC(MatSetValues(matrix, 1, &t->fine->local_to_global[row], count, columns, values,

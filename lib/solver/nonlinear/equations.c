@@ -16,7 +16,6 @@ dgrod_status dgi_equations_create(dgrod_operator *op, bool is_transient, SNES sn
   PETSC(SNESGetKSP(snes, &ksp));
   TRY(dgi_system_create(op, ksp, op->tolerance, &e->system));
   e->system->is_silent = true;
-  e->system->is_time_stepping = is_transient;
   ALLOCATE_COLLECTIVE(op->mesh->comm, &e->pool, e->load, e->size);
   if (!is_transient) ALLOCATE_COLLECTIVE(op->mesh->comm, &e->pool, e->variation, e->size);
   return DGROD_OK;
@@ -245,9 +244,6 @@ static dgrod_status linearise(dgi_equations *e, double time, Vec u, double shift
     return status;
   if (shift != system->shift) TRY(end_lag_of_direct_solver(e));
   TRY(update_system(e, form ? form : system->form, shift));
-  /* The Jacobian's callback is the only chance to strengthen a preconditioner that was slow. */
-  bool changed = false;
-  if (dgi_system_wants_patch(system)) TRY(dgi_system_fall_back(system, &changed));
   PETSC(SNESSetJacobian(e->snes, NULL, system->pc_matrix, NULL, NULL));
   e->has_jacobian = true;
   PETSC(VecNorm(u, NORM_2, &e->state_norm));

@@ -8,8 +8,6 @@
 
 #include "solver/multigrid/multifrontal.h"
 
-#include <string.h>
-
 enum { REPEATS = 3, SOLVE_REPEATS = 10 };
 
 typedef struct {
@@ -45,8 +43,7 @@ typedef struct {
 
 static void factor_cells(const problem *p, const dgi_multifrontal *solver) {
   for (int32_t cell = 0; cell < p->cell_count; cell++)
-    memcpy(dgi_multifrontal_cell_matrix(solver, cell),
-           p->cell_matrices + (int64_t)cell * p->cell_entries, sizeof(double) * p->cell_entries);
+    dgi_multifrontal_set_cell(solver, cell, p->cell_matrices + (int64_t)cell * p->cell_entries);
   CHECK(dgi_multifrontal_factor(solver));
 }
 
@@ -62,8 +59,8 @@ static costs measure_multifrontal(const problem *p, Vec b, Vec x) {
   SCRATCH(pool);
   dgi_multifrontal *solver = NULL;
   costs c;
-  TIME(c.first_factor, REPEATS, dgi_pool_clear(&pool);
-       CHECK(dgi_multifrontal_create(&pool, p->space, p->op->mesh, &solver));
+  TIME(c.first_factor, REPEATS, dgi_pool_clear(&pool); CHECK(dgi_multifrontal_create(
+      &pool, p->space, p->op->mesh, NULL, (dgi_factor_budget){INFINITY, INFINITY}, &solver));
        factor_cells(p, solver));
   TIME(c.next_factor, REPEATS, factor_cells(p, solver));
   TIME(c.solve, SOLVE_REPEATS, solve_multifrontal(solver, b, x));
@@ -105,18 +102,15 @@ static costs measure_peer(const peer *with, Mat matrix, Vec b, Vec x) {
   return c;
 }
 
-/* The symmetric part of the matrix, with zeros in the columns of the Dirichlet unknowns. */
+/* The symmetric part of the matrix. */
 static Mat create_symmetric_matrix(problem *p) {
   const int t = p->space->trace_count;
   double *matrices = problem_allocate(p, (int64_t)p->cell_count * p->cell_entries, sizeof(double));
   for (int32_t cell = 0; cell < p->cell_count; cell++) {
-    const PetscInt *unknowns = dgi_cell_unknowns(p->space, cell);
     const double *from = p->cell_matrices + (int64_t)cell * p->cell_entries;
     double *to = matrices + (int64_t)cell * p->cell_entries;
     for (int i = 0; i < t; i++)
-      for (int j = 0; j < t; j++)
-        if (i == j || !(p->space->is_dirichlet[unknowns[i]] || p->space->is_dirichlet[unknowns[j]]))
-          to[i * t + j] = (from[i * t + j] + from[j * t + i]) / 2;
+      for (int j = 0; j < t; j++) to[i * t + j] = (from[i * t + j] + from[j * t + i]) / 2;
   }
   Mat matrix = create_aij(p);
   assemble_aij(p, matrices, matrix);

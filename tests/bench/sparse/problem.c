@@ -34,7 +34,7 @@ static dgrod_status find_cell_matrices(problem *p) {
   dgi_condensation condensation;
   dgi_lanes *matrices = NULL;
   TRY(dgi_get_form(p->op, (dgi_state){0}, &form));
-  TRY(dgi_auxiliary_space_create(&p->pool, form->layout, NULL, false, &p->auxiliary));
+  TRY(dgi_auxiliary_space_create(&p->pool, form->layout, NULL, &p->auxiliary));
   TRY(dgi_condensation_create(&scratch, &p->auxiliary, &condensation));
   p->space = &p->auxiliary.space;
   p->cell_count = p->op->mesh->cell_count;
@@ -50,6 +50,7 @@ static dgrod_status find_cell_matrices(problem *p) {
     dgi_condensation_get_schur_complement(&condensation, cell,
                                           p->cell_matrices + (int64_t)cell * p->cell_entries);
   }
+  dgi_condensation_destroy(&condensation);
   return DGROD_OK;
 }
 
@@ -93,15 +94,23 @@ Mat create_aij(const problem *p) {
   return aij;
 }
 
+PetscInt free_unknown(const problem *p, int32_t cell, int node) {
+  const PetscInt unknown = dgi_cell_unknowns(p->space, cell)[node];
+  return p->space->is_dirichlet[unknown] ? -1 : unknown;
+}
+
 void assemble_aij(const problem *p, const double *matrices, Mat aij) {
   const PetscInt count = p->space->trace_count;
   PetscBool has_old_values = PETSC_FALSE;
   CHECK_PETSC(MatAssembled(aij, &has_old_values));
   if (has_old_values) CHECK_PETSC(MatZeroEntries(aij));
   for (int32_t cell = 0; cell < p->cell_count; cell++, matrices += p->cell_entries) {
-    const PetscInt *unknowns = dgi_cell_unknowns(p->space, cell);
+    PetscInt unknowns[DGI_MAX_NODES];
+    for (int i = 0; i < count; i++) unknowns[i] = free_unknown(p, cell, i);
     CHECK_PETSC(MatSetValues(aij, count, unknowns, count, unknowns, matrices, ADD_VALUES));
   }
+  for (PetscInt i = 0; i < p->space->owned_count; i++)
+    if (p->space->is_dirichlet[i]) CHECK_PETSC(MatSetValue(aij, i, i, 1, ADD_VALUES));
   CHECK_PETSC(MatAssemblyBegin(aij, MAT_FINAL_ASSEMBLY));
   CHECK_PETSC(MatAssemblyEnd(aij, MAT_FINAL_ASSEMBLY));
 }

@@ -46,6 +46,8 @@ void print_problem(const problem *p);
 
 /* An exactly preallocated AIJ matrix; and the sum of matrices[cell_count][cell_entries] in it. */
 Mat create_aij(const problem *p);
+/* The unknown of a trace node, or -1 if it has Dirichlet data. PETSc skips a negative index. */
+PetscInt free_unknown(const problem *p, int32_t cell, int node);
 void assemble_aij(const problem *p, const double *matrices, Mat aij);
 
 /* Ends the program unless the two vectors agree to this relative tolerance. */

@@ -84,9 +84,8 @@ static costs measure_coo(problem *p, Vec x, Vec y) {
   PetscInt *rows = problem_allocate(p, count, sizeof *rows);
   PetscInt *columns = problem_allocate(p, count, sizeof *columns);
   for (int64_t k = 0; k < count; k++) {
-    const PetscInt *unknowns = dgi_cell_unknowns(p->space, (int32_t)(k / p->cell_entries));
-    rows[k] = unknowns[k / t % t];
-    columns[k] = unknowns[k % t];
+    rows[k] = free_unknown(p, (int32_t)(k / p->cell_entries), (int)(k / t % t));
+    columns[k] = free_unknown(p, (int32_t)(k / p->cell_entries), (int)(k % t));
   }
   const PetscInt size = p->space->owned_count;
   Mat aij = NULL;
@@ -118,6 +117,9 @@ void compare_storage(problem *p) {
   CHECK_PETSC(VecDuplicate(x, &expected));
   CHECK_PETSC(VecDuplicate(x, &found));
   CHECK_PETSC(VecSetRandom(x, NULL));
+  /* The COO matrix lacks the identity of the Dirichlet unknowns. */
+  for (PetscInt i = 0; i < p->space->owned_count; i++)
+    if (p->space->is_dirichlet[i]) CHECK_PETSC(VecSetValue(x, i, 0, INSERT_VALUES));
   const costs ours = measure_block_rows(p, x, expected), aij = measure_aij(p, x, found);
   check_equal(expected, found, 1e-12, "the product with AIJ");
   const costs coo = measure_coo(p, x, found);
