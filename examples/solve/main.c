@@ -68,28 +68,41 @@ static void write_field(const options *o, const dgrod_field *field, int index, b
     require(dgrod_field_write_vtu(field, o->output, NULL));
 }
 
-static int after_step(int64_t step, const dgrod_field *u, void *user) {
+static int write_step(int64_t step, const dgrod_field *u, void *user) {
   run *r = user;
-  r->results.steps = step;
-  if (!r->options.output_is_series) return 0;
   if (dgrod_field_write_pvd(u, r->options.output, NULL, step) == DGROD_OK) return 0;
   r->write_error = copy_text(dgrod_get_error_message(), strlen(dgrod_get_error_message()));
   return -1;
 }
 
+/* A projection would search a constant for narrow peaks, which takes longer than many a run. */
+static void set_initial_state(formula *initial, dgrod_field *u) {
+  int64_t count = 0;
+  if (initial->uses) {
+    require(dgrod_field_project(u, formula_evaluate, initial));
+    return;
+  }
+  require(dgrod_field_get_values(u, &count, NULL));
+  double *values = allocate(count + (size_t)1, sizeof *values);
+  for (int64_t i = 0; i < count; i++) values[i] = initial->constants[0];
+  require(dgrod_field_set_values(u, count, values));
+}
+
 static void solve(run *r) {
   const options *o = &r->options;
-  if (o->initial) require(dgrod_field_project(r->u, formula_evaluate, o->initial));
+  if (o->initial) set_initial_state(o->initial, r->u);
   r->results.is_transient = o->end_time > 0;
   const dgrod_status status =
       r->results.is_transient
-          ? dgrod_operator_evolve(r->op, o->end_time, o->time_step, after_step, r, r->u)
+          ? dgrod_operator_evolve(r->op, o->end_time, o->time_step,
+                                  o->output_is_series ? write_step : NULL, r, r->u)
           : dgrod_operator_solve(r->op, r->u);
   if (r->write_error) {
     dgrod_operator_destroy(&r->op);
     failure("%s", r->write_error);
   }
   require_solved(r, status);
+  require(dgrod_operator_get_steps(r->op, &r->results.steps));
 }
 
 static const dgrod_mesh *solved_mesh(const run *r) {

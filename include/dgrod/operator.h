@@ -189,7 +189,8 @@ DGROD_API dgrod_status dgrod_operator_solve(dgrod_operator *op, dgrod_field *u);
  * @param op the operator
  * @param end_time when to stop
  * @param time_step the fixed step, or 0 for adaptive steps
- * @param on_step called after each step, or NULL
+ * @param on_step called after each step, or NULL. Without it, a linear problem whose terms do not
+ * change may take far fewer steps.
  * @param user passed to `on_step`
  * @param[in,out] u the initial state on entry, and the final state on return */
 DGROD_API dgrod_status dgrod_operator_evolve(dgrod_operator *op, double end_time, double time_step,
@@ -211,6 +212,9 @@ DGROD_API dgrod_status dgrod_operator_solve_eigenvalues(dgrod_operator *op, int3
 /** The total number of Krylov iterations in the latest steady solve, run in time or eigenvalue
  * problem. */
 DGROD_API dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *iterations);
+
+/** The number of steps in the latest run in time. @since 1.1 */
+DGROD_API dgrod_status dgrod_operator_get_steps(const dgrod_operator *op, int64_t *steps);
 
 /** The integral of kappa grad u . n, with n outward, over the true boundary faces of `tag`, or over
  * the whole boundary if that is NULL; see also ::DGROD_UNTAGGED. `u` must solve this operator's

@@ -52,6 +52,7 @@ static dgrod_status hand_over(const dgi_job *job, dgi_trial *trial, bool *is_com
   if (request->u) TRY(dgi_field_become(request->u, trial->fields[0]));
   dgi_send_held_log(&trial->log);
   job->op->iterations = trial->op->iterations;
+  job->op->steps = trial->op->steps;
   job->op->reduced_fraction = fmax(job->op->reduced_fraction, trial->op->reduced_fraction);
   for (int m = 0; m < request->count; m++) {
     request->real[m] = trial->real[m];

@@ -113,13 +113,16 @@ static dgrod_status improve_modes(const dgi_job *job, const dgi_trial *start, dg
                                   bool *has_moved) {
   TRIAL(guesses) = {.role = DGI_OWN_TRIAL};
   guesses.fields = dgi_pool_allocate(&guesses.pool, start->count, sizeof(dgrod_field *));
-  TRY(dgi_agree(trial->op->mesh->comm, guesses.fields ? DGROD_OK : DGROD_ERROR_MEMORY));
+  const double **vectors =
+      (const double **)dgi_pool_allocate(&guesses.pool, start->count, sizeof(double *));
+  TRY(dgi_agree(trial->op->mesh->comm, guesses.fields && vectors ? DGROD_OK : DGROD_ERROR_MEMORY));
   while (guesses.count < start->count) {
     const int m = guesses.count++;
     TRY(dgrod_operator_create_field(trial->op, &guesses.fields[m]));
     TRY(dgi_transfer_to_refinement(start->fields[m], guesses.fields[m]));
+    vectors[m] = guesses.fields[m]->values;
   }
-  const dgi_eigen_guess guess = {start->real, guesses.fields, job->request.count,
+  const dgi_eigen_guess guess = {start->real, vectors, job->request.count,
                                  job->goal.probe_count > 0};
   TRY(dgi_solve_eigenvalues(trial->op, start->count, &guess, trial->real, trial->imaginary,
                             trial->fields));

@@ -179,6 +179,14 @@ dgrod_status dgrod_operator_set_progress_callback(dgrod_operator *op,
   return DGROD_OK;
 }
 
+dgrod_status dgrod_operator_get_steps(const dgrod_operator *op, int64_t *steps) {
+  ENTER();
+  REQUIRE(op);
+  REQUIRE(steps);
+  *steps = op->steps;
+  return DGROD_OK;
+}
+
 dgrod_status dgrod_operator_get_iterations(const dgrod_operator *op, int64_t *iterations) {
   ENTER();
   REQUIRE(op);

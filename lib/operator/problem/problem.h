@@ -139,6 +139,7 @@ struct dgrod_operator {
   struct dgi_form *forms[2]; /* The latest steady form, and the latest for time or eigenvalues. */
   int64_t inflow_revision;   /* The revision for which dgi_warn_of_inflow has warned, or 0. */
   int64_t iterations;        /* Of all linear solves in the latest solve or run. */
+  int64_t steps;             /* Of the latest run in time. */
   struct {
     unsigned unchecked, reported; /* Bits by slot: set since the last check; warned of. */
     double time;                  /* That of the latest form. */

@@ -6,10 +6,12 @@
 #include "core/runtime.h"
 #include "operator/problem/review.h"
 #include "operator/problem/solver_scope.h"
+#include "operator/true_residual.h"
 #include "solver/eigen/improve.h"
 #include "solver/eigen/rayleigh.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/linear/null_space.h"
+#include "solver/linear/solver_names.h"
 #include "solver/norms.h"
 
 #include <float.h>
@@ -35,7 +37,7 @@ static void orthogonalise_multiples(const dgi_form *form, int count, dgi_eigenpa
   const double tolerance =
       multiple_tolerance * fmax(fabs(pairs[0].real), fabs(pairs[count - 1].real));
   for (int i = 1; i < count; i++)
-    for (int j = i - 1; j >= 0 && pairs[i].real - pairs[j].real <= tolerance; j--) {
+    for (int j = i - 1; j >= 0 && fabs(pairs[i].real - pairs[j].real) <= tolerance; j--) {
       if (pairs[i].partner || pairs[j].partner) continue;
       double *u = pairs[i].vector;
       const double *v = pairs[j].vector;
@@ -72,10 +74,55 @@ static dgrod_status make_mode(const dgi_form *form, const dgi_eigenpair *pair, d
 static dgrod_status make_modes(const dgi_form *form, int count, dgi_eigenpair *pairs,
                                dgrod_field **modes) {
   dgrod_status status = DGROD_OK;
+  orthogonalise_multiples(form, count, pairs);
   for (int i = 0; i < count && status == DGROD_OK; i++)
     status = make_mode(form, &pairs[i], &modes[i]);
   for (int i = 0; i < count && status != DGROD_OK; i++) dgrod_field_destroy(&modes[i]);
   return status;
+}
+
+static dgrod_status improve(dgi_pool *pool, dgi_form *form, int count, const dgi_eigen_guess *guess,
+                            dgi_eigenpair *pairs, bool *is_found) {
+  TRY(dgi_improve_eigenpairs(pool, form, count, guess, pairs, is_found));
+  return *is_found ? dgi_correct_eigenvalues(form, false, count, pairs, NULL) : DGROD_OK;
+}
+
+/* Takes continuous pairs[count] to the DG space. With `keeps_values` only their vectors change, so
+ * that the eigenvalues do not depend on whether the modes are asked for. */
+static dgrod_status finish_in_dg_space(dgi_pool *pool, dgi_form *form, int count, bool keeps_values,
+                                       dgi_eigenpair *pairs, bool *is_found) {
+  SCRATCH(scratch);
+  const double **vectors = (const double **)dgi_pool_allocate(&scratch, count, sizeof(double *));
+  double *values = dgi_pool_allocate(&scratch, count, sizeof *values);
+  TRY(dgi_agree(form->layout->op->mesh->comm, vectors && values ? DGROD_OK : DGROD_ERROR_MEMORY));
+  for (int i = 0; i < count; i++) vectors[i] = pairs[i].vector, values[i] = pairs[i].corrected;
+  TRY(improve(pool, form, count, &(dgi_eigen_guess){values, vectors, count, false}, pairs,
+              is_found));
+  for (int i = 0; keeps_values && i < count; i++) pairs[i].corrected = values[i];
+  return DGROD_OK;
+}
+
+/* A search takes hundreds of solves, and those in the continuous space are far cheaper. Unless the
+ * caller has chosen that space, its eigenvalues are kept only if they are better than DG-ROD's own
+ * would be without their correction. Otherwise, and for the modes, they serve as guesses. */
+static dgrod_status search_continuous_space(dgi_pool *pool, dgi_form *form,
+                                            dgi_spectrum_request request, bool wants_modes,
+                                            dgi_eigenpair *pairs, bool *is_found) {
+  const dgrod_operator *op = form->layout->op;
+  const bool has_quotient = form->max_speed == 0 && dgi_has_true_residual(form);
+  bool gains_in_dg_space = false;
+  if (!op->is_continuous && (!has_quotient || *dgi_list_options(op).text)) return DGROD_OK;
+  request.is_continuous = true;
+  request.squares_error = has_quotient && !(op->is_continuous && wants_modes);
+  const dgrod_status status = dgi_find_spectrum(pool, form, &request, pairs);
+  if (status == DGROD_ERROR_SOLVER && request.is_continuous) return DGROD_OK;
+  TRY(status);
+  *is_found = true;
+  const bool may_go_on = request.is_continuous && !op->is_continuous;
+  TRY(dgi_correct_eigenvalues(form, request.is_continuous, request.count, pairs,
+                              may_go_on ? &gains_in_dg_space : NULL));
+  if (!may_go_on || !(gains_in_dg_space || wants_modes)) return DGROD_OK;
+  return finish_in_dg_space(pool, form, request.count, !gains_in_dg_space, pairs, is_found);
 }
 
 static dgrod_status check_problem(const dgrod_operator *op, int32_t count, const double *real) {
@@ -110,8 +157,14 @@ dgrod_status dgi_solve_eigenvalues(dgrod_operator *op, int32_t count, const dgi_
   dgi_eigenpair *pairs = dgi_pool_allocate(&scratch, count, sizeof *pairs);
   dgrod_field **made = dgi_pool_allocate(&scratch, count, sizeof(dgrod_field *));
   TRY(dgi_agree(comm, pairs && made ? DGROD_OK : DGROD_ERROR_MEMORY));
-  if (guess) TRY(dgi_improve_eigenpairs(&scratch, form, count, guess, pairs, &is_found));
-  if (!is_found) TRY(dgi_find_spectrum(&scratch, form, free_count, count, pairs));
+  dgi_spectrum_request request = {.count = count, .free_count = free_count};
+  if (guess) TRY(improve(&scratch, form, count, guess, pairs, &is_found));
+  if (!is_found)
+    TRY(search_continuous_space(&scratch, form, request, modes != NULL, pairs, &is_found));
+  if (!is_found) {
+    TRY(dgi_find_spectrum(&scratch, form, &request, pairs));
+    TRY(dgi_correct_eigenvalues(form, false, count, pairs, NULL));
+  }
   dgi_review_options(op, DGI_SOLVED_EIGEN);
   /* Unlike a steady solution, eigenvectors get no iterative refinement. So they have the rounding
    * error of the nodal rows: epsilon times the peak of the nodal basis on the true faces, times N^2
@@ -122,8 +175,6 @@ dgrod_status dgi_solve_eigenvalues(dgrod_operator *op, int32_t count, const dgi_
             "rounding may leave a relative error of %.0e, because the boundary lies far outside "
             "some cells for this degree: use a finer mesh, or a lower degree",
             rounding);
-  if (modes) orthogonalise_multiples(form, count, pairs);
-  TRY(dgi_correct_eigenvalues(form, count, pairs));
   if (modes) TRY(make_modes(form, count, pairs, made));
   for (int i = 0; i < count; i++) {
     real[i] = pairs[i].corrected;

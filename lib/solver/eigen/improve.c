@@ -9,10 +9,10 @@
 
 #include "core/dense.h"
 #include "core/runtime.h"
-#include "solver/eigen/bounds.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/linear/system.h"
 #include "solver/norms.h"
+#include "solver/spectral_bounds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -184,7 +184,7 @@ static dgrod_status start(krylov *k, int count, const dgi_eigen_guess *guess) {
   TRY(dgi_system_update(k->system, k->form, -k->shift));
   PETSC_COLLECTIVE(comm_of(k), MatCreateVecs(k->system->shell, &k->solution, &k->rhs));
   for (int m = 0; m < count; m++) {
-    memcpy(k->work, guess->modes[m]->values, k->size * sizeof *k->work);
+    memcpy(k->work, guess->vectors[m], k->size * sizeof *k->work);
     TRY(append(k, 1 / (guess->values[m] - k->shift), tolerance));
   }
   return DGROD_OK;

@@ -7,10 +7,10 @@
 #include "solver/eigen/spectrum.h"
 
 typedef struct {
-  const double *values;      /* [count], rising. */
-  dgrod_field *const *modes; /* [count], in the operator's space. */
-  int wanted;                /* Only the first so many have to converge. */
-  bool wants_modes;          /* Their vectors must reach the tolerance too. */
+  const double *values;         /* [count], rising. */
+  const double *const *vectors; /* [count][owned cells][nodes] */
+  int wanted;                   /* Only the first so many have to converge. */
+  bool wants_modes;             /* Their vectors must reach the tolerance too. */
 } dgi_eigen_guess;
 
 /* Fills pairs[count] as dgi_find_spectrum does, and sets *is_found, unless there is convection or

@@ -1,5 +1,4 @@
 lib_sources += files(
-  'bounds.c',
   'eigenvalues.c',
   'improve.c',
   'rayleigh.c',

@@ -6,7 +6,11 @@
 #include "solver/eigen/spectrum.h"
 
 /* Sets `corrected` in pairs[count], and sorts them by it. Where there is no such quotient, it is
- * `real`. Collective. */
-dgrod_status dgi_correct_eigenvalues(const dgi_form *form, int count, dgi_eigenpair *pairs);
+ * `real`. Collective.
+ *
+ * If the vectors are continuous, *gains_in_dg_space is set if jumps would lower an eigenvalue
+ * by more than it has been corrected. It may be NULL. */
+dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, int count,
+                                     dgi_eigenpair *pairs, bool *gains_in_dg_space);
 
 #endif

@@ -14,10 +14,10 @@
 
 #include "core/dense.h"
 #include "core/shared_comm.h"
-#include "solver/eigen/bounds.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/linear/audit.h"
 #include "solver/petsc_solvers.h"
+#include "solver/spectral_bounds.h"
 #include "solver/time/growth_rate.h"
 
 #include <slepceps.h>
@@ -34,6 +34,7 @@ typedef struct {
   dgi_pool pool;
   dgrod_operator *op;
   dgi_form *form;
+  dgi_spectrum_request *request;
   int64_t size;       /* The unknowns on this rank. */
   int64_t free_count; /* The number of eigenvalues that there are. */
   int wanted;         /* The number that the caller has asked for. */
@@ -202,12 +203,32 @@ static dgrod_status estimate_distance(search *s, double *distance) {
   return find_distance(s, eps, distance);
 }
 
+/* Sets up the system, in the continuous space if that serves. */
+static dgrod_status choose_space(search *s) {
+  dgi_system *system = s->system;
+  system->is_continuous = s->request->is_continuous;
+  TRY(dgi_system_update(system, s->form, -s->shift));
+  const int64_t size = dgi_system_is_continuous(system)
+                           ? dgi_multigrid_continuous_size(system->preconditioner.multigrid)
+                           : 0;
+  s->request->is_continuous =
+      size >= CONTINUOUS_UNKNOWNS_PER_EIGENVALUE * (int64_t)s->wanted + CONTINUOUS_UNKNOWNS_LEAST;
+  if (!s->request->is_continuous) {
+    system->is_continuous = false;
+    return dgi_system_update(system, s->form, -s->shift);
+  }
+  s->free_count = size;
+  if (s->request->squares_error) s->tolerance = residual_per_root_tolerance * sqrt(s->tolerance);
+  s->tolerance = fmin(s->tolerance, estimate_tolerance);
+  return dgi_system_set_tolerance(system, linear_tolerance_fraction * s->tolerance);
+}
+
 /* Puts the shift a little below the first eigenvalue, which is real. A shift far below it would
  * make the eigenvalues of S nearly equal, and the Krylov method slow. So where the lower bound is
  * loose, the shift is moved up by estimates of its distance. */
 static dgrod_status place_shift(search *s) {
   s->shift = s->bounds.lowest - s->bounds.spacing;
-  TRY(dgi_system_update(s->system, s->form, -s->shift));
+  TRY(choose_space(s));
   for (int move = 0; s->bounds.is_loose && move < MAX_SHIFT_MOVES; move++) {
     double distance = 0;
     TRY(estimate_distance(s, &distance));
@@ -465,7 +486,7 @@ static dgrod_status find_eigenpairs(dgi_pool *pool, search *s, const char *optio
   MPI_Comm comm = dgi_petsc_comm(s->op->mesh->comm);
   TRY(dgi_bound_spectrum(s->form, &s->bounds));
   TRY(dgi_system_create(s->op, NULL, linear_tolerance_fraction * s->tolerance, &s->system));
-  s->system->is_silent = true;
+  s->system->is_silent = s->system->has_many_solves = true;
   PETSC(MatCreateVecs(s->system->shell, &s->rhs, NULL));
   PETSC(MatCreateShell(comm, (PetscInt)s->size, (PetscInt)s->size, PETSC_DETERMINE, PETSC_DETERMINE,
                        s, &s->deflated));
@@ -476,6 +497,8 @@ static dgrod_status find_eigenpairs(dgi_pool *pool, search *s, const char *optio
   PETSC(PetscRandomSetInterval(s->random, -1, 1));
   TRY(place_shift(s));
   TRY(search_space(s, &p));
+  if (s->request->is_continuous && !dgi_system_is_continuous(s->system))
+    return FAIL(DGROD_ERROR_SOLVER, "the linear solver has left the continuous space");
   for (int i = 0; i < s->wanted; i++)
     TRY(dgi_agree(s->op->mesh->comm, make_pair(pool, s, &p, &s->values[i], &pairs[i])));
   if (*options) TRY(audit_pairs(s, pairs, options));
@@ -486,9 +509,9 @@ static void end_slepc(const PetscBool *was_running) {
   if (!*was_running) (void)SlepcFinalize();
 }
 
-dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_count, int count,
+dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, dgi_spectrum_request *request,
                                dgi_eigenpair *pairs) {
-  ASSERT(count >= 1 && count <= free_count);
+  ASSERT(request->count >= 1 && request->count <= request->free_count);
   dgrod_operator *op = form->layout->op;
   /* PETSc is already initialized, so SLEPc neither initializes nor finalizes it. The host finds
    * both as they were. */
@@ -499,8 +522,9 @@ dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_coun
   search s = {.op = op,
               .form = form,
               .size = dgi_local_size(op),
-              .free_count = free_count,
-              .wanted = count,
+              .request = request,
+              .free_count = request->free_count,
+              .wanted = request->count,
               .tolerance = fmin(fmax(op->tolerance, least_eigen_tolerance), estimate_tolerance)};
   const dgi_solver_description options = dgi_list_options(op);
   return dgi_name_solvers_in_error(find_eigenpairs(pool, &s, options.text, pairs), options.text);
@@ -508,9 +532,9 @@ dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_coun
 
 #else
 
-dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, int64_t free_count, int count,
+dgrod_status dgi_find_spectrum(dgi_pool *pool, dgi_form *form, dgi_spectrum_request *request,
                                dgi_eigenpair *pairs) {
-  (void)pool, (void)form, (void)free_count, (void)count, (void)pairs;
+  (void)pool, (void)form, (void)request, (void)pairs;
   return FAIL(DGROD_ERROR_UNSUPPORTED,
               "eigenvalues need SLEPc, and this libdgrod was built without it");
 }

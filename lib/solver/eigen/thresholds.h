@@ -3,20 +3,6 @@
 #ifndef DGI_SOLVER_EIGEN_THRESHOLDS_H
 #define DGI_SOLVER_EIGEN_THRESHOLDS_H
 
-/* Bounds of the spectrum (bounds.c). */
-
-/* An inflow under this fraction of the largest speed is the rounding error of a tangential flow. */
-static const double negligible_inflow = 1e-9;
-/* The ratio |face| / |cell| of a straight cell is multiplied by this, to allow for a curved
- * face. */
-static const double curved_face_allowance = 2;
-/* The spacing due to diffusion is this times kappa / L^2, for a domain of diameter L. It is of the
- * order of pi^2, the first eigenvalue of the unit interval. */
-static const double diffusive_spacing = 8;
-/* The spacing is at least this fraction of the least reaction, so that rounding does not lose
- * it. */
-static const double least_relative_spacing = 1e-6;
-
 /* Tolerances (spectrum.c). */
 
 /* The least tolerance of the eigensolver, because of rounding. */
@@ -45,6 +31,9 @@ static const double near_shift_spacings = 10, near_shift_fraction = 0.3;
 
 /* The search (spectrum.c). */
 
+/* The continuous space is searched if it has so many unknowns for each eigenvalue, and the second
+ * number more. A smaller one resolves the last modes much worse than the DG space does. */
+enum { CONTINUOUS_UNKNOWNS_PER_EIGENVALUE = 12, CONTINUOUS_UNKNOWNS_LEAST = 60 };
 /* The dense eigenproblem of the whole space is solved once the vectors that have been found or are
  * sought, and KRYLOV_MARGIN more, exceed 1 / DENSE_DIVISOR of the space's dimension. */
 enum { DENSE_DIVISOR = 3, KRYLOV_MARGIN = 8 };

@@ -158,6 +158,14 @@ bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid) {
   return multigrid && dgi_continuous_solver_is_direct(&multigrid->corrections[JOINED].solver);
 }
 
+int64_t dgi_multigrid_continuous_size(const dgi_multigrid *multigrid) {
+  const dgrod_mesh *mesh = multigrid->layout->op->mesh;
+  const dgi_continuous_space *space = &multigrid->corrections[JOINED].auxiliary.space;
+  int64_t count = (int64_t)mesh->cell_count * (space->element->node_count - space->trace_count);
+  for (PetscInt i = 0; i < space->owned_count; i++) count += !space->is_dirichlet[i];
+  return dgi_total(mesh->comm, count);
+}
+
 static void update_defect(const dgi_multigrid *m, const double *residual, const double *u) {
   dgi_form_apply(m->form, m->shift, u, m->defect);
   for (int64_t i = 0; i < m->size; i++) m->defect[i] = residual[i] - m->defect[i];

@@ -64,6 +64,9 @@ bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid);
 
+/* The dimension of the auxiliary space, less its Dirichlet unknowns. */
+int64_t dgi_multigrid_continuous_size(const dgi_multigrid *multigrid);
+
 /* Sets u to the result of one cycle. */
 dgrod_status dgi_multigrid_apply(const dgi_multigrid *multigrid, const double *residual, double *u);
 

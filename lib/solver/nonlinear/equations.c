@@ -74,6 +74,42 @@ dgrod_status dgi_equations_evaluate_terms(dgi_equations *equations, double time,
   return DGROD_OK;
 }
 
+/* The projection of A + shift M, with a shift so large that it is that of L2 where m is not 0. */
+static dgrod_status project(dgi_equations *e, double time, Vec u, bool *is_projected) {
+  __attribute__((cleanup(dgi_system_destroy))) dgi_system *system = NULL;
+  dgi_state state = {.time = time, .is_dynamic = e->is_transient};
+  FORM(form);
+  VECTOR(rhs);
+  VECTOR(projection);
+  PETSC(VecGetArrayRead(u, &state.u));
+  const dgrod_status status = dgi_get_form(e->op, state, &form);
+  PETSC(VecRestoreArrayRead(u, &state.u));
+  TRY(status);
+  if (!(form->max_capacity > 0)) return DGROD_OK;
+  TRY(dgi_system_create(e->op, NULL, e->op->tolerance, &system));
+  system->is_silent = system->is_continuous = true;
+  TRY(dgi_system_update(system, form,
+                        projection_shift * form->max_diffusion /
+                            (form->max_capacity * pow(e->op->mesh->h, 2))));
+  if (!dgi_system_is_continuous(system)) return DGROD_OK;
+  PETSC_COLLECTIVE(e->op->mesh->comm, MatCreateVecs(system->shell, &projection, &rhs));
+  PETSC(MatMult(system->shell, u, rhs));
+  TRY(dgi_system_solve_continuous(system, rhs, e->op->tolerance, projection, is_projected));
+  return *is_projected ? dgi_from_petsc(VecCopy(projection, u)) : DGROD_OK;
+}
+
+dgrod_status dgi_equations_enter_continuous_space(dgi_equations *equations, double time, Vec u) {
+  PetscReal least = 0, most = 0;
+  if (!equations->op->is_continuous) return DGROD_OK;
+  PETSC(VecMin(u, NULL, &least));
+  PETSC(VecMax(u, NULL, &most));
+  equations->system->is_continuous = least == most;
+  if (least == most) return DGROD_OK;
+  const dgrod_status status = project(equations, time, u, &equations->system->is_continuous);
+  /* The solve itself says what is wrong with the state. */
+  return status == DGROD_ERROR_SOLVER || status == DGROD_ERROR_PROBLEM ? DGROD_OK : status;
+}
+
 bool dgi_equations_can_backtrack(dgi_equations *equations, dgrod_status status,
                                  int64_t callback_failures) {
   dgi_equations *e = equations;
@@ -164,8 +200,8 @@ static bool is_within_factor(double factor, double a, double b) {
 
 /* Whether `form` differs from the system's only in the time and the u at which it was sampled. */
 static bool is_same_problem(const dgi_system *system, const dgi_form *form) {
-  return system->is_ready && system->form->layout == form->layout &&
-         system->form->revision == form->revision;
+  return system->is_ready && system->was_continuous == system->is_continuous &&
+         system->form->layout == form->layout && system->form->revision == form->revision;
 }
 
 /* A run in time keeps its preconditioner until the Jacobian has changed much or the solves slow

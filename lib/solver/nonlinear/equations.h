@@ -69,6 +69,11 @@ void dgi_equations_destroy(dgi_equations *equations);
 dgrod_status dgi_equations_evaluate_terms(dgi_equations *equations, double time, const double *u,
                                           dgi_form **form);
 
+/* If the operator is to use the continuous space, makes the system do so, and projects the state u
+ * on that space, since no correction there would remove its jumps. The caller clears
+ * dgi_system::is_continuous after its solve, since a host's own may start from any state. */
+dgrod_status dgi_equations_enter_continuous_space(dgi_equations *equations, double time, Vec u);
+
 /* Whether the failure `status` only rejects the trial iterate, and then keeps its message. That is
  * not so if a callback has returned a failure, which shows in dgi_callback_failure_count():
  * `callback_failures` is its value from before the evaluation. */

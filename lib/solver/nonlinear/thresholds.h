@@ -68,4 +68,8 @@ static const double least_solution_fraction = 1e-8;
  * a polynomial, behind a front that heats a body from 0. */
 static const double undershoot_fraction = 0.02;
 
+/* The shift of a projection on the continuous space, in units of kappa / (m h^2). The diffusion
+ * then has a share of about N^4 over this. */
+static const double projection_shift = 1e10;
+
 #endif

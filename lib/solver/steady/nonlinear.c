@@ -327,7 +327,9 @@ static dgrod_status solve(steady_solver *s, const dgrod_field *given, Vec u) {
   TRY(choose_guess(s, given, u, &kind, &failure));
   if (kind == USABLE) {
     SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+    TRY(dgi_equations_enter_continuous_space(&s->equations, s->time, u));
     failure = solve_from(s, u);
+    s->equations.system->is_continuous = false;
     if (failure != DGROD_ERROR_SOLVER) return failure;
     PETSC(SNESGetConvergedReason(s->snes, &reason));
     if (reason > 0) return failure; /* The options have stopped it short, and would again. */

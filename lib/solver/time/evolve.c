@@ -10,6 +10,7 @@
 #include "solver/nonlinear/acceptance.h"
 #include "solver/petsc_type.h"
 #include "solver/time/derivative.h"
+#include "solver/time/exponential.h"
 #include "solver/time/schemes.h"
 #include "solver/time/step_hooks.h"
 #include "solver/time/stepper.h"
@@ -133,7 +134,7 @@ static dgrod_status after_step(void *context) {
   if (has_arrived) PETSC(TSSetTime(ts, time = step_end));
   r->last_step = time - r->time;
   r->time = time;
-  r->steps++;
+  r->op->steps = ++r->steps;
   r->substeps = 0;
   TRY(report_step(r));
   if (r->is_stopped) return dgi_from_petsc(TSSetConvergedReason(ts, TS_CONVERGED_USER));
@@ -253,9 +254,23 @@ static dgrod_status evolve(run *r, dgrod_field *u) {
   TRY(dgrod_field_copy_to_vec(u, r->stepper->state));
   TRY(report_step(r));
   if (r->is_stopped) return DGROD_OK;
-  TRY(advance(r));
+  /* The other schemes impose the constraints cell by cell, which leaves the continuous space. */
+  if (dgi_has_type(r->stepper->ts, TSARKIMEX))
+    TRY(dgi_equations_enter_continuous_space(&r->stepper->equations, u->time, r->stepper->state));
+  const dgrod_status status = advance(r);
+  r->stepper->equations.system->is_continuous = false;
+  TRY(status);
   dgi_review_options(r->op, DGI_SOLVED_TIME);
   return copy_result(r, u);
+}
+
+/* Whether the caller wants the steps themselves: to see them, or as a step, an option or a setting
+ * of the TS would make them. */
+static bool needs_steps(const run *r) {
+  const dgi_stepper *stepper = r->op->solvers[DGI_TRANSIENT].state;
+  return dgi_any(r->op->mesh->comm, r->on_step != NULL) || r->fixed_step > 0 ||
+         *dgi_list_options(r->op).text || (stepper && stepper->snes_audit.host_has_access) ||
+         r->op->method == DGROD_METHOD_ITERATIVE;
 }
 
 static dgrod_status check_times(const run *r) {
@@ -296,7 +311,11 @@ dgrod_status dgrod_operator_evolve(dgrod_operator *op, double end_time, double t
       r.fixed_step > 0 ? next_step_end(&r) - r.start : first_step_fraction * (r.end - r.start);
   USE_SOLVERS(op);
   LOG_EVENT(DGI_EVENT_EVOLVE);
-  op->iterations = 0;
+  op->iterations = op->steps = 0;
+  bool is_done = false;
+  if (!needs_steps(&r)) TRY(dgi_evolve_exponentially(op, end_time, u, &is_done));
+  if (is_done) return DGROD_OK;
+  op->steps = 0;
   __attribute__((cleanup(dgrod_field_destroy))) dgrod_field *field = NULL;
   TRY(dgrod_operator_create_field(op, &field));
   r.field = field;

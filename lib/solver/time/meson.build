@@ -3,6 +3,7 @@ lib_sources += files(
   'derivative.c',
   'enthalpy.c',
   'evolve.c',
+  'exponential.c',
   'fixed_step_check.c',
   'growth_bound.c',
   'growth_rate.c',

@@ -191,4 +191,23 @@ enum { ENTHALPY_SCHEME_ORDER = 3 };
  * tolerance. */
 static const double ripple_tolerance_share = 0.03;
 
+/* Runs without steps (exponential.c). */
+
+/* sigma times the length of the run. The error then falls about 2.4 times with each vector, however
+ * stiff the problem is. */
+static const double exponential_shift = 10;
+/* More vectors than twelve digits need at that rate. */
+enum { MAX_EXPONENTIAL_VECTORS = 48 };
+/* A solve may add this fraction of the tolerance to the error. Its own relative tolerance stays
+ * between the other two. */
+static const double exponential_solve_fraction = 0.03, least_exponential_solve = 1e-13,
+                    loosest_exponential_solve = 1e-3;
+/* The contour is z t = n (p0 - p1 a^2 + i p2 a) for a from -pi to pi, with n points. These are the
+ * optimal p of Weideman and Trefethen, for which the error is 2.85^-n. */
+enum { CONTOUR_POINTS = 32 };
+static const double parabola[3] = {0.1309, 0.1194, 0.25};
+/* A mode exp(z t) is well within the contour if Re z t plus the first number times |Im z t| is at
+ * most the second. One whose eigenvalue of S is below the third has died out in any case. */
+static const double enclosed_slope = 3, enclosed_growth = 0.01, stiff_ritz_value = 0.1;
+
 #endif

@@ -1,7 +1,7 @@
 /* A priori bounds on the eigenvalues lambda of A u = lambda M u, from the coefficients of the
  * equation. The eigensolver uses them to place its shift, and to know when to stop. */
-#ifndef DGI_SOLVER_EIGEN_BOUNDS_H
-#define DGI_SOLVER_EIGEN_BOUNDS_H
+#ifndef DGI_SOLVER_SPECTRAL_BOUNDS_H
+#define DGI_SOLVER_SPECTRAL_BOUNDS_H
 
 #include "operator/form.h"
 

@@ -1,11 +1,11 @@
 /* Bounds the spectrum from below. By the maximum principle, no eigenvalue lies below the least
  * c / m, unless a Neumann or Robin face has alpha + b.n < 0. Such a face feeds u, and the
  * trace inequality on its cell bounds how far that lowers the eigenvalues. */
-#include "solver/eigen/bounds.h"
+#include "solver/spectral_bounds.h"
 
 #include "core/comm.h"
 #include "operator/coefficients.h"
-#include "solver/eigen/thresholds.h"
+#include "solver/thresholds.h"
 
 typedef struct {
   double least_reaction, most_reaction; /* Of c / m. */
