@@ -1,0 +1,151 @@
+"""Integrals, fluxes and eigenvalues have the order 2N on curved bodies, and fluxes balance."""
+
+import math
+import os
+import unittest
+
+from harness import Case
+
+MPIEXEC = os.environ["DGROD_MPIEXEC"]
+# The degree, and a mesh size that is refined once. DG-ROD alone has the order N + 1, or at best
+# N + 2 for an even N, and so less than the 2N - 1 that is asked for here.
+RUNS = {2: (5, 0.45), 3: (3, 0.5)}
+KINDS = {2: ("Disk", "Surface", "Curve"), 3: ("Sphere", "Volume", "Surface")}
+INNER, MIDDLE = 0.6, 0.8
+K = 2  # The wave number of cos(K x).
+
+
+def hollow(dim, radii):
+    """Concentric layers between the radii, with the tags inner, middle and outer."""
+    shape, region, face = KINDS[dim]
+    text = 'SetFactory("OpenCASCADE");'
+    text += "".join(f"{shape}({i}) = {{0, 0, 0, {r}}};" for i, r in enumerate(radii, 1))
+    text += f"BooleanFragments{{{region}{{:}}; Delete;}}{{}} Delete{{{region}{{1}};}}"
+    text += "".join(f"Physical {region}({i}) = {{{i}}};" for i in range(2, len(radii) + 1))
+    names = ["inner", "middle", "outer"] if len(radii) == 3 else ["inner", "outer"]
+    for name, r in zip(names, radii):
+        box = ", ".join([str(-r - 0.05)] * 3 + [str(r + 0.05)] * 3)
+        text += f"{name}() = {face} In BoundingBox{{{box}}};"
+    text += "outer() -= middle(); middle() -= inner();" * (len(radii) == 3) + "outer() -= inner();"
+    return text + "".join(f'Physical {face}("{name}") = {name}();' for name in names)
+
+
+def bessel_j1(x):
+    return sum(
+        (-1) ** m * (x / 2) ** (2 * m + 1) / math.factorial(m) / math.factorial(m + 1)
+        for m in range(20)
+    )
+
+
+def wave_in_ball(dim, radius):
+    """The integral of cos(K x) over the disk or the ball."""
+    s = K * radius
+    if dim == 2:
+        return 2 * math.pi * radius * bessel_j1(s) / K
+    return 4 * math.pi * (math.sin(s) - s * math.cos(s)) / K**3
+
+
+def wave_outputs(dim):
+    """Of u = cos(K x) in the hollow body, with kappa = 1."""
+    return {
+        "integral": wave_in_ball(dim, 1) - wave_in_ball(dim, INNER),
+        "outer": -(K**2) * wave_in_ball(dim, 1),
+        "inner": K**2 * wave_in_ball(dim, INNER),
+    }
+
+
+def output(result, name):
+    if isinstance(name, int):
+        return result["eigenvalues"][name]
+    return result["integral"] if name == "integral" else result["flux"][name]
+
+
+class Outputs(Case):
+    def setUp(self):
+        super().setUp()
+        for dim in RUNS:
+            (self.folder / f"hollow{dim}.geo").write_text(hollow(dim, [INNER, 1]))
+            (self.folder / f"layers{dim}.geo").write_text(hollow(dim, [INNER, MIDDLE, 1]))
+
+    def check(self, line, truths, dims=(2, 3)):
+        """Returns the finest results, by dimension."""
+        finest = {}
+        for dim in dims:
+            degree, size = RUNS[dim]
+            command = f"{line.format(dim=dim)} --degree {degree} --size {size}"
+            coarse, fine = (self.solve(f"{command} --refine {r}") for r in (0, 1))
+            finest[dim] = fine
+            for name, truth in truths(dim).items():
+                with self.subTest(dim=dim, output=name):
+                    errors = [abs(output(result, name) - truth) for result in (coarse, fine)]
+                    print(self.id(), dim, name, errors, math.log2(errors[0] / errors[1]), fine["cells"])
+                    self.assertGreater(math.log2(errors[0] / errors[1]), 2 * degree - 1)
+        return finest
+
+    def test_dirichlet_data_with_a_reaction(self):
+        line = f"hollow{{dim}}.geo --exact cos({K}*x) --reaction 3 --source {K**2 + 3}*cos({K}*x)"
+        for dim, result in self.check(line, wave_outputs).items():
+            source = (K**2 + 3) * wave_outputs(dim)["integral"]
+            self.assert_close(result["total_flux"], 3 * result["integral"] - source, 1e-7)
+
+    def test_a_robin_condition_in_the_continuous_space(self):
+        line = (
+            f"hollow{{dim}}.geo --continuous --source {K**2}*cos({K}*x) --exact cos({K}*x) "
+            f"--robin outer=2,2*cos({K}*x)-{K}*sin({K}*x)*nx"
+        )
+        for dim, result in self.check(line, wave_outputs).items():
+            self.assert_close(result["total_flux"], -(K**2) * wave_outputs(dim)["integral"], 1e-7)
+
+    def test_a_flow(self):
+        for dim in RUNS:
+            line = (
+                f"hollow{dim}.geo --exact cos({K}*x) --velocity {'3,1,2'[: 2 * dim - 1]} "
+                f"--source {K**2}*cos({K}*x)-{3 * K}*sin({K}*x)"
+            )
+            self.check(line, wave_outputs, [dim])
+
+    def test_a_diffusion_that_depends_on_u(self):
+        """With kappa = 1 + u, the function u + u^2 / 2 is harmonic."""
+        line = "hollow{dim}.geo --diffusion 1+u --dirichlet inner=1 --dirichlet outer=0"
+        resistances = {2: math.log(1 / INNER) / 2, 3: (1 / INNER - 1) / 4}
+        self.check(line, lambda dim: {"inner": 1.5 * math.pi / resistances[dim]})
+
+    def test_two_materials(self):
+        def truths(dim):
+            def resistance(a, b):
+                return math.log(b / a) / 2 if dim == 2 else (1 / a - 1 / b) / 4
+
+            flux = math.pi / (resistance(INNER, MIDDLE) / 5 + resistance(MIDDLE, 1))
+            return {"inner": flux, "middle": -flux}
+
+        line = "layers{dim}.geo --diffusion 2=5 --diffusion 1 --dirichlet inner=1 --dirichlet 0"
+        for result in self.check(line, truths).values():
+            self.assert_close(result["flux"]["middle"], result["flux"]["outer"], 1e-10)
+            self.assert_close(result["flux"]["inner"], -result["flux"]["outer"], 1e-10)
+
+    def test_eigenvalues(self):
+        """The square of the first zero of J_1, and in the ball that of tan x = x."""
+        self.check("disk.geo --eigenvalues 3", lambda _: {2: 14.681970642123893}, [2])
+        self.check("ball.geo --eigenvalues 2", lambda _: {0: math.pi**2, 1: 20.19072855642663}, [3])
+
+    def test_an_eigenvalue_with_a_robin_condition(self):
+        """sin(k r) / r has k cot k = 1 - alpha, so alpha = 1 gives k = pi / 2."""
+        self.check("ball.geo --eigenvalues 1 --robin 1,0", lambda _: {0: math.pi**2 / 4}, [3])
+
+    def test_eigenvalues_do_not_depend_on_whether_modes_are_asked_for(self):
+        line = "disk.geo --size 0.4 --eigenvalues 4"
+        plain, probed = (self.solve(line + more)["eigenvalues"] for more in ("", " --probe 0,0"))
+        self.assertEqual(plain, probed)
+
+    @unittest.skipUnless(MPIEXEC, "needs mpiexec")
+    def test_two_ranks_agree_with_one(self):
+        line = "layers3.geo --size 0.6 --degree 3 --diffusion 2=5 --source x*x --robin outer=2,1"
+        alone = self.solve(line)
+        self.launcher = [MPIEXEC, "-n", "2"]
+        shared = self.solve(line)
+        for name in ["integral", "inner", "middle", "outer"]:
+            self.assert_close(output(shared, name), output(alone, name), 1e-9)
+
+
+if __name__ == "__main__":
+    unittest.main()
