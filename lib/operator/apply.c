@@ -107,7 +107,9 @@ double dgi_form_flops(const dgi_form *form, double shift) {
   const int dim = t->element->dim, n = t->element->node_count, m = t->low->node_count;
   const int nf = t->element->face_node_count, mf = t->low->face_node_count;
   const int nq = t->element->rule.count, fq = t->face_rule.count;
-  int cell = 2 * dim * m * n + dim * m * (r->diffusion_points == 1 ? m : 2 * nq);
+  int cell = dim * m * (r->diffusion_points == 1 ? m : 2 * nq);
+  for (int part = 0; part <= dim; part++)
+    cell += t->gradient_parts[part].row_count * (2 * t->gradient_parts[part].column_count - 1);
   int face = nf * nf + (r->conormal_points == 1 ? 2 * nf * mf : 2 * fq * (nf + dim * mf));
   if (r->transport_points > 1) cell += nq * (n + r->has_velocity * dim * m + r->has_reaction * n);
   if (r->transport_points == 1) cell += r->has_velocity * m * n;

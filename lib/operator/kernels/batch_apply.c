@@ -5,7 +5,7 @@
 #include "operator/kernels/thresholds.h"
 
 typedef struct {
-  int dim;
+  int dim, degree;
   int n, m;   /* The nodes of the degrees N and N - 1 in a cell, */
   int nf, mf; /* and on a face. */
   int nq, fq; /* The quadrature points in a cell, and on a face. */
@@ -18,6 +18,26 @@ typedef struct {
   dgi_lanes *spare;       /* The rest of the work space. */
 } batch;
 
+/* One of dgi_tables::gradient_parts. Its sizes are worked out again, so that they may be
+ * constants. */
+INLINE matrix gradient_part(const batch *b, int face, bool is_face) {
+  const dgi_gradient_part *part = &b->tables->gradient_parts[face];
+  const int face_rows = b->dim == 3 ? 2 * b->mf - b->degree : b->mf;
+  matrix a = is_face ? row_major(part->entries, face_rows, b->nf)
+                     : row_major(part->entries, b->dim * (b->m - face_rows), b->n);
+  a.is_part = true;
+  a.row_at = part->rows;
+  a.column_at = part->columns;
+  return a;
+}
+
+INLINE matrix without_first_column(matrix a) {
+  a.data += a.across;
+  a.column_at++;
+  a.columns--;
+  return a;
+}
+
 /* The gradient of u. The first nodal value is subtracted from the others, so that a constant has no
  * gradient even in rounded arithmetic: an error that all cells share would grow like 1 / h^2. */
 INLINE void differentiate(const batch *b) {
@@ -25,8 +45,18 @@ INLINE void differentiate(const batch *b) {
     const vector level = load(b->u->of + p);
     for (int i = 1; i < b->n; i++) store(b->spare[i].of + p, load(b->u[i].of + p) - level);
   }
-  multiply((matrix){b->tables->gradient + 1, b->dim * b->m, b->n - 1, b->n, 1}, b->spare + 1, SET,
-           b->gradient);
+  multiply(without_first_column(gradient_part(b, 0, false)), b->spare, SET, b->gradient);
+#pragma GCC unroll 1
+  for (int face = 1; face <= b->dim; face++)
+    multiply(without_first_column(gradient_part(b, face, true)), b->spare, SET, b->gradient);
+}
+
+/* y += the products of `flux` with the gradients of the test functions. */
+INLINE void test_flux(const batch *b) {
+  multiply(transposed(gradient_part(b, 0, false)), b->flux, ADD, b->y);
+#pragma GCC unroll 1
+  for (int face = 1; face <= b->dim; face++)
+    multiply(transposed(gradient_part(b, face, true)), b->flux, ADD, b->y);
 }
 
 /* out[dim][count] = tensor in[dim][count]; the tensor has `points` = count, or 1. */
@@ -62,6 +92,7 @@ INLINE void diffuse(const batch *b) {
   const matrix psi = row_major(b->tables->psi, b->nq, b->m);
   if (b->record->diffusion_points == 1) {
     apply_tensor(b, b->m, 1, false, b->gradient, b->spare);
+#pragma GCC unroll 1
     for (int k = 0; k < b->dim; k++)
       multiply(row_major(b->tables->low->mass, b->m, b->m), b->spare + k * b->m, SET,
                b->flux + k * b->m);
@@ -139,14 +170,27 @@ INLINE void diffuse_face_constant(const batch *b, const face *f) {
   const int32_t *nodes = b->tables->low->face_nodes + f->index * b->mf;
   const dgi_lanes *conormal = b->terms + b->record->conormal + f->index * b->dim;
   const matrix mixed = row_major(b->tables->face_mixed, b->nf, b->mf);
-  for (int i = 0; i < b->mf; i++)
-    for (int k = 0; k < b->dim; k++)
-      scale(1, conormal + k, 0, b->gradient + k * b->m + nodes[i], k ? ADD : SET, f->spare + i);
-  multiply(mixed, f->spare, SUBTRACT, f->shared);
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    vector along[3];
+    for (int k = 0; k < b->dim; k++) along[k] = -load(conormal[k].of + p);
+    for (int i = 0; i < b->mf; i++) {
+      vector sum = along[0] * load(b->gradient[nodes[i]].of + p);
+      for (int k = 1; k < b->dim; k++)
+        sum += along[k] * load(b->gradient[k * b->m + nodes[i]].of + p);
+      store(f->spare[i].of + p, sum);
+    }
+  }
+  multiply(mixed, f->spare, ADD, f->shared);
   multiply(transposed(mixed), f->jump, SET, f->spare);
-  for (int i = 0; i < b->mf; i++)
-    for (int k = 0; k < b->dim; k++)
-      scale(1, conormal + k, 0, f->spare + i, SUBTRACT, b->flux + k * b->m + nodes[i]);
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    vector along[3];
+    for (int k = 0; k < b->dim; k++) along[k] = load(conormal[k].of + p);
+    for (int i = 0; i < b->mf; i++) {
+      const vector jump = load(f->spare[i].of + p);
+      dgi_lanes *flux = b->flux + nodes[i];
+      for (int k = 0; k < b->dim; k++) put(flux[k * b->m].of + p, SUBTRACT, along[k] * jump);
+    }
+  }
 }
 
 /* The same by quadrature. */
@@ -255,13 +299,20 @@ INLINE int nodes_of(int dim, int degree) {
   return (degree + 1) * (dim > 1 ? degree + 2 : 2) * (dim > 2 ? degree + 3 : 3) / 6;
 }
 
-INLINE void apply_batches(const dgi_application *given, int dim, int degree) {
+/* With `is_constant`, no coefficient varies within a cell, and the code for that is left out. */
+INLINE void apply_batches(const dgi_application *given, int dim, int degree, bool is_constant) {
   /* These are copies, so that the compiler knows that no store changes them. */
   const dgi_application application = *given, *a = &application;
   const dgi_tables tables = *a->tables;
-  const dgi_batch_record record = *a->record;
+  dgi_batch_record record = *a->record;
+  if (is_constant) {
+    record.capacity_points = record.diffusion_points = record.conormal_points = 1;
+    record.transport_points = record.transport_points > 0;
+    record.flow_points = record.flow_points > 0;
+  }
   const int n = nodes_of(dim, degree), m = nodes_of(dim, degree - 1);
   batch b = {dim,
+             degree,
              n,
              m,
              nodes_of(dim - 1, degree),
@@ -291,7 +342,7 @@ INLINE void apply_batches(const dgi_application *given, int dim, int degree) {
       fetch_ahead(&b, a, first + DGI_BATCH, index);
       couple(&b, a, a->links + first / DGI_BATCH, index);
     }
-    multiply(transposed(row_major(a->tables->gradient, dim * m, n)), b.flux, ADD, b.y);
+    test_flux(&b);
     if (is_full) add_to_cells(n, b.y, a->y + first * n);
     for (int l = 0; !is_full && l < used; l++)
       for (int i = 0; i < n; i++) a->y[(first + l) * n + i] += b.y[i].of[l];
@@ -301,14 +352,22 @@ INLINE void apply_batches(const dgi_application *given, int dim, int degree) {
 /* At low degrees the loops are so short that it pays to know their lengths. */
 void FOR_ISA(dgi_apply_batches)(const dgi_application *application) {
   const int dim = application->tables->element->dim, degree = application->tables->element->degree;
-  if (dim == 3)
-    apply_batches(application, 3, degree);
+  const dgi_batch_record *r = application->record;
+  const bool is_constant = r->capacity_points == 1 && r->diffusion_points == 1 &&
+                           r->conormal_points == 1 && r->transport_points <= 1 &&
+                           r->flow_points <= 1;
+  if (dim == 3 && degree == 2 && is_constant)
+    apply_batches(application, 3, 2, true);
+  else if (dim == 3 && degree == 4 && is_constant)
+    apply_batches(application, 3, 4, true);
+  else if (dim == 3)
+    apply_batches(application, 3, degree, false);
   else if (degree == 2)
-    apply_batches(application, 2, 2);
+    apply_batches(application, 2, 2, false);
   else if (degree == 3)
-    apply_batches(application, 2, 3);
+    apply_batches(application, 2, 3, false);
   else if (degree == 4)
-    apply_batches(application, 2, 4);
+    apply_batches(application, 2, 4, false);
   else
-    apply_batches(application, 2, degree);
+    apply_batches(application, 2, degree, false);
 }

@@ -183,8 +183,11 @@ static void add_face(const dgi_batch_form *form, int face, dgi_lanes *matrices) 
                     form->terms + r->conormal + (dim * face + k) * r->conormal_points,
                     conormal + k);
   for (int i = 0; i < nf; i++) {
-    const matrix derivatives = {tables->face_derivative + (face * dim * nf + i) * n, n, dim, 1,
-                                nf * n};
+    const matrix derivatives = {.data = tables->face_derivative + (face * dim * nf + i) * n,
+                                .rows = n,
+                                .columns = dim,
+                                .down = 1,
+                                .across = nf * n};
     multiply(derivatives, conormal, SET, form->work);
     for (int p = 0; p < DGI_BATCH; p += WIDTH) {
       for (int j = 0; j < n; j++) {

@@ -14,18 +14,21 @@ enum { PARTS = DGI_BATCH / WIDTH, MAX_ROWS = 12 / PARTS };
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that is declared. */
 #define EACH(lane) for (int lane = 0; (lane) < DGI_BATCH; (lane)++)
 
-/* A matrix or its transpose: entry (i, j) is data[i * down + j * across]. */
+/* A matrix or its transpose: entry (i, j) is data[i * down + j * across]. If it is a part of a
+ * larger one, that is the larger one's entry (row_at[i], column_at[j]). */
 typedef struct {
   const double *data;
   int rows, columns, down, across;
+  bool is_part;
+  const int32_t *row_at, *column_at;
 } matrix;
 
 INLINE matrix row_major(const double *data, int rows, int columns) {
-  return (matrix){data, rows, columns, columns, 1};
+  return (matrix){.data = data, .rows = rows, .columns = columns, .down = columns, .across = 1};
 }
 
 INLINE matrix transposed(matrix a) {
-  return (matrix){a.data, a.columns, a.rows, a.across, a.down};
+  return (matrix){a.data, a.columns, a.rows, a.across, a.down, a.is_part, a.column_at, a.row_at};
 }
 
 /* How a result goes into its destination. */
@@ -39,9 +42,10 @@ INLINE void put(double *to, update how, vector value) {
 
 INLINE void add_column(int rows, matrix a, int j, const dgi_lanes *in,
                        vector sum[MAX_ROWS][PARTS]) {
+  in += a.is_part ? a.column_at[j] : j;
   for (int i = 0; i < rows; i++)
     for (int p = 0; p < PARTS; p++)
-      sum[i][p] += a.data[i * a.down + j * a.across] * load(in[j].of + p * WIDTH);
+      sum[i][p] += a.data[i * a.down + j * a.across] * load(in->of + p * WIDTH);
 }
 
 /* The sums of `rows` rows stay in registers. The fences cost no instruction: they keep the compiler
@@ -59,56 +63,78 @@ INLINE void multiply_rows(int rows, matrix a, const dgi_lanes *in, update how, d
     for (int j = 0; j < a.columns; j++) add_column(rows, a, j, in, sum);
   }
   for (int i = 0; i < rows; i++)
-    for (int p = 0; p < PARTS; p++) put(out[i].of + p * WIDTH, how, sum[i][p]);
+    for (int p = 0; p < PARTS; p++)
+      put(out[a.is_part ? a.row_at[i] : i].of + p * WIDTH, how, sum[i][p]);
   atomic_signal_fence(memory_order_seq_cst);
 }
 
-INLINE void multiply_groups(int groups, int rows, matrix a, const dgi_lanes *in, update how,
-                            dgi_lanes *out) {
-#pragma GCC unroll 1
-  for (int group = 0; group < groups; group++, a.data += rows * a.down, out += rows)
-    multiply_rows(rows, a, in, how, out);
+/* Multiplies by the first rows of *a, and then drops them from it and from *out. */
+INLINE void take_rows(int rows, matrix *a, const dgi_lanes *in, update how, dgi_lanes **out) {
+  multiply_rows(rows, *a, in, how, *out);
+  a->data += rows * a->down;
+  if (a->is_part)
+    a->row_at += rows;
+  else
+    *out += rows;
 }
 
 /* `multiply` for sizes that are known only at run time. It avoids a short last group of rows. */
-static __attribute__((noinline, unused)) void multiply_any(const matrix *whole, const dgi_lanes *in,
-                                                           update how, dgi_lanes *out) {
-  matrix a = *whole;
+INLINE void multiply_any(matrix a, const dgi_lanes *in, update how, dgi_lanes *out) {
   for (int groups = (a.rows + MAX_ROWS - 1) / MAX_ROWS; groups > 0; groups--) {
     const int rows = a.rows > (groups - 1) * MAX_ROWS + MAX_ROWS / 2 || groups == 1
                          ? (a.rows < MAX_ROWS ? a.rows : MAX_ROWS)
                          : MAX_ROWS - MAX_ROWS / 3;
 #pragma GCC unroll 12
     for (int size = 1; size <= MAX_ROWS; size++)
-      if (rows == size) multiply_rows(size, a, in, how, out);
-    a.data += rows * a.down;
+      if (rows == size) take_rows(size, &a, in, how, &out);
     a.rows -= rows;
-    out += rows;
   }
+}
+
+static __attribute__((noinline, unused)) void
+multiply_any_whole(const matrix *whole, const dgi_lanes *in, update how, dgi_lanes *out) {
+  matrix a = *whole;
+  a.is_part = false;
+  multiply_any(a, in, how, out);
+}
+
+static __attribute__((noinline, unused)) void
+multiply_any_part(const matrix *part, const dgi_lanes *in, update how, dgi_lanes *out) {
+  matrix a = *part;
+  a.is_part = true;
+  multiply_any(a, in, how, out);
 }
 
 /* out[a.rows] =, += or -= a in[a.columns]. */
 INLINE void multiply(matrix a, const dgi_lanes *in, update how, dgi_lanes *out) {
   if (!__builtin_constant_p(a.rows) || !__builtin_constant_p(a.columns)) {
     const matrix copy = a; /* Keeps `a` in registers where it is constant. */
-    multiply_any(&copy, in, how, out);
+    if (a.is_part)
+      multiply_any_part(&copy, in, how, out);
+    else
+      multiply_any_whole(&copy, in, how, out);
     return;
   }
+  if (a.rows == 0) return;
   /* Groups of nearly equal size, since a short one cannot hide the latency of its sums. */
   const int groups = (a.rows + MAX_ROWS - 1) / MAX_ROWS;
   const int rows = a.rows / groups, longer = a.rows % groups;
-  if (longer > 0) multiply_groups(longer, rows + 1, a, in, how, out);
-  a.data += longer * (rows + 1) * a.down;
-  multiply_groups(groups - longer, rows, a, in, how, out + longer * (rows + 1));
+#pragma GCC unroll 1
+  for (int group = 0; group < longer; group++) take_rows(rows + 1, &a, in, how, &out);
+#pragma GCC unroll 1
+  for (int group = longer; group < groups; group++) take_rows(rows, &a, in, how, &out);
 }
 
 /* out[q] =, += or -= factor[q * step] in[q], for q < count. A `step` of 0 gives a constant
  * factor. */
 INLINE void scale(int count, const dgi_lanes *factor, int step, const dgi_lanes *in, update how,
                   dgi_lanes *out) {
+  vector first[PARTS];
+  for (int p = 0; p < PARTS; p++) first[p] = load(factor->of + p * WIDTH);
   for (int q = 0; q < count; q++)
-    for (int p = 0; p < DGI_BATCH; p += WIDTH)
-      put(out[q].of + p, how, load(factor[q * step].of + p) * load(in[q].of + p));
+    for (int p = 0; p < PARTS; p++)
+      put(out[q].of + p * WIDTH, how,
+          (step ? load(factor[q * step].of + p * WIDTH) : first[p]) * load(in[q].of + p * WIDTH));
 }
 
 /* out[count] =, += or -= in[count]. Whole vectors are stored at once, since a load that follows

@@ -59,6 +59,37 @@ static dgrod_status build_volume(dgi_pool *pool, dgi_tables *t) {
   return DGROD_OK;
 }
 
+/* Axis k lies in the faces from 1 on, except k + 1. Where those meet, each axis prefers another
+ * face, so that their parts have one size. */
+static int part_of_row(const dgrod_element *low, int row) {
+  const int axis = row / low->node_count;
+  for (int step = 1; step < low->dim; step++) {
+    const int face = 1 + (axis + step) % low->dim;
+    if (dgi_node_is_on_face(low, row % low->node_count, face)) return face;
+  }
+  return 0;
+}
+
+static dgrod_status split_gradient(dgi_pool *pool, dgi_tables *t) {
+  const int n = t->element->node_count, row_count = t->element->dim * t->low->node_count;
+  for (int face = 0; face <= t->element->dim; face++) {
+    dgi_gradient_part *part = &t->gradient_parts[face];
+    ALLOCATE(pool, part->rows, row_count);
+    ALLOCATE(pool, part->columns, n);
+    for (int i = 0; i < row_count; i++)
+      if (part_of_row(t->low, i) == face) part->rows[part->row_count++] = i;
+    for (int j = 0; j < n; j++)
+      if (face == 0 || dgi_node_is_on_face(t->element, j, face))
+        part->columns[part->column_count++] = j;
+    ALLOCATE(pool, part->entries, part->row_count * part->column_count);
+    for (int i = 0; i < part->row_count; i++)
+      for (int j = 0; j < part->column_count; j++)
+        part->entries[i * part->column_count + j] =
+            t->gradient[part->rows[i] * n + part->columns[j]];
+  }
+  return DGROD_OK;
+}
+
 static int mirror_of_node(const dgrod_element *element, int node) {
   const int8_t *of = element->lattice[node].of;
   return dgi_node_index(element->dim, element->degree,
@@ -208,6 +239,7 @@ dgrod_status dgi_tables_create(dgi_pool *pool, const dgrod_element *element, dgi
   t->element = element;
   TRY(dgi_element_create(pool, element->dim, element->degree - 1, &t->low));
   TRY(build_volume(pool, t));
+  TRY(split_gradient(pool, t));
   TRY(fold_volume(pool, t));
   TRY(build_terms(pool, t));
   TRY(build_faces(pool, t));

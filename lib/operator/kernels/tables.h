@@ -29,6 +29,14 @@ typedef struct {
   double *odd;  /* [differences of points][differences of nodes] */
 } dgi_folded_table;
 
+/* Some rows of dgi_tables::gradient, without the columns in which they are all zero. The first
+ * column is always that of node 0. */
+typedef struct {
+  int row_count, column_count;
+  int32_t *rows, *columns;
+  double *entries; /* [row_count][column_count] */
+} dgi_gradient_part;
+
 enum { DGI_ORIENTATION_COUNT = 64 };
 
 typedef struct dgi_tables {
@@ -40,7 +48,10 @@ typedef struct dgi_tables {
   dgi_smoothness_test face_smoothness_test;
   dgi_folded_table folded; /* Of volume.phi. */
 
-  double *gradient;   /* [dim][low nodes][nodes]: d phi / d r_k at the low nodes. */
+  double *gradient; /* [dim][low nodes][nodes]: d phi / d r_k at the low nodes. */
+  /* On a face, a derivative along that face needs only its nodes. So part f, for f = 1 to dim, has
+   * such rows of face f, and part 0 has the rest. That halves the entries at degree 4 in 3D. */
+  dgi_gradient_part gradient_parts[4];
   double *mixed_mass; /* [low nodes][nodes]: the integrals of psi phi. */
   double *psi;        /* [volume points][low nodes] */
   double *face_phi;   /* [face points][face nodes] */
