@@ -3,6 +3,7 @@
  * describes the data. */
 #include "boundary/shapes/surface.h"
 #include "boundary/shapes/thresholds.h"
+#include "core/dense.h"
 
 static double end_of(const dgi_surface *surface, int k, int end) {
   const dgi_patch_interval *intervals = dgi_surface_intervals(surface, k);
@@ -33,29 +34,46 @@ static const dgi_patch_interval *locate(const dgi_surface *surface, int k, doubl
   return interval;
 }
 
+/* A dgi_vec in one register. */
+typedef double wide_vec __attribute__((vector_size(4 * sizeof(double))));
+
+/* Sums terms[v_degree + 1][u_degree + 1], whose rows are `stride` apart, with the bases of
+ * `locate`. The order of the sums fixes their rounding, on which a mesh that is made again depends.
+ */
+SIMD_CLONES static void sum_series(const dgi_vec *terms, int64_t stride, int u_degree, int v_degree,
+                                   double us[][3], double vs[][3], dgi_surface_jet *jet) {
+  wide_vec sums[6] = {{0}};
+  for (int j = v_degree; j >= 0; j--) { /* The smallest terms first, for accuracy. */
+    wide_vec row = {0}, row_du = {0}, row_duu = {0};
+    for (int i = u_degree; i >= 0; i--) {
+      const double *x = terms[j * stride + i].x;
+      const wide_vec term = {x[0], x[1], x[2], x[2]};
+      row += us[i][0] * term;
+      row_du += us[i][1] * term;
+      row_duu += us[i][2] * term;
+    }
+    sums[0] += vs[j][0] * row;
+    sums[1] += vs[j][0] * row_du;
+    sums[2] += vs[j][1] * row;
+    sums[3] += vs[j][0] * row_duu;
+    sums[4] += vs[j][1] * row_du;
+    sums[5] += vs[j][2] * row;
+  }
+  for (int k = 0; k < 3; k++) {
+    jet->x.x[k] = sums[0][k];
+    for (int i = 0; i < 2; i++) jet->first[i].x[k] = sums[1 + i][k];
+    for (int i = 0; i < 3; i++) jet->second[i].x[k] = sums[3 + i][k];
+  }
+}
+
 void dgi_surface_evaluate(const void *map, const double p[2], dgi_surface_jet *jet) {
   const dgi_surface *surface = map;
   double us[DGI_MAX_SERIES_DEGREE + 1][3], vs[DGI_MAX_SERIES_DEGREE + 1][3];
   const dgi_patch_interval *u = locate(surface, 0, p[0], us), *v = locate(surface, 1, p[1], vs);
   const int64_t stride = (int64_t)surface->term_count[0];
-  const dgi_vec *terms =
-      dgi_surface_terms(surface) + (int64_t)v->first_term * stride + (int64_t)u->first_term;
-  dgi_surface_jet sum = {.x = {{0}}};
-  for (int j = (int)v->degree; j >= 0; j--) { /* The smallest terms first, for accuracy. */
-    dgi_vec row = {{0}}, row_du = {{0}}, row_duu = {{0}};
-    for (int i = (int)u->degree; i >= 0; i--) {
-      const dgi_vec term = terms[j * stride + i];
-      row = dgi_add_scaled(row, us[i][0], term);
-      row_du = dgi_add_scaled(row_du, us[i][1], term);
-      row_duu = dgi_add_scaled(row_duu, us[i][2], term);
-    }
-    sum.x = dgi_add_scaled(sum.x, vs[j][0], row);
-    sum.first[0] = dgi_add_scaled(sum.first[0], vs[j][0], row_du);
-    sum.first[1] = dgi_add_scaled(sum.first[1], vs[j][1], row);
-    sum.second[0] = dgi_add_scaled(sum.second[0], vs[j][0], row_duu);
-    sum.second[1] = dgi_add_scaled(sum.second[1], vs[j][1], row_du);
-    sum.second[2] = dgi_add_scaled(sum.second[2], vs[j][2], row);
-  }
+  dgi_surface_jet sum;
+  sum_series(dgi_surface_terms(surface) + (int64_t)v->first_term * stride + (int64_t)u->first_term,
+             stride, (int)u->degree, (int)v->degree, us, vs, &sum);
   /* The chain rule, from the variables of the series to u and v. */
   const double rates[2] = {2 / (u->last - u->first), 2 / (v->last - v->first)};
   jet->x = sum.x;
