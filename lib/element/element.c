@@ -127,6 +127,7 @@ dgrod_status dgrod_element_create(int32_t dimension, int32_t degree, dgrod_eleme
   TRY(build_face_extensions(&pool, made));
   dgrod_element *face = NULL;
   TRY(dgi_element_create(&pool, dimension - 1, degree, &face));
+  made->face = face;
   made->face_mass = face->mass;
   made->references = 1;
   dgi_pool_move(&pool, &made->pool);

@@ -21,7 +21,7 @@ typedef struct {
   int8_t of[4];
 } dgi_lattice_point;
 
-/* The coefficients of one step of the recurrence in basis.c. */
+/* The coefficients of one step of the recurrence in modes.c. */
 typedef struct {
   double a, b, c;
 } dgi_recurrence_step;
@@ -59,7 +59,8 @@ struct dgrod_element {
   /* [face_node_count][face_node_count]: the mass matrix of the reference face. NULL in an internal
    * element. */
   double *face_mass;
-  double *derivative; /* [dim][node i][node j]: d l_j / d r_k at node i. */
+  const dgrod_element *face; /* That of one dimension less. NULL in an internal element. */
+  double *derivative;        /* [dim][node i][node j]: d l_j / d r_k at node i. */
   /* [dgi_tensor_size][node][node]: for k <= l, the integrals of (d l_i / d r_k) (d l_j / d r_l),
    * plus their transpose if k < l. NULL in an internal element. */
   double *stiffness;
@@ -68,7 +69,6 @@ struct dgrod_element {
    * norm. NULL in an internal element. */
   double *face_extension;
   dgi_rule rule; /* Exact to degree 2N + 1. */
-  dgi_rule rule;      /* Exact to degree 2N + 1. */
   /* For dgi_sum_of_modes: [dim][degree of the factors before][n], and [node_count] in the order in
    * which it sums. */
   dgi_recurrence_step *steps;
@@ -135,6 +135,11 @@ dgi_vec dgi_face_to_cell(int dim, int face, dgi_vec on_face);
 void dgi_orthonormal_basis(int dim, int degree, int count, const dgi_vec *r, double *values,
                            double *gradients);
 
+/* moments[mode] += the sum over the points r[count] of weights[0][point] times the mode, and
+ * weights[1 + k][point] times its derivative by r_k. `parts` is 1, or 1 + dim. */
+void dgi_add_mode_moments(const dgrod_element *element, int count, const dgi_vec *r, int parts,
+                          const double *weights, double *moments);
+
 /* The polynomial with coefficients[node_count] in that basis at r[count]: values[count], and
  * gradients[count] in reference coordinates. Either may be NULL. */
 void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients, int count,
@@ -157,10 +162,15 @@ enum { DGI_STEPS_PER_DEGREE = 4 };
  * polynomials of degree theta N, and equals dgi_basis at `to` for theta = 1.
  *
  * theta N is rounded to such a multiple. If it has a fractional part, the modes of the next degree
- * go that fraction of the way from their value at `from` to that at `to`. The outputs have the
- * shapes of dgi_basis, and only `gradients` may be NULL. */
+ * go that fraction of the way from their value at `from` to that at `to`. The outputs are those
+ * of dgi_basis. */
 dgrod_status dgi_shifted_basis(const dgrod_element *element, double theta, int count,
                                const dgi_vec *from, const dgi_vec *to, double *values,
                                double *gradients);
+/* The same for the modes: modes[1 + dim][count][mode] has their values and then their gradients,
+ * or else the values alone. */
+dgrod_status dgi_shifted_modes(const dgrod_element *element, double theta, int count,
+                               const dgi_vec *from, const dgi_vec *to, bool with_gradients,
+                               double *modes);
 
 #endif

@@ -2,6 +2,7 @@ lib_sources += files(
   'adaptive.c',
   'basis.c',
   'element.c',
+  'modes.c',
   'nodes.c',
   'quadrature.c',
   'roughness.c',

@@ -1,6 +1,6 @@
 /* Evaluates a polynomial from its coefficients in the orthonormal basis, by sum factorisation: the
  * sum over the last direction comes first, and is then multiplied by the factor of the one before.
- * basis.c explains the factors Q_n and their arguments s and t. */
+ * modes.c explains the factors Q_n and their arguments s and t. */
 #include "core/dense.h"
 #include "element/element.h"
 

@@ -207,41 +207,37 @@ dgrod_status dgi_get_quadrature(dgi_cell_values *cell_values, int which,
                         cell_values->layout->plans[cell_values->cell].role[face] == DGI_INNER;
   const int32_t neighbour = op->mesh->cells[cell_values->cell].neighbour[face];
   dgi_pool *pool = cell_values->map.dim == 3 ? &cell_values->cell_pool : found->pool;
-  dgi_table neighbour_basis = {0}, neighbour_test = {0};
+  dgi_table neighbour_basis = {0};
   if (is_inner)
     TRY(tabulate(pool, op, neighbour, theta, count, found->straight_points, found->rule.x, false,
                  &neighbour_basis));
-  if (is_inner && found->straight_points)
-    TRY(tabulate(pool, op, neighbour, 1, count, found->straight_points, found->straight_points,
-                 false, &neighbour_test));
-  if (found->straight_points)
-    TRY(tabulate(pool, op, cell_values->cell, 1, count, found->straight_points,
-                 found->straight_points, is_inner, &found->test));
   found->neighbour_basis = neighbour_basis.phi;
-  found->neighbour_test = neighbour_test.phi;
   return tabulate(pool, op, cell_values->cell, theta, count, found->straight_points, found->rule.x,
                   true, &found->table);
 }
 
-/* The orthonormal modes at the physical points x[count]. */
-static dgrod_status find_modes(dgi_pool *pool, const dgi_cell_values *cell_values, int count,
-                               const dgi_vec *x, bool with_gradients, dgi_table *table) {
-  const dgrod_element *element = cell_values->op->element;
-  const int64_t size = (int64_t)count * element->node_count;
-  double *modes = NULL;
-  dgi_vec *r = NULL;
-  ALLOCATE_UNSET(pool, r, count);
-  ALLOCATE_UNSET(pool, modes, (with_gradients ? 1 + element->dim : 1) * size);
-  for (int q = 0; q < count; q++) r[q] = dgi_to_reference(&cell_values->map, x[q]);
-  dgi_orthonormal_basis(element->dim, element->degree, count, r, modes,
-                        with_gradients ? modes + size : NULL);
-  *table = (dgi_table){modes, modes + size};
+/* *r is [count]: the reference coordinates of the points x[count] in the current cell. */
+static dgrod_status to_reference(dgi_pool *pool, const dgi_cell_values *cell_values, int count,
+                                 const dgi_vec *x, dgi_vec **r) {
+  const dgi_affine map = cell_values->map;
+  dgi_vec *found = NULL;
+  ALLOCATE_UNSET(pool, found, count);
+  for (int q = 0; q < count; q++) found[q] = dgi_to_reference(&map, x[q]);
+  *r = found;
   return DGROD_OK;
 }
 
 dgrod_status dgi_tabulate_modes(dgi_cell_values *cell_values, const dgi_rule *rule,
                                 dgi_table *table) {
-  return find_modes(&cell_values->cell_pool, cell_values, rule->count, rule->x, true, table);
+  const dgrod_element *element = cell_values->op->element;
+  const int64_t size = (int64_t)rule->count * element->node_count;
+  double *modes = NULL;
+  dgi_vec *r = NULL;
+  TRY(to_reference(&cell_values->cell_pool, cell_values, rule->count, rule->x, &r));
+  ALLOCATE_UNSET(&cell_values->cell_pool, modes, (1 + element->dim) * size);
+  dgi_orthonormal_basis(element->dim, element->degree, rule->count, r, modes, modes + size);
+  *table = (dgi_table){modes, modes + size};
+  return DGROD_OK;
 }
 
 dgrod_status dgi_add_moments(dgi_cell_values *cell_values, const dgi_quadrature *quadrature,
@@ -256,12 +252,12 @@ dgrod_status dgi_add_moments(dgi_cell_values *cell_values, const dgi_quadrature 
   /* Integrating against the modes and converting the sums costs far less than a nodal table. */
   SCRATCH(scratch);
   double moments[DGI_MAX_NODES] = {0};
-  dgi_table modes;
-  TRY(find_modes(&scratch, cell_values, count,
-                 quadrature->straight_points ? quadrature->straight_points : quadrature->rule.x,
-                 parts > 1, &modes));
-  kernels->add_products(1, n, parts * count, weights, modes.phi,
-                        cell_values->tests_modes ? sums : moments);
+  dgi_vec *r = NULL;
+  TRY(to_reference(&scratch, cell_values, count,
+                   quadrature->straight_points ? quadrature->straight_points : quadrature->rule.x,
+                   &r));
+  dgi_add_mode_moments(cell_values->op->element, count, r, parts, weights,
+                       cell_values->tests_modes ? sums : moments);
   if (!cell_values->tests_modes)
     kernels->add_products(1, n, n, moments, cell_values->op->element->modes, sums);
   return DGROD_OK;

@@ -26,10 +26,8 @@ typedef struct {
   const double *neighbour_basis; /* [points][nodes], on a curved inner face. */
 
   /* Only on the image of a shifted face: the points of the mesh face, at which the test functions
-   * are taken, and the basis there of this cell and of its neighbour. */
+   * are taken. */
   dgi_vec *straight_points; /* [points] */
-  dgi_table test;
-  const double *neighbour_test; /* [points][nodes] */
 
   bool is_straight; /* It has the reference rule and tables. */
   bool is_edge_strip;

@@ -12,6 +12,7 @@
 #include "operator/matrices.h"
 #include "operator/mode_weights.h"
 #include "operator/penalty.h"
+#include "operator/shifted_faces.h"
 #include "operator/thresholds.h"
 
 #include <inttypes.h>
@@ -274,26 +275,21 @@ static dgrod_status finish_condition(const builder *b, int face) {
   return DGROD_OK;
 }
 
-/* Adds the terms of a face or of its image to own[nodes][nodes]. With `couples` they are those of
- * an inner face, which also gets its two matrices with the neighbour. */
-static dgrod_status add_dense_terms(const builder *b, int which, const dgi_face_terms *terms,
-                                    bool couples, double *own) {
-  const int face = which % DGI_IMAGE;
+/* Adds the terms of a face that is not shifted to own[nodes][nodes], and for an inner face to its
+ * two matrices with the neighbour. */
+static dgrod_status add_dense_terms(const builder *b, int face, double *own) {
+  const bool couples = plan_of(b)->role[face] == DGI_INNER;
   dgi_dense_cell *dense = dense_cell(b);
+  const dgi_face_terms *terms = &dense->faces[face];
   dgi_quadrature *quadrature = NULL;
-  TRY(dgi_get_quadrature(b->cell_values, which, &quadrature));
+  TRY(dgi_get_quadrature(b->cell_values, face, &quadrature));
   dgi_face_basis basis = {.count = quadrature->rule.count,
                           .table = quadrature->table,
                           .neighbour_basis = couples ? quadrature->neighbour_basis : NULL,
-                          .image = which != face ? quadrature : NULL,
                           .has_jump_terms =
                               couples || dgi_boundary_has_jump_terms(plan_of(b)->role[face])};
-  if (couples) {
-    TRY(allocate_matrix(b, &dense->neighbour_columns[face]));
-    TRY(allocate_matrix(b, &dense->neighbour_rows[face]));
-    if (!basis.neighbour_basis)
-      TRY(dgi_neighbour_basis(b->work, b->form->layout, dense->cell, face, &basis.neighbour_basis));
-  }
+  if (couples && !basis.neighbour_basis)
+    TRY(dgi_neighbour_basis(b->work, b->form->layout, dense->cell, face, &basis.neighbour_basis));
   TRY(dgi_add_face_matrices(b->work, &basis, terms, own, dense->neighbour_columns[face],
                             dense->neighbour_rows[face]));
   if (!dense->modal_own) return DGROD_OK;
@@ -302,32 +298,12 @@ static dgrod_status add_dense_terms(const builder *b, int which, const dgi_face_
   return dgi_add_face_matrices(b->work, &basis, terms, dense->modal_own, NULL, NULL);
 }
 
-/* Adds the term (q(x) - q(P)) v of a shifted face to the cell's matrix, and its value for v = 1 to
- * row[nodes]. */
-static dgrod_status add_own_fluxes(const builder *b, int face, double *row) {
-  const int n = b->cell_values->op->element->node_count;
+static dgrod_status add_inner_face(const builder *b, int face) {
   dgi_dense_cell *dense = dense_cell(b);
-  double *terms = NULL;
-  ALLOCATE(&b->cell_values->cell_pool, terms, n * n);
-  TRY(add_dense_terms(b, face, &dense->faces[face], false, terms));
-  TRY(add_dense_terms(b, DGI_IMAGE + face, &dense->faces[DGI_IMAGE + face], false, terms));
-  for (int i = 0; i < n * n; i++) {
-    dense->continuous[i] += terms[i];
-    row[i % n] += terms[i];
-  }
-  return DGROD_OK;
-}
-
-/* Adds to matrix[nodes][nodes] the terms of the dense inner faces, or those of the boundary
- * faces. */
-static dgrod_status add_conditions(const builder *b, bool inner, double *matrix) {
-  const dgi_cell_plan *plan = plan_of(b);
-  const int32_t cell = b->cell_values->cell;
-  for (int face = 0; face <= b->cell_values->map.dim; face++)
-    if (plan->dense >> face & 1 && (plan->role[face] == DGI_INNER) == inner)
-      TRY(add_dense_terms(b, dgi_data_quadrature(b->form->layout, cell, face),
-                          dgi_data_terms(b->form, cell, face), inner, matrix));
-  return DGROD_OK;
+  TRY(allocate_matrix(b, &dense->neighbour_columns[face]));
+  TRY(allocate_matrix(b, &dense->neighbour_rows[face]));
+  return is_shifted(b, face) ? dgi_add_shifted_coupling(b->cell_values, face, dense)
+                             : add_dense_terms(b, face, dense->own);
 }
 
 /* Completes `continuous`, and makes `own` from it. */
@@ -336,37 +312,41 @@ static dgrod_status add_dense_faces(const builder *b) {
   const int n = b->cell_values->op->element->node_count;
   dgi_dense_cell *dense = dense_cell(b);
   double own_fluxes[DGI_MAX_NODES] = {0};
-  for (int face = 0; face <= b->cell_values->map.dim; face++)
-    if (is_shifted(b, face)) TRY(add_own_fluxes(b, face, own_fluxes));
-  TRY(add_conditions(b, false, dense->continuous));
+  unsigned inner_faces = 0;
+  for (int face = 0; plan->dense >> face; face++) {
+    if (!(plan->dense >> face & 1)) continue;
+    if (plan->role[face] == DGI_INNER) inner_faces |= 1U << face;
+    if (is_shifted(b, face))
+      TRY(dgi_add_own_fluxes(b->cell_values, face, dense, own_fluxes));
+    else if (plan->role[face] != DGI_INNER)
+      TRY(add_dense_terms(b, face, dense->continuous));
+  }
   dense->own = dense->continuous;
   if (plan->shifted_faces) {
     /* The equation for the mean is the balance of the true cell, which has no q(x) - q(P). */
     dgi_add_to_mean_rows(b->cell_values->op, -1, own_fluxes, 1, dense->own);
     TRY(dgi_add_gaps(b->cell_values, b->form, dense));
   }
-  bool has_inner_faces = false;
-  for (int face = 0; face <= b->cell_values->map.dim; face++)
-    has_inner_faces |= plan->dense >> face & 1 && plan->role[face] == DGI_INNER;
-  if (!has_inner_faces) return DGROD_OK;
-  TRY(allocate_matrix(b, &dense->own));
+  if (!inner_faces) return DGROD_OK;
+  ALLOCATE_UNSET(&b->form->pool, dense->own, n * n);
   memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
-  return add_conditions(b, true, dense->own);
+  for (int face = 0; inner_faces >> face; face++)
+    if (inner_faces >> face & 1) TRY(add_inner_face(b, face));
+  return DGROD_OK;
 }
 
 /* Adds the penalty term of a contact face to the cell's matrix `contact`. */
 static dgrod_status add_contact_matrix(const builder *b, int face, const dgi_face_terms *terms) {
   dgi_dense_cell *dense = dense_cell(b);
   dgi_quadrature *quadrature = NULL;
-  const int which = dgi_data_quadrature(b->form->layout, dense->cell, face);
   bool conducts = terms->resistance.count > 0;
   for (int q = 0; q < terms->penalty.count; q++) conducts |= terms->penalty.data[q] != 0;
   b->form->insulated_faces[dense->cell] |= !conducts << face;
   if (!dense->contact) TRY(allocate_matrix(b, &dense->contact));
-  TRY(dgi_get_quadrature(b->cell_values, which, &quadrature));
-  const dgi_face_basis basis = {.count = quadrature->rule.count,
-                                .table = quadrature->table,
-                                .image = which != face ? quadrature : NULL};
+  if (is_shifted(b, face))
+    return dgi_add_shifted_product(b->cell_values, face, &terms->penalty, dense->contact);
+  TRY(dgi_get_quadrature(b->cell_values, face, &quadrature));
+  const dgi_face_basis basis = {.count = quadrature->rule.count, .table = quadrature->table};
   return dgi_add_face_matrices(b->work, &basis, &(dgi_face_terms){.flow = terms->penalty},
                                dense->contact, NULL, NULL);
 }

@@ -11,6 +11,10 @@ void dgi_add_to_mean_rows(const dgrod_operator *op, double scale, const double *
   const int n = op->element->node_count;
   double means[DGI_MAX_NODES] = {0};
   dgi_add_to_mean(op, scale, means);
+  if (stride == 1) {
+    op->kernels->add_products(n, n, 1, means, row, matrix);
+    return;
+  }
   for (int i = 0; i < n; i++)
     for (int j = 0; j < n; j++) matrix[(i * n + j) * stride] += means[i] * row[j];
 }

@@ -44,7 +44,6 @@ dgrod_status dgi_add_volume_matrix(dgi_matrix_work *work, const dgi_table *table
 static void add_resistance(const dgi_matrix_work *work, const dgi_face_basis *basis,
                            const dgi_face_terms *terms, double *own) {
   const int dim = work->op->mesh->dim, n = work->op->element->node_count, count = basis->count;
-  const double *test = basis->image ? basis->image->test.dphi : basis->table.dphi;
   for (int q = 0; q < count; q++) {
     double of_trial[3], of_test[3];
     for (int k = 0; k < dim; k++) {
@@ -53,7 +52,8 @@ static void add_resistance(const dgi_matrix_work *work, const dgi_face_basis *ba
     }
     work->op->kernels->combine(n, dim, of_trial, basis->table.dphi + q * n, count * n,
                                work->trial + q * n);
-    work->op->kernels->combine(n, dim, of_test, test + q * n, count * n, work->test + q * n);
+    work->op->kernels->combine(n, dim, of_test, basis->table.dphi + q * n, count * n,
+                               work->test + q * n);
   }
   work->op->kernels->add_products(n, n, count, work->test, work->trial, own);
 }
@@ -64,7 +64,7 @@ dgrod_status dgi_add_face_matrices(dgi_matrix_work *work, const dgi_face_basis *
   const int dim = work->op->mesh->dim, n = work->op->element->node_count, count = basis->count;
   const dgi_kernels *kernels = work->op->kernels;
   ASSERT(!basis->neighbour_basis || (basis->has_jump_terms && neighbour_columns && neighbour_rows));
-  const double *phi = basis->table.phi, *test_phi = basis->image ? basis->image->test.phi : phi;
+  const double *phi = basis->table.phi;
   RESERVE(&work->pool, work->trial, count * n);
   RESERVE(&work->pool, work->test, count * n);
   if (terms->resistance.count > 0) add_resistance(work, basis, terms, own);
@@ -83,16 +83,14 @@ dgrod_status dgi_add_face_matrices(dgi_matrix_work *work, const dgi_face_basis *
                  dgi_weighted_sample(&terms->flow, basis->weight, 1, q);
     for (int k = 0; k < dim; k++)
       weights[k + 1] = -dgi_weighted_sample(&terms->adjoint, basis->weight, k, q);
-    kernels->combine(n, dim + 1, weights, test_phi + q * n, count * n, work->test + q * n);
+    kernels->combine(n, dim + 1, weights, phi + q * n, count * n, work->test + q * n);
   }
-  kernels->add_products(n, n, count, test_phi, work->trial, own);
+  kernels->add_products(n, n, count, phi, work->trial, own);
   if (basis->has_jump_terms) kernels->add_products(n, n, count, work->test, phi, own);
   if (!basis->neighbour_basis) return DGROD_OK;
   RESERVE(&work->pool, work->opposite, count * n);
   for (int i = 0; i < count * n; i++) work->opposite[i] = -basis->neighbour_basis[i];
   kernels->add_products(n, n, count, work->test, work->opposite, neighbour_columns);
-  for (int i = 0; basis->image && i < count * n; i++)
-    work->opposite[i] = -basis->image->neighbour_test[i];
   kernels->add_products(n, n, count, work->opposite, work->trial, neighbour_rows);
   return DGROD_OK;
 }

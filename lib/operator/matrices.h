@@ -1,8 +1,9 @@
 /* The form of form.h as dense matrices, each [test node][trial node]. Nothing here is collective.
  *
  * dgi_add_volume_matrix and dgi_add_face_matrices are the reference path: the formula of form.h by
- * plain quadrature, for any cell or face. Read them first. The functions after them combine their
- * results with those of the tuned kernels, a batch of cells at a time. */
+ * plain quadrature, for any cell, and any face but a shifted one (shifted_faces.h). Read them
+ * first. The functions after them combine their results with those of the tuned kernels, a batch of
+ * cells at a time. */
 #ifndef DGI_OPERATOR_MATRICES_H
 #define DGI_OPERATOR_MATRICES_H
 
@@ -32,7 +33,6 @@ typedef struct {
   dgi_table table;
   const double *weight;          /* [count]: the reference weights, for terms that are constant. */
   const double *neighbour_basis; /* [count][nodes], or NULL if the face couples to no neighbour. */
-  const dgi_quadrature *image;   /* The image of a shifted face, with the tables for v; or NULL. */
   bool has_jump_terms;           /* Whether the terms in [u] are there. */
 } dgi_face_basis;
 

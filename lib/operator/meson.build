@@ -28,5 +28,6 @@ lib_sources += files(
   'residual.c',
   'rough_load.c',
   'rough_terms.c',
+  'shifted_faces.c',
   'true_residual.c',
 )
