@@ -1,4 +1,5 @@
 lib_sources += files(
+  'arena.c',
   'assert.c',
   'boxtree.c',
   'callback.c',

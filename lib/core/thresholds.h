@@ -14,6 +14,8 @@ static const double bytes_between_checks = 2e6;
 static const double blas_buffer_bytes = 135e6;
 /* What Open MPI takes to load its plug-ins and start its threads, with some to spare. Empirical. */
 static const double bytes_to_start_mpi = 128e6;
+/* The most that an arena grows by at once, and so leaves unused. It is many huge pages. */
+enum { LARGEST_ARENA_STEP = 32 << 20 };
 
 /* Callbacks and threads. */
 
