@@ -87,12 +87,13 @@ INLINE void find_factors(const tables *t, int k, int before, const lanes *r, con
 /* Fills the tables for the first `used` points of r. The other lanes repeat the first point. */
 INLINE void tabulate(int dim, bool with_gradient, int used, const dgi_vec *r, tables *t) {
   const int degree = t->degree;
-  lanes x[3] = {{0}}, s[3] = {{0}};
-  s[dim - 1] += 1;
-  for (int k = dim - 1; k >= 0; k--) {
-    x[k] = (lanes){r[0].x[k], r[used > 1].x[k], r[used > 2 ? 2 : 0].x[k], r[used > 3 ? 3 : 0].x[k]};
-    if (k > 0) s[k - 1] = s[k] - x[k];
-  }
+  const dgi_vec *const p[LANES] = {r, r + (used > 1), r + 2 * (used > 2), r + 3 * (used > 3)};
+  const lanes x[3] = {{p[0]->x[0], p[1]->x[0], p[2]->x[0], p[3]->x[0]},
+                      {p[0]->x[1], p[1]->x[1], p[2]->x[1], p[3]->x[1]},
+                      {p[0]->x[2], p[1]->x[2], p[2]->x[2], p[3]->x[2]}};
+  lanes s[3] = {{1, 1, 1, 1}, {1, 1, 1, 1}, {1, 1, 1, 1}};
+  if (dim == 3) s[1] -= x[2];
+  if (dim > 1) s[0] = s[1] - x[1];
   /* `last` is work space for the earlier directions. */
   if (dim == 1) t->leading[0] = (product){.value = s[0]};
   if (dim > 1) find_factors(t, 0, 0, x, s, false, with_gradient, t->last);

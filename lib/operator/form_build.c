@@ -3,6 +3,7 @@
  * with the ghost cells, the second completes the face terms and forms the dense matrices. */
 #include "operator/form_build.h"
 
+#include "core/arena.h"
 #include "core/events.h"
 #include "mesh/parallel/halo.h"
 #include "operator/boundary_conditions.h"
@@ -28,6 +29,7 @@ typedef struct {
   dgi_form *form;
   dgi_cell_values *cell_values;
   dgi_matrix_work *work;
+  dgi_arena *matrices;
   cell_scales *scales; /* [owned + ghost cells] */
 } builder;
 
@@ -40,7 +42,9 @@ static dgrod_status allocate_samples(dgi_pool *pool, int components, int count,
 
 static dgrod_status allocate_matrix(const builder *b, double **matrix) {
   const int n = b->cell_values->op->element->node_count;
-  ALLOCATE(&b->form->pool, *matrix, n * n);
+  *matrix = dgi_arena_allocate(&b->form->pool, b->matrices, sizeof **matrix * n * n);
+  if (!*matrix) return DGROD_ERROR_MEMORY;
+  memset(*matrix, 0, sizeof **matrix * n * n);
   return DGROD_OK;
 }
 
@@ -328,7 +332,7 @@ static dgrod_status add_dense_faces(const builder *b) {
     TRY(dgi_add_gaps(b->cell_values, b->form, dense));
   }
   if (!inner_faces) return DGROD_OK;
-  ALLOCATE_UNSET(&b->form->pool, dense->own, n * n);
+  TRY(allocate_matrix(b, &dense->own));
   memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
   for (int face = 0; inner_faces >> face; face++)
     if (inner_faces >> face & 1) TRY(add_inner_face(b, face));
@@ -461,7 +465,7 @@ dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   CELL_VALUES(cell_values, form->layout, state);
   MATRIX_WORK(work, form->layout->op);
-  builder b = {form, &cell_values, &work, NULL};
+  builder b = {form, &cell_values, &work, &(dgi_arena){0}, NULL};
   form->min_diffusion = form->min_capacity = INFINITY;
   TRY(dgi_agree(mesh->comm, first_sweep(&b)));
   dgi_mesh_fill_ghosts(mesh, sizeof *b.scales, b.scales, b.scales + mesh->cell_count);

@@ -72,7 +72,7 @@ static dgrod_status remesh_candidate(const dgrod_mesh *mesh, const candidate *la
       badness(&latest->current) > badness(&latest->unsplit) ? &latest->current : &latest->unsplit;
   TRY(dgi_gather(&scratch, mesh->comm, sizeof *quality->limits, quality->limits,
                  quality->limit_count, &all));
-  dgi_store_clear(next->space.store); /* A new mesh shares no cell with the old ones. */
+  dgi_store_clear(next->space.store, NULL); /* A new mesh shares no cell with the old ones. */
   TRY(dgi_remesh(mesh, boundary, all.count, all.records, &next->mesh));
   TRY(dgi_geometry_create(next->mesh, boundary, &next->space.geometry));
   return assess_and_split(next, boundary);
@@ -111,6 +111,7 @@ static dgrod_status remesh_until_acceptable(candidate *best, const dgrod_mesh *g
     const dgrod_status status = remesh_candidate(mesh, latest, boundary, &next);
     if (status == DGROD_ERROR_CANCELLED || status == DGROD_ERROR_CALLBACK) return status;
     if (status != DGROD_OK) {
+      dgi_store_clear(best->space.store, NULL);
       dgi_log(DGROD_LOG_INFO, "no finer mesh was found: %s", dgrod_get_error_message());
       break;
     }
@@ -122,6 +123,7 @@ static dgrod_status remesh_until_acceptable(candidate *best, const dgrod_mesh *g
     setbacks += is_slow ? MAX_SETBACKS : !is_better;
     swap(is_better ? best : &other, &next);
     latest = is_better ? best : &other;
+    if (!is_better) dgi_store_clear(best->space.store, NULL);
   }
   return DGROD_OK;
 }

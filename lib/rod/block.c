@@ -9,9 +9,13 @@
 double dgi_block_amplification(const dgrod_element *element, const dgi_block *block) {
   double largest = 0;
   for (int i = 0; i < block->count; i++) {
-    double sum = 0;
-    for (int j = 0; j < element->node_count; j++)
-      sum += fabs(block->elimination[i * element->node_count + j]);
+    const double *row = block->elimination + i * element->node_count;
+    double parts[4] = {0}; /* Independent sums, which need not wait for each other. */
+    int j = 0;
+    for (; j + 4 <= element->node_count; j += 4)
+      for (int k = 0; k < 4; k++) parts[k] += fabs(row[j + k]);
+    for (; j < element->node_count; j++) parts[0] += fabs(row[j]);
+    const double sum = (parts[0] + parts[2]) + (parts[1] + parts[3]);
     largest = isnan(sum) ? INFINITY : fmax(largest, sum);
   }
   return largest;

@@ -52,10 +52,14 @@ typedef struct {
   double *elimination;
   double *packed_points; /* [count][dim]: the ROD points as the public API returns them. */
   bool is_fallback;      /* The points that the constraints' flags ask for were not found. */
-  /* [DGI_STEPS_PER_DEGREE N + 1]: what stability.c has found out at each theta. The block shares it
+  /* [dgi_verdict_count]: what stability.c has found out at each theta. The block shares it
    * with its reductions, so that no test is made twice. */
   uint8_t *verdicts;
 } dgi_block;
+
+static inline int dgi_verdict_count(const dgrod_element *element) {
+  return DGI_STEPS_PER_DEGREE * element->degree + 1;
+}
 
 /* The amplification factor: the largest absolute row sum of the rows b of T, which bounds how much
  * the block amplifies rounding errors. It is infinite for a singular block. */

@@ -140,7 +140,7 @@ static dgrod_status create(dgi_pool *pool, const dgrod_constraints *constraints,
   ALLOCATE(pool, block->points, count);
   ALLOCATE(pool, block->normals, count);
   ALLOCATE(pool, block->packed_points, (int64_t)count * element->dim);
-  ALLOCATE(pool, block->verdicts, DGI_STEPS_PER_DEGREE * element->degree + 1);
+  ALLOCATE(pool, block->verdicts, dgi_verdict_count(element));
   memcpy(block->nodes, nodes, count * sizeof *nodes);
   if (where == AT_NODES)
     stay_at_nodes(constraints, carriers, block);

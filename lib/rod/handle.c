@@ -20,14 +20,14 @@ static dgrod_status build_blocks(dgrod_constraints *constraints, uint8_t *reduce
     reduced[cell] = geometry->coarse[cell] | (is_reduced ? geometry->curved[cell] : 0);
     if (!faces) continue;
     dgi_block *block = &constraints->blocks[constraints->block_count++];
-    TRY(dgi_store_take_block(&constraints->pool, constraints, cell, faces, block));
+    TRY(dgi_store_find_block(constraints, cell, faces, block));
     /* The cell's theta is that of a block on its curved interface faces too, which in 3D says
      * nothing of this one. */
     if (is_reduced || (geometry->curved[cell] & ~faces && mesh->dim == 3))
       TRY(dgi_block_stabilise(&constraints->pool, constraints, DGI_STEADY_STATE, block));
   }
   ASSERT(constraints->block_count == count);
-  dgi_store_clear(constraints->store);
+  dgi_store_clear(constraints->store, &constraints->pool);
   return DGROD_OK;
 }
 
@@ -74,7 +74,7 @@ void dgrod_constraints_destroy(dgrod_constraints **constraints) {
   dgrod_constraints *dropped = *constraints;
   *constraints = NULL;
   if (--dropped->references > 0) return;
-  dgi_store_clear(dropped->store);
+  dgi_store_clear(dropped->store, NULL);
   dgi_geometry_destroy(&dropped->geometry);
   dgrod_element_destroy(&dropped->element);
   dgi_pool_clear(&dropped->pool);

@@ -3,6 +3,8 @@
 #include "rod/store.h"
 
 #include "geometry/binding.h"
+#include "mesh/build/sides.h"
+#include "rod/stability.h"
 
 #include <string.h>
 
@@ -15,9 +17,8 @@ typedef struct {
 } cell_shape;
 
 struct dgi_stored_block {
-  dgi_pool pool; /* Empty if there is no block. */
   cell_shape shape;
-  dgi_block block;
+  dgi_block block; /* Zero until it has been built. */
 };
 
 static cell_shape shape_of(const dgi_geometry *geometry, int32_t cell, unsigned faces) {
@@ -64,18 +65,50 @@ static dgrod_status make_room(dgi_block_store *store) {
   return DGROD_OK;
 }
 
+/* Moves array[count] into an arena of `arrays`. */
+#define MOVE(array, count, arena)                                                                  \
+  do {                                                                                             \
+    void *moved = dgi_arena_allocate(&arrays->pool, &arrays->arena, sizeof *(array) * (count));    \
+    if (!moved) return DGROD_ERROR_MEMORY;                                                         \
+    (array) = memcpy(moved, array, sizeof *(array) * (count));                                     \
+  } while (0)
+
+static dgrod_status build(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
+                          dgi_block *built) {
+  SCRATCH(scratch);
+  const dgrod_element *element = constraints->element;
+  dgi_block_arrays *arrays = faces == dgi_outer_faces(constraints->geometry->mesh, cell)
+                                 ? &constraints->store->lasting
+                                 : &constraints->store->temporary;
+  dgi_block block;
+  TRY(dgi_block_create_with_fallback(&scratch, constraints, cell, faces, &block));
+  const size_t rows = (size_t)block.count;
+  const bool is_identity = block.elimination == block.basis;
+  MOVE(block.nodes, rows, bases);
+  MOVE(block.basis, rows * element->node_count, bases);
+  MOVE(block.points, rows, rest);
+  MOVE(block.normals, rows, rest);
+  MOVE(block.packed_points, rows * element->dim, rest);
+  MOVE(block.verdicts, dgi_verdict_count(element), rest);
+  if (is_identity)
+    block.elimination = block.basis;
+  else
+    MOVE(block.elimination, rows * element->node_count, rest);
+  *built = block;
+  return DGROD_OK;
+}
+
 dgrod_status dgi_store_find_block(const dgrod_constraints *constraints, int32_t cell,
                                   unsigned faces, dgi_block *block) {
+  /* On a fine mesh most blocks need no test, and so are asked for only once. */
+  if (!dgi_cell_may_be_unstable(constraints, cell)) return build(constraints, cell, faces, block);
   dgi_block_store *store = constraints->store;
   const cell_shape shape = shape_of(constraints->geometry, cell, faces);
   TRY(make_room(store));
   struct dgi_stored_block *entry = &store->entries[dgi_key_add(&store->cells, key_of(&shape))];
-  if (!entry->pool.last ||
+  if (!entry->block.nodes ||
       !shapes_agree(&entry->shape, &shape, constraints->geometry->binding->rounding)) {
-    SCRATCH(pool);
-    dgi_pool_clear(&entry->pool);
-    TRY(dgi_block_create_with_fallback(&pool, constraints, cell, faces, &entry->block));
-    dgi_pool_move(&pool, &entry->pool);
+    TRY(build(constraints, cell, faces, &entry->block));
     entry->shape = shape;
   }
   *block = entry->block;
@@ -83,23 +116,10 @@ dgrod_status dgi_store_find_block(const dgrod_constraints *constraints, int32_t 
   return DGROD_OK;
 }
 
-dgrod_status dgi_store_take_block(dgi_pool *pool, const dgrod_constraints *constraints,
-                                  int32_t cell, unsigned faces, dgi_block *block) {
-  dgi_block_store *store = constraints->store;
-  const cell_shape shape = shape_of(constraints->geometry, cell, faces);
-  const int32_t index = store->capacity ? dgi_key_find(&store->cells, key_of(&shape)) : -1;
-  struct dgi_stored_block *entry = index < 0 ? NULL : &store->entries[index];
-  if (!entry || !entry->pool.last ||
-      !shapes_agree(&entry->shape, &shape, constraints->geometry->binding->rounding))
-    return dgi_block_create_with_fallback(pool, constraints, cell, faces, block);
-  dgi_pool_move(&entry->pool, pool);
-  *block = entry->block;
-  block->cell = cell;
-  return DGROD_OK;
-}
-
-void dgi_store_clear(dgi_block_store *store) {
-  for (int32_t i = 0; i < store->cells.count; i++) dgi_pool_clear(&store->entries[i].pool);
+void dgi_store_clear(dgi_block_store *store, dgi_pool *heir) {
+  if (heir) dgi_pool_move(&store->lasting.pool, heir);
+  dgi_pool_clear(&store->lasting.pool);
+  dgi_pool_clear(&store->temporary.pool);
   dgi_pool_clear(&store->pool);
   *store = (dgi_block_store){0};
 }

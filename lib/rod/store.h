@@ -4,8 +4,16 @@
 #ifndef DGI_ROD_STORE_H
 #define DGI_ROD_STORE_H
 
+#include "core/arena.h"
 #include "mesh/keys.h"
 #include "rod/constraints.h"
+
+/* The arrays of some blocks. A product with the operator reads only the bases, which are therefore
+ * kept together. */
+typedef struct {
+  dgi_pool pool;
+  dgi_arena bases, rest;
+} dgi_block_arrays;
 
 /* A zeroed store is empty and ready for use. */
 typedef struct dgi_block_store {
@@ -13,16 +21,15 @@ typedef struct dgi_block_store {
   int32_t capacity;
   dgi_key_table cells;
   struct dgi_stored_block *entries; /* [capacity], by the index in the table. */
+  /* Of the blocks on just the boundary faces of a cell, and of those that only serve a test. */
+  dgi_block_arrays lasting, temporary;
 } dgi_block_store;
 
-/* What dgi_block_create_with_fallback gives. The block is a shallow copy, whose arrays last until
- * the next call with this store. */
+/* What dgi_block_create_with_fallback gives, as a shallow copy of the block in the store. */
 dgrod_status dgi_store_find_block(const dgrod_constraints *constraints, int32_t cell,
                                   unsigned faces, dgi_block *block);
-/* The same, but the arrays leave the store for `pool`. */
-dgrod_status dgi_store_take_block(dgi_pool *pool, const dgrod_constraints *constraints,
-                                  int32_t cell, unsigned faces, dgi_block *block);
 
-void dgi_store_clear(dgi_block_store *store);
+/* Frees all blocks. Unless `heir` is NULL, it gets the arrays of the lasting ones instead. */
+void dgi_store_clear(dgi_block_store *store, dgi_pool *heir);
 
 #endif
