@@ -87,10 +87,11 @@ INLINE void find_factors(const tables *t, int k, int before, const lanes *r, con
 /* Fills the tables for the first `used` points of r. The other lanes repeat the first point. */
 INLINE void tabulate(int dim, bool with_gradient, int used, const dgi_vec *r, tables *t) {
   const int degree = t->degree;
-  const dgi_vec *const p[LANES] = {r, r + (used > 1), r + 2 * (used > 2), r + 3 * (used > 3)};
-  const lanes x[3] = {{p[0]->x[0], p[1]->x[0], p[2]->x[0], p[3]->x[0]},
-                      {p[0]->x[1], p[1]->x[1], p[2]->x[1], p[3]->x[1]},
-                      {p[0]->x[2], p[1]->x[2], p[2]->x[2], p[3]->x[2]}};
+  double coordinates[3][LANES];
+  for (int l = 0; l < LANES; l++)
+    for (int k = 0; k < 3; k++) coordinates[k][l] = r[l < used ? l : 0].x[k];
+  lanes x[3];
+  memcpy(x, coordinates, sizeof x);
   lanes s[3] = {{1, 1, 1, 1}, {1, 1, 1, 1}, {1, 1, 1, 1}};
   if (dim == 3) s[1] -= x[2];
   if (dim > 1) s[0] = s[1] - x[1];
