@@ -137,7 +137,7 @@ static dgrod_status mesh_geometry(dgi_gmsh_session *session, const void *context
   const request *r = &scaled;
   int space_dim = 0, error = 0;
   TRY(load(session, &scaled, &space_dim, result));
-  const int dim = gmshModelGetDimension(&error);
+  const int dim = GMSH_CALL(gmshModelGetDimension, &error);
   if (dim < 2)
     return FAIL(DGROD_ERROR_FILE, "%s has curves but no surface to mesh; add a Plane Surface",
                 r->model->path);

@@ -64,7 +64,7 @@ static dgrod_status fill(dgi_gmsh_session *session, const void *context, dgi_gms
   for (int32_t i = 0; i < f->outline.loop_count; i++) TRY(add_loop(f, i));
   TRY(add_surfaces(&f->outline));
   int error = 0;
-  gmshModelGeoSynchronize(&error);
+  GMSH_CALL(gmshModelGeoSynchronize, &error);
   if (error) return GMSH_FAIL(gmshModelGeoSynchronize);
   TRY(dgi_gmsh_generate(session, 2));
   return dgi_gmsh_extract_mesh(result);

@@ -4,13 +4,13 @@
 void dgi_gmsh_set_message(const char *function) {
   GMSH_OWNED char *text = NULL;
   int error = 0;
-  gmshLoggerGetLastError(&text, &error);
+  GMSH_CALL(gmshLoggerGetLastError, &text, &error);
   dgi_set_message("Gmsh failed in %s: %s", function, text && *text ? text : "it gave no reason");
 }
 
 dgrod_status dgi_gmsh_synchronize(void) {
   int error = 0;
-  gmshModelOccSynchronize(&error);
+  GMSH_CALL(gmshModelOccSynchronize, &error);
   return error ? GMSH_FAIL(gmshModelOccSynchronize) : DGROD_OK;
 }
 

@@ -6,6 +6,7 @@
 #ifndef DGI_CAD_GMSH_API_H
 #define DGI_CAD_GMSH_API_H
 
+#include "cad/gmsh/library.h"
 #include "core/boxtree.h"
 #include "io/read/raw_mesh.h"
 
@@ -23,6 +24,10 @@
 
 #define DGI_GMSH_HAS_PARSER_VARIABLES DGI_GMSH_AT_LEAST(4, 11)
 
+/* Calls a function of Gmsh. Every call must go through this, or the linker would tie the library to
+ * Gmsh again: see library.h. */
+#define GMSH_CALL(function, ...) ((__typeof__(function) *)dgi_gmsh_find(#function))(__VA_ARGS__)
+
 /* Sets the message from Gmsh's last error. */
 void dgi_gmsh_set_message(const char *function);
 /* As FAIL, after a call of Gmsh's `function`. */
@@ -32,14 +37,14 @@ void dgi_gmsh_set_message(const char *function);
 #define GMSH(function, ...)                                                                        \
   do {                                                                                             \
     int error_ = 0;                                                                                \
-    function(__VA_ARGS__, &error_);                                                                \
+    GMSH_CALL(function, __VA_ARGS__, &error_);                                                     \
     if (error_) return GMSH_FAIL(function);                                                        \
   } while (0)
 
 static inline void dgi_gmsh_free_at(void *address) {
   void *data = NULL;
   memcpy(&data, address, sizeof data);
-  gmshFree(data);
+  GMSH_CALL(gmshFree, data);
 }
 
 /* For a pointer that Gmsh fills: what it points to is freed when its scope ends. */
@@ -56,9 +61,9 @@ typedef struct {
 
 static inline void dgi_gmsh_initialize(int *error) {
 #if DGI_GMSH_AT_LEAST(4, 9)
-  gmshInitialize(0, NULL, 0, 0, error);
+  GMSH_CALL(gmshInitialize, 0, NULL, 0, 0, error);
 #else
-  gmshInitialize(0, NULL, 0, error);
+  GMSH_CALL(gmshInitialize, 0, NULL, 0, error);
 #endif
 }
 
@@ -67,10 +72,10 @@ static inline bool dgi_gmsh_is_initialized(void) {
   int error = 0;
 #if !DGI_GMSH_AT_LEAST(4, 10)
   double value = NAN;
-  gmshOptionGetNumber("General.Verbosity", &value, &error);
+  GMSH_CALL(gmshOptionGetNumber, "General.Verbosity", &value, &error);
   return !error && !isnan(value);
 #else
-  return gmshIsInitialized(&error) && !error;
+  return GMSH_CALL(gmshIsInitialized, &error) && !error;
 #endif
 }
 

@@ -92,8 +92,8 @@ static dgrod_status measure_rim_part(entity_sampler part, dgi_shape *shape) {
     t[i] = ranges[0][0] + (ranges[0][1] - ranges[0][0]) * (i + 0.5) / count;
   TRY(sample(&part, count, t, x));
   if (shape->kind == DGI_SHAPE_SURFACE)
-    gmshModelReparametrizeOnSurface(part.dim, part.tag, t, (size_t)count * (size_t)part.dim,
-                                    shape->entity, &starts, &start_count, 0, &error);
+    GMSH_CALL(gmshModelReparametrizeOnSurface, part.dim, part.tag, t,
+              (size_t)count * (size_t)part.dim, shape->entity, &starts, &start_count, 0, &error);
   const bool has_starts = !error && start_count == 2 * (size_t)count;
   for (int i = 0; i < count; i++)
     TRY(measure_rim_point(shape, x[i], has_starts ? starts + 2 * i : NULL));

@@ -39,9 +39,9 @@ void dgi_gmsh_begin_capture(dgi_gmsh_session *session) {
   ASSERT(session->output);
   enum { INFORMATION = 4 }; /* The lines of this verbosity show that Gmsh has not hung. */
   int error = 0;
-  gmshOptionSetNumber("General.Terminal", 1, &error);
-  gmshOptionSetNumber("General.Verbosity", INFORMATION, &error);
-  gmshOptionSetNumber("General.AbortOnError", 1, &error);
+  GMSH_CALL(gmshOptionSetNumber, "General.Terminal", 1, &error);
+  GMSH_CALL(gmshOptionSetNumber, "General.Verbosity", INFORMATION, &error);
+  GMSH_CALL(gmshOptionSetNumber, "General.AbortOnError", 1, &error);
   session->capture_start = (long)lseek(STDERR_FILENO, 0, SEEK_END);
 }
 
@@ -62,8 +62,8 @@ static void collect_errors(FILE *output, char errors[DGI_MESSAGE_SIZE]) {
 
 bool dgi_gmsh_end_capture(dgi_gmsh_session *session, char errors[DGI_MESSAGE_SIZE]) {
   int error = 0;
-  gmshOptionSetNumber("General.Verbosity", 0, &error);
-  gmshOptionSetNumber("General.AbortOnError", 1, &error);
+  GMSH_CALL(gmshOptionSetNumber, "General.Verbosity", 0, &error);
+  GMSH_CALL(gmshOptionSetNumber, "General.AbortOnError", 1, &error);
   (void)fflush(stdout), (void)fflush(stderr);
   errors[0] = '\0';
   FILE *output = fopen(session->output, "r");
@@ -77,7 +77,7 @@ dgrod_status dgi_gmsh_generate(dgi_gmsh_session *session, int dim) {
   int error = 0;
   char errors[DGI_MESSAGE_SIZE];
   dgi_gmsh_begin_capture(session);
-  gmshModelMeshGenerate(dim, &error);
+  GMSH_CALL(gmshModelMeshGenerate, dim, &error);
   if (!dgi_gmsh_end_capture(session, errors) && !error) return DGROD_OK;
   return FAIL(DGROD_ERROR_GEOMETRY, "Gmsh could not mesh the geometry: %s",
               errors[0] ? errors : "it gave no reason, and may have run out of memory");
@@ -98,8 +98,9 @@ static dgrod_status start(dgi_gmsh_session *session) {
   const char *script = NULL;
   GMSH(gmshModelAdd, "libdgrod");
   TRY(dgi_temp_folder_write(&session->folder, "geo", reset_script, &script));
-  gmshMerge(script, &error);
-  gmshOnelabClear("", &error); /* This may fail, since Gmsh can be built without ONELAB. */
+  GMSH_CALL(gmshMerge, script, &error);
+  GMSH_CALL(gmshOnelabClear, "",
+            &error); /* This may fail, since Gmsh can be built without ONELAB. */
   return DGROD_OK;
 }
 
@@ -117,6 +118,7 @@ static dgrod_status work(void *context, FILE *pipe_file) {
 static dgrod_status run(dgi_gmsh_session *session) {
   SCRATCH(scratch);
   const dgi_gmsh_job *job = session->job;
+  TRY(dgi_gmsh_load_library());
   if (!job->uses_host_model)
     TRY(dgi_temp_folder_new_path(&session->folder, "log", &session->output));
   const dgi_task task = {"Gmsh", session->output, work, session, job->progress, job->progress_user};

@@ -110,8 +110,8 @@ static dgrod_status fuse(dgi_gmsh_session *session, const gluing *g, int cluster
   dgi_gmsh_begin_capture(session);
   /* The parts are removed only afterwards. If this call removed them, Gmsh would renumber faces
    * whose tags it has already returned. */
-  gmshModelOccFragment(pairs, length, curves.values, curves.length, &all.values, &all.length,
-                       &pieces, &lengths, &count, -1, 0, 1, &error);
+  GMSH_CALL(gmshModelOccFragment, pairs, length, curves.values, curves.length, &all.values,
+            &all.length, &pieces, &lengths, &count, -1, 0, 1, &error);
   if (dgi_gmsh_end_capture(session, errors) || error || 2 * count != length + curves.length)
     return FAIL(DGROD_ERROR_FILE, "the bodies cannot be glued: %s%s", errors,
                 strstr(errors, "Unknown") ? "; a script needs SetFactory(\"OpenCASCADE\")" : "");
@@ -221,10 +221,11 @@ dgrod_status dgi_gmsh_glue(dgi_gmsh_session *session, int dim) {
 static dgrod_status add_line(const dgi_face_cut *cut, dgi_gmsh_list *curves) {
   int ends[2], error = 0;
   for (int k = 0; k < 2 && !error; k++)
-    ends[k] = gmshModelOccAddPoint(cut->ends[k].x[0], cut->ends[k].x[1], cut->ends[k].x[2], 0, -1,
-                                   &error);
+    ends[k] = GMSH_CALL(gmshModelOccAddPoint, cut->ends[k].x[0], cut->ends[k].x[1],
+                        cut->ends[k].x[2], 0, -1, &error);
   curves->values[curves->length++] = 1;
-  curves->values[curves->length++] = error ? 0 : gmshModelOccAddLine(ends[0], ends[1], -1, &error);
+  curves->values[curves->length++] =
+      error ? 0 : GMSH_CALL(gmshModelOccAddLine, ends[0], ends[1], -1, &error);
   return error ? GMSH_FAIL(gmshModelOccAddLine) : DGROD_OK;
 }
 

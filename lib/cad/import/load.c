@@ -27,8 +27,8 @@ static bool try_import(dgi_gmsh_session *session, const char *source, const char
   GMSH_LIST(shapes);
   int error = 0;
   dgi_gmsh_begin_capture(session);
-  gmshModelOccImportShapes(source, &shapes.values, &shapes.length, 0, format, &error);
-  if (!error) gmshModelOccSynchronize(&error);
+  GMSH_CALL(gmshModelOccImportShapes, source, &shapes.values, &shapes.length, 0, format, &error);
+  if (!error) GMSH_CALL(gmshModelOccSynchronize, &error);
   const bool has_errors = dgi_gmsh_end_capture(session, errors);
   /* This one error is harmless: OpenCASCADE cannot set its unit before it has read any file, and
    * the unit is then millimetres anyway. */
@@ -57,7 +57,7 @@ static dgrod_status import_cad(dgi_gmsh_session *session, const dgrod_model *mod
 /* *extent, the width of the model in x and y, is set only if it has no volume. */
 static dgrod_status find_dimension(const char *path, int *dim, double *extent) {
   int error = 0;
-  *dim = gmshModelGetDimension(&error);
+  *dim = GMSH_CALL(gmshModelGetDimension, &error);
   if (error || *dim < 1) return FAIL(DGROD_ERROR_FILE, "%s holds no geometry", path);
   if (*dim == 3) return DGROD_OK;
   dgi_box box;

@@ -39,7 +39,7 @@ dgrod_status dgi_gmsh_run_script(dgi_gmsh_session *session, const dgrod_model *m
   int error = 0;
   char errors[DGI_MESSAGE_SIZE];
   dgi_gmsh_begin_capture(session);
-  gmshOpen(copy_path, &error);
+  GMSH_CALL(gmshOpen, copy_path, &error);
   if (dgi_gmsh_end_capture(session, errors)) return fail_with_errors(copy, copy_path, errors);
   GMSH_OWNED char *last_error = NULL; /* The script may have silenced Gmsh. */
   GMSH(gmshLoggerGetLastError, &last_error);

@@ -11,7 +11,7 @@
 static double measure_of(int dim, int tag) {
   double mass = 0;
   int error = 0;
-  gmshModelOccGetMass(dim, tag, &mass, &error);
+  GMSH_CALL(gmshModelOccGetMass, dim, tag, &mass, &error);
   return fabs(mass);
 }
 
@@ -64,8 +64,8 @@ static dgrod_status add_solid(const shells *s, int shell) {
   ALLOCATE(&scratch, faces, (int64_t)s->surfaces.length);
   for (size_t i = 0; i < s->surfaces.length / 2; i++)
     if (s->shell[i] == shell) faces[count++] = s->surfaces.values[2 * i + 1];
-  int loop = gmshModelOccAddSurfaceLoop(faces, count, -1, 0, &error);
-  if (!error) gmshModelOccAddVolume(&loop, 1, -1, &error);
+  int loop = GMSH_CALL(gmshModelOccAddSurfaceLoop, faces, count, -1, 0, &error);
+  if (!error) GMSH_CALL(gmshModelOccAddVolume, &loop, 1, -1, &error);
   return error ? GMSH_FAIL(gmshModelOccAddVolume) : DGROD_OK;
 }
 
@@ -74,8 +74,8 @@ static dgrod_status add_solid(const shells *s, int shell) {
 static int subtract(int outer, int inner, bool replaces) {
   int *result = NULL, **map = NULL, error = 0;
   size_t length = 0, *lengths = NULL, count = 0;
-  gmshModelOccCut((int[]){3, outer}, 2, (int[]){3, inner}, 2, &result, &length, &map, &lengths,
-                  &count, -1, replaces, replaces, &error);
+  GMSH_CALL(gmshModelOccCut, (int[]){3, outer}, 2, (int[]){3, inner}, 2, &result, &length, &map,
+            &lengths, &count, -1, replaces, replaces, &error);
   return !error && length == 2 ? result[1] : 0;
 }
 
@@ -84,8 +84,8 @@ static bool box_encloses(int outer, int inner) {
   int error = 0;
   bool encloses = true;
   for (int k = 0; k < 2; k++)
-    gmshModelOccGetBoundingBox(3, k ? inner : outer, box[k], box[k] + 1, box[k] + 2, box[k] + 3,
-                               box[k] + 4, box[k] + 5, &error);
+    GMSH_CALL(gmshModelOccGetBoundingBox, 3, k ? inner : outer, box[k], box[k] + 1, box[k] + 2,
+              box[k] + 3, box[k] + 4, box[k] + 5, &error);
   for (int k = 0; k < 3; k++) encloses &= box[0][k] < box[1][k] && box[1][k + 3] < box[0][k + 3];
   return encloses;
 }
@@ -299,7 +299,7 @@ static dgrod_status make_solids(double extent) {
 
 dgrod_status dgi_gmsh_sew_faces(double extent) {
   int error = 0, loose = 0;
-  if (gmshModelGetDimension(&error) < 3) return make_solids(extent);
+  if (GMSH_CALL(gmshModelGetDimension, &error) < 3) return make_solids(extent);
   TRY(find_loose_faces(false, &loose));
   if (loose > 0)
     dgi_log(DGROD_LOG_WARNING,

@@ -104,7 +104,7 @@ static dgrod_status compare(const copying *c, bool *is_copy) {
 
 static int model_dimension(void) {
   int error = 0;
-  return gmshModelGetDimension(&error);
+  return GMSH_CALL(gmshModelGetDimension, &error);
 }
 
 static dgrod_status refuse(const copying *c, dgi_vec x) {

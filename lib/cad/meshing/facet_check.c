@@ -60,9 +60,11 @@ static dgrod_status find_directions(dgi_pool *pool, int dim, int tag, node_direc
   GMSH(gmshModelMeshGetNodes, &numbers, &d->count, &x, &length, &parameters, &parameter_count, dim,
        tag, 1, 1);
   length = 0;
-  if (dim == 2) gmshModelGetNormal(tag, parameters, parameter_count, &directions, &length, &error);
+  if (dim == 2)
+    GMSH_CALL(gmshModelGetNormal, tag, parameters, parameter_count, &directions, &length, &error);
   if (dim == 1)
-    gmshModelGetDerivative(1, tag, parameters, parameter_count, &directions, &length, &error);
+    GMSH_CALL(gmshModelGetDerivative, 1, tag, parameters, parameter_count, &directions, &length,
+              &error);
   /* The test for NULL is only for clang-tidy, which cannot know that Gmsh then gives no length. */
   if (error || !directions || length != 3 * d->count) d->count = 0;
   ALLOCATE(pool, d->nodes, (int64_t)d->count);

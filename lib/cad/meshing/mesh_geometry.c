@@ -18,7 +18,7 @@ static dgrod_status estimate_measure(int dim, double *measure) {
   for (size_t i = 1; i < all.length; i += 2) {
     double part = 0;
     int error = 0;
-    gmshModelOccGetMass(dim, all.values[i], &part, &error);
+    GMSH_CALL(gmshModelOccGetMass, dim, all.values[i], &part, &error);
     if (error || !(part > 0)) {
       dgi_box box;
       TRY(dgi_gmsh_bounding_box(dim, all.values[i], &box));
