@@ -18,17 +18,21 @@ static inline dgi_vec dgi_cell_point(const dgrod_mesh *mesh, int32_t cell, int v
   return mesh->points[mesh->cells[cell].vertex[vertex]];
 }
 
+/* It has no loops, so that the compiler keeps all in registers. */
 static inline dgi_affine dgi_cell_affine(const dgrod_mesh *mesh, int32_t cell) {
-  dgi_affine map = {.dim = mesh->dim, .origin = dgi_cell_point(mesh, cell, 0)};
-  map.axis[2] = (dgi_vec){{0, 0, 1}};
-  for (int k = 0; k < mesh->dim; k++)
-    map.axis[k] = dgi_sub(dgi_cell_point(mesh, cell, k + 1), map.origin);
-  const double determinant = dgi_dot(map.axis[0], dgi_cross(map.axis[1], map.axis[2]));
-  for (int k = 0; k < 3; k++)
-    map.dual[k] =
-        dgi_scale(1 / determinant, dgi_cross(map.axis[(k + 1) % 3], map.axis[(k + 2) % 3]));
-  map.jacobian = fabs(determinant);
-  return map;
+  const dgi_vec origin = dgi_cell_point(mesh, cell, 0);
+  const dgi_vec a = dgi_sub(dgi_cell_point(mesh, cell, 1), origin);
+  const dgi_vec b = dgi_sub(dgi_cell_point(mesh, cell, 2), origin);
+  const dgi_vec c =
+      mesh->dim == 3 ? dgi_sub(dgi_cell_point(mesh, cell, 3), origin) : (dgi_vec){{0, 0, 1}};
+  const double determinant = dgi_dot(a, dgi_cross(b, c)), inverse = 1 / determinant;
+  return (dgi_affine){.dim = mesh->dim,
+                      .origin = origin,
+                      .axis = {a, b, c},
+                      .dual = {dgi_scale(inverse, dgi_cross(b, c)),
+                               dgi_scale(inverse, dgi_cross(c, a)),
+                               dgi_scale(inverse, dgi_cross(a, b))},
+                      .jacobian = fabs(determinant)};
 }
 
 static inline dgi_vec dgi_to_space(const dgi_affine *map, dgi_vec r) {
