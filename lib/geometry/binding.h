@@ -64,6 +64,7 @@ typedef struct {
   dgi_shape_point middle; /* The point of `curve` at which searches start. */
   bool is_on_interface;   /* One of its faces is inside or periodic, on a shape that is not flat. */
   dgi_vec *series;        /* The coefficients for dgi_edge_shift; NULL before its first call. */
+  bool is_rough;          /* The series is not exact to rounding, or could not be found. */
 } dgi_true_edge;
 
 typedef struct {
@@ -193,6 +194,9 @@ dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_true_edge *edge,
  * points, and each would cost a search on the shape. */
 dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_true_edge *edge, double t,
                             dgi_vec *shift, dgi_vec *derivative);
+/* The shift to rounding: from that polynomial if it is so exact, and otherwise by a search. */
+dgrod_status dgi_exact_edge_shift(dgi_binding *binding, const dgi_true_edge *edge, double t,
+                                  dgi_vec *shift);
 
 /* ---- True faces (images.c) ----
  * These fail with DGROD_ERROR_GEOMETRY where they find no point. Their normals are the true ones,
@@ -201,6 +205,9 @@ dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_true_edge *edge, dou
 /* The image of the point with the barycentric coordinates lambda. */
 dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double lambda[3],
                           dgi_vec *image, dgi_vec *normal);
+/* The same to rounding, for a caller that maps dozens of points of a face in 3D. */
+dgrod_status dgi_map_face_densely(dgi_binding *binding, int32_t face, const double lambda[3],
+                                  dgi_vec *image, dgi_vec *normal);
 /* In 3D, the closest point of the face's whole surface or plane. */
 dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_vec x,
                                  dgi_vec *image, dgi_vec *normal);

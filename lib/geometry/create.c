@@ -58,8 +58,14 @@ static void mark_stick_out(dgi_geometry *geometry, int32_t cell, unsigned on_bou
     const int count =
         dgi_boundary_mesh_faces_at(&geometry->binding->boundary_mesh,
                                    mesh->vertex_numbers[mesh->cells[cell].vertex[v]], &around);
-    for (int i = 0; i < count && !*marked; i++)
-      *marked = dgi_gap_may_enter(geometry, cell, &map, around[i]);
+    for (int i = 0; i < count && !*marked; i++) {
+      const dgi_boundary_mesh_face *face = &geometry->binding->boundary_mesh.faces[around[i]];
+      bool was_tested = false;
+      for (int earlier = 0; earlier < v; earlier++)
+        was_tested |=
+            dgi_corner_of(face, mesh->vertex_numbers[mesh->cells[cell].vertex[earlier]]) >= 0;
+      *marked = !was_tested && dgi_gap_may_enter(geometry, cell, &map, around[i]);
+    }
   }
 }
 

@@ -78,11 +78,19 @@ static dgrod_status find_series(dgi_binding *binding, dgi_true_edge *edge) {
     dgi_vec image;
     TRY(dgi_map_edge(binding, edge, t, &image));
     const dgi_vec shift = dgi_sub(image, dgi_point_on_edge(edge, t));
-    for (int k = 0; k < SHIFT_TERMS; k++)
-      series[k] = dgi_add_scaled(series[k],
-                                 -sin((k + 1) * angle) / (sin(angle) * (SHIFT_TERMS + 1)), shift);
+    /* The ratio sin((k + 1) a) / sin(a) is the Chebyshev polynomial U_k of cos a. */
+    const double twice_cosine = 2 * cos(angle);
+    double ratio = -1.0 / (SHIFT_TERMS + 1), before = 0;
+    for (int k = 0; k < SHIFT_TERMS; k++) {
+      series[k] = dgi_add_scaled(series[k], ratio, shift);
+      const double next = twice_cosine * ratio - before;
+      before = ratio;
+      ratio = next;
+    }
   }
   edge->series = series;
+  for (int k = SHIFT_TERMS - SHIFT_TAIL_TERMS; k < SHIFT_TERMS; k++)
+    edge->is_rough |= dgi_norm(series[k]) > binding->rounding;
   return DGROD_OK;
 }
 
@@ -100,6 +108,21 @@ dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_true_edge *edge, dou
     *shift = dgi_add_scaled(*shift, value[k + 2] - value[k], kept->series[k]);
     *derivative = dgi_add_scaled(*derivative, d_value[k + 2] - d_value[k], kept->series[k]);
   }
+  return DGROD_OK;
+}
+
+dgrod_status dgi_exact_edge_shift(dgi_binding *binding, const dgi_true_edge *edge, double t,
+                                  dgi_vec *shift) {
+  dgi_true_edge *kept = &binding->edges[edge - binding->edges];
+  dgi_vec other;
+  if (!kept->series && !kept->is_rough) {
+    const dgrod_status status = find_series(binding, kept);
+    if (status != DGROD_ERROR_GEOMETRY) TRY(status);
+    kept->is_rough |= status != DGROD_OK;
+  }
+  if (!kept->is_rough) return dgi_edge_shift(binding, edge, t, shift, &other);
+  TRY(dgi_map_edge(binding, edge, t, &other));
+  *shift = dgi_sub(other, dgi_point_on_edge(edge, t));
   return DGROD_OK;
 }
 

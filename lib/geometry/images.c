@@ -79,30 +79,37 @@ static bool projection_maps_edges(const dgi_binding *binding, const dgi_true_fac
   return true;
 }
 
-/* Moves the point x of the mesh face so that the edges go to their images. */
-static dgrod_status blend_edges(const dgi_binding *binding, const dgi_true_face *true_face,
-                                const double lambda[3], dgi_vec *x) {
+/* Moves the point x of the mesh face so that the edges go to their images. `keeper` is NULL, or the
+ * binding again if it is to keep the edges' series. */
+static dgrod_status blend_edges(const dgi_binding *binding, dgi_binding *keeper,
+                                const dgi_true_face *true_face, const double lambda[3],
+                                dgi_vec *x) {
   for (int k = 0; k < 3; k++) {
     if (true_face->edge[k] < 0) continue;
     const dgi_blend blend = dgi_blend_of_edge(k, lambda);
     if (blend.weight == 0) continue;
     const dgi_true_edge *edge = &binding->edges[true_face->edge[k]];
-    dgi_vec image;
-    TRY(dgi_map_edge(binding, edge, blend.t, &image));
-    *x = dgi_add_scaled(*x, blend.weight, dgi_sub(image, dgi_point_on_edge(edge, blend.t)));
+    dgi_vec shift;
+    if (keeper) {
+      TRY(dgi_exact_edge_shift(keeper, edge, blend.t, &shift));
+    } else {
+      TRY(dgi_map_edge(binding, edge, blend.t, &shift));
+      shift = dgi_sub(shift, dgi_point_on_edge(edge, blend.t));
+    }
+    *x = dgi_add_scaled(*x, blend.weight, shift);
   }
   return DGROD_OK;
 }
 
 /* *image comes in as the point of the mesh face. It is blended if need be, and then projected onto
  * the surface, unless the blending has put it on a true edge. */
-static dgrod_status map_triangle(const dgi_binding *binding, int32_t face, const double lambda[3],
-                                 dgi_vec *image, dgi_vec *normal) {
+static dgrod_status map_triangle(const dgi_binding *binding, dgi_binding *keeper, int32_t face,
+                                 const double lambda[3], dgi_vec *image, dgi_vec *normal) {
   const dgi_true_face *true_face = &binding->faces[face];
   const bool on_edge = lambda[0] == 0 || lambda[1] == 0 || lambda[2] == 0;
   const bool only_projects =
       true_face->on_curved_shape && projection_maps_edges(binding, true_face);
-  if (!only_projects) TRY(blend_edges(binding, true_face, lambda, image));
+  if (!only_projects) TRY(blend_edges(binding, keeper, true_face, lambda, image));
   dgi_vec projected;
   TRY(dgi_project_on_face(binding, face, *image, &projected, normal));
   if (true_face->on_curved_shape && (only_projects || !on_edge)) *image = projected;
@@ -126,8 +133,17 @@ dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double
     return DGROD_OK;
   }
   *image = dgi_point_on_face(binding->dim, mesh_face, lambda);
-  if (binding->dim == 3) return map_triangle(binding, face, lambda, image, normal);
+  if (binding->dim == 3) return map_triangle(binding, NULL, face, lambda, image, normal);
   return hit_arc(binding, face, *image, mesh_face->normal, image, normal);
+}
+
+dgrod_status dgi_map_face_densely(dgi_binding *binding, int32_t face, const double lambda[3],
+                                  dgi_vec *image, dgi_vec *normal) {
+  ASSERT(binding->dim == 3);
+  if (lambda[0] == 1 || lambda[1] == 1 || lambda[2] == 1)
+    return dgi_map_face(binding, face, lambda, image, normal);
+  *image = dgi_point_on_face(3, &binding->boundary_mesh.faces[face], lambda);
+  return map_triangle(binding, binding, face, lambda, image, normal);
 }
 
 /* The barycentric coordinates of a point of the face, with exact zeros if it is on an edge or at a

@@ -86,7 +86,7 @@ static dgrod_status map_grid(dgi_binding *binding, int32_t face, int m, const do
       if (true_face->grid_size == m)
         p->image = true_face->grid[j * m + i][0], p->normal = true_face->grid[j * m + i][1];
       else
-        TRY(dgi_map_face(binding, face, lambda, &p->image, &p->normal));
+        TRY(dgi_map_face_densely(binding, face, lambda, &p->image, &p->normal));
       p->shift = dgi_sub(p->image, p->x);
     }
   return keep_grid(binding, true_face, m, grid);
