@@ -22,7 +22,8 @@ static bool reads_gradient(const dgi_cell_values *cell_values, dgi_slot slot) {
   return term(cell_values, slot)->flags & DGROD_USES_GRADIENT;
 }
 
-static dgrod_status find_points(dgi_cell_values *cell_values, int which, int count, points *p) {
+static inline dgrod_status find_points(dgi_cell_values *cell_values, int which, int count,
+                                       points *p) {
   *p = (points){.count = count, .weight = &p->whole_weight, .normal = &p->whole_normal};
   if (count > 1) {
     const bool needs_tables =
@@ -46,8 +47,8 @@ static bool is_linearised(const dgi_cell_values *cell_values, dgi_slot slot) {
 }
 
 /* Stores weight v at point q along the reference axes, ready for a product with dv/dr. */
-static void put_vector(const dgi_affine *map, double weight, dgi_vec v, const dgi_samples *samples,
-                       int q) {
+static inline void put_vector(const dgi_affine *map, double weight, dgi_vec v,
+                              const dgi_samples *samples, int q) {
   for (int k = 0; k < map->dim; k++) *dgi_sample(samples, k, q) = weight * dgi_dot(map->dual[k], v);
 }
 

@@ -46,34 +46,6 @@ static dgi_batch_record plan_record(const dgi_layout *layout, bool linearised) {
   return r;
 }
 
-/* One cell's lane of the coefficient that starts at `start` in the record of its batch. */
-static dgi_samples view(const dgi_form *form, int32_t cell, int start, int count) {
-  ASSERT(start >= 0 && start <= form->record.size);
-  double *record = (double *)(form->coefficients + (int64_t)(cell / DGI_BATCH) * form->record.size);
-  return (dgi_samples){record + start * DGI_BATCH + cell % DGI_BATCH, count, DGI_BATCH};
-}
-
-dgi_volume_terms dgi_batch_volume(const dgi_form *form, int32_t cell) {
-  const dgi_batch_record *r = &form->record;
-  return (dgi_volume_terms){view(form, cell, r->diffusion, r->diffusion_points),
-                            view(form, cell, r->transport, r->transport_points), r->is_tangent};
-}
-
-dgi_face_terms dgi_batch_face(const dgi_form *form, int32_t cell, int face) {
-  const dgi_batch_record *r = &form->record;
-  const int dim = form->layout->op->mesh->dim;
-  return (dgi_face_terms){
-      .conormal =
-          view(form, cell, r->conormal + face * dim * r->conormal_points, r->conormal_points),
-      .adjoint = view(form, cell, r->adjoint + face * dim * r->conormal_points, r->conormal_points),
-      .flow = view(form, cell, r->flow + face * 2 * r->flow_points, r->flow_points),
-      .penalty = view(form, cell, r->penalty + face, 1)};
-}
-
-dgi_samples dgi_batch_capacity(const dgi_form *form, int32_t cell) {
-  return view(form, cell, form->record.capacity, form->record.capacity_points);
-}
-
 static dgrod_status allocate(dgi_form *form) {
   const dgi_layout *layout = form->layout;
   const dgrod_mesh *mesh = layout->op->mesh;

@@ -160,10 +160,35 @@ void dgi_form_release(dgi_form **form);
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `name`. */
 #define FORM(name) __attribute__((cleanup(dgi_form_release))) dgi_form *name = NULL
 
+/* One cell's lane of the coefficient that starts at `start` in the record of its batch. */
+static inline dgi_samples dgi_batch_view(const dgi_form *form, int32_t cell, int start, int count) {
+  double *record = (double *)(form->coefficients + (int64_t)(cell / DGI_BATCH) * form->record.size);
+  return (dgi_samples){record + start * DGI_BATCH + cell % DGI_BATCH, count, DGI_BATCH};
+}
+
 /* Views of one cell's coefficients in `coefficients`. */
-dgi_volume_terms dgi_batch_volume(const dgi_form *form, int32_t cell);
-dgi_face_terms dgi_batch_face(const dgi_form *form, int32_t cell, int face);
-dgi_samples dgi_batch_capacity(const dgi_form *form, int32_t cell);
+static inline dgi_volume_terms dgi_batch_volume(const dgi_form *form, int32_t cell) {
+  const dgi_batch_record *r = &form->record;
+  return (dgi_volume_terms){dgi_batch_view(form, cell, r->diffusion, r->diffusion_points),
+                            dgi_batch_view(form, cell, r->transport, r->transport_points),
+                            r->is_tangent};
+}
+
+static inline dgi_face_terms dgi_batch_face(const dgi_form *form, int32_t cell, int face) {
+  const dgi_batch_record *r = &form->record;
+  const int dim = form->layout->op->mesh->dim;
+  return (dgi_face_terms){
+      .conormal = dgi_batch_view(form, cell, r->conormal + face * dim * r->conormal_points,
+                                 r->conormal_points),
+      .adjoint = dgi_batch_view(form, cell, r->adjoint + face * dim * r->conormal_points,
+                                r->conormal_points),
+      .flow = dgi_batch_view(form, cell, r->flow + face * 2 * r->flow_points, r->flow_points),
+      .penalty = dgi_batch_view(form, cell, r->penalty + face, 1)};
+}
+
+static inline dgi_samples dgi_batch_capacity(const dgi_form *form, int32_t cell) {
+  return dgi_batch_view(form, cell, form->record.capacity, form->record.capacity_points);
+}
 
 /* NULL if the tuned kernels apply all terms of the cell. */
 static inline const dgi_dense_cell *dgi_dense_part(const dgi_form *form, int32_t cell) {

@@ -57,10 +57,10 @@ static const dgi_cell_plan *plan_of(const builder *b) {
   return &b->form->layout->plans[b->cell_values->cell];
 }
 
-/* The terms of a face or of its image, wherever they are stored. */
-static dgi_face_terms face_terms(const builder *b, int which) {
-  if (plan_of(b)->dense >> which % DGI_IMAGE & 1) return dense_cell(b)->faces[which];
-  return dgi_batch_face(b->form, b->cell_values->cell, which);
+/* The terms of a face, wherever they are stored. */
+static inline dgi_face_terms face_terms(const builder *b, int face) {
+  if (plan_of(b)->dense >> face & 1) return dense_cell(b)->faces[face];
+  return dgi_batch_face(b->form, b->cell_values->cell, face);
 }
 
 /* Gives a true cell modal matrices if its nodal basis is large on the curve. */
@@ -221,14 +221,14 @@ static dgrod_status first_sweep_cell(const builder *b) {
   return note_magnitudes(b, &sizes);
 }
 
-static dgi_face_side own_side(const builder *b, int face) {
-  return b->scales[b->cell_values->cell].sides[face];
+static const dgi_face_side *own_side(const builder *b, int face) {
+  return &b->scales[b->cell_values->cell].sides[face];
 }
 
-static dgi_face_side neighbour_side(const builder *b, int face) {
+static const dgi_face_side *neighbour_side(const builder *b, int face) {
   const dgi_cell *cell = &b->cell_values->op->mesh->cells[b->cell_values->cell];
   ASSERT(cell->neighbour[face] >= 0);
-  return b->scales[cell->neighbour[face]].sides[(uint8_t)cell->neighbour_face[face]];
+  return &b->scales[cell->neighbour[face]].sides[(uint8_t)cell->neighbour_face[face]];
 }
 
 static void scale_samples(const dgi_samples *samples, int components, double factor) {
@@ -256,15 +256,15 @@ static dgrod_status set_penalty(const builder *b, int which, double eta,
 }
 
 /* Completes terms that have only kappa n so far: weighs that, and sets the penalty and the flow. */
-static dgrod_status finish_terms(const builder *b, int which, dgi_face_terms terms,
-                                 dgi_flux_weights weights) {
+static dgrod_status finish_terms(const builder *b, int which, const dgi_face_terms *terms,
+                                 const dgi_flux_weights *weights) {
   const int dim = b->cell_values->map.dim;
-  scale_samples(&terms.conormal, dim, weights.diffusive);
-  if (terms.adjoint.data != terms.conormal.data)
-    scale_samples(&terms.adjoint, dim, weights.diffusive);
-  TRY(set_penalty(b, which, weights.penalty, &terms.penalty));
-  if (terms.flow.count == 0 || !b->form->record.has_velocity) return DGROD_OK;
-  return dgi_sample_flow(b->cell_values, which, weights, &terms.flow);
+  scale_samples(&terms->conormal, dim, weights->diffusive);
+  if (terms->adjoint.data != terms->conormal.data)
+    scale_samples(&terms->adjoint, dim, weights->diffusive);
+  TRY(set_penalty(b, which, weights->penalty, &terms->penalty));
+  if (terms->flow.count == 0 || !b->form->record.has_velocity) return DGROD_OK;
+  return dgi_sample_flow(b->cell_values, which, *weights, &terms->flow);
 }
 
 static dgrod_status finish_condition(const builder *b, int face) {
@@ -366,10 +366,10 @@ static dgrod_status finish_joint(const builder *b, int face, dgi_flux_weights we
 
 static dgi_flux_weights weights_of(const builder *b, int face) {
   const dgi_role role = plan_of(b)->role[face];
-  if (role != DGI_INNER) return dgi_boundary_flux_weights(role, own_side(b, face));
+  if (role != DGI_INNER) return dgi_boundary_flux_weights(role, *own_side(b, face));
   return plan_of(b)->contacts >> face & 1
-             ? dgi_contact_flux_weights(b->cell_values, face, own_side(b, face),
-                                        neighbour_side(b, face))
+             ? dgi_contact_flux_weights(b->cell_values, face, *own_side(b, face),
+                                        *neighbour_side(b, face))
              : dgi_inner_flux_weights(own_side(b, face), neighbour_side(b, face));
 }
 
@@ -377,15 +377,16 @@ static dgrod_status finish_face(const builder *b, int face) {
   const dgi_role role = plan_of(b)->role[face];
   const int image = DGI_IMAGE + face;
   const dgi_flux_weights weights = weights_of(b, face);
+  const dgi_face_terms terms = face_terms(b, face);
   if (is_shifted(b, face)) {
     ASSERT(role != DGI_NITSCHE);
     const dgi_flux_weights plus_own_flux = {.diffusive = 1, .convective = 1};
     const dgi_flux_weights minus_own_flux = {.diffusive = -1, .convective = -1};
-    TRY(finish_terms(b, face, face_terms(b, face), plus_own_flux));
-    TRY(finish_terms(b, image, face_terms(b, image), minus_own_flux));
-    TRY(finish_terms(b, image, dense_cell(b)->shifted_terms[face], weights));
+    TRY(finish_terms(b, face, &terms, &plus_own_flux));
+    TRY(finish_terms(b, image, &dense_cell(b)->faces[image], &minus_own_flux));
+    TRY(finish_terms(b, image, &dense_cell(b)->shifted_terms[face], &weights));
   } else {
-    TRY(finish_terms(b, face, face_terms(b, face), weights));
+    TRY(finish_terms(b, face, &terms, &weights));
   }
   if (role != DGI_INNER) return finish_condition(b, face);
   return dgi_joints(plan_of(b)) >> face & 1 ? finish_joint(b, face, weights) : DGROD_OK;
@@ -397,7 +398,7 @@ static double strip_weight(const builder *b, int face) {
   if (plan_of(b)->role[face] != DGI_INNER) return 1;
   if (b->form->insulated_faces && b->form->insulated_faces[b->cell_values->cell] >> face & 1)
     return 0;
-  const dgi_face_side own = own_side(b, face), neighbour = neighbour_side(b, face);
+  const dgi_face_side own = *own_side(b, face), neighbour = *neighbour_side(b, face);
   const double here = own.diffusion * own.trace_constant;
   const double there = neighbour.diffusion * neighbour.trace_constant;
   return here + there > 0 ? there / (here + there) : 0.5;
@@ -415,7 +416,17 @@ static dgrod_status sample_strip_fluxes(const builder *b) {
   return DGROD_OK;
 }
 
+/* The scales of neighbours lie too far apart for the processor to foresee them. */
+static void fetch_neighbour_sides(const builder *b, int32_t cell) {
+  const dgrod_mesh *mesh = b->cell_values->op->mesh;
+  for (int face = 0; cell < mesh->cell_count && face <= mesh->dim; face++)
+    if (mesh->cells[cell].neighbour[face] >= 0)
+      __builtin_prefetch(b->scales[mesh->cells[cell].neighbour[face]].sides +
+                         mesh->cells[cell].neighbour_face[face]);
+}
+
 static dgrod_status second_sweep_cell(const builder *b) {
+  fetch_neighbour_sides(b, b->cell_values->cell + DGI_BATCH);
   for (int face = 0; face <= b->cell_values->map.dim; face++)
     if (plan_of(b)->role[face] != DGI_CONSTRAINED) TRY(finish_face(b, face));
   const int32_t cell = b->cell_values->cell;

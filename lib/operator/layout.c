@@ -289,14 +289,17 @@ static dgrod_status prepare_true_shape(dgi_layout *layout, int32_t cell) {
   return dgi_block_create(&layout->pool, space, cell, plan->true_faces, false, block);
 }
 
-/* How a face lies in the neighbour, as an index of dgi_tables::neighbour_nodes. */
+/* How a face lies in the neighbour, as an index of dgi_tables::neighbour_nodes. It has no branches,
+ * which the processor could not foresee. */
 static uint8_t orientation(const dgrod_mesh *mesh, const dgi_cell *mine, int face,
                            const dgi_cell *theirs) {
+  const int64_t *numbers = mesh->vertex_numbers;
+  const int64_t second = numbers[theirs->vertex[1]], third = numbers[theirs->vertex[2]];
+  const int64_t last = numbers[theirs->vertex[mesh->dim]];
   int code = 0;
   for (int k = 0; k < mesh->dim; k++) {
-    const int64_t number = mesh->vertex_numbers[mine->vertex[dgi_face_vertex(face, k)]];
-    for (int v = 0; v <= mesh->dim; v++)
-      if (mesh->vertex_numbers[theirs->vertex[v]] == number) code |= v << 2 * k;
+    const int64_t number = numbers[mine->vertex[dgi_face_vertex(face, k)]];
+    code |= ((number == second) | (number == third) * 2 | (number == last) * mesh->dim) << 2 * k;
   }
   return (uint8_t)code;
 }

@@ -71,17 +71,18 @@ dgrod_status dgi_find_trace_constants(dgi_cell_values *cell_values, double mean_
   return DGROD_OK;
 }
 
-dgi_flux_weights dgi_inner_flux_weights(dgi_face_side own, dgi_face_side neighbour) {
-  ASSERT(own.diffusion >= 0 && neighbour.diffusion >= 0);
-  const double sum = own.diffusion + neighbour.diffusion;
-  const double w1 = sum > 0 ? neighbour.diffusion / sum : 0.5;
-  const double w2 = sum > 0 ? own.diffusion / sum : 0.5;
+dgi_flux_weights dgi_inner_flux_weights(const dgi_face_side *own, const dgi_face_side *neighbour) {
+  ASSERT(own->diffusion >= 0 && neighbour->diffusion >= 0);
+  const double sum = own->diffusion + neighbour->diffusion;
+  const double w1 = sum > 0 ? neighbour->diffusion / sum : 0.5;
+  const double w2 = sum > 0 ? own->diffusion / sum : 0.5;
   return (dgi_flux_weights){.diffusive = w1,
                             .convective = 0.5,
                             .source = w2,
-                            .penalty = penalty_safety_factor *
-                                       (w1 * w1 * own.diffusion * own.trace_constant +
-                                        w2 * w2 * neighbour.diffusion * neighbour.trace_constant)};
+                            .penalty =
+                                penalty_safety_factor *
+                                (w1 * w1 * own->diffusion * own->trace_constant +
+                                 w2 * w2 * neighbour->diffusion * neighbour->trace_constant)};
 }
 
 double dgi_nitsche_penalty(dgi_face_side side) {

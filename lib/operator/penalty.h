@@ -44,7 +44,7 @@ dgrod_status dgi_find_trace_constants(dgi_cell_values *cell_values, double mean_
                                       dgi_face_side *sides, bool *is_low);
 
 /* The weights of the cell `own` on an inner face. */
-dgi_flux_weights dgi_inner_flux_weights(dgi_face_side own, dgi_face_side neighbour);
+dgi_flux_weights dgi_inner_flux_weights(const dgi_face_side *own, const dgi_face_side *neighbour);
 
 double dgi_nitsche_penalty(dgi_face_side side);
 
