@@ -23,8 +23,10 @@ static inline dgi_affine dgi_cell_affine(const dgrod_mesh *mesh, int32_t cell) {
   const dgi_vec origin = dgi_cell_point(mesh, cell, 0);
   const dgi_vec a = dgi_sub(dgi_cell_point(mesh, cell, 1), origin);
   const dgi_vec b = dgi_sub(dgi_cell_point(mesh, cell, 2), origin);
-  const dgi_vec c =
-      mesh->dim == 3 ? dgi_sub(dgi_cell_point(mesh, cell, 3), origin) : (dgi_vec){{0, 0, 1}};
+  const dgi_vec last = dgi_sub(dgi_cell_point(mesh, cell, mesh->dim), origin);
+  const bool is_solid = mesh->dim == 3;
+  const dgi_vec c = {
+      {is_solid ? last.x[0] : 0, is_solid ? last.x[1] : 0, is_solid ? last.x[2] : 1}};
   const double determinant = dgi_dot(a, dgi_cross(b, c)), inverse = 1 / determinant;
   return (dgi_affine){.dim = mesh->dim,
                       .origin = origin,
