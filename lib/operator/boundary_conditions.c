@@ -197,15 +197,6 @@ dgrod_status dgi_form_add_robin_moments(const dgi_form *form, double level, doub
 
 /* ---- Dirichlet data by constraints ---- */
 
-/* The constrained cells lie too far apart for the processor to foresee them. */
-static void fetch_cell(int n, int64_t cell, const double *u, const double *y) {
-  enum { DOUBLES_PER_LINE = 8 };
-  for (int i = 0; i < n; i += DOUBLES_PER_LINE) {
-    __builtin_prefetch(u + cell * n + i);
-    __builtin_prefetch(y + cell * n + i, 1);
-  }
-}
-
 void dgi_apply_constraints(const dgi_layout *layout, const double *u, double *y) {
   const int n = layout->op->element->node_count;
   for (int32_t i = 0; i < layout->constrained_count; i++) {
@@ -213,7 +204,13 @@ void dgi_apply_constraints(const dgi_layout *layout, const double *u, double *y)
     const int64_t first = (int64_t)block->cell * n;
     const bool reconstructs = dgi_reconstructs(layout, block->cell);
     double values[DGI_MAX_NODES];
-    if (i + 1 < layout->constrained_count) fetch_cell(n, layout->constrained_cells[i + 1], u, y);
+    /* The constrained cells lie too far apart for the processor to foresee them. */
+    const int64_t next =
+        (int64_t)layout->constrained_cells[i + (i + 1 < layout->constrained_count)] * n;
+    for (int j = 0; j < n; j += sizeof(dgi_lanes) / sizeof(double)) {
+      __builtin_prefetch(u + next + j);
+      __builtin_prefetch(y + next + j, 1);
+    }
     if (reconstructs) dgi_multiply(block->count, n, block->basis, u + first, values);
     for (int r = 0; r < block->count; r++)
       y[first + block->nodes[r]] = reconstructs ? values[r] : u[first + block->nodes[r]];

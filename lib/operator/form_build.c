@@ -416,17 +416,14 @@ static dgrod_status sample_strip_fluxes(const builder *b) {
   return DGROD_OK;
 }
 
-/* The scales of neighbours lie too far apart for the processor to foresee them. */
-static void fetch_neighbour_sides(const builder *b, int32_t cell) {
-  const dgrod_mesh *mesh = b->cell_values->op->mesh;
-  for (int face = 0; cell < mesh->cell_count && face <= mesh->dim; face++)
-    if (mesh->cells[cell].neighbour[face] >= 0)
-      __builtin_prefetch(b->scales[mesh->cells[cell].neighbour[face]].sides +
-                         mesh->cells[cell].neighbour_face[face]);
-}
-
 static dgrod_status second_sweep_cell(const builder *b) {
-  fetch_neighbour_sides(b, b->cell_values->cell + DGI_BATCH);
+  /* The scales of neighbours lie too far apart for the processor to foresee them. */
+  const dgrod_mesh *mesh = b->cell_values->op->mesh;
+  const int32_t ahead = b->cell_values->cell + PREFETCHED_CELLS;
+  for (int face = 0; ahead < mesh->cell_count && face <= mesh->dim; face++)
+    if (mesh->cells[ahead].neighbour[face] >= 0)
+      __builtin_prefetch(b->scales[mesh->cells[ahead].neighbour[face]].sides +
+                         mesh->cells[ahead].neighbour_face[face]);
   for (int face = 0; face <= b->cell_values->map.dim; face++)
     if (plan_of(b)->role[face] != DGI_CONSTRAINED) TRY(finish_face(b, face));
   const int32_t cell = b->cell_values->cell;

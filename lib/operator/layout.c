@@ -311,7 +311,11 @@ static void link_cells(dgi_layout *layout) {
   for (int32_t lane = 0; lane < layout->batch_count * DGI_BATCH; lane++) {
     const int32_t cell = lane < mesh->cell_count ? lane : mesh->cell_count - 1;
     dgi_links *links = &layout->links[lane / DGI_BATCH];
+    const int32_t ahead =
+        cell + PREFETCHED_CELLS < mesh->cell_count ? cell + PREFETCHED_CELLS : cell;
     for (int face = 0; face <= mesh->dim; face++) {
+      if (mesh->cells[ahead].neighbour[face] >= 0)
+        __builtin_prefetch(mesh->cells[mesh->cells[ahead].neighbour[face]].vertex);
       const int32_t neighbour =
           layout->plans[cell].role[face] == DGI_INNER ? mesh->cells[cell].neighbour[face] : cell;
       links->neighbour[face][lane % DGI_BATCH] = neighbour;

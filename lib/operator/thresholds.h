@@ -16,6 +16,9 @@ static const double penalty_safety_factor = 2;
  * they leave. Empirical. */
 enum { TRACE_POWER_ITERATIONS = 20 };
 
+/* How many cells ahead a sweep prefetches the data of neighbours. It changes only the speed. */
+enum { PREFETCHED_CELLS = 8 };
+
 /* ---- True cells and gaps ---- */
 
 /* The degree to which rules on curved shapes are exact: two more than the mass matrix needs. */

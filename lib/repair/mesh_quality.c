@@ -5,6 +5,7 @@
 #include "mesh/keys.h"
 #include "repair/thresholds.h"
 #include "rod/stability.h"
+#include "rod/store.h"
 
 /* The sums over the mesh. The first four are areas of faces, times (dim - 1)! as dgi_face_normal
  * gives them. The others are volumes, except that MILD_GAPS is such an area times two lengths. */
@@ -25,14 +26,19 @@ static dgi_size_limit limit_for(const dgrod_mesh *mesh, int32_t cell, int face, 
   return (dgi_size_limit){dgi_face_centre(mesh, cell, face), 0.5 * longest, factor * longest};
 }
 
-/* How much the volume of a face's gap changes with the degree of the rule. */
-static dgrod_status estimate_volume_error(const dgi_geometry *geometry, int32_t cell, int face,
-                                          double *error) {
-  double difference = 0;
+/* How much the volume of a face's gap changes with the degree of the rule. That takes a hundred
+ * searches on the surface, so it is kept for the meshes that splitting leads to. */
+static dgrod_status estimate_volume_error(const dgrod_constraints *constraints, int32_t cell,
+                                          int face, double *error) {
+  const dgi_geometry *geometry = constraints->geometry;
+  double difference = 0, *known = NULL;
+  TRY(dgi_store_find_notes(constraints, cell, &known));
+  *error = known[face];
+  if (*error > 0) return DGROD_OK;
   TRY(dgi_add_true_cell_measure(geometry, cell, 1U << face, LOW_GAP_RULE_DEGREE, &difference));
   difference = -difference;
   TRY(dgi_add_true_cell_measure(geometry, cell, 1U << face, HIGH_GAP_RULE_DEGREE, &difference));
-  *error = fabs(difference);
+  *error = known[face] = fabs(difference);
   return DGROD_OK;
 }
 
@@ -50,7 +56,7 @@ static dgrod_status assess_face(dgi_pool *pool, const dgrod_constraints *constra
   const double time_loss = mesh->dim == 3 ? time_only_weight * (1 - theta[DGI_TIME_DEPENDENT]) : 0;
   double normal_angle = dgi_face_normal_angle(geometry, cell, face), volume_error = 0;
   if (mesh->dim == 3 && normal_angle > target_normal_angle && !is_coarse)
-    TRY(estimate_volume_error(geometry, cell, face, &volume_error));
+    TRY(estimate_volume_error(constraints, cell, face, &volume_error));
   const int degree = constraints->element->degree;
   const long lost_steps = lround(DGI_STEPS_PER_DEGREE * degree * steady_loss);
   const bool is_mild = degree > 1 && !is_interface && lost_steps == DGI_STEPS_PER_DEGREE;

@@ -19,6 +19,7 @@ typedef struct {
 struct dgi_stored_block {
   cell_shape shape;
   dgi_block block; /* Zero until it has been built. */
+  double notes[4];
 };
 
 static cell_shape shape_of(const dgi_geometry *geometry, int32_t cell, unsigned faces) {
@@ -98,21 +99,35 @@ static dgrod_status build(const dgrod_constraints *constraints, int32_t cell, un
   return DGROD_OK;
 }
 
+/* The entry is emptied if it was that of another shape. */
+static dgrod_status find_entry(const dgrod_constraints *constraints, int32_t cell, unsigned faces,
+                               struct dgi_stored_block **entry) {
+  dgi_block_store *store = constraints->store;
+  const cell_shape shape = shape_of(constraints->geometry, cell, faces);
+  TRY(make_room(store));
+  *entry = &store->entries[dgi_key_add(&store->cells, key_of(&shape))];
+  if (!shapes_agree(&(*entry)->shape, &shape, constraints->geometry->binding->rounding))
+    **entry = (struct dgi_stored_block){.shape = shape};
+  return DGROD_OK;
+}
+
 dgrod_status dgi_store_find_block(const dgrod_constraints *constraints, int32_t cell,
                                   unsigned faces, dgi_block *block) {
   /* On a fine mesh most blocks need no test, and so are asked for only once. */
   if (!dgi_cell_may_be_unstable(constraints, cell)) return build(constraints, cell, faces, block);
-  dgi_block_store *store = constraints->store;
-  const cell_shape shape = shape_of(constraints->geometry, cell, faces);
-  TRY(make_room(store));
-  struct dgi_stored_block *entry = &store->entries[dgi_key_add(&store->cells, key_of(&shape))];
-  if (!entry->block.nodes ||
-      !shapes_agree(&entry->shape, &shape, constraints->geometry->binding->rounding)) {
-    TRY(build(constraints, cell, faces, &entry->block));
-    entry->shape = shape;
-  }
+  struct dgi_stored_block *entry = NULL;
+  TRY(find_entry(constraints, cell, faces, &entry));
+  if (!entry->block.nodes) TRY(build(constraints, cell, faces, &entry->block));
   *block = entry->block;
   block->cell = cell;
+  return DGROD_OK;
+}
+
+dgrod_status dgi_store_find_notes(const dgrod_constraints *constraints, int32_t cell,
+                                  double **notes) {
+  struct dgi_stored_block *entry = NULL;
+  TRY(find_entry(constraints, cell, constraints->geometry->curved[cell], &entry));
+  *notes = entry->notes;
   return DGROD_OK;
 }
 

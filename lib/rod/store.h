@@ -29,6 +29,11 @@ typedef struct dgi_block_store {
 dgrod_status dgi_store_find_block(const dgrod_constraints *constraints, int32_t cell,
                                   unsigned faces, dgi_block *block);
 
+/* (*notes)[4] has a number for each face of a curved cell, which the caller may keep there until
+ * the cell changes. They start as zero. The pointer lasts until the next call with this store. */
+dgrod_status dgi_store_find_notes(const dgrod_constraints *constraints, int32_t cell,
+                                  double **notes);
+
 /* Frees all blocks. Unless `heir` is NULL, it gets the arrays of the lasting ones instead. */
 void dgi_store_clear(dgi_block_store *store, dgi_pool *heir);
 

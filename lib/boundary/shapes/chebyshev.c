@@ -57,11 +57,16 @@ double dgi_series_largest(const dgi_vec *series, int first, int last) {
 }
 
 void dgi_series_basis(int degree, double s, double basis[][3]) {
-  double t[3] = {1, 0, 0}, before[3] = {s, 1, 0}; /* T_0, and T_(-1) = T_1. */
+  /* T_0, and T_(-1) = T_1. Each has a variable of its own, so that all stay in registers. */
+  double value = 1, first = 0, second = 0, old_value = s, old_first = 1, old_second = 0;
   for (int k = 0; k <= degree; k++) {
     /* The recurrence T_(k+1) = 2 s T_k - T_(k-1), and its two derivatives. */
-    const double next[3] = {2 * s * t[0] - before[0], 2 * s * t[1] + (2 * t[0] - before[1]),
-                            2 * s * t[2] + (4 * t[1] - before[2])};
-    for (int d = 0; d < 3; d++) basis[k][d] = before[d] = t[d], t[d] = next[d];
+    const double next_value = 2 * s * value - old_value;
+    const double next_first = 2 * s * first + (2 * value - old_first);
+    const double next_second = 2 * s * second + (4 * first - old_second);
+    basis[k][0] = old_value = value;
+    basis[k][1] = old_first = first;
+    basis[k][2] = old_second = second;
+    value = next_value, first = next_first, second = next_second;
   }
 }
