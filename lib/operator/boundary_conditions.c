@@ -203,9 +203,17 @@ void dgi_apply_constraints(const dgi_layout *layout, const double *u, double *y)
     const dgi_block *block = layout->blocks[layout->constrained_cells[i]];
     const int64_t first = (int64_t)block->cell * n;
     const bool reconstructs = dgi_reconstructs(layout, block->cell);
+    double values[DGI_MAX_NODES];
+    /* The constrained cells lie too far apart for the processor to foresee them. */
+    const int64_t next =
+        (int64_t)layout->constrained_cells[i + (i + 1 < layout->constrained_count)] * n;
+    for (int j = 0; j < n; j += sizeof(dgi_lanes) / sizeof(double)) {
+      __builtin_prefetch(u + next + j);
+      __builtin_prefetch(y + next + j, 1);
+    }
+    if (reconstructs) dgi_multiply(block->count, n, block->basis, u + first, values);
     for (int r = 0; r < block->count; r++)
-      y[first + block->nodes[r]] =
-          reconstructs ? dgi_inner(n, block->basis + r * n, u + first) : u[first + block->nodes[r]];
+      y[first + block->nodes[r]] = reconstructs ? values[r] : u[first + block->nodes[r]];
   }
 }
 
