@@ -3,6 +3,7 @@
  * with the ghost cells, the second completes the face terms and forms the dense matrices. */
 #include "operator/form_build.h"
 
+#include "core/arena.h"
 #include "core/events.h"
 #include "mesh/parallel/halo.h"
 #include "operator/boundary_conditions.h"
@@ -12,6 +13,7 @@
 #include "operator/matrices.h"
 #include "operator/mode_weights.h"
 #include "operator/penalty.h"
+#include "operator/shifted_faces.h"
 #include "operator/thresholds.h"
 
 #include <inttypes.h>
@@ -27,6 +29,7 @@ typedef struct {
   dgi_form *form;
   dgi_cell_values *cell_values;
   dgi_matrix_work *work;
+  dgi_arena *matrices;
   cell_scales *scales; /* [owned + ghost cells] */
 } builder;
 
@@ -39,7 +42,9 @@ static dgrod_status allocate_samples(dgi_pool *pool, int components, int count,
 
 static dgrod_status allocate_matrix(const builder *b, double **matrix) {
   const int n = b->cell_values->op->element->node_count;
-  ALLOCATE(&b->form->pool, *matrix, n * n);
+  *matrix = dgi_arena_allocate(&b->form->pool, b->matrices, sizeof **matrix * n * n);
+  if (!*matrix) return DGROD_ERROR_MEMORY;
+  memset(*matrix, 0, sizeof **matrix * n * n);
   return DGROD_OK;
 }
 
@@ -52,10 +57,10 @@ static const dgi_cell_plan *plan_of(const builder *b) {
   return &b->form->layout->plans[b->cell_values->cell];
 }
 
-/* The terms of a face or of its image, wherever they are stored. */
-static dgi_face_terms face_terms(const builder *b, int which) {
-  if (plan_of(b)->dense >> which % DGI_IMAGE & 1) return dense_cell(b)->faces[which];
-  return dgi_batch_face(b->form, b->cell_values->cell, which);
+/* The terms of a face, wherever they are stored. */
+static inline dgi_face_terms face_terms(const builder *b, int face) {
+  if (plan_of(b)->dense >> face & 1) return dense_cell(b)->faces[face];
+  return dgi_batch_face(b->form, b->cell_values->cell, face);
 }
 
 /* Gives a true cell modal matrices if its nodal basis is large on the curve. */
@@ -216,14 +221,14 @@ static dgrod_status first_sweep_cell(const builder *b) {
   return note_magnitudes(b, &sizes);
 }
 
-static dgi_face_side own_side(const builder *b, int face) {
-  return b->scales[b->cell_values->cell].sides[face];
+static const dgi_face_side *own_side(const builder *b, int face) {
+  return &b->scales[b->cell_values->cell].sides[face];
 }
 
-static dgi_face_side neighbour_side(const builder *b, int face) {
+static const dgi_face_side *neighbour_side(const builder *b, int face) {
   const dgi_cell *cell = &b->cell_values->op->mesh->cells[b->cell_values->cell];
   ASSERT(cell->neighbour[face] >= 0);
-  return b->scales[cell->neighbour[face]].sides[(uint8_t)cell->neighbour_face[face]];
+  return &b->scales[cell->neighbour[face]].sides[(uint8_t)cell->neighbour_face[face]];
 }
 
 static void scale_samples(const dgi_samples *samples, int components, double factor) {
@@ -251,15 +256,15 @@ static dgrod_status set_penalty(const builder *b, int which, double eta,
 }
 
 /* Completes terms that have only kappa n so far: weighs that, and sets the penalty and the flow. */
-static dgrod_status finish_terms(const builder *b, int which, dgi_face_terms terms,
-                                 dgi_flux_weights weights) {
+static dgrod_status finish_terms(const builder *b, int which, const dgi_face_terms *terms,
+                                 const dgi_flux_weights *weights) {
   const int dim = b->cell_values->map.dim;
-  scale_samples(&terms.conormal, dim, weights.diffusive);
-  if (terms.adjoint.data != terms.conormal.data)
-    scale_samples(&terms.adjoint, dim, weights.diffusive);
-  TRY(set_penalty(b, which, weights.penalty, &terms.penalty));
-  if (terms.flow.count == 0 || !b->form->record.has_velocity) return DGROD_OK;
-  return dgi_sample_flow(b->cell_values, which, weights, &terms.flow);
+  scale_samples(&terms->conormal, dim, weights->diffusive);
+  if (terms->adjoint.data != terms->conormal.data)
+    scale_samples(&terms->adjoint, dim, weights->diffusive);
+  TRY(set_penalty(b, which, weights->penalty, &terms->penalty));
+  if (terms->flow.count == 0 || !b->form->record.has_velocity) return DGROD_OK;
+  return dgi_sample_flow(b->cell_values, which, *weights, &terms->flow);
 }
 
 static dgrod_status finish_condition(const builder *b, int face) {
@@ -274,26 +279,21 @@ static dgrod_status finish_condition(const builder *b, int face) {
   return DGROD_OK;
 }
 
-/* Adds the terms of a face or of its image to own[nodes][nodes]. With `couples` they are those of
- * an inner face, which also gets its two matrices with the neighbour. */
-static dgrod_status add_dense_terms(const builder *b, int which, const dgi_face_terms *terms,
-                                    bool couples, double *own) {
-  const int face = which % DGI_IMAGE;
+/* Adds the terms of a face that is not shifted to own[nodes][nodes], and for an inner face to its
+ * two matrices with the neighbour. */
+static dgrod_status add_dense_terms(const builder *b, int face, double *own) {
+  const bool couples = plan_of(b)->role[face] == DGI_INNER;
   dgi_dense_cell *dense = dense_cell(b);
+  const dgi_face_terms *terms = &dense->faces[face];
   dgi_quadrature *quadrature = NULL;
-  TRY(dgi_get_quadrature(b->cell_values, which, &quadrature));
+  TRY(dgi_get_quadrature(b->cell_values, face, &quadrature));
   dgi_face_basis basis = {.count = quadrature->rule.count,
                           .table = quadrature->table,
                           .neighbour_basis = couples ? quadrature->neighbour_basis : NULL,
-                          .image = which != face ? quadrature : NULL,
                           .has_jump_terms =
                               couples || dgi_boundary_has_jump_terms(plan_of(b)->role[face])};
-  if (couples) {
-    TRY(allocate_matrix(b, &dense->neighbour_columns[face]));
-    TRY(allocate_matrix(b, &dense->neighbour_rows[face]));
-    if (!basis.neighbour_basis)
-      TRY(dgi_neighbour_basis(b->work, b->form->layout, dense->cell, face, &basis.neighbour_basis));
-  }
+  if (couples && !basis.neighbour_basis)
+    TRY(dgi_neighbour_basis(b->work, b->form->layout, dense->cell, face, &basis.neighbour_basis));
   TRY(dgi_add_face_matrices(b->work, &basis, terms, own, dense->neighbour_columns[face],
                             dense->neighbour_rows[face]));
   if (!dense->modal_own) return DGROD_OK;
@@ -302,32 +302,12 @@ static dgrod_status add_dense_terms(const builder *b, int which, const dgi_face_
   return dgi_add_face_matrices(b->work, &basis, terms, dense->modal_own, NULL, NULL);
 }
 
-/* Adds the term (q(x) - q(P)) v of a shifted face to the cell's matrix, and its value for v = 1 to
- * row[nodes]. */
-static dgrod_status add_own_fluxes(const builder *b, int face, double *row) {
-  const int n = b->cell_values->op->element->node_count;
+static dgrod_status add_inner_face(const builder *b, int face) {
   dgi_dense_cell *dense = dense_cell(b);
-  double *terms = NULL;
-  ALLOCATE(&b->cell_values->cell_pool, terms, n * n);
-  TRY(add_dense_terms(b, face, &dense->faces[face], false, terms));
-  TRY(add_dense_terms(b, DGI_IMAGE + face, &dense->faces[DGI_IMAGE + face], false, terms));
-  for (int i = 0; i < n * n; i++) {
-    dense->continuous[i] += terms[i];
-    row[i % n] += terms[i];
-  }
-  return DGROD_OK;
-}
-
-/* Adds to matrix[nodes][nodes] the terms of the dense inner faces, or those of the boundary
- * faces. */
-static dgrod_status add_conditions(const builder *b, bool inner, double *matrix) {
-  const dgi_cell_plan *plan = plan_of(b);
-  const int32_t cell = b->cell_values->cell;
-  for (int face = 0; face <= b->cell_values->map.dim; face++)
-    if (plan->dense >> face & 1 && (plan->role[face] == DGI_INNER) == inner)
-      TRY(add_dense_terms(b, dgi_data_quadrature(b->form->layout, cell, face),
-                          dgi_data_terms(b->form, cell, face), inner, matrix));
-  return DGROD_OK;
+  TRY(allocate_matrix(b, &dense->neighbour_columns[face]));
+  TRY(allocate_matrix(b, &dense->neighbour_rows[face]));
+  return is_shifted(b, face) ? dgi_add_shifted_coupling(b->cell_values, face, dense)
+                             : add_dense_terms(b, face, dense->own);
 }
 
 /* Completes `continuous`, and makes `own` from it. */
@@ -336,37 +316,41 @@ static dgrod_status add_dense_faces(const builder *b) {
   const int n = b->cell_values->op->element->node_count;
   dgi_dense_cell *dense = dense_cell(b);
   double own_fluxes[DGI_MAX_NODES] = {0};
-  for (int face = 0; face <= b->cell_values->map.dim; face++)
-    if (is_shifted(b, face)) TRY(add_own_fluxes(b, face, own_fluxes));
-  TRY(add_conditions(b, false, dense->continuous));
+  unsigned inner_faces = 0;
+  for (int face = 0; plan->dense >> face; face++) {
+    if (!(plan->dense >> face & 1)) continue;
+    if (plan->role[face] == DGI_INNER) inner_faces |= 1U << face;
+    if (is_shifted(b, face))
+      TRY(dgi_add_own_fluxes(b->cell_values, face, dense, own_fluxes));
+    else if (plan->role[face] != DGI_INNER)
+      TRY(add_dense_terms(b, face, dense->continuous));
+  }
   dense->own = dense->continuous;
   if (plan->shifted_faces) {
     /* The equation for the mean is the balance of the true cell, which has no q(x) - q(P). */
     dgi_add_to_mean_rows(b->cell_values->op, -1, own_fluxes, 1, dense->own);
     TRY(dgi_add_gaps(b->cell_values, b->form, dense));
   }
-  bool has_inner_faces = false;
-  for (int face = 0; face <= b->cell_values->map.dim; face++)
-    has_inner_faces |= plan->dense >> face & 1 && plan->role[face] == DGI_INNER;
-  if (!has_inner_faces) return DGROD_OK;
+  if (!inner_faces) return DGROD_OK;
   TRY(allocate_matrix(b, &dense->own));
   memcpy(dense->own, dense->continuous, sizeof(double) * n * n);
-  return add_conditions(b, true, dense->own);
+  for (int face = 0; inner_faces >> face; face++)
+    if (inner_faces >> face & 1) TRY(add_inner_face(b, face));
+  return DGROD_OK;
 }
 
 /* Adds the penalty term of a contact face to the cell's matrix `contact`. */
 static dgrod_status add_contact_matrix(const builder *b, int face, const dgi_face_terms *terms) {
   dgi_dense_cell *dense = dense_cell(b);
   dgi_quadrature *quadrature = NULL;
-  const int which = dgi_data_quadrature(b->form->layout, dense->cell, face);
   bool conducts = terms->resistance.count > 0;
   for (int q = 0; q < terms->penalty.count; q++) conducts |= terms->penalty.data[q] != 0;
   b->form->insulated_faces[dense->cell] |= !conducts << face;
   if (!dense->contact) TRY(allocate_matrix(b, &dense->contact));
-  TRY(dgi_get_quadrature(b->cell_values, which, &quadrature));
-  const dgi_face_basis basis = {.count = quadrature->rule.count,
-                                .table = quadrature->table,
-                                .image = which != face ? quadrature : NULL};
+  if (is_shifted(b, face))
+    return dgi_add_shifted_product(b->cell_values, face, &terms->penalty, dense->contact);
+  TRY(dgi_get_quadrature(b->cell_values, face, &quadrature));
+  const dgi_face_basis basis = {.count = quadrature->rule.count, .table = quadrature->table};
   return dgi_add_face_matrices(b->work, &basis, &(dgi_face_terms){.flow = terms->penalty},
                                dense->contact, NULL, NULL);
 }
@@ -382,10 +366,10 @@ static dgrod_status finish_joint(const builder *b, int face, dgi_flux_weights we
 
 static dgi_flux_weights weights_of(const builder *b, int face) {
   const dgi_role role = plan_of(b)->role[face];
-  if (role != DGI_INNER) return dgi_boundary_flux_weights(role, own_side(b, face));
+  if (role != DGI_INNER) return dgi_boundary_flux_weights(role, *own_side(b, face));
   return plan_of(b)->contacts >> face & 1
-             ? dgi_contact_flux_weights(b->cell_values, face, own_side(b, face),
-                                        neighbour_side(b, face))
+             ? dgi_contact_flux_weights(b->cell_values, face, *own_side(b, face),
+                                        *neighbour_side(b, face))
              : dgi_inner_flux_weights(own_side(b, face), neighbour_side(b, face));
 }
 
@@ -393,15 +377,16 @@ static dgrod_status finish_face(const builder *b, int face) {
   const dgi_role role = plan_of(b)->role[face];
   const int image = DGI_IMAGE + face;
   const dgi_flux_weights weights = weights_of(b, face);
+  const dgi_face_terms terms = face_terms(b, face);
   if (is_shifted(b, face)) {
     ASSERT(role != DGI_NITSCHE);
     const dgi_flux_weights plus_own_flux = {.diffusive = 1, .convective = 1};
     const dgi_flux_weights minus_own_flux = {.diffusive = -1, .convective = -1};
-    TRY(finish_terms(b, face, face_terms(b, face), plus_own_flux));
-    TRY(finish_terms(b, image, face_terms(b, image), minus_own_flux));
-    TRY(finish_terms(b, image, dense_cell(b)->shifted_terms[face], weights));
+    TRY(finish_terms(b, face, &terms, &plus_own_flux));
+    TRY(finish_terms(b, image, &dense_cell(b)->faces[image], &minus_own_flux));
+    TRY(finish_terms(b, image, &dense_cell(b)->shifted_terms[face], &weights));
   } else {
-    TRY(finish_terms(b, face, face_terms(b, face), weights));
+    TRY(finish_terms(b, face, &terms, &weights));
   }
   if (role != DGI_INNER) return finish_condition(b, face);
   return dgi_joints(plan_of(b)) >> face & 1 ? finish_joint(b, face, weights) : DGROD_OK;
@@ -413,7 +398,7 @@ static double strip_weight(const builder *b, int face) {
   if (plan_of(b)->role[face] != DGI_INNER) return 1;
   if (b->form->insulated_faces && b->form->insulated_faces[b->cell_values->cell] >> face & 1)
     return 0;
-  const dgi_face_side own = own_side(b, face), neighbour = neighbour_side(b, face);
+  const dgi_face_side own = *own_side(b, face), neighbour = *neighbour_side(b, face);
   const double here = own.diffusion * own.trace_constant;
   const double there = neighbour.diffusion * neighbour.trace_constant;
   return here + there > 0 ? there / (here + there) : 0.5;
@@ -432,6 +417,13 @@ static dgrod_status sample_strip_fluxes(const builder *b) {
 }
 
 static dgrod_status second_sweep_cell(const builder *b) {
+  /* The scales of neighbours lie too far apart for the processor to foresee them. */
+  const dgrod_mesh *mesh = b->cell_values->op->mesh;
+  const int32_t ahead = b->cell_values->cell + PREFETCHED_CELLS;
+  for (int face = 0; ahead < mesh->cell_count && face <= mesh->dim; face++)
+    if (mesh->cells[ahead].neighbour[face] >= 0)
+      __builtin_prefetch(b->scales[mesh->cells[ahead].neighbour[face]].sides +
+                         mesh->cells[ahead].neighbour_face[face]);
   for (int face = 0; face <= b->cell_values->map.dim; face++)
     if (plan_of(b)->role[face] != DGI_CONSTRAINED) TRY(finish_face(b, face));
   const int32_t cell = b->cell_values->cell;
@@ -481,7 +473,7 @@ dgrod_status dgi_form_build(dgi_form *form, dgi_state state) {
   const dgrod_mesh *mesh = form->layout->op->mesh;
   CELL_VALUES(cell_values, form->layout, state);
   MATRIX_WORK(work, form->layout->op);
-  builder b = {form, &cell_values, &work, NULL};
+  builder b = {form, &cell_values, &work, &(dgi_arena){0}, NULL};
   form->min_diffusion = form->min_capacity = INFINITY;
   TRY(dgi_agree(mesh->comm, first_sweep(&b)));
   dgi_mesh_fill_ghosts(mesh, sizeof *b.scales, b.scales, b.scales + mesh->cell_count);
