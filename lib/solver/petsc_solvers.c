@@ -5,6 +5,7 @@
 #include "solver/thresholds.h"
 
 #include <petsc/private/pcimpl.h> /* No function tells whether a PC has been set up. */
+#include <stdio.h>
 #include <string.h>
 
 dgrod_status dgi_mark_shell_changed(Mat shell) {
@@ -38,8 +39,34 @@ dgrod_status dgi_use_lu(PC pc, bool prefer_mumps) {
   return dgi_from_petsc(PCFactorSetZeroPivot(pc, DGI_NO_ABSOLUTE_TOLERANCE));
 }
 
-dgrod_status dgi_use_algebraic_multigrid(PC pc) {
-  return dgi_from_petsc(PCSetType(pc, PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG));
+static void destroy_options(PetscOptions *options) {
+  (void)PetscOptionsDestroy(options);
+}
+
+/* BoomerAMG's defaults suit 2D, and in 3D make dense coarse levels. These are hypre's advice for
+ * 3D. PETSc has no functions to set them, so they come from a database of their own. */
+static dgrod_status use_sparse_coarsening(PC pc) {
+  static const char *const settings[][2] = {{"pc_hypre_boomeramg_coarsen_type", "HMIS"},
+                                            {"pc_hypre_boomeramg_interp_type", "ext+i"},
+                                            {"pc_hypre_boomeramg_P_max", "4"}};
+  __attribute__((cleanup(destroy_options))) PetscOptions options = NULL;
+  const char *prefix = NULL;
+  PETSC(PCGetOptionsPrefix(pc, &prefix));
+  PETSC(PetscOptionsCreate(&options));
+  for (size_t i = 0; i < sizeof settings / sizeof *settings; i++) {
+    char name[PETSC_MAX_OPTION_NAME];
+    snprintf(name, sizeof name, "-%s%s", prefix ? prefix : "", settings[i][0]);
+    PETSC(PetscOptionsSetValue(options, name, settings[i][1]));
+  }
+  PETSC(PetscObjectSetOptions((PetscObject)pc, options));
+  const dgrod_status status = dgi_from_petsc(PCSetFromOptions(pc));
+  PETSC(PetscObjectSetOptions((PetscObject)pc, NULL));
+  return status;
+}
+
+dgrod_status dgi_use_algebraic_multigrid(PC pc, int dim) {
+  PETSC(PCSetType(pc, PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG));
+  return PetscDefined(HAVE_HYPRE) && dim == 3 ? use_sparse_coarsening(pc) : DGROD_OK;
 }
 
 /* The number of levels of a PCMG, or 0 for any other preconditioner. */

@@ -36,8 +36,8 @@ dgrod_status dgi_inner_solver_create(const dgrod_operator *op, const char *name,
  * Otherwise, or without MUMPS, it is PETSc's built-in LU, of which each rank computes a copy. */
 dgrod_status dgi_use_lu(PC pc, bool prefer_mumps);
 
-/* Makes `pc` hypre's BoomerAMG, or GAMG if PETSc has no hypre. */
-dgrod_status dgi_use_algebraic_multigrid(PC pc);
+/* Makes `pc` hypre's BoomerAMG, or GAMG if PETSc has no hypre. It must have its options prefix. */
+dgrod_status dgi_use_algebraic_multigrid(PC pc, int dim);
 
 /* Gives DGROD_ERROR_MEMORY unless the set-up of `ksp` is likely to fit. hypre and MUMPS may abort
  * when an allocation fails, so this comes before the set-up. */

@@ -103,7 +103,8 @@ static dgrod_status find_all_maps(dgi_pool *pool, dgi_auxiliary_space *auxiliary
     if (op->mesh->dim == 3 && map)
       auxiliary->has_poor_map[cell] |=
           map->theta < 1 || dgi_block_amplification(op->element, map) >
-                                poor_amplification_per_degree * op->element->degree;
+                                fmax(least_poor_amplification,
+                                     poor_amplification_factor * pow(op->element->degree, 2));
     if (has_unmapped_interface(auxiliary->layout, cell)) auxiliary->is_accurate = false;
   }
   return DGROD_OK;

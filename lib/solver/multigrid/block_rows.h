@@ -25,7 +25,7 @@ typedef struct {
   PetscInt first_row;
   int32_t row_count, column_count;
   int32_t diagonal;        /* The diagonal block starts at columns[diagonal] = first_row. */
-  const PetscInt *columns; /* [column_count], in ascending order. */
+  const PetscInt *columns; /* [column_count]: those of earlier rows, its own, and later ones. */
   double *values;          /* [column_count][row_count] */
 } dgi_block_row;
 
@@ -37,10 +37,11 @@ typedef struct {
   /* The rest lets a cell's matrix be added without a search. */
   int entity_count;                      /* The entities of one cell that have unknowns. */
   uint8_t entity_of_node[DGI_MAX_NODES]; /* [trace_count] */
-  PetscInt *row_of_entity;               /* [owned cells][entity_count]: an index into `rows`. */
-  /* [owned cells][entity_count][entity_count]: in the block row of entity e of a cell, an unknown j
-   * of its entity f is at columns[j + column_offsets[cell][e][f]]. */
-  int32_t *column_offsets;
+  /* [owned cells][entity_count]: an index into `rows`, or `count` if it has Dirichlet data. */
+  PetscInt *row_of_entity;
+  /* [owned cells][entity_count][entity_count]: in the block row of entity e of a cell, the columns
+   * of its entity f start at positions[cell][e][f]. */
+  uint16_t *positions;
 } dgi_block_rows;
 
 /* Finds the sparsity pattern, and sets the other entries to zero. */

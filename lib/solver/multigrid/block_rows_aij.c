@@ -11,11 +11,11 @@ static dgrod_status count_entries(dgi_pool *pool, const dgi_block_rows *matrix, 
   ALLOCATE(pool, *diagonal, matrix->space->local_count);
   ALLOCATE(pool, *off_diagonal, matrix->space->local_count);
   for (const dgi_block_row *row = matrix->rows; row < matrix->rows + matrix->count; row++) {
-    PetscInt end = row->column_count;
-    while (end > 0 && row->columns[end - 1] >= owned) end--;
+    PetscInt in_owned = 0;
+    for (int j = 0; j < row->column_count; j++) in_owned += row->columns[j] < owned;
     for (PetscInt i = row->first_row; i < row->first_row + row->row_count; i++) {
-      (*diagonal)[i] = end;
-      (*off_diagonal)[i] = row->column_count - end;
+      (*diagonal)[i] = in_owned;
+      (*off_diagonal)[i] = row->column_count - in_owned;
     }
     total += (int64_t)row->column_count * row->row_count;
   }

@@ -82,7 +82,8 @@ static dgrod_status create_matrix(dgi_pool *pool, const dgrod_mesh *mesh, bool a
 }
 
 static dgrod_status set_coarse_solver(PC pc, const dgi_continuous_space *space) {
-  return suits_built_in_lu(space) ? dgi_use_lu(pc, false) : dgi_use_algebraic_multigrid(pc);
+  return suits_built_in_lu(space) ? dgi_use_lu(pc, false)
+                                  : dgi_use_algebraic_multigrid(pc, space->element->dim);
 }
 
 static dgrod_status set_prolongation(PC cycle, int pcmg_level, const dgi_transfer *transfer) {

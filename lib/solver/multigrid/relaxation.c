@@ -28,9 +28,22 @@ static inline __attribute__((always_inline)) void multiply_rows(int rows, int st
   for (int i = 0; i < rows; i++) y[i] = j < count ? sum[i] + a[i] * x[columns[j]] : sum[i];
 }
 
-/* y[row_count] = the first `column_count` columns of the block row, times x[local_count]. */
-SIMD_CLONES static void multiply_block_row(const dgi_block_row *row, int column_count,
-                                           const double *x, double *y) {
+/* The same for a single row, with several sums at once, since one would wait for each addition. */
+static inline double multiply_row(int count, const double *a, const PetscInt *columns,
+                                  const double *x) {
+  double sum[2] = {0, 0};
+  int j = 0;
+  for (; j + 4 <= count; j += 4) {
+    __builtin_prefetch(a + j + PREFETCH_DISTANCE);
+    sum[0] += a[j] * x[columns[j]] + a[j + 1] * x[columns[j + 1]];
+    sum[1] += a[j + 2] * x[columns[j + 2]] + a[j + 3] * x[columns[j + 3]];
+  }
+  for (; j < count; j++) sum[0] += a[j] * x[columns[j]];
+  return sum[0] + sum[1];
+}
+
+SIMD_CLONES static void multiply_tall_row(const dgi_block_row *row, int column_count,
+                                          const double *x, double *y) {
   for (int i = 0; i < row->row_count; i += ROWS_AT_ONCE) {
     const int rows = PetscMin(row->row_count - i, ROWS_AT_ONCE);
 #pragma GCC unroll 6
@@ -38,6 +51,15 @@ SIMD_CLONES static void multiply_block_row(const dgi_block_row *row, int column_
       if (rows == size)
         multiply_rows(size, row->row_count, column_count, row->values + i, row->columns, x, y + i);
   }
+}
+
+/* y[row_count] = the first `column_count` columns of the block row, times x[local_count]. */
+static inline void multiply_block_row(const dgi_block_row *row, int column_count, const double *x,
+                                      double *y) {
+  if (row->row_count == 1)
+    *y = multiply_row(column_count, row->values, row->columns, x);
+  else
+    multiply_tall_row(row, column_count, x, y);
 }
 
 static double *inverse_of(const dgi_relaxation *r, const dgi_block_row *row) {
@@ -49,8 +71,8 @@ static bool is_owned(const dgi_relaxation *r, const dgi_block_row *row) {
 }
 
 /* x += omega D^-1 (b - A x) in one block row, where product[row_count] is its part of A x. */
-static void update_block(const dgi_relaxation *r, const dgi_block_row *row, double omega,
-                         const double *b, const double *product, double *x) {
+static inline void update_block(const dgi_relaxation *r, const dgi_block_row *row, double omega,
+                                const double *b, const double *product, double *x) {
   const double *inverse = inverse_of(r, row);
   for (int i = 0; i < row->row_count; i++) {
     double step = 0;

@@ -35,8 +35,9 @@ static const double max_unchecked_amplification = 3;
 /* Beyond that, its stability margin in the stiffness matrix (rod/stability.h) must exceed this. */
 static const double min_stiffness_margin = 0.2;
 
-/* In 3D, a map whose amplification factor exceeds this times N is poor. */
-static const double poor_amplification_per_degree = 3;
+/* In 3D, a map whose amplification factor exceeds both this times N^2 and the second number is
+ * poor. */
+static const double poor_amplification_factor = 0.75, least_poor_amplification = 3;
 /* A tetrahedron goes in the patch of p-multigrid if its least height is below this fraction of its
  * diameter. */
 static const double sliver_aspect_ratio = 0.1;
