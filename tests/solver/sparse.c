@@ -5,7 +5,7 @@
 #include "solver/multigrid/relaxation.h"
 #include "support/problems.h"
 
-static const dgi_factor_budget any_cost = {INFINITY, INFINITY};
+static const dgi_factor_budget any_cost = {INFINITY, INFINITY, false};
 
 /* Degree 1 has one unknown in each block row, and degree 6 on tetrahedra has more than a product
  * takes at once. There the largest separator also has many panels. */
@@ -158,7 +158,7 @@ TEST(the_multifrontal_solver_is_exact) {
     const double *zeros =
         dgi_pool_allocate(&s.pool, s.space.trace_count * s.space.trace_count, sizeof(double));
     assert_ok(dgi_multifrontal_create(&s.pool, &s.space, mesh, NULL,
-                                      (dgi_factor_budget){INFINITY, 1}, &solver));
+                                      (dgi_factor_budget){INFINITY, 1, false}, &solver));
     assert_null(solver);
     assert_ok(dgi_multifrontal_create(&s.pool, &s.space, mesh, NULL, any_cost, &solver));
     for (int32_t cell = 0; cell < s.cell_count; cell++)
@@ -168,11 +168,43 @@ TEST(the_multifrontal_solver_is_exact) {
       dgi_multifrontal_set_cell(solver, cell, cell_matrix(&s, cell));
     assert_ok(dgi_multifrontal_factor(solver));
     assert_false(VecGetArray(s.b, &values));
-    dgi_multifrontal_solve(solver, values);
+    dgi_multifrontal_solve(solver, 1, values);
     assert_false(VecRestoreArray(s.b, &values));
     assert_below(distance(s.b, s.x), 1e-12);
     close_system(&s);
   }
+}
+
+/* The error after a solve to 1e-13, for the matrices times `scale`. */
+static double error_with_single_factors(double scale, int *solve_count) {
+  linear_system s;
+  dgi_multifrontal *solver = NULL;
+  double *values = NULL;
+  open_system((problem){.domain = CUBE, .size = 3, .degree = 6}, &s);
+  assert_ok(dgi_multifrontal_create(&s.pool, &s.space, s.problem.op->mesh, NULL,
+                                    (dgi_factor_budget){INFINITY, INFINITY, true}, &solver));
+  for (int32_t cell = 0; cell < s.cell_count; cell++) {
+    for (int i = 0; i < s.space.trace_count * s.space.trace_count; i++)
+      cell_matrix(&s, cell)[i] *= scale;
+    dgi_multifrontal_set_cell(solver, cell, cell_matrix(&s, cell));
+  }
+  assert_ok(dgi_multifrontal_factor(solver));
+  assert_false(VecGetArray(s.b, &values));
+  for (PetscInt i = 0; i < s.space.owned_count; i++)
+    values[i] *= s.space.is_dirichlet[i] ? 1 : scale;
+  *solve_count = dgi_multifrontal_solve(solver, 1e-13, values);
+  assert_false(VecRestoreArray(s.b, &values));
+  const double error = distance(s.b, s.x);
+  close_system(&s);
+  return error;
+}
+
+TEST(single_precision_is_refined_or_given_up) {
+  int solve_count = 0;
+  assert_below(error_with_single_factors(1, &solve_count), 1e-12);
+  assert_in_range(solve_count, 2, 3);
+  assert_below(error_with_single_factors(1e60, &solve_count), 1e-12);
+  assert_int_equal(solve_count, 1);
 }
 
 int main(int argc, char **argv) {
@@ -180,6 +212,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(block_rows_multiply_relax_and_convert_to_aij),
       cmocka_unit_test(a_sweep_solves_the_rows_of_its_patch),
       cmocka_unit_test(the_multifrontal_solver_is_exact),
+      cmocka_unit_test(single_precision_is_refined_or_given_up),
   };
   if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);

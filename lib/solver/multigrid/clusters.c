@@ -189,6 +189,10 @@ void dgi_clusters_set_batch(const dgi_clusters *clusters, int32_t batch,
   }
 }
 
+static void add_array(int count, const double *from, double *to) {
+  for (int i = 0; i < count; i++) to[i] += from[i];
+}
+
 /* Adds each member's shares in the couplings of its strong faces. */
 static dgrod_status add_couplings(const dgi_clusters *c, const dgi_form *form) {
   const dgrod_operator *op = form->layout->op;
@@ -206,8 +210,8 @@ static dgrod_status add_couplings(const dgi_clusters *c, const dgi_form *form) {
       TRY(dgi_inner_face_matrices(&work, form, cell, face, own, columns, rows));
       dgi_constrain_rows(form->layout, cell, false, 1, columns);
       dgi_constrain_rows(form->layout, other, false, 1, rows);
-      dgi_add_array(size, columns, block_of(c, i, c->index[other]));
-      dgi_add_array(size, rows, block_of(c, c->index[other], i));
+      add_array(size, columns, block_of(c, i, c->index[other]));
+      add_array(size, rows, block_of(c, c->index[other], i));
     }
   return DGROD_OK;
 }
@@ -241,7 +245,7 @@ dgrod_status dgi_clusters_factor(const dgi_clusters *clusters, const dgi_form *f
 static void subtract_product(int n, const dgi_cluster_member *member, int block, const double *x,
                              double *y) {
   double product[DGI_MAX_NODES];
-  dgi_multiply_vector(n, n, (dgi_view){member->blocks + block * n * n, n}, x, product);
+  dgi_multiply_vector(n, n, dgi_view_of(member->blocks + block * n * n, n), x, product);
   for (int i = 0; i < n; i++) y[i] -= product[i];
 }
 
@@ -256,7 +260,7 @@ void dgi_clusters_apply(const dgi_clusters *clusters, double damping, const doub
     const double *own = residual + (int64_t)member->cell * n;
     for (int j = 0; j < n; j++) rhs[j] = x[i * n + j] + damping * own[j];
     for (int r = 0; block && r < block->count; r++) rhs[block->nodes[r]] = own[block->nodes[r]];
-    dgi_multiply_vector(n, n, (dgi_view){member->blocks, n}, rhs, x + i * n);
+    dgi_multiply_vector(n, n, dgi_view_of(member->blocks, n), rhs, x + i * n);
     for (int k = 0; k < member->link_count; k++)
       subtract_product(n, member, 1 + 2 * k, x + i * n, x + (int64_t)member->links[k] * n);
   }
@@ -264,6 +268,6 @@ void dgi_clusters_apply(const dgi_clusters *clusters, double damping, const doub
     const dgi_cluster_member *member = &clusters->members[i];
     for (int k = 0; k < member->link_count; k++)
       subtract_product(n, member, 2 + 2 * k, x + (int64_t)member->links[k] * n, x + i * n);
-    dgi_add_array(n, x + i * n, u + (int64_t)member->cell * n);
+    add_array(n, x + i * n, u + (int64_t)member->cell * n);
   }
 }

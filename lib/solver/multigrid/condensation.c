@@ -294,7 +294,7 @@ static void add_mapped_values(const dgi_condensation *c, int32_t cell, double *u
   for (int kind = DGI_TRUE_FACE_MAP; kind <= DGI_CONSTRAINT_MAP; kind++) {
     const dgi_block *map = c->auxiliary->maps[cell][kind];
     if (!map) continue;
-    dgi_multiply_vector(map->count, n, (dgi_view){map->elimination, n}, values, mapped);
+    dgi_multiply_vector(map->count, n, dgi_view_of(map->elimination, n), values, mapped);
     for (int r = 0; r < map->count; r++) values[map->nodes[r]] = mapped[r];
   }
   for (int i = 0; i < n; i++) u[(int64_t)cell * n + i] += values[i];

@@ -17,7 +17,8 @@ static dgi_factor_budget budget_of(const dgi_continuous_solver *solver, bool has
   return (dgi_factor_budget){
       .operations =
           (has_many_solves ? reused_operations_per_entry : operations_per_entry) * entries,
-      .entries = fmin((has_many_solves ? reused_fill_per_entry : fill_per_entry) * entries, room)};
+      .entries = fmin((has_many_solves ? reused_fill_per_entry : fill_per_entry) * entries, room),
+      .allows_single = mesh->dim == 3 && !has_many_solves};
 }
 
 /* In 2D the size alone decides, which spares the analysis of a large problem. */
@@ -79,12 +80,17 @@ static dgrod_status solve_in_place(const dgi_continuous_solver *solver, KSP ksp)
   return dgi_from_petsc(VecCopy(solver->solution, solver->space->vector));
 }
 
-dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver) {
-  if (solver->p_multigrid) return solve_in_place(solver, dgi_p_multigrid_ksp(solver->p_multigrid));
+static dgrod_status solve_by_fronts(const dgi_continuous_solver *solver, double tolerance,
+                                    PetscInt *count) {
   PetscScalar *values = NULL;
   PETSC(VecGetArray(solver->space->vector, &values));
-  dgi_multifrontal_solve(solver->multifrontal, values);
+  *count = dgi_multifrontal_solve(solver->multifrontal, tolerance, values);
   return dgi_from_petsc(VecRestoreArray(solver->space->vector, &values));
+}
+
+dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver) {
+  return solver->multifrontal ? solve_by_fronts(solver, 1, &(PetscInt){0})
+                              : solve_in_place(solver, dgi_p_multigrid_ksp(solver->p_multigrid));
 }
 
 bool dgi_continuous_solver_is_direct(const dgi_continuous_solver *solver) {
@@ -97,7 +103,8 @@ dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, do
   if (dgi_continuous_solver_is_direct(solver)) {
     *iterations = 1;
     *converged = true;
-    return dgi_continuous_solver_apply(solver);
+    return solver->multifrontal ? solve_by_fronts(solver, tolerance, iterations)
+                                : dgi_continuous_solver_apply(solver);
   }
   /* This KSP is not kept, so that its Krylov vectors are freed before the outer solver makes its
    * own. */

@@ -37,7 +37,7 @@ dgrod_status dgi_continuous_solver_set_up(const dgi_continuous_solver *solver);
 
 /* Both of these replace the right-hand side in the space's vector by a solution. The first is one
  * direct solve or one V-cycle. The second iterates on that to a relative tolerance, by a KSP with
- * the options prefix "start_"; a direct solve counts as one iteration. */
+ * the options prefix "start_"; each solve with factors counts as one iteration. */
 dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver);
 dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, double tolerance,
                                          int max_iterations, PetscInt *iterations, bool *converged);

@@ -164,7 +164,7 @@ dgrod_status dgi_front_tree_create(dgi_pool *pool, const dgi_continuous_space *s
   SCRATCH(scratch);
   const int32_t count = dissection->count, *cells = dissection->cells;
   analysis a = {pool, space, unknowns.is_included, cells, dissection->splits, count, .tree = tree};
-  *tree = (dgi_front_tree){0};
+  *tree = (dgi_front_tree){.has_interface = unknowns.interface_count > 0};
   ALLOCATE_UNSET(pool, tree->fronts, count + 1);
   ALLOCATE_UNSET(pool, tree->contributions, 2 * (int64_t)count);
   ALLOCATE_UNSET(&scratch, a.waiting, count);
@@ -180,8 +180,7 @@ dgrod_status dgi_front_tree_create(dgi_pool *pool, const dgi_continuous_space *s
   for (int i = 0; i < unknowns.interface_count; i++)
     if (unknowns.interface[i] >= 0) a.last[unknowns.interface[i]] = count;
   if (count > 0) TRY(add_part(&a, 0, count));
-  if (unknowns.interface_count > 0)
-    append_front(&a, 0, unknowns.interface_count, 0, unknowns.interface);
+  if (tree->has_interface) append_front(&a, 0, unknowns.interface_count, 0, unknowns.interface);
   ASSERT(a.waiting_count == 0); /* Every unknown has been eliminated. */
   return order_contributions(&a);
 }

@@ -28,6 +28,7 @@ typedef struct {
   int32_t front_count, contribution_count;
   dgi_front *fronts; /* [front_count], each right after the subtrees of its children. */
   dgi_contribution *contributions;
+  bool has_interface;
   double operations; /* Of the factorisation. */
   int64_t entries;   /* Of the factors. */
 } dgi_front_tree;

@@ -9,6 +9,7 @@ lib_sources += files(
   'continuous_solver.c',
   'continuous_space.c',
   'dissection.c',
+  'factors.c',
   'fronts.c',
   'multifrontal.c',
   'multigrid.c',

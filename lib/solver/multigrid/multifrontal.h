@@ -6,6 +6,10 @@
  * matrices, so no global sparse matrix is ever assembled. Pivoting stays within panels of the
  * unknowns that a front eliminates.
  *
+ * Large factors are computed in single precision, which halves their time and memory. A test solve
+ * then measures their error. If it is small, iterative refinement removes it where that is asked
+ * for; and otherwise they are computed again in double precision.
+ *
  * Each rank eliminates the unknowns that it alone has. The front of the others is summed over the
  * ranks, and all of them factor it. That suits a few ranks, and with many it exceeds the budget.
  *
@@ -25,11 +29,12 @@ typedef struct dgi_multifrontal dgi_multifrontal;
 /* What the factors may cost at most, on one rank. */
 typedef struct {
   double operations, entries;
+  bool allows_single; /* The factors need not be exact. */
 } dgi_factor_budget;
 
 /* The symbolic factorisation, for the unknowns that are marked in is_included[local_count], which
- * must not be shared; or, if that is NULL, for the whole problem. It allocates all that the other
- * calls need. *solver is NULL if the factors would exceed the budget. */
+ * must not be shared; or, if that is NULL, for the whole problem. The pool must stay where it is.
+ * *solver is NULL if the factors would exceed the budget. */
 dgrod_status dgi_multifrontal_create(dgi_pool *pool, const dgi_continuous_space *space,
                                      const dgrod_mesh *mesh, const bool *is_included,
                                      dgi_factor_budget budget, dgi_multifrontal **solver);
@@ -39,10 +44,11 @@ void dgi_multifrontal_set_cell(const dgi_multifrontal *solver, int32_t cell, con
 
 /* The numerical factorisation of the sum of those matrices. Gives DGROD_ERROR_SOLVER if a panel of
  * pivots is singular. */
-dgrod_status dgi_multifrontal_factor(const dgi_multifrontal *solver);
+dgrod_status dgi_multifrontal_factor(dgi_multifrontal *solver);
 
 /* Replaces the right-hand side x[local_count] by the solution, in the unknowns that are included,
- * which Dirichlet unknowns are not. It reads no ghosts. */
-void dgi_multifrontal_solve(const dgi_multifrontal *solver, double *x);
+ * which Dirichlet unknowns are not. It reads no ghosts. The tolerance is relative and positive, and
+ * must be 1 unless this is the whole problem. Returns the number of solves with the factors. */
+int dgi_multifrontal_solve(const dgi_multifrontal *solver, double tolerance, double *x);
 
 #endif

@@ -112,7 +112,7 @@ static void solve_on_patch(const dgi_relaxation *r, const double *b, double *x) 
     for (PetscInt i = row->first_row; i < row->first_row + row->row_count; i++)
       step[i] = b[i] - step[i];
   }
-  dgi_multifrontal_solve(r->patch, step);
+  dgi_multifrontal_solve(r->patch, 1, step);
   for (PetscInt i = 0; i < matrix->space->owned_count; i++) x[i] += step[i];
 }
 
@@ -296,7 +296,7 @@ dgrod_status dgi_relaxation_set_up(const dgi_relaxation *r, Mat shell) {
   bool is_singular = false;
   for (const dgi_block_row *row = begin; row < end && is_owned(r, row); row++)
     is_singular |= !dgi_invert(row->row_count, inverse_of(r, row));
-  if (r->patch) is_singular |= dgi_multifrontal_factor(r->patch) != DGROD_OK;
+  TRY(dgi_agree(r->comm, r->patch ? dgi_multifrontal_factor(r->patch) : DGROD_OK));
   if (dgi_any(r->comm, is_singular))
     return FAIL(DGROD_ERROR_SOLVER, "a diagonal block of the continuous problem is singular");
   return dgi_mark_shell_changed(shell);

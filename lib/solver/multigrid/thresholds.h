@@ -91,11 +91,14 @@ enum {
   AMPLE_PIVOTS = 48,
   /* The pivots that are inverted at once. The other work is in matrix products. */
   PANEL = 32,
-  /* A contribution is added by runs of consecutive columns if their mean length is at least this.
-   */
-  MIN_MEAN_RUN = 4,
 };
 static const double min_pivot_fraction = 0.15;
+
+/* Single precision saves more than its test costs from so many operations on. */
+static const double min_single_operations = 2e8;
+/* The error of its test solve, times the first number, stands for that of any solve. Above the
+ * second, refinement would be slow or unsure. */
+static const double single_error_safety = 3, max_single_error = 2e-3;
 
 /* ---- p-multigrid ---- */
 

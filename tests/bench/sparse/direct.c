@@ -41,7 +41,7 @@ typedef struct {
   double first_factor, next_factor, solve;
 } costs;
 
-static void factor_cells(const problem *p, const dgi_multifrontal *solver) {
+static void factor_cells(const problem *p, dgi_multifrontal *solver) {
   for (int32_t cell = 0; cell < p->cell_count; cell++)
     dgi_multifrontal_set_cell(solver, cell, p->cell_matrices + (int64_t)cell * p->cell_entries);
   CHECK(dgi_multifrontal_factor(solver));
@@ -51,7 +51,7 @@ static void solve_multifrontal(const dgi_multifrontal *solver, Vec b, Vec x) {
   PetscScalar *values = NULL;
   CHECK_PETSC(VecCopy(b, x));
   CHECK_PETSC(VecGetArray(x, &values));
-  dgi_multifrontal_solve(solver, values);
+  dgi_multifrontal_solve(solver, 1, values);
   CHECK_PETSC(VecRestoreArray(x, &values));
 }
 
@@ -60,7 +60,7 @@ static costs measure_multifrontal(const problem *p, Vec b, Vec x) {
   dgi_multifrontal *solver = NULL;
   costs c;
   TIME(c.first_factor, REPEATS, dgi_pool_clear(&pool); CHECK(dgi_multifrontal_create(
-      &pool, p->space, p->op->mesh, NULL, (dgi_factor_budget){INFINITY, INFINITY}, &solver));
+      &pool, p->space, p->op->mesh, NULL, (dgi_factor_budget){INFINITY, INFINITY, false}, &solver));
        factor_cells(p, solver));
   TIME(c.next_factor, REPEATS, factor_cells(p, solver));
   TIME(c.solve, SOLVE_REPEATS, solve_multifrontal(solver, b, x));
