@@ -196,9 +196,8 @@ void print_json(FILE *out, const results *r) {
     print_number(member(out, "error_max"), r->error_max);
   }
   if (r->has_estimates) print_estimates(out, r);
-  fprintf(member(out, "seconds"),
-          "{\"mesh\": %.17g, \"setup\": %.17g, \"solve\": %.17g, \"results\": %.17g}",
-          r->mesh_seconds, r->setup_seconds, r->solve_seconds, r->results_seconds);
+  fprintf(member(out, "seconds"), "{\"mesh\": %.17g, \"setup\": %.17g, \"solve\": %.17g}",
+          r->mesh_seconds, r->setup_seconds, r->solve_seconds);
   print_assumptions_and_warnings(out);
   fputs("\n}\n", out);
 }

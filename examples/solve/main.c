@@ -273,7 +273,6 @@ int main(int argc, char **argv) {
   else if (!r.options.eigenvalues)
     examine_solution(&r);
   collect_estimates(&r.options, r.op, r.u, &r.results);
-  r.results.results_seconds = seconds_now() - start - r.results.solve_seconds;
   console_gather_warnings();
   report_use_of_exact();
   report_unused_petsc_options(argc - own_words, argv + own_words);

@@ -49,7 +49,7 @@ typedef struct results {
   estimates estimates;
   double accuracy;   /* What was asked for, or 0. */
   const char *cause; /* Why it was not reached. */
-  double mesh_seconds, setup_seconds, solve_seconds, results_seconds;
+  double mesh_seconds, setup_seconds, solve_seconds;
 } results;
 
 void print_json(FILE *out, const results *r);

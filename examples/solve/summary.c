@@ -140,6 +140,6 @@ void print_summary(FILE *out, const results *r) {
     fprintf(out, "accuracy    %g is %s%s\n", r->accuracy,
             r->is_reached ? "reached" : "not reached: ", r->cause);
   fprintf(out, "iterations  %" PRId64 "\n", r->iterations);
-  fprintf(out, "seconds     %.3f mesh, %.3f setup, %.3f solve, %.3f results\n", r->mesh_seconds,
-          r->setup_seconds, r->solve_seconds, r->results_seconds);
+  fprintf(out, "seconds     %.3f mesh, %.3f setup, %.3f solve\n", r->mesh_seconds, r->setup_seconds,
+          r->solve_seconds);
 }

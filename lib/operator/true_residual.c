@@ -6,6 +6,7 @@
 #include "mesh/parallel/halo.h"
 #include "operator/boundary_conditions.h"
 #include "operator/coefficients.h"
+#include "operator/gap_balance.h"
 
 /* A function in one cell, at some points. */
 typedef struct {
@@ -217,9 +218,21 @@ static bool has_dirichlet_terms(const dgi_form *form, int32_t cell, int face, bo
          (!is_homogeneous && dgi_face_setting(op, DGI_CONDITION, cell, face)->callback.function);
 }
 
+/* Where a Dirichlet face meets a shifted one, the equation for the mean has the flux through their
+ * edge strip. On the true face, that is part of the terms above. */
+static void take_back_strip_flux(const residual *job, int face) {
+  const int32_t cell = job->cell_values->cell;
+  const int n = job->cell_values->op->element->node_count;
+  const double *row = dgi_strip_flux(job->form, cell, face);
+  for (int p = 0; row && p < job->count; p++)
+    job->pairs[p].true_terms +=
+        mean_of_z(job, p, cell) * dgi_inner(n, row, job->pairs[p].u + (int64_t)cell * n);
+}
+
 static dgrod_status add_dirichlet_face(const residual *job, int face) {
   dgi_cell_values *cell_values = job->cell_values;
   dgi_quadrature quadrature, *straight = NULL;
+  take_back_strip_flux(job, face);
   if (cell_values->op->space->geometry->curved[cell_values->cell] >> face & 1) {
     TRY(dgi_make_true_face_quadrature(cell_values, face, &quadrature));
     return add_dirichlet_terms(job, face, &quadrature);

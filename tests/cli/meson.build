@@ -19,9 +19,10 @@ suites = {
   'heat': ['long', 'accuracy'],
   'heat_combinations': ['long', 'accuracy'],
   'heat_orders': ['long', 'accuracy'],
+  'outputs': ['long', 'accuracy'],
 }
 if slepc_dep.found()
-  with_gmsh += ['heat', 'heat_combinations', 'heat_orders']
+  with_gmsh += ['heat', 'heat_combinations', 'heat_orders', 'outputs']
 endif
 foreach name : always + (gmsh_dep.found() ? with_gmsh : [])
   test(

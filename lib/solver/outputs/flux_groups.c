@@ -112,6 +112,37 @@ double dgi_constrained_flux(const dgrod_operator *op, const dgi_flux_groups *gro
   return flux;
 }
 
+static void add_to_face(const dgi_boundary_mesh_face *face, double flux, dgi_label_flux *sums,
+                        double *outflows) {
+  sums[face->label][face->inside ? DGI_HELD_INSIDE : DGI_ON_BOUNDARY] += flux;
+  for (int side = 0; side <= face->inside; side++)
+    outflows[face->regions[side]] -= flux / (1 + face->inside);
+}
+
+void dgi_credit_touched_faces(const dgrod_operator *op, int32_t cell, int node, double flux,
+                              dgi_label_flux *sums, double *outflows) {
+  const unsigned vertices = dgi_vertices_of_node(op->element, node);
+  const int ends = __builtin_popcount(vertices);
+  if (ends >= op->mesh->dim) return;
+  const dgi_key key = dgi_cell_key(op->space->geometry->mesh, cell, vertices);
+  const int32_t *around = NULL;
+  const int count = dgi_boundary_mesh_faces_at(faces_of(op), key.vertex[0], &around);
+  /* The first pass counts the faces, and the second shares the flux among them. */
+  for (int pass = 0, found = 0; pass < 2; pass++)
+    for (int i = 0; i < count; i++) {
+      const dgi_boundary_mesh_face *face = &faces_of(op)->faces[around[i]];
+      bool is_touched = false;
+      for (int v = 0; v < op->mesh->dim; v++)
+        is_touched |= face->key.vertex[v] == key.vertex[ends - 1];
+      if (!is_touched || !is_in_a_group(op, face) || kind_of_label(op, face->label) != DIRICHLET)
+        continue;
+      found += pass == 0;
+      if (pass == 0) continue;
+      add_to_face(face, flux / found, sums, outflows);
+      sums[face->label][DGI_BY_CONSTRAINTS] += flux / found;
+    }
+}
+
 /* Sets shares[face labels] to the fraction of its group's correction that a canonical label gets. A
  * small flux is not to be swamped by the correction of a large one. */
 static void find_shares(const dgrod_operator *op, const dgi_flux_groups *groups,
@@ -180,9 +211,7 @@ dgrod_status dgi_spread_corrections(const dgrod_operator *op, const dgi_flux_gro
     if (!is_in_a_group(op, face)) continue;
     const double change = corrections[groups->of[face->label]] * shares[face->label] *
                           area_of(op, face) / groups->areas[face->label];
-    sums[face->label][face->inside ? DGI_HELD_INSIDE : DGI_ON_BOUNDARY] += change;
-    for (int side = 0; side <= face->inside; side++)
-      outflows[face->regions[side]] -= change / (1 + face->inside);
+    add_to_face(face, change, sums, outflows);
   }
   if (!has_interfaces) return DGROD_OK;
   TRY(find_potentials(op, outflows, potentials));

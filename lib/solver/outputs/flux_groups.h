@@ -26,6 +26,13 @@ dgrod_status dgi_find_flux_groups(dgi_pool *pool, const dgrod_operator *op, int 
 double dgi_constrained_flux(const dgrod_operator *op, const dgi_flux_groups *groups, int group,
                             dgi_label_flux *sums);
 
+/* A continuous test function on a Dirichlet face reaches into cells that only touch that face. So
+ * the flux of a continuous solution has parts in their rows too. If the vertex or the edge of a
+ * node lies on Dirichlet faces, this adds `flux` to theirs in sums[face labels], and takes it off
+ * outflows[cell labels]. */
+void dgi_credit_touched_faces(const dgrod_operator *op, int32_t cell, int node, double flux,
+                              dgi_label_flux *sums, double *outflows);
+
 /* Adds corrections[groups] to sums[face labels]. The interfaces are then corrected so that each
  * region stays in balance, if the flux out of it is to change by outflows[cell labels]. That array
  * is spoilt. */

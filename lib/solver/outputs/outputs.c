@@ -21,10 +21,11 @@ typedef struct {
   dgi_form *form;
   dgi_state state;
   dgi_dual_solver solver;
-  bool is_inexact;  /* The equations that were solved have a residual worth taking in. */
-  double *residual; /* [owned cells][nodes]: that of the discrete form. */
-  double *outflows; /* [cell labels]: what each region's outflow lacks, by that residual. */
-  int pair_count;   /* The groups that have a dual solution, and then the integral. */
+  bool is_inexact;         /* The equations that were solved have a residual worth taking in. */
+  double *residual;        /* [owned cells][nodes]: that of the discrete form. */
+  double *outflows;        /* [cell labels]: what each region's outflow lacks, by that residual. */
+  dgi_label_flux *credits; /* [face labels]: see dgi_credit_touched_faces. */
+  int pair_count;          /* The groups that have a dual solution, and then the integral. */
   dgi_tested_pair pairs[MAX_FLUX_GROUPS + 1];
   double values[MAX_FLUX_GROUPS + 1]; /* R(u, z) of each. */
 } correction;
@@ -53,21 +54,30 @@ static dgrod_status subtract_from_loads(correction *c) {
     for (int i = 0; i < n; i++) {
       const bool is_free = !constrained || !(dgi_faces_of_node(c->op->element, i) & constrained);
       rows[i] = is_free && !c->is_inexact ? 0 : load[i] - rows[i];
-      if (is_free) c->outflows[c->op->mesh->cells[cell].label] -= rows[i];
+      if (!is_free) continue;
+      c->outflows[c->op->mesh->cells[cell].label] -= rows[i];
+      if (c->credits) dgi_credit_touched_faces(c->op, cell, i, -rows[i], c->credits, c->outflows);
     }
   }
   return DGROD_OK;
 }
 
-static dgrod_status find_discrete_residual(correction *c) {
+static dgrod_status find_discrete_residual(correction *c, dgi_label_flux *sums) {
   MPI_Comm comm = c->op->mesh->comm;
   const int32_t regions = c->op->mesh->tags[DGROD_TAG_CELLS].label_count;
   ALLOCATE_COLLECTIVE(comm, &c->pool, c->residual, c->u->count);
   ALLOCATE_COLLECTIVE(comm, &c->pool, c->outflows, regions);
+  const int32_t labels = c->op->mesh->tags[DGROD_TAG_FACES].label_count;
+  if (sums && c->op->is_continuous) ALLOCATE_COLLECTIVE(comm, &c->pool, c->credits, labels);
   TRY(dgi_find_load_corrections(c->form, c->state));
   dgi_form_apply_unconstrained(c->form, c->u->values, c->residual);
   TRY(dgi_agree(comm, subtract_from_loads(c)));
   dgi_reduce(comm, c->outflows, regions, MPI_DOUBLE, MPI_SUM);
+  if (!c->credits) return DGROD_OK;
+  dgi_reduce(comm, c->credits, labels * DGI_FACE_KIND_COUNT, MPI_DOUBLE, MPI_SUM);
+  for (int32_t label = 0; label < labels; label++)
+    for (int kind = 0; kind < DGI_FACE_KIND_COUNT; kind++)
+      sums[label][kind] += c->credits[label][kind];
   return DGROD_OK;
 }
 
@@ -123,8 +133,8 @@ static dgrod_status add_sinks(correction *c, double total) {
   return DGROD_OK;
 }
 
-/* The first `solved` groups have their values. If one is left, it gets what makes the corrections
- * add up to `sinks`, the correction of the integral of c u. */
+/* The first `solved` groups have their values. If others are left, the last gets what makes the
+ * corrections add up to `sinks`, the correction of the integral of c u. */
 static dgrod_status correct_fluxes(correction *c, const dgi_flux_groups *groups, int solved,
                                    double sinks, dgi_label_flux *sums) {
   const dgrod_operator *op = c->op;
@@ -135,7 +145,7 @@ static dgrod_status correct_fluxes(correction *c, const dgi_flux_groups *groups,
     corrections[g] = -c->values[g] - dgi_constrained_flux(op, groups, g, sums);
     rest -= corrections[g];
   }
-  if (solved < groups->count) corrections[solved] = rest + sinks;
+  if (solved < groups->count) corrections[groups->count - 1] = rest + sinks;
   TRY(add_sinks(c, solved < groups->count ? sinks : -rest));
   return dgi_agree(op->mesh->comm,
                    dgi_spread_corrections(op, groups, corrections, c->outflows, sums));
@@ -168,7 +178,7 @@ static dgrod_status correct(dgrod_operator *op, const dgrod_field *u, double *in
   if (op->mesh->tags[DGROD_TAG_CELLS].label_count > DGI_LARGEST_DENSE) sums = NULL;
   TRY(is_worth_correcting(&c, &has_duals));
   if (!has_duals && !(op->is_continuous && sums)) return DGROD_OK;
-  TRY(find_discrete_residual(&c));
+  TRY(find_discrete_residual(&c, sums));
   if (sums) TRY(dgi_agree(comm, dgi_find_flux_groups(&c.pool, op, MAX_FLUX_GROUPS, &groups)));
   const double reaction = plain_reaction(op), source = dgi_self_dual_source(c.form);
   int solved = groups.count - (groups.count > 0 && !isnan(reaction));
@@ -184,8 +194,6 @@ static dgrod_status correct(dgrod_operator *op, const dgrod_field *u, double *in
   const double change = c.values[solved] / (source != 0 ? source : 1);
   if (integral) *integral += change;
   if (!sums) return DGROD_OK;
-  /* Without dual solutions, all faces together make up what the balance lacks. */
-  if (!has_duals) TRY(dgi_agree(comm, dgi_find_flux_groups(&c.pool, op, 1, &groups)));
   return correct_fluxes(&c, &groups, solved, isnan(reaction) ? 0 : reaction * change, sums);
 }
 
