@@ -2,14 +2,7 @@
 #ifndef BENCH_H
 #define BENCH_H
 
-#include <dgrod/dgrod.h>
-#include <stdbool.h>
-
-#define TRY(call)                                                                                  \
-  do {                                                                                             \
-    const dgrod_status tried_ = (call);                                                            \
-    if (tried_ != DGROD_OK) return tried_;                                                         \
-  } while (0)
+#include "protocol.h"
 
 /* As in problems.py. */
 typedef struct {

@@ -10,9 +10,17 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
+
+
+class Timed(Protocol):
+    @property
+    def repeats(self) -> int: ...
+
+    @property
+    def clock(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ def parse(line: str) -> Job:
     return Job(**{key[1:]: types.get(key, str)(value) for key, value in pairs})
 
 
-def best_time(job: Job, work: Callable[[], T]) -> tuple[float, T]:
+def best_time(job: Timed, work: Callable[[], T]) -> tuple[float, T]:
     clock = time.process_time if job.clock == "cpu" else time.perf_counter
     times: list[float] = []
     while True:
@@ -54,7 +62,7 @@ def best_time(job: Job, work: Callable[[], T]) -> tuple[float, T]:
         del outcome
 
 
-def serve(run: Callable[[Job], dict[str, float]]) -> None:
+def serve(run: Callable[[T], dict[str, Any]], parse: Callable[[str], T]) -> None:
     # Whatever the peer prints must not mix with the answers.
     with os.fdopen(os.dup(1), "w") as answers:
         os.dup2(2, 1)

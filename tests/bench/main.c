@@ -7,25 +7,15 @@
  *   products   no solve: the times of the matrix-free and the assembled product
  * Any other PETSc option may follow. */
 #include "bench.h"
+#include "protocol.h"
 
 #include <dgrod/petsc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
-
-#define TIME_BUDGET 3.0 /* Seconds after which a job is not repeated. */
-#define PETSC(call) PetscCallAbort(PETSC_COMM_WORLD, call)
 
 static int rank, rank_count;
-static clockid_t clock_kind;
-
-static double now(void) {
-  struct timespec t;
-  clock_gettime(clock_kind, &t);
-  return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
-}
 
 static double largest(double value) {
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD);
@@ -85,12 +75,6 @@ typedef struct {
   dgrod_field *u;
 } job;
 
-static bool option_is(const char *name, const char *value) {
-  char text[32] = "";
-  PETSC(PetscOptionsGetString(NULL, NULL, name, text, sizeof text, NULL));
-  return strcmp(text, value) == 0;
-}
-
 static void read_job(job *j) {
   char path[PETSC_MAX_PATH_LEN] = "";
   *j = (job){.degree = 4, .repeats = 1, .tolerance = 1e-12};
@@ -98,7 +82,6 @@ static void read_job(job *j) {
                       : option_is("-domain", "shell") ? SHELL
                                                       : ANNULUS;
   j->problem.polynomial = option_is("-coefficients", "polynomial");
-  clock_kind = option_is("-clock", "cpu") ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_MONOTONIC;
   PETSC(PetscOptionsGetString(NULL, NULL, "-mesh", path, sizeof path, NULL));
   PETSC(PetscOptionsGetString(NULL, NULL, "-solver", j->solver, sizeof j->solver, NULL));
   PETSC(PetscOptionsGetInt(NULL, NULL, "-degree", &j->degree, NULL));
@@ -240,19 +223,12 @@ static dgrod_status time_products(job *j) {
   return status;
 }
 
-static void print_failure(const char *message) {
-  printf("{\"failure\": \"");
-  for (; *message; message++) putchar(strchr("\"\\", *message) || *message < ' ' ? ' ' : *message);
-  printf("\"}\n");
-}
-
 static void run_job(void) {
   job j;
   read_job(&j);
   const dgrod_status status =
       strcmp(j.solver, "products") == 0 ? time_products(&j) : time_solve(&j);
   if (status != DGROD_OK && rank == 0) print_failure(dgrod_get_error_message());
-  fflush(stdout);
   destroy_handles(&j);
   free(j.arrays.points);
   free(j.arrays.cells);
@@ -263,13 +239,6 @@ int main(int argc, char **argv) {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
   MPI_Comm_size(PETSC_COMM_WORLD, &rank_count);
-  if (argc > 1) run_job();
-  char line[4096];
-  while (argc == 1 && rank_count == 1 && fgets(line, sizeof line, stdin)) {
-    line[strcspn(line, "\n")] = '\0';
-    PETSC(PetscOptionsClear(NULL));
-    PETSC(PetscOptionsInsertString(NULL, line));
-    run_job();
-  }
+  if (argc > 1 || rank_count == 1) serve(argc > 1, run_job);
   return PetscFinalize();
 }

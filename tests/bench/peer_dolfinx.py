@@ -1,4 +1,7 @@
-"""DOLFINx: continuous isoparametric elements, with PETSc's solvers."""
+"""DOLFINx: continuous isoparametric elements, with PETSc's solvers.
+
+It runs on Debian 12's version 0.5, and on the current one.
+"""
 
 import functools
 import itertools
@@ -8,17 +11,20 @@ from pathlib import Path
 from typing import Any
 
 import basix
+import dolfinx
 import meshes
 import numpy as np
 import problems
 import ufl
 from dolfinx import fem
 from dolfinx import mesh as dolfinx_mesh
-from job import Job, best_time, serve
+from dolfinx.fem import petsc
+from job import Job, best_time, parse, serve
 from meshes import Indices, Reals
 from mpi4py import MPI
 from petsc4py import PETSc
 
+IS_OLD = dolfinx.__version__.startswith("0.5.")
 UFL = types.SimpleNamespace(log=ufl.ln, sqrt=ufl.sqrt)
 CELLS = {2: "triangle", 3: "tetrahedron"}
 COMPILER = {
@@ -98,10 +104,14 @@ def curved_mesh(domain: str, name: str, degree: int) -> Any:
     nodes = curved_nodes(domain, arrays, weights, code).reshape(-1, dim)
     names = code[arrays.cells] @ np.rint(degree * weights).astype(np.int64).T
     _, first, cells = np.unique(names, return_index=True, return_inverse=True)
-    element = ufl.VectorElement("Lagrange", CELLS[dim], degree)
-    mesh = dolfinx_mesh.create_mesh(
-        MPI.COMM_SELF, cells.reshape(names.shape), nodes[first], ufl.Mesh(element)
-    )
+    cells, x = cells.reshape(names.shape), nodes[first]
+    if IS_OLD:
+        element = ufl.VectorElement("Lagrange", CELLS[dim], degree)
+        mesh = dolfinx_mesh.create_mesh(MPI.COMM_SELF, cells, x, ufl.Mesh(element))
+    else:
+        variant = basix.LagrangeVariant.equispaced
+        element = basix.ufl.element("Lagrange", CELLS[dim], degree, variant, shape=(dim,))
+        mesh = dolfinx_mesh.create_mesh(MPI.COMM_SELF, cells, e=ufl.Mesh(element), x=x)
     mesh.topology.create_connectivity(dim - 1, dim)
     return mesh
 
@@ -114,7 +124,8 @@ def compile_forms(job: Job, space: Any) -> list[Any]:
     dx = ufl.dx(degree=2 * job.degree)
     a = (ufl.dot(ufl.grad(u), ufl.grad(v)) + (ufl.dot(b, ufl.grad(u)) + c * u) * v) * dx
     f = problems.source(UFL, job.coefficients, x) * v * dx
-    return [fem.form(form, jit_params=COMPILER) for form in (a, f)]
+    options = {"jit_params" if IS_OLD else "jit_options": COMPILER}
+    return [fem.form(form, **options) for form in (a, f)]
 
 
 def boundary_condition(job: Job, space: Any) -> Any:
@@ -135,18 +146,18 @@ def boundary_condition(job: Job, space: Any) -> Any:
 
 def solve(job: Job, space: Any, a: Any, f: Any) -> tuple[Any, int]:
     conditions = [boundary_condition(job, space)]
-    matrix = fem.petsc.assemble_matrix(a, conditions)
+    matrix = petsc.assemble_matrix(a, bcs=conditions)
     matrix.assemble()
-    rhs = fem.petsc.assemble_vector(f)
-    fem.petsc.apply_lifting(rhs, [a], [conditions])
-    fem.petsc.set_bc(rhs, conditions)
+    rhs = petsc.assemble_vector(f)
+    petsc.apply_lifting(rhs, [a], [conditions])
+    petsc.set_bc(rhs, conditions)
     ksp = PETSc.KSP().create(MPI.COMM_SELF)
     ksp.setOptionsPrefix(job.solver)
     ksp.setOperators(matrix)
     ksp.setTolerances(rtol=job.tolerance)
     ksp.setFromOptions()
     solution = fem.Function(space)
-    ksp.solve(rhs, solution.vector)
+    ksp.solve(rhs, solution.vector if IS_OLD else solution.x.petsc_vec)
     return solution, ksp.getIterationNumber()
 
 
@@ -157,8 +168,12 @@ def l2_error(solution: Any, degree: int) -> float:
     points, weights = basix.make_quadrature(getattr(basix.CellType, CELLS[dim]), 2 * degree + 5)
     shape = lagrange(dim, degree, basix.LagrangeVariant.equispaced).tabulate(1, points)[..., 0]
     basis = space.element.basix_element.tabulate(0, points)[0, :, :, 0]
-    nodes = geometry.x[geometry.dofmap.array, :dim].reshape(-1, basis.shape[1], dim)
-    values = solution.x.array[space.dofmap.list.array].reshape(-1, basis.shape[1])
+    if IS_OLD:
+        cell_nodes, cell_unknowns = geometry.dofmap.array, space.dofmap.list.array
+    else:
+        cell_nodes, cell_unknowns = geometry.dofmaps[0], space.dofmap.list
+    nodes = geometry.x[cell_nodes, :dim].reshape(-1, basis.shape[1], dim)
+    values = solution.x.array[cell_unknowns].reshape(-1, basis.shape[1])
     x = nodes.transpose(2, 0, 1).copy()
     jacobian = np.linalg.det(np.stack([x @ slope.T for slope in shape[1:]]).transpose(2, 3, 0, 1))
     errors = values @ basis.T - problems.solution(np, list(x @ shape[0].T))
@@ -167,12 +182,15 @@ def l2_error(solution: Any, degree: int) -> float:
 
 def run(job: Job) -> dict[str, float]:
     mesh = curved_mesh(job.domain, job.mesh, job.degree)
-    element = ufl.FiniteElement("Lagrange", mesh.ufl_cell(), job.degree)
+    if IS_OLD:
+        element = ufl.FiniteElement("Lagrange", mesh.ufl_cell(), job.degree)
+        create_space = functools.partial(fem.FunctionSpace, mesh, element, jit_params=COMPILER)
+    else:
+        element = basix.ufl.element("Lagrange", mesh.basix_cell(), job.degree)
+        create_space = functools.partial(fem.functionspace, mesh, element)
     # Timed apart, so that compiling the forms, or looking them up, is left out.
-    fem.FunctionSpace(mesh, element, jit_params=COMPILER)
-    space_seconds, space = best_time(
-        job, lambda: fem.FunctionSpace(mesh, element, jit_params=COMPILER)
-    )
+    create_space()
+    space_seconds, space = best_time(job, create_space)
     a, f = compile_forms(job, space)
     seconds, (solution, iterations) = best_time(job, lambda: solve(job, space, a, f))
     return {
@@ -189,4 +207,4 @@ if __name__ == "__main__":
     for solver, options in SOLVERS.items():
         for key, value in options.items():
             PETSc.Options(solver)[key] = value
-    serve(run)
+    serve(run, parse)

@@ -10,7 +10,7 @@ import netgen.meshing
 import ngsolve as ngs
 import numpy as np
 import problems
-from job import Job, best_time, serve
+from job import Job, best_time, parse, serve
 
 
 @dataclass
@@ -112,4 +112,4 @@ def run(job: Job) -> dict[str, float]:
 if __name__ == "__main__":
     ngs.SetNumThreads(1)
     ngs.SetHeapSize(500_000_000)
-    serve(run)
+    serve(run, parse)

@@ -23,6 +23,12 @@ ENVIRONMENT = os.environ | {
 DIRECT_SOLVERS = {"mumps", "umfpack", "lu", "direct+umfpack"}
 
 
+def environment_for(command: list[str]) -> dict[str, str]:
+    """The programs beside this one come first, as does the compiler of a conda environment."""
+    folder = os.path.dirname(command[0])
+    return ENVIRONMENT | ({"PATH": folder + os.pathsep + os.environ["PATH"]} if folder else {})
+
+
 @dataclass(frozen=True)
 class Result:
     """A job that failed has an infinite time and error."""
@@ -60,7 +66,7 @@ class Program:
             return subprocess.Popen(
                 command,
                 cwd=self.folder,
-                env=ENVIRONMENT,
+                env=environment_for(command),
                 stdin=pipe,
                 stdout=pipe,
                 stderr=log,
@@ -109,11 +115,11 @@ class Program:
         self.process = None
 
 
-def create_programs(binary: Path, folder: Path) -> list[Program]:
-    """libdgrod, then its peers."""
+def create_programs(binary: Path, folder: Path, dolfinx: Path) -> list[Program]:
+    """libdgrod, then its peers. `dolfinx` is the Python that has that peer."""
 
-    def script(name: str) -> list[str]:
-        return [sys.executable, str(Path(__file__).resolve().with_name(name))]
+    def script(name: str, python: str = sys.executable) -> list[str]:
+        return [python, str(Path(__file__).resolve().with_name(name))]
 
     ours = ["default", "reordered"]
     bddc = ["bddc+sparsecholesky", "bddc+umfpack", "bddc+h1amg"]
@@ -136,7 +142,7 @@ def create_programs(binary: Path, folder: Path) -> list[Program]:
         ),
         Program(
             "DOLFINx",
-            script("peer_dolfinx.py"),
+            script("peer_dolfinx.py", str(dolfinx)),
             folder,
             degrees={2: list(range(9, 2, -1)), 3: [7, 6, 5, 4]},
             solvers={2: ["lu", "umfpack", "mumps"], 3: ["ilu", "boomeramg-hmis"]},

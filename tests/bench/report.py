@@ -1,6 +1,7 @@
 """Markdown tables, whether each goal is met, and the plot."""
 
 import math
+import platform
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,6 +36,13 @@ class Report:
         reason = result.failure or f"the error {result.error:.2e} is over {bound:.0e}"
         self.wrong.append(f"{name} {' '.join(result.job.words())}: {reason}")
         return math.nan
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
 
 
 def duration(seconds: float) -> str:

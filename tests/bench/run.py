@@ -7,14 +7,13 @@ kept for the next run. The exit status is 1 if an answer was wrong or missing.
 """
 
 import argparse
-import platform
 import subprocess
 import sys
 from pathlib import Path
 
 from parts import PARTS, Bench
 from programs import create_programs
-from report import Report
+from report import Report, processor
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -25,14 +24,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--quick", action="store_true", help="small cases, to check that everything runs")
     add("--peers", nargs="*", choices=["NGSolve", "DOLFINx"], help="fewer peers, or none")
     add("--clock", choices=["wall", "cpu"], default="wall", help="cpu suits a busy machine")
+    add("--dolfinx", type=Path, default=Path(sys.executable), help="a Python with another DOLFINx")
     return parser.parse_args()
-
-
-def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.machine())
 
 
 def main() -> int:
@@ -46,7 +39,7 @@ def main() -> int:
     for log in folder.glob("*.log"):
         log.unlink()
 
-    ours, *peers = create_programs(build / target, folder)
+    ours, *peers = create_programs(build / target, folder, arguments.dolfinx.absolute())
     peers = [peer for peer in peers if arguments.peers is None or peer.name in arguments.peers]
     report = Report()
     report.say(f"# Benchmark on {processor()}, in {arguments.clock} time")
