@@ -10,6 +10,7 @@
 #   make docs          the API reference, in build-docs/html
 #   make pictures      draws the manual's pictures from the library's results
 #   make bench         the benchmark against NGSolve and DOLFINx, with BENCH_OPTIONS
+#   make bench-everyday  everyday jobs against both, with BENCH_OPTIONS and the STEP files in PARTS
 #   make bench-singular  the adaptive loop against NGSolve's
 #   make parts         solves each CAD file in the folder PARTS, beside NGSolve, with PARTS_OPTIONS
 #   make sweep         some 300 generated shapes, and the orders across curved interfaces
@@ -39,7 +40,8 @@ mpi_environment = OPENBLAS_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN
 latest_package = $$(echo $(LATEST)/lib/python3*/site-packages/$1)
 
 .PHONY: all demo test test-long install docs pictures bench parts sweep sweep-problems lint sanitize
-.PHONY: bench-singular bench-packages sweep-accuracy coverage test-minimal test-latest abi-baseline clean
+.PHONY: bench-everyday bench-singular bench-packages
+.PHONY: sweep-accuracy coverage test-minimal test-latest abi-baseline clean
 .NOTPARALLEL:
 
 all:
@@ -82,6 +84,15 @@ bench-packages: all
 
 bench: bench-packages
 	build-bench/venv/bin/python tests/bench/run.py $(BENCH_OPTIONS)
+
+# The current DOLFINx. Without micromamba, or if it fails, the benchmark goes on without that peer.
+build-bench/dolfinx:
+	-if command -v micromamba >/dev/null; then micromamba create --yes --quiet --prefix '$(abspath $@)' \
+	  --override-channels --channel conda-forge --file tests/bench/everyday/conda.txt; fi
+
+bench-everyday: bench-packages build-bench/dolfinx
+	PYTHONPATH=tests/bench build-bench/venv/bin/python -B -m everyday \
+	  --dolfinx build-bench/dolfinx/bin/python $(if $(PARTS),--parts '$(PARTS)') $(BENCH_OPTIONS)
 
 bench-singular: bench-packages
 	build-bench/venv/bin/python -B tests/bench/singular.py build/examples/dgrod-solve

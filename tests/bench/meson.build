@@ -15,3 +15,11 @@ executable(
   dependencies: internal_dep,
   build_by_default: false,
 )
+
+# Built on request, by the package everyday.
+executable(
+  'dgrod-bench-everyday',
+  files('everyday/main.c', 'everyday/solve.c', 'protocol.c'),
+  dependencies: dgrod_dep,
+  build_by_default: false,
+)

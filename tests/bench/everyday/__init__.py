@@ -1,0 +1,1 @@
+"""The benchmark of everyday jobs. __main__.py runs it."""
