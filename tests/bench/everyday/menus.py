@@ -42,7 +42,7 @@ def libdgrod(job: Job) -> Menu:
     solvers = named("default", "reordered") if job.fixed else named("default")
     if job.equation == "heat":
         solvers = [{"steps": 1}, {"steps": 0}]
-        first["steps"] = 60
+        first["steps"] = 24
     variants: list[Change] = [{"space": 1}, {"method": "weak"}, {"space": 1, "method": "weak"}]
     highest = 12 if job.shape.dimension == 2 else 8
     return Menu(highest, gmsh_meshers(job), first, solvers, variants)

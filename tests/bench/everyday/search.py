@@ -80,7 +80,7 @@ class Search:
             if not degree:
                 return None
             before, result = result, self.run(replace(start, degree=degree))
-        while result.setting.degree > max(1, 1 - start.lift):
+        while result.setting.degree > max(1, 1 - start.lift) and result.error < self.job.target / 2:
             lower = self.run(replace(start, degree=result.setting.degree - 1))
             if lower.error > self.job.target:
                 break
@@ -95,8 +95,8 @@ class Search:
         return not higher.failure and higher.error > self.job.target
 
     def walk(self, family: Setting, sizes: list[float], is_finer: bool) -> None:
-        """Until several meshes in a row are no match for the best. Each is first tried at a low
-        degree, which is cheap."""
+        """Until several meshes in a row are no match for the best: fewer, where runs are long.
+        Each is first tried at a low degree, which is cheap."""
         misses = 0
         for size in sizes:
             start = replace(family, size=size, degree=3 if self.job.shape.dimension == 3 else 4)
@@ -108,14 +108,14 @@ class Search:
             self.seen.add(mesh)
             if result:
                 self.keep(result)
-            is_past_best = bool(self.found) and probe.cells >= self.found[0].cells
+            is_past_best = bool(self.found) and (
+                probe.cells >= self.found[0].cells or size < 0.7 * self.found[0].setting.size
+            )
             if result and result.seconds <= self.limit:
                 misses = 0
             elif not is_finer or is_past_best or self.is_slow(probe):
                 misses += 1
-            if misses == (
-                2 if self.limit > 2 * QUICK else 3 if self.job.shape.dimension == 3 else 5
-            ):
+            if misses >= (2 if self.limit > QUICK else 3 if self.limit > QUICK / 10 else 5):
                 return
 
     def sweep(self, family: Setting) -> None:
