@@ -73,8 +73,8 @@ INCLUSION = Shape("inclusion.geo", 2, 1.6, radius=1)
 
 # u + u^3 / 3 = 4 (1 - r^2) / 3, by Kirchhoff's transformation.
 NONLINEAR_INTEGRAL = 9 * math.pi / 16
-# These have no closed form. NGSolve and libdgrod agree on the first two to 2e-12; the pipe's is a
-# quarter of the axisymmetric problem's.
+# These have no closed form. NGSolve and libdgrod agree on the first two to 2e-12, and on the third
+# to 1e-7. The pipe's is a quarter of the axisymmetric problem's.
 PIPE_INTEGRAL = 0.05675146652471
 INCLUSION_INTEGRAL = 0.361645226106
 BRACKET_INTEGRAL = 251381.45
@@ -96,6 +96,8 @@ JOBS = [
     Job("bracket", "Filleted bracket", BRACKET, "poisson", 1e-4, [BRACKET_INTEGRAL]),
     Job("materials", "Two materials", INCLUSION, "materials", 1e-8, [INCLUSION_INTEGRAL]),
     Job("nonlinear", "Nonlinear disk", DISK, "nonlinear", 1e-8, [NONLINEAR_INTEGRAL]),
+    # Two examples of FeenoX and one of Netgen. The integrals are NGSolve's at degrees up to 7, 7
+    # and 9, extrapolated in the degree. libdgrod confirms them to 2e-5, 6e-6 and 1.3e-4.
     part("plate", "nafems-le10.step", 1600, 6.683604e13),
     part("specimen", "tensile-test-specimen.step", 20, 29981.09),
     part("screw", "screw.step", 12, 9378.2),
