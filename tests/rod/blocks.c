@@ -186,6 +186,35 @@ TEST(the_stiffness_margin_has_its_closed_form) {
   dgrod_element_destroy(&element);
 }
 
+/* The bounds lie on both sides of the margin, and come so close that each way of deciding is
+ * needed: the symmetric part, the powers, and the eigenvalues. */
+TEST(a_bound_on_a_margin_agrees_with_its_value) {
+  const double heights[] = {0, 0.6, 1.3, 2};
+  for (int degree = 2; degree <= 8; degree += 3)
+    for (int i = 0; i < COUNT(heights); i++) {
+      dgrod_constraints *constraints =
+          blocks_of(cell_on_chord(0, heights[i]), round_shapes(2, 2, (double[]){1, 0}), degree, 0);
+      const dgi_affine map = dgi_cell_affine(constraints->geometry->mesh, 0);
+      SCRATCH(pool);
+      dgi_block block;
+      double values[2];
+      assert_ok(dgi_block_create(&pool, constraints, 0, 4, true, &block));
+      assert_ok(dgi_block_mass_margin(constraints->element, &block, &values[DGI_MASS]));
+      assert_ok(
+          dgi_block_stiffness_margin(constraints->element, &map, &block, &values[DGI_STIFFNESS]));
+      MARGINS(margins, constraints->element, map, &block);
+      for (dgi_cell_matrix which = DGI_MASS; which <= DGI_STIFFNESS; which++)
+        for (int k = 0; k < 14; k++) {
+          const double bound = values[which] + (k % 2 ? -1 : 1) * pow(10, 1 - floor(k / 2.0));
+          bool exceeds = false;
+          if (bound >= 1) continue;
+          assert_ok(dgi_margin_exceeds(&margins, which, bound, &exceeds));
+          assert_int_equal(exceeds, k % 2);
+        }
+      dgrod_constraints_destroy(&constraints);
+    }
+}
+
 /* The arc is 0.2 above the chord: a quarter of the first cell's height, and ten of the second's. */
 TEST(a_flat_cell_far_from_its_data_is_not_trusted_in_time) {
   const double apexes[] = {0, 0.78};

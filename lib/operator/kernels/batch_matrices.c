@@ -2,6 +2,8 @@
  * is constant, and by quadrature where it varies. */
 #include "operator/kernels/lanes.h"
 
+#include <string.h>
+
 /* The number of test functions that are integrated at once, and share the loads of the trial
  * ones. */
 enum { TESTS = 3 };
@@ -167,40 +169,68 @@ static void add_as_constant(int dim, int points, const dgi_lanes *samples, dgi_l
 }
 
 /* The terms of one face between the cell's own functions. There [u] = u and [v] = v, so the flow,
- * the upwind and the penalty add up to one factor of u v. */
-static void add_face(const dgi_batch_form *form, int face, dgi_lanes *matrices) {
+ * the upwind and the penalty add up to one factor of u v, the `jump`. */
+typedef struct {
+  dgi_lanes jump, conormal[3];
+  int8_t place[DGI_MAX_NODES]; /* Of each node among those of the face, or -1. */
+} own_face;
+
+static void find_own_face(const dgi_batch_form *form, int face, own_face *f) {
   const dgi_batch_record *r = form->record;
-  const dgi_tables *tables = form->tables;
-  const int dim = tables->element->dim, n = tables->element->node_count;
-  const int nf = tables->element->face_node_count;
-  const int32_t *nodes = tables->element->face_nodes + face * nf;
-  dgi_lanes jump = form->terms[r->penalty + face], conormal[3] = {{{0}}};
+  const dgrod_element *element = form->tables->element;
+  const int dim = element->dim, nf = element->face_node_count;
+  f->jump = form->terms[r->penalty + face];
   for (int k = 0; k < 2; k++)
     add_as_constant(dim, r->flow_points, form->terms + r->flow + (2 * face + k) * r->flow_points,
-                    &jump);
+                    &f->jump);
+  clear(dim, f->conormal);
   for (int k = 0; k < dim; k++)
     add_as_constant(dim, r->conormal_points,
                     form->terms + r->conormal + (dim * face + k) * r->conormal_points,
-                    conormal + k);
-  for (int i = 0; i < nf; i++) {
-    const matrix derivatives = {.data = tables->face_derivative + (face * dim * nf + i) * n,
-                                .rows = n,
-                                .columns = dim,
-                                .down = 1,
-                                .across = nf * n};
-    multiply(derivatives, conormal, SET, form->work);
-    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-      for (int j = 0; j < n; j++) {
-        put(matrices[nodes[i] * n + j].of + p, SUBTRACT, load(form->work[j].of + p));
-        put(matrices[j * n + nodes[i]].of + p, SUBTRACT, load(form->work[j].of + p));
-      }
-      for (int j = 0; j < nf; j++)
-        put(matrices[nodes[i] * n + nodes[j]].of + p, ADD,
-            tables->face_mass[i * nf + j] * load(jump.of + p));
-    }
+                    f->conormal + k);
+  memset(f->place, -1, (size_t)element->node_count);
+  for (int i = 0; i < nf; i++) f->place[element->face_nodes[face * nf + i]] = (int8_t)i;
+}
+
+/* *entry -= conormal . derivative, whose components lie `stride` apart. */
+INLINE void subtract_flux(int dim, vector conormal[3][PARTS], const double *derivative, int stride,
+                          dgi_lanes *entry) {
+  for (int p = 0; p < PARTS; p++) {
+    vector sum = load(entry->of + p * WIDTH);
+    for (int k = 0; k < dim; k++) sum -= derivative[k * stride] * conormal[k][p];
+    store(entry->of + p * WIDTH, sum);
   }
 }
 
+/* Adds a face's terms for the test function of one node to row[nodes]. */
+INLINE void add_face_to_row(int dim, const dgi_tables *tables, int face, const own_face *f,
+                            int node, dgi_lanes *row) {
+  const int n = tables->element->node_count, nf = tables->element->face_node_count;
+  const int place = f->place[node];
+  const int32_t *nodes = tables->element->face_nodes + face * nf;
+  const double *derivatives = tables->face_derivative + face * dim * nf * n;
+  vector conormal[3][PARTS];
+  for (int k = 0; k < dim; k++)
+    for (int p = 0; p < PARTS; p++) conormal[k][p] = load(f->conormal[k].of + p * WIDTH);
+  for (int j = 0; j < nf; j++)
+    subtract_flux(dim, conormal, derivatives + j * n + node, nf * n, row + nodes[j]);
+  if (place < 0) return;
+  for (int j = 0; j < n; j++)
+    subtract_flux(dim, conormal, derivatives + place * n + j, nf * n, row + j);
+  const double *mass = tables->face_mass + place * nf;
+  for (int j = 0; j < nf; j++)
+    for (int p = 0; p < DGI_BATCH; p += WIDTH)
+      put(row[nodes[j]].of + p, ADD, mass[j] * load(f->jump.of + p));
+}
+
+/* Each row gets all faces while it is in the first-level cache. */
 void FOR_ISA(dgi_add_faces)(const dgi_batch_form *form, dgi_lanes *matrices) {
-  for (int face = 0; face <= form->tables->element->dim; face++) add_face(form, face, matrices);
+  const int dim = form->tables->element->dim, n = form->tables->element->node_count;
+  own_face faces[4];
+  for (int face = 0; face <= dim; face++) find_own_face(form, face, &faces[face]);
+  for (int node = 0; node < n; node++)
+    for (int face = 0; face <= dim; face++) {
+      if (dim == 3) add_face_to_row(3, form->tables, face, &faces[face], node, matrices + node * n);
+      if (dim == 2) add_face_to_row(2, form->tables, face, &faces[face], node, matrices + node * n);
+    }
 }
