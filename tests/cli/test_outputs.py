@@ -9,7 +9,7 @@ from harness import Case
 MPIEXEC = os.environ["DGROD_MPIEXEC"]
 # The degree, and a mesh size that is refined once. DG-ROD alone has the order N + 1, or at best
 # N + 2 for an even N, and so less than the 2N - 1 that is asked for here.
-RUNS = {2: (5, 0.45), 3: (3, 0.4)}
+RUNS = {2: (4, 0.45), 3: (3, 0.4)}
 KINDS = {2: ("Disk", "Surface", "Curve"), 3: ("Sphere", "Volume", "Surface")}
 INNER, MIDDLE = 0.6, 0.8
 K = 2  # The wave number of cos(K x).

@@ -113,7 +113,13 @@ dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, do
   TRY(solve_in_place(solver, ksp));
   PETSC(KSPGetIterationNumber(ksp, iterations));
   PETSC(KSPGetConvergedReason(ksp, &reason));
-  *converged = reason > 0;
+  /* A cycle that diverges makes the first residual so large that a fraction of it proves nothing.
+   */
+  PetscReal residual = 0, norm = 0, fraction = 0;
+  PETSC(KSPGetTolerances(ksp, &fraction, NULL, NULL, NULL));
+  PETSC(KSPGetResidualNorm(ksp, &residual));
+  PETSC(VecNorm(solver->solution, NORM_2, &norm));
+  *converged = reason > 0 && residual <= continuous_residual_slack * fraction * norm;
   return DGROD_OK;
 }
 

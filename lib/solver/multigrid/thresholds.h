@@ -123,6 +123,10 @@ static const double min_guess_tolerance = 1e-13;
  * that error, so more accuracy would be wasted. */
 static const double discretisation_error_fraction = 0.03;
 
+/* The last preconditioned residual of an iterative solve may be this many times its tolerance,
+ * relative to the solution. */
+static const double continuous_residual_slack = 100;
+
 /* A guess that has not converged after so many iterations is discarded. A continuous solve that is
  * the answer itself gets the second number. */
 enum { MAX_GUESS_ITERATIONS = 30, MAX_CONTINUOUS_ITERATIONS = 150 };

@@ -107,7 +107,7 @@ static dgrod_status set_up(dgi_dual_solver *solver) {
   const bool is_symmetric = !solver->form->record.has_velocity;
   solver->system = op->solvers[DGI_STEADY].state;
   if (is_symmetric && solver->system && solver->system->form == solver->form &&
-      solver->system->preconditioner.multigrid)
+      solver->system->strategy != DGI_BY_USER_PC)
     return DGROD_OK;
   /* A prefix of its own keeps the caller's choice of a solver from deciding on the correction. */
   SCOPED_KSP(ksp);

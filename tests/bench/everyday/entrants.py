@@ -48,7 +48,7 @@ def libdgrod(build: Path, folder: Path, parts: Path | None, clock: str) -> Entra
         options = f"--source 1 --json --degree {trial.degree} --method {trial.method}"
         options += f" --tolerance {trial.tolerance}"
         options += f" --size {trial.size}" if trial.size else ""
-        options += f" --space {trial.space}" if trial.space else ""  # As choose_space() in solve.c.
+        options += " --continuous" if trial.space else ""
         return [str(build / COMMAND), str(file), *options.split()]
 
     server = [str(build / SERVER)]

@@ -38,12 +38,13 @@ def gmsh_meshers(job: Job) -> list[str]:
 
 
 def libdgrod(job: Job) -> Menu:
-    first: Change = {"tolerance": float(f"{job.target / 100:.0e}")}
+    is_squared = job.equation not in ("heat", "eigenvalues")  # By the correction of the integral.
+    tolerance = job.target**0.5 / 30 if is_squared else job.target / 10
+    first: Change = {"space": 1, "tolerance": float(f"{tolerance:.0e}")}
     solvers = named("default", "reordered") if job.fixed else named("default")
-    if job.equation == "heat":
-        solvers = [{"steps": 1}, {"steps": 0}]
-        first["steps"] = 24
-    variants: list[Change] = [{"space": 1}, {"method": "weak"}, {"space": 1, "method": "weak"}]
+    variants: list[Change] = [{"space": 0}]
+    if job.shape.dimension == 2:  # True tetrahedra cost several times as much.
+        variants.append({"method": "weak", "tolerance": float(f"{job.target / 10:.0e}")})
     highest = 12 if job.shape.dimension == 2 else 8
     return Menu(highest, gmsh_meshers(job), first, solvers, variants)
 

@@ -5,18 +5,6 @@
 
 static const double end_time = 0.2, core_diffusion = 10, nonlinear_source = 16.0 / 3;
 
-/* Space 0 is the discontinuous one. The search also tries space 1, and skips it if it is refused.
- */
-static dgrod_status choose_space(dgrod_operator *op, int space) {
-  (void)op;
-  return space == 0 ? DGROD_OK : DGROD_ERROR_UNSUPPORTED;
-}
-
-static dgrod_status integrate(outcome *out) {
-  out->count = 1;
-  return dgrod_field_integrate(out->u, NULL, NULL, NULL, out->values);
-}
-
 static int diffusion(const dgrod_points *at, double *values, void *user) {
   (void)user;
   for (int64_t i = 0; i < at->count; i++) values[i] = 1 + at->u[i] * at->u[i];
@@ -57,7 +45,7 @@ dgrod_status solve(trial *t, const dgrod_mesh *mesh, const dgrod_boundary *bound
   if (t->reorder) TRY(dgrod_mesh_distribute(PETSC_COMM_SELF, mesh, NULL, &out->reordered));
   TRY(dgrod_operator_create(t->reorder ? out->reordered : mesh, boundary, t->degree, &out->op));
   dgrod_operator *op = out->op;
-  TRY(choose_space(op, t->space));
+  TRY(dgrod_operator_set_continuous(op, t->space));
   TRY(dgrod_operator_set_method(op, t->method));
   TRY(dgrod_operator_set_tolerance(op, t->tolerance));
   if (t->deadline > 0) TRY(dgrod_operator_set_progress_callback(op, is_late, &t->deadline));
@@ -70,7 +58,8 @@ dgrod_status solve(trial *t, const dgrod_mesh *mesh, const dgrod_boundary *bound
   const double step = t->steps > 0 ? end_time / t->steps : 0;
   TRY(t->equation == HEAT ? dgrod_operator_evolve(op, end_time, step, NULL, NULL, out->u)
                           : dgrod_operator_solve(op, out->u));
-  return integrate(out);
+  out->count = 1;
+  return dgrod_operator_compute_outputs(op, out->u, out->values, 0, NULL, NULL);
 }
 
 void destroy_outcome(outcome *out) {

@@ -21,7 +21,7 @@ class Setting:
     tolerance: float = 1e-12
     steps: int = 0  # In time; 0 lets them adapt.
     method: str = "rod"  # For libdgrod.
-    space: int = 0  # For libdgrod: see choose_space() in solve.c.
+    space: int = 0  # For libdgrod: 1 is the continuous space.
     lift: int = 0  # For a peer: the order of its geometry, less the degree.
 
     def summary(self) -> str:
