@@ -26,6 +26,7 @@ typedef enum {
   DGI_SHAPE_LEVEL_SET,
   DGI_SHAPE_SPHERE,
   DGI_SHAPE_CYLINDER,
+  DGI_SHAPE_TORUS,
   DGI_SHAPE_CURVE,    /* Piecewise polynomial, in the plane or in space. */
   DGI_SHAPE_SURFACE,  /* Piecewise polynomial over a rectangle of parameters. */
   DGI_SHAPE_TRIANGLE, /* One face of a high-order tetrahedral mesh. */

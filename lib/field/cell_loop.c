@@ -89,9 +89,9 @@ static dgrod_status process_single_cell(const dgi_cell_loop *loop, int32_t cell)
   const dgrod_constraints *space = loop->field->space;
   const dgi_affine map = dgi_cell_affine(space->geometry->mesh, cell);
   dgi_rule rule;
-  TRY(dgi_true_cell_rule(&scratch, space->geometry, cell, loop->true_faces[cell],
-                         counts_as_true_cell(loop, cell) ? loop->true_cell_degree : loop->degree,
-                         &rule));
+  const int degree = counts_as_true_cell(loop, cell) ? loop->true_cell_degree : loop->degree;
+  TRY(dgi_true_cell_rule_of_depth(&scratch, space->geometry, cell, loop->true_faces[cell], degree,
+                                  loop->is_polynomial ? loop->degree : degree, &rule));
   if (loop->is_of_solid) dgi_revolve_rule(space->geometry->mesh, &rule);
   dgi_cell_group group = {
       .field = loop->field,

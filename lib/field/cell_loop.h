@@ -36,7 +36,8 @@ typedef struct {
   int true_cell_degree;  /* The degree of the rule in true cells. */
   /* [owned cells]: as a set of bits, the faces to take at their true shapes. */
   const uint8_t *true_faces;
-  bool is_of_solid; /* The weights include the circumference of mesh/axis.h. */
+  bool is_polynomial; /* The integrand has that first degree in true cells too. */
+  bool is_of_solid;   /* The weights include the circumference of mesh/axis.h. */
   /* Which of the cells that stick out of their region get samples inside it. */
   enum { DGI_SAMPLE_NOWHERE, DGI_SAMPLE_TRUE_CELLS, DGI_SAMPLE_ALL_CELLS } sampling;
   dgrod_status (*process)(const dgi_cell_group *group, void *context);

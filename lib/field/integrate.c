@@ -65,8 +65,10 @@ dgrod_status dgrod_field_compute_measure(const dgrod_field *field, const char *t
   REQUIRE_ON_ALL(measure);
   REQUIRE_ON_ALL_OR_NONE(tag);
   integration job = {0};
-  return integrate_region((dgi_cell_loop){.field = field, .process = add_measure, .context = &job},
-                          tag, measure, NULL);
+  return integrate_region(
+      (dgi_cell_loop){
+          .field = field, .is_polynomial = true, .process = add_measure, .context = &job},
+      tag, measure, NULL);
 }
 
 dgrod_status dgrod_field_compute_norm(const dgrod_field *field, const char *tag, double *norm) {
@@ -95,6 +97,7 @@ dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
   integration job = {.integrand = {integrand, user, 1, "the integrand"}};
   const dgi_cell_loop loop = {.field = field,
                               .degree = integrand ? 2 * degree + EXTRA_DEGREE : degree,
+                              .is_polynomial = !integrand,
                               .sampling = integrand ? DGI_SAMPLE_ALL_CELLS : DGI_SAMPLE_NOWHERE,
                               .process = add_integral,
                               .context = &job};

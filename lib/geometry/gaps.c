@@ -72,8 +72,10 @@ static dgrod_status overhangs(const dgi_binding *binding, int32_t index, bool *f
 static bool spans_fold(const dgi_binding *binding, int32_t index) {
   const dgi_true_face *true_face = &binding->faces[index];
   int sides = 0;
-  for (int k = 0;
-       k < 3 && true_face->on_curved_shape && true_face->shape->kind == DGI_SHAPE_SURFACE; k++)
+  const bool may_fold =
+      true_face->on_curved_shape &&
+      (true_face->shape->kind == DGI_SHAPE_SURFACE || true_face->shape->kind == DGI_SHAPE_TORUS);
+  for (int k = 0; k < 3 && may_fold; k++)
     if (!true_face->corner[k].is_pole)
       sides |= dgi_dot(true_face->corner[k].normal, binding->boundary_mesh.faces[index].normal) > 0
                    ? 1

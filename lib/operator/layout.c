@@ -263,7 +263,6 @@ static dgrod_status report_reduction(dgi_layout *layout) {
   if (share > reported_reduction_factor * fmax(op->reduced_fraction, op->space->reduced_fraction))
     dgi_warn_of_reduction(op->space, share, place);
   op->reduced_fraction = fmax(op->reduced_fraction, share);
-  layout->is_reduced = share > 0;
   return DGROD_OK;
 }
 

@@ -68,7 +68,6 @@ typedef struct {
    * shape. That has an energy estimate at any Peclet number, which ROD has not. */
   bool is_weak;
   bool has_wide_gaps;    /* It is weak because a gap is too wide for gap_mass.h. */
-  bool is_reduced;       /* Some curved face, on any rank, falls short of the full order. */
   bool has_strip_fluxes; /* A cell of this rank has strip_faces. */
   uint8_t *conditions;   /* [face labels]: the kinds of condition that it was built for. */
   dgi_cell_plan *plans;  /* [owned cells] */

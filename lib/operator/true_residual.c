@@ -197,6 +197,11 @@ static dgrod_status add_dirichlet_terms(const residual *job, int face, dgi_quadr
   view v;
   TRY(sample_flux(job, quadrature, &points));
   TRY(evaluate_data(job, face, &quadrature->rule, NULL, &g));
+  /* A polynomial of size 1 on the face has a slope of about N^2 over the cell's height. The
+   * gradient of the barycentric coordinate that vanishes there has the inverse of that height. */
+  const double steepness = pow(job->cell_values->op->element->degree, 2);
+  dgi_vec inward = {{1, 1, job->cell_values->map.dim - 2}};
+  for (int k = 0; face > 0 && k < 3; k++) inward.x[k] = k == face - 1;
   TRY(open_own_view(job, &quadrature->rule, &v));
   for (int p = 0; p < job->count; p++) {
     const double datum = job->pairs[p].data ? job->pairs[p].data[label] : 0;
@@ -207,6 +212,9 @@ static dgrod_status add_dirichlet_terms(const residual *job, int face, dgi_quadr
              dgi_dot(points[q].conormal, v.z.gradients[q]) * (v.u.values[q] - g[q]) -
              points[q].flow * g[q] * v.z.values[q];
     job->pairs[p].true_terms += sum;
+    for (int q = 0; q < v.count; q++)
+      job->pairs[p].doubt += steepness * fabs(dgi_dot(points[q].conormal, inward) *
+                                              (v.u.values[q] - g[q]) * (v.z.values[q] - datum));
   }
   return DGROD_OK;
 }
@@ -405,7 +413,7 @@ dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int coun
   residual job = {form, &cell_values, count, pairs, .is_homogeneous = state.is_dynamic};
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, job.modes, count);
   for (int p = 0; p < count; p++) {
-    pairs[p].true_terms = pairs[p].gap_mass = 0;
+    pairs[p].true_terms = pairs[p].doubt = pairs[p].gap_mass = 0;
     if (p > 0 && pairs[p].u == pairs[p - 1].u)
       job.modes[p].u = job.modes[p - 1].u;
     else
@@ -416,15 +424,26 @@ dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int coun
   return dgi_agree(op->mesh->comm, add_cells(&job));
 }
 
+/* A reduced block is no bar, since the true terms have the mismatch that it leaves. But a coarse
+ * face has no rule to trust, and the terms of a reduced shifted face are not those that are taken
+ * back. */
+static bool bars_true_terms(const dgi_layout *layout, int32_t cell) {
+  const dgi_geometry *geometry = layout->op->space->geometry;
+  const dgi_cell_plan *plan = &layout->plans[cell];
+  if (geometry->mesh->dim == 2 ? plan->shifted_faces : plan->loaded_joints) return true;
+  bool is_reduced = layout->gap_masses[cell] && layout->gap_masses[cell]->is_reduced;
+  for (int face = 0; plan->shifted_faces >> face; face++)
+    is_reduced |= plan->shifted_faces >> face & 1 && dgi_face_theta(layout, cell, face) < 1;
+  return is_reduced || geometry->coarse[cell];
+}
+
 bool dgi_has_true_residual(const dgi_form *form) {
   const dgi_layout *layout = form->layout;
   const dgrod_operator *op = layout->op;
-  bool is_barred = layout->is_weak || layout->is_reduced || layout->contact_faces ||
-                   layout->method != DGROD_METHOD_ROD ||
+  bool is_barred = layout->is_weak || layout->contact_faces || layout->method != DGROD_METHOD_ROD ||
                    dgi_problem_flags(op, layout->is_dynamic) & DGROD_USES_GRADIENT;
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
-    is_barred |=
-        op->mesh->dim == 2 ? layout->plans[cell].shifted_faces : layout->plans[cell].loaded_joints;
+    is_barred |= bars_true_terms(layout, cell);
   return !dgi_any(op->mesh->comm, is_barred);
 }
 

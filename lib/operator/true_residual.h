@@ -29,12 +29,20 @@ typedef struct {
   /* For an eigenvector, the source is eigenvalue m u, and all boundary data are zero. */
   double eigenvalue;
   double true_terms; /* The results, on this rank. */
-  double gap_mass;   /* Of an eigenvector: what the gaps add to z^T M u. */
+  /* The penalty term of Nitsche's form, on the magnitudes of the mismatches of u and z with their
+   * data. The error that the correction leaves is of this size or more. */
+  double doubt;
+  double gap_mass; /* Of an eigenvector: what the gaps add to z^T M u. */
 } dgi_tested_pair;
 
-/* Whether the true terms can be had, and would lower the error. They need every curved face at its
- * full order, a diffusion and a source that do not depend on the gradient, no contacts, and in 3D
- * no other joints. A weak layout needs none. Collective. */
+/* Where polynomials go astray across wide gaps, a correction may add more error than it removes. */
+static inline double dgi_trusted_correction(double correction, double doubt) {
+  return fabs(correction) >= doubt ? correction : 0;
+}
+
+/* Whether the true terms can be had, and would lower the error. They need no face to be coarse, and
+ * no shifted one reduced; a diffusion and a source that do not depend on the gradient, no contacts,
+ * and in 3D no other joints. A weak layout needs none. Collective. */
 bool dgi_has_true_residual(const dgi_form *form);
 /* Whether they are all zero, as on a polygon with constant Dirichlet data. Collective. */
 bool dgi_true_terms_vanish(const dgi_form *form, bool is_homogeneous);

@@ -75,6 +75,11 @@ static void torus(number u, number v, number x[3]) {
   x[0] = (1 + 0.3 * ccos(v)) * ccos(u), x[1] = (1 + 0.3 * ccos(v)) * csin(u), x[2] = 0.3 * csin(v);
 }
 
+static void oval_ring(number u, number v, number x[3]) {
+  torus(u, v, x);
+  x[2] *= 1.01;
+}
+
 static number ramp_cubed(number t) {
   return creal(t) > 0 ? t * t * t : 0;
 }
@@ -153,8 +158,10 @@ TEST(surfaces_of_a_model_are_recognised_or_sampled) {
       {cylinder, {1, 2}, {0, 3}, DGI_SHAPE_CYLINDER, .most_samples = 300},
       {spheroid, {0, turn}, {0, DGI_PI}, DGI_SHAPE_SURFACE, .most_samples = 4000},
       {cone, {0, 1}, {0, turn}, DGI_SHAPE_SURFACE, .most_samples = 2000},
-      {torus, {0, turn}, {0, turn}, DGI_SHAPE_SURFACE, .most_samples = 4000},
-      {torus, {0, turn}, {0, 1.5}, DGI_SHAPE_SURFACE, .most_samples = 4000},
+      {torus, {0, turn}, {0, turn}, DGI_SHAPE_TORUS, .most_samples = 300},
+      {torus, {1, 2}, {0, 1.5}, DGI_SHAPE_TORUS, .most_samples = 300},
+      {oval_ring, {0, turn}, {0, turn}, DGI_SHAPE_SURFACE, .most_samples = 4000},
+      {oval_ring, {0, turn}, {0, 1.5}, DGI_SHAPE_SURFACE, .most_samples = 4000},
       {spline, {0, 1}, {0, 1}, DGI_SHAPE_SURFACE, .most_samples = 15000},
   };
   for (surface *s = surfaces; s < surfaces + COUNT(surfaces); s++) {
@@ -189,7 +196,7 @@ TEST(searches_pass_through_a_pole) {
 }
 
 TEST(a_surface_is_extended_a_little_beyond_its_rim) {
-  surface s = {torus, {0, 1}, .v = {0, 1.5}};
+  surface s = {oval_ring, {0, 1}, .v = {0, 1.5}};
   dgrod_boundary *boundary = sampled(&s);
   const dgi_vec just_beyond = position(&s, 1.02, -0.03), far_beyond = position(&s, 1.5, 0.5);
   assert_below(dgi_distance(closest(boundary->shapes, just_beyond, NULL).x, just_beyond), 1e-12);

@@ -14,4 +14,5 @@ lib_sources += files(
   'sphere_cylinder.c',
   'surface.c',
   'surface_build.c',
+  'torus.c',
 )

@@ -13,17 +13,14 @@ static const dgi_shape_functions straight_functions = {.describe = describe_stra
 
 /* Each is defined in the file of its kind. */
 extern const dgi_shape_functions dgi_ellipse_functions, dgi_level_set_functions,
-    dgi_sphere_functions, dgi_cylinder_functions, dgi_curve_functions, dgi_surface_functions,
-    dgi_triangle_functions;
+    dgi_sphere_functions, dgi_cylinder_functions, dgi_torus_functions, dgi_curve_functions,
+    dgi_surface_functions, dgi_triangle_functions;
 
 static const dgi_shape_functions *const kinds[] = {
-    [DGI_SHAPE_STRAIGHT] = &straight_functions,
-    [DGI_SHAPE_ELLIPSE] = &dgi_ellipse_functions,
-    [DGI_SHAPE_LEVEL_SET] = &dgi_level_set_functions,
-    [DGI_SHAPE_SPHERE] = &dgi_sphere_functions,
-    [DGI_SHAPE_CYLINDER] = &dgi_cylinder_functions,
-    [DGI_SHAPE_CURVE] = &dgi_curve_functions,
-    [DGI_SHAPE_SURFACE] = &dgi_surface_functions,
+    [DGI_SHAPE_STRAIGHT] = &straight_functions,       [DGI_SHAPE_ELLIPSE] = &dgi_ellipse_functions,
+    [DGI_SHAPE_LEVEL_SET] = &dgi_level_set_functions, [DGI_SHAPE_SPHERE] = &dgi_sphere_functions,
+    [DGI_SHAPE_CYLINDER] = &dgi_cylinder_functions,   [DGI_SHAPE_TORUS] = &dgi_torus_functions,
+    [DGI_SHAPE_CURVE] = &dgi_curve_functions,         [DGI_SHAPE_SURFACE] = &dgi_surface_functions,
     [DGI_SHAPE_TRIANGLE] = &dgi_triangle_functions,
 };
 

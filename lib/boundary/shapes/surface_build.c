@@ -1,6 +1,6 @@
-/* Adds a surface of a CAD model. A coarse grid of samples shows whether it is a sphere or a
- * cylinder, which have closed forms. Any other becomes a DGI_SHAPE_SURFACE, with its patches,
- * seams, poles and seeds. */
+/* Adds a surface of a CAD model. A coarse grid of samples shows whether it is a sphere, a
+ * cylinder or a torus, which have closed forms. Any other becomes a DGI_SHAPE_SURFACE, with its
+ * patches, seams, poles and seeds. */
 #include "boundary/shapes/analytic.h"
 #include "boundary/shapes/surface.h"
 #include "boundary/shapes/thresholds.h"
@@ -143,6 +143,28 @@ static bool is_cylinder(const sample_grid *grid, int k, round_candidate *candida
   }
   *candidate = (round_candidate){dgi_circumcentre(start, ring[0], ring[1]), .axis = axis};
   return matches_grid(grid, candidate);
+}
+
+/* Tries the ring torus whose tube has the lines of parameter k as its cross-sections. */
+static bool is_torus(const sample_grid *grid, int k, dgi_torus *torus) {
+  enum { STEP = CYLINDER_POINT_SPACING };
+  dgi_vec ring[3];
+  for (int j = 0; j < 3; j++)
+    ring[j] =
+        dgi_circumcentre(grid_point(grid, k, 0, STEP * j), grid_point(grid, k, STEP, STEP * j),
+                         grid_point(grid, k, 2 * STEP, STEP * j));
+  torus->centre = dgi_circumcentre(ring[0], ring[1], ring[2]);
+  torus->axis = dgi_unit(dgi_cross(dgi_sub(ring[1], ring[0]), dgi_sub(ring[2], ring[0])));
+  torus->major = dgi_distance(ring[0], torus->centre);
+  torus->minor = dgi_distance(ring[0], grid->points[0]);
+  if (!(torus->major > least_torus_ratio * torus->minor &&
+        torus->major < max_radius_ratio * grid->size))
+    return false;
+  for (int n = 0; n < POINTS; n++)
+    if (!(dgi_distance(dgi_closest_on_torus(torus, grid->points[n]).x, grid->points[n]) <=
+          grid->tolerance))
+      return false;
+  return true;
 }
 
 /* Finds the seams and the poles, and how far the patches are extended beyond the other sides. */
@@ -292,6 +314,9 @@ dgrod_status dgi_boundary_add_model_surface(dgrod_boundary *boundary, const doub
   if (is_cylinder(&grid, 0, &candidate) || is_cylinder(&grid, 1, &candidate))
     return dgi_add_cylinder(boundary, prototype, candidate.centre, candidate.axis,
                             candidate.radius);
+  dgi_torus torus;
+  if (is_torus(&grid, 0, &torus) || is_torus(&grid, 1, &torus))
+    return dgi_add_torus(boundary, prototype, torus);
   dgi_patches patches;
   TRY(dgi_approximate_surface(&scratch, &sampler, range, &patches));
   prototype.is_flat = is_plane(&grid, &f, &patches);

@@ -425,6 +425,9 @@ static const double max_radius_ratio = 20;
 /* The three points that define a cylinder's circle are this many grid intervals apart: about a
  * third of a full turn, and clear of its seam. */
 enum { CYLINDER_POINT_SPACING = 6 };
+/* A torus has its closed form if its radii have more than this ratio. Its hole is then wide enough
+ * that the closest point does not jump to the other side. */
+static const double least_torus_ratio = 1.2;
 
 /* Opposite sides form a seam if they also differ by no more than this fraction of the size. */
 static const double seam_tolerance = 1e-11;

@@ -129,15 +129,21 @@ dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int
 
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 unsigned true_faces, int degree, dgi_rule *rule) {
+  return dgi_true_cell_rule_of_depth(pool, geometry, cell, true_faces, degree, degree, rule);
+}
+
+dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                         unsigned true_faces, int degree, int depth,
+                                         dgi_rule *rule) {
   const dgrod_mesh *mesh = geometry->mesh;
   const unsigned faces = true_faces & dgi_faces_with_gap(geometry, cell);
   if (faces && mesh->dim == 2) return dgi_radial_rule(pool, geometry, cell, faces, degree, rule);
   SCRATCH(scratch);
-  const int n = degree / 2 + 1;
+  const int n = depth / 2 + 1;
   dgi_rule gaps;
   dgi_vec corners[4] = {{{0}}};
   for (int v = 0; v <= mesh->dim; v++) corners[v] = dgi_cell_point(mesh, cell, v);
-  TRY(dgi_cell_gap_rule(&scratch, geometry, cell, faces, degree, &gaps));
+  TRY(gap_rule(&scratch, geometry, cell, faces, degree, depth, &gaps));
   TRY(dgi_allocate_rule(pool, (mesh->dim == 2 ? n * n : n * n * n) + gaps.count, false, rule));
   TRY(add_simplex(geometry->binding, mesh->dim, corners, dgi_cell_affine(mesh, cell).jacobian, n,
                   rule));
@@ -149,7 +155,7 @@ dgrod_status dgi_add_true_cell_measure(const dgi_geometry *geometry, int32_t cel
                                        unsigned true_faces, int degree, double *sum) {
   SCRATCH(scratch);
   dgi_rule rule;
-  TRY(dgi_true_cell_rule(&scratch, geometry, cell, true_faces, degree, &rule));
+  TRY(dgi_true_cell_rule_of_depth(&scratch, geometry, cell, true_faces, degree, 0, &rule));
   for (int q = 0; q < rule.count; q++) *sum += rule.weight[q];
   return DGROD_OK;
 }

@@ -31,6 +31,12 @@ dgrod_status dgi_curved_face_rule(dgi_pool *pool, const dgi_geometry *geometry, 
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 unsigned true_faces, int degree, dgi_rule *rule);
 
+/* The same for a polynomial of the degree `depth`, where `degree` only says how closely the rule
+ * follows the true faces. In 3D that takes far fewer points. */
+dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                         unsigned true_faces, int degree, int depth,
+                                         dgi_rule *rule);
+
 /* Adds the weights of that rule to *sum: the signed area or volume of the true cell. */
 dgrod_status dgi_add_true_cell_measure(const dgi_geometry *geometry, int32_t cell,
                                        unsigned true_faces, int degree, double *sum);

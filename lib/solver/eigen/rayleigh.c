@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* What is summed over the cells for one pair. r is the residual in the rows that were solved. */
-enum { RESIDUAL, MASS, R_R, R_A_R, SUM_COUNT };
+enum { RESIDUAL, DOUBT, MASS, R_R, R_A_R, SUM_COUNT };
 
 /* Adds u^T (lambda M - A) u and u^T M u to the sums, and leaves r in rows[owned cells][nodes].
  * Without `all_rows`, r is taken as zero in them. Collective. */
@@ -75,6 +75,7 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, i
   TRY(dgi_find_true_terms(form, (dgi_state){.is_dynamic = true}, count, tested));
   for (int i = 0; i < count; i++) {
     sums[i][RESIDUAL] = tested[i].true_terms, sums[i][MASS] = tested[i].gap_mass;
+    sums[i][DOUBT] = tested[i].doubt;
     /* ROD's error can turn two close eigenvalues into a complex pair. The real and the imaginary
      * part of its vector are then both near the true eigenspace, but solve no equation alone. */
     test_discrete_form(form, &pairs[i], all_rows || pairs[i].partner, rows, sums[i]);
@@ -82,7 +83,8 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, i
   }
   dgi_reduce(op->mesh->comm, sums, SUM_COUNT * count, MPI_DOUBLE, MPI_SUM);
   for (int i = 0; i < count; i++) {
-    const double change = -sums[i][RESIDUAL] / sums[i][MASS];
+    const double change =
+        -dgi_trusted_correction(sums[i][RESIDUAL], sums[i][DOUBT]) / sums[i][MASS];
     if (!isfinite(change)) continue;
     pairs[i].corrected += change;
     pairs[i].is_corrected = true;

@@ -122,8 +122,7 @@ static dgrod_status set_up(dgi_dual_solver *solver) {
 }
 
 static dgrod_status solve(dgi_system *system, Vec rhs, Vec z, bool *is_solved) {
-  if (dgi_system_has_accurate_continuous_space(system))
-    TRY(dgi_system_solve_continuous(system, rhs, tolerance_of(system->op), z, is_solved));
+  TRY(dgi_system_solve_continuous(system, rhs, tolerance_of(system->op), z, is_solved));
   if (*is_solved || system->is_adjoint) return DGROD_OK;
   const double tolerance = system->tolerance;
   TRY(dgi_system_set_tolerance(system, tolerance_of(system->op)));

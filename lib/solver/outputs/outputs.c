@@ -28,6 +28,7 @@ typedef struct {
   int pair_count;          /* The groups that have a dual solution, and then the integral. */
   dgi_tested_pair pairs[MAX_FLUX_GROUPS + 1];
   double values[MAX_FLUX_GROUPS + 1]; /* R(u, z) of each. */
+  double doubts[MAX_FLUX_GROUPS + 1];
 } correction;
 
 static void destroy_correction(correction *c) {
@@ -100,10 +101,12 @@ static dgrod_status test_residual(correction *c) {
   TRY(dgi_find_true_terms(c->form, c->state, c->pair_count, c->pairs));
   for (int p = 0; p < c->pair_count; p++) {
     c->values[p] = c->pairs[p].true_terms;
+    c->doubts[p] = c->pairs[p].doubt;
     for (int64_t i = 0; i < c->u->count; i += n)
       c->values[p] += dgi_inner(n, c->residual + i, c->pairs[p].z + i);
   }
   dgi_reduce(c->op->mesh->comm, c->values, c->pair_count, MPI_DOUBLE, MPI_SUM);
+  dgi_reduce(c->op->mesh->comm, c->doubts, c->pair_count, MPI_DOUBLE, MPI_SUM);
   return DGROD_OK;
 }
 
@@ -143,6 +146,7 @@ static dgrod_status correct_fluxes(correction *c, const dgi_flux_groups *groups,
   for (int g = 0; g < solved; g++) {
     /* On constrained faces, the true terms have the flux itself in them. */
     corrections[g] = -c->values[g] - dgi_constrained_flux(op, groups, g, sums);
+    corrections[g] = dgi_trusted_correction(corrections[g], c->doubts[g]);
     rest -= corrections[g];
   }
   if (solved < groups->count) corrections[groups->count - 1] = rest + sinks;
@@ -191,7 +195,8 @@ static dgrod_status correct(dgrod_operator *op, const dgrod_field *u, double *in
   }
   if (!has_duals) c.pair_count = solved = 0;
   TRY(test_residual(&c));
-  const double change = c.values[solved] / (source != 0 ? source : 1);
+  const double change =
+      dgi_trusted_correction(c.values[solved], c.doubts[solved]) / (source != 0 ? source : 1);
   if (integral) *integral += change;
   if (!sums) return DGROD_OK;
   return correct_fluxes(&c, &groups, solved, isnan(reaction) ? 0 : reaction * change, sums);
