@@ -1,10 +1,17 @@
 /* Evaluates a polynomial from its coefficients in the orthonormal basis, by sum factorisation: the
  * sum over the last direction comes first, and is then multiplied by the factor of the one before.
  * modes.c explains the factors Q_n and their arguments s and t. */
-#include "core/dense.h"
 #include "element/element.h"
 
 #include <string.h>
+
+/* The time goes into multiplications and additions, which are fused where the processor can. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#pragma GCC optimize("fp-contract=fast")
+#define FMA_CLONES __attribute__((target_clones("fma", "default")))
+#else
+#define FMA_CLONES
+#endif
 
 enum { LANES = 4, CHAINS = 2 };
 /* One number for each of a group of points. */
@@ -135,8 +142,8 @@ INLINE void sum_at_points(const dgrod_element *element, int dim, bool with_gradi
   }
 }
 
-SIMD_CLONES void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients,
-                                  int count, const dgi_vec *r, double *values, dgi_vec *gradients) {
+FMA_CLONES void dgi_sum_of_modes(const dgrod_element *element, const double *coefficients,
+                                 int count, const dgi_vec *r, double *values, dgi_vec *gradients) {
   double scaled[DGI_MAX_NODES];
   ASSERT(element->node_count <= DGI_MAX_NODES);
   for (int i = 0; i < element->node_count; i++)

@@ -84,7 +84,11 @@ typedef struct dgi_binding {
   double extent;          /* The diagonal of the mesh's box. */
   double model_gap;       /* The widest one that the mesh meets. */
   double grid_bytes_left; /* For the faces' grids; 0 before the first, and negative when spent. */
-  bool keeps_vertices;    /* In 3D, the vertices of associated faces are not snapped. */
+  struct {
+    int32_t face, side;
+    struct dgi_patch_point *points; /* [side][side] */
+  } latest_patch;                   /* That quadrature/patches.c has sampled. */
+  bool keeps_vertices;              /* In 3D, the vertices of associated faces are not snapped. */
   dgi_boundary_mesh boundary_mesh;
   dgi_true_face *faces; /* [boundary_mesh.count] */
   int32_t edge_count;

@@ -8,6 +8,9 @@
 
 #include <string.h>
 
+/* The cells in one product with the mass matrix. */
+enum { MASS_CHUNK = 48 };
+
 static void add_product(int n, double scale, const double *matrix, const double *u, double *y) {
   double product[DGI_MAX_NODES];
   dgi_multiply(n, n, matrix, u, product);
@@ -150,14 +153,37 @@ void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const d
   form->layout->op->kernels->add_products(1, element->node_count, capacity.count, heat, phi, y);
 }
 
-void dgi_form_add_mass(const dgi_form *form, double scale, const double *u, double *y) {
-  const int n = form->layout->op->element->node_count;
-  for (int32_t cell = 0; cell < form->layout->op->mesh->cell_count; cell++) {
-    const dgi_block *block = form->layout->blocks[cell];
-    const int count = block ? block->count : 0;
-    double kept[DGI_MAX_NODES], *rows = y + (int64_t)cell * n;
-    for (int r = 0; r < count; r++) kept[r] = rows[block->nodes[r]];
-    dgi_cell_add_mass(form, cell, scale, u + (int64_t)cell * n, rows);
-    for (int r = 0; r < count; r++) rows[block->nodes[r]] = kept[r];
+/* The cells whose mass is a multiple of the element's share one matrix product. */
+static void add_masses(const dgi_form *form, bool in_all_rows, double scale, const double *u,
+                       double *y) {
+  const dgrod_operator *op = form->layout->op;
+  const int n = op->element->node_count;
+  const bool is_shared = form->record.capacity_points == 1;
+  double products[MASS_CHUNK * DGI_MAX_NODES];
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++, u += n, y += n) {
+    const int32_t left = op->mesh->cell_count - cell;
+    if (is_shared && cell % MASS_CHUNK == 0)
+      dgi_gemm("NN", left < MASS_CHUNK ? left : MASS_CHUNK, n, n, scale, u, op->element->mass, 0,
+               products);
+    const dgi_block *block = in_all_rows ? NULL : form->layout->blocks[cell];
+    const dgi_dense_cell *dense = dgi_dense_part(form, cell);
+    double kept[DGI_MAX_NODES];
+    for (int r = 0; block && r < block->count; r++) kept[r] = y[block->nodes[r]];
+    if (is_shared && !(dense && dense->mass)) {
+      const double capacity = *dgi_batch_capacity(form, cell).data;
+      for (int i = 0; i < n; i++) y[i] += capacity * products[cell % MASS_CHUNK * n + i];
+    } else {
+      dgi_cell_add_mass(form, cell, scale, u, y);
+    }
+    for (int r = 0; block && r < block->count; r++) y[block->nodes[r]] = kept[r];
   }
+}
+
+void dgi_form_add_mass(const dgi_form *form, double scale, const double *u, double *y) {
+  add_masses(form, false, scale, u, y);
+}
+
+void dgi_form_apply_mass(const dgi_form *form, const double *u, double *y) {
+  for (int64_t i = 0; i < dgi_local_size(form->layout->op); i++) y[i] = 0;
+  add_masses(form, true, 1, u, y);
 }

@@ -219,6 +219,8 @@ double dgi_form_flops(const dgi_form *form, double shift);
 void dgi_form_apply_unconstrained(const dgi_form *form, const double *u, double *y);
 /* y += scale M u, except in the constrained rows. */
 void dgi_form_add_mass(const dgi_form *form, double scale, const double *u, double *y);
+/* y = M u, in all rows. */
+void dgi_form_apply_mass(const dgi_form *form, const double *u, double *y);
 /* y[nodes] += scale M u[nodes] in one cell, in all rows. */
 void dgi_cell_add_mass(const dgi_form *form, int32_t cell, double scale, const double *u,
                        double *y);

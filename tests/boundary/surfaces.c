@@ -282,7 +282,7 @@ TEST(high_order_faces_reproduce_polynomials) {
 
 /* Every kind of shape needs a line here. */
 TEST(each_kind_describes_itself) {
-  surface flat = {plane, {-1, 1}, .v = {-1, 1}};
+  surface flat = {plane, {-1, 1}, .v = {-1, 1}}, ring = {torus, {0, 3}, .v = {0, 3}};
   dgrod_boundary *b = mesh_face(&(surface){.map = saddle}, 2);
   assert_ok(dgrod_boundary_add_straight(b, NULL));
   assert_ok(dgrod_boundary_add_ellipse(b, NULL, 1, 2, 4, 3, 0));
@@ -290,12 +290,14 @@ TEST(each_kind_describes_itself) {
   assert_ok(dgrod_boundary_add_sphere(b, NULL, 1, 2, 3, 4));
   assert_ok(dgrod_boundary_add_cylinder(b, NULL, (double[]){1, 2, 3}, (double[]){0, 0, 1}, 4));
   assert_ok(dgi_boundary_add_model_surface(b, flat.u, flat.v, sample, &flat));
+  assert_ok(dgi_boundary_add_model_surface(b, ring.u, ring.v, sample, &ring));
   const char *const beginnings[DGI_SHAPE_KIND_COUNT] = {
       [DGI_SHAPE_STRAIGHT] = "a straight boundary",
       [DGI_SHAPE_ELLIPSE] = "the ellipse about (1, 2) with semi-axes 4 and 3",
       [DGI_SHAPE_LEVEL_SET] = "the level set",
       [DGI_SHAPE_SPHERE] = "the sphere about (1, 2, 3) of radius 4",
       [DGI_SHAPE_CYLINDER] = "the cylinder of radius 4 with its axis through (1, 2, 3)",
+      [DGI_SHAPE_TORUS] = "the torus about (",
       [DGI_SHAPE_CURVE] = "the curve from (",
       [DGI_SHAPE_SURFACE] = "the plane through (",
       [DGI_SHAPE_TRIANGLE] = "the triangle of order 2 at (0.5, -0.5, 0)"};

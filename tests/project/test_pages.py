@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
-EXAMPLE = "torus"  # The shape that contributing.md adds, and that so does not exist.
+EXAMPLE = "cone"  # The shape that contributing.md adds, and that so does not exist.
 
 
 def anchors_of(page):

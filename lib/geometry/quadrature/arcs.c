@@ -176,10 +176,10 @@ dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, in
 
 /* Each point of the arc's rule gets a Gauss rule on the segment from its preimage to it. */
 dgrod_status dgi_arc_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                              dgi_rule *rule) {
+                              int depth, dgi_rule *rule) {
   SCRATCH(scratch);
   const dgi_vec up = binding->boundary_mesh.faces[face].normal;
-  const int layers = degree / 2 + 1;
+  const int layers = (depth < degree ? depth + 2 : degree) / 2 + 1;
   const dgi_gauss_table *gauss = NULL;
   dgi_rule arc;
   dgi_vec *preimages = NULL;

@@ -20,7 +20,7 @@ dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, 
 /* The rules on the gap of a face. Weights are positive on the side of the boundary mesh's
  * normal. `depth` is the degree across the gap. */
 dgrod_status dgi_arc_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                              dgi_rule *rule);
+                              int depth, dgi_rule *rule);
 dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
                                 int depth, dgi_rule *rule);
 /* The rules on a blended face of a tetrahedron and on its gap, with the cell's outward normal.

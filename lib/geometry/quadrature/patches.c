@@ -19,7 +19,7 @@
 #include "mesh/keys.h"
 
 /* A Gauss point of the mesh face. */
-typedef struct {
+typedef struct dgi_patch_point {
   dgi_vec x, tangent[2];     /* With its derivatives by u and by v. */
   dgi_vec shift, d_shift[2]; /* Likewise. */
   dgi_vec image, normal;     /* Only on a curved face. */
@@ -105,26 +105,24 @@ static int count_points(const dgi_true_face *true_face, int degree) {
   return degree / 2 + SPARE_PATCH_POINTS + extra + (has_pole ? POLE_POINTS : 0);
 }
 
-/* Allocates and fills points[*count], the Gauss points of a curved face. */
-static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
-                                 int *count, patch_point **points) {
+/* Fills points[n][n], the Gauss points of a curved face. */
+static dgrod_status sample_patch(dgi_binding *binding, int32_t face, int n, patch_point *points) {
+  SCRATCH(scratch);
   const dgi_boundary_mesh_face *mesh_face = &binding->boundary_mesh.faces[face];
   const int first = first_corner(&binding->faces[face]);
   const dgi_vec a = dgi_sub(mesh_face->points[(first + 1) % 3], mesh_face->points[first]);
   const dgi_vec b = dgi_sub(mesh_face->points[(first + 2) % 3], mesh_face->points[first]);
   const double sign = dgi_dot(dgi_cross(a, b), mesh_face->normal) > 0 ? 1 : -1;
-  const int n = count_points(&binding->faces[face], degree), m = n + 2;
+  const int m = n + 2;
   const dgi_gauss_table *gauss = NULL;
   double t[DGI_MAX_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
   patch_point *grid = NULL;
   TRY(dgi_get_gauss(binding, n, 0, &gauss));
   for (int i = 1; i < m; i++) t[i] = i <= n ? gauss->x[i - 1] : 1;
-  ALLOCATE(pool, matrix, (int64_t)m * m);
-  ALLOCATE(pool, grid, (int64_t)m * m);
-  ALLOCATE(pool, *points, (int64_t)n * n);
+  ALLOCATE(&scratch, matrix, (int64_t)m * m);
+  ALLOCATE(&scratch, grid, (int64_t)m * m);
   differentiate(m, t, matrix);
   TRY(map_grid(binding, face, m, t, grid));
-  *count = 0;
   for (int j = 1; j <= n; j++)
     for (int i = 1; i <= n; i++) {
       patch_point p = grid[j * m + i];
@@ -135,8 +133,24 @@ static dgrod_status sample_patch(dgi_pool *pool, dgi_binding *binding, int32_t f
         p.d_shift[1] = dgi_add_scaled(p.d_shift[1], matrix[j * m + k], grid[k * m + i].shift);
       }
       p.weight = sign * gauss->weight[i - 1] * gauss->weight[j - 1];
-      (*points)[(*count)++] = p;
+      *points++ = p;
     }
+  return DGROD_OK;
+}
+
+/* (*points)[*count] last until the next call. A face and its gap are mostly wanted one after the
+ * other, so the latest patch is kept. */
+static dgrod_status get_patch(dgi_binding *binding, int32_t face, int degree, int *count,
+                              const patch_point **points) {
+  const int n = count_points(&binding->faces[face], degree);
+  if (binding->latest_patch.face != face || binding->latest_patch.side != n) {
+    binding->latest_patch.side = 0;
+    RESERVE(&binding->pool, binding->latest_patch.points, (int64_t)n * n);
+    TRY(sample_patch(binding, face, n, binding->latest_patch.points));
+    binding->latest_patch.face = face, binding->latest_patch.side = n;
+  }
+  *count = n * n;
+  *points = binding->latest_patch.points;
   return DGROD_OK;
 }
 
@@ -148,10 +162,9 @@ static dgi_vec area_at(const patch_point *p, double s) {
 
 dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, int degree,
                             dgi_rule *rule, dgi_vec **preimages) {
-  SCRATCH(scratch);
   int count = 0;
-  patch_point *points = NULL;
-  TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
+  const patch_point *points = NULL;
+  TRY(get_patch(binding, face, degree, &count, &points));
   TRY(dgi_allocate_rule(pool, count, true, rule));
   ALLOCATE(pool, *preimages, count);
   for (int q = 0; q < count; q++) {
@@ -171,11 +184,20 @@ static dgrod_status sweep_gap(dgi_pool *pool, dgi_binding *binding, int count,
   const dgi_gauss_table *gauss = NULL;
   TRY(dgi_get_gauss(binding, layers, 0, &gauss));
   TRY(dgi_allocate_rule(pool, count * layers, false, rule));
-  for (const patch_point *p = points; p < points + count; p++)
+  for (const patch_point *p = points; p < points + count; p++) {
+    /* The volume element is quadratic in s. */
+    const dgi_vec first = dgi_cross(p->shift, p->tangent[0]),
+                  second = dgi_cross(p->shift, p->d_shift[0]);
+    const double terms[3] = {dgi_dot(first, p->tangent[1]),
+                             dgi_dot(first, p->d_shift[1]) + dgi_dot(second, p->tangent[1]),
+                             dgi_dot(second, p->d_shift[1])};
     for (int k = 0; k < layers; k++) {
-      rule->x[rule->count] = dgi_add_scaled(p->x, gauss->x[k], p->shift);
-      rule->weight[rule->count++] = gauss->weight[k] * dgi_dot(area_at(p, gauss->x[k]), p->shift);
+      const double s = gauss->x[k];
+      rule->x[rule->count] = dgi_add_scaled(p->x, s, p->shift);
+      rule->weight[rule->count++] =
+          p->weight * gauss->weight[k] * (terms[0] + s * (terms[1] + s * terms[2]));
     }
+  }
   return DGROD_OK;
 }
 
@@ -186,10 +208,9 @@ dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t fa
   if (!true_face->on_curved_shape &&
       true_face->high - true_face->low <= slack_roundings * binding->rounding)
     return DGROD_OK;
-  SCRATCH(scratch);
   int count = 0;
-  patch_point *points = NULL;
-  TRY(sample_patch(&scratch, binding, face, degree, &count, &points));
+  const patch_point *points = NULL;
+  TRY(get_patch(binding, face, degree, &count, &points));
   return sweep_gap(pool, binding, count, points, depth, rule);
 }
 

@@ -20,9 +20,9 @@ dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gau
 
 dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi_rule *rule) {
   *rule = (dgi_rule){0};
-  ALLOCATE(pool, rule->x, count);
-  ALLOCATE(pool, rule->weight, count);
-  if (with_normals) ALLOCATE(pool, rule->normal, count);
+  ALLOCATE_UNSET(pool, rule->x, count);
+  ALLOCATE_UNSET(pool, rule->weight, count);
+  if (with_normals) ALLOCATE_UNSET(pool, rule->normal, count);
   return DGROD_OK;
 }
 
@@ -102,10 +102,8 @@ static dgrod_status gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32
     if (!((faces & dgi_faces_with_gap(geometry, cell)) >> f & 1U)) continue;
     if (geometry->curved[cell] >> f & 1U) {
       const dgi_side side = dgi_find_side(geometry, cell, f);
-      TRY(geometry->mesh->dim == 2
-              ? dgi_arc_gap_rule(&scratch, geometry->binding, side.index, degree, &gaps[f])
-              : dgi_patch_gap_rule(&scratch, geometry->binding, side.index, degree, depth,
-                                   &gaps[f]));
+      TRY((geometry->mesh->dim == 2 ? dgi_arc_gap_rule : dgi_patch_gap_rule)(
+          &scratch, geometry->binding, side.index, degree, depth, &gaps[f]));
       signs[f] = side.sign;
     } else {
       TRY(dgi_blended_rules(&scratch, geometry, cell, f, degree, NULL, &gaps[f]));

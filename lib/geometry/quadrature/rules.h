@@ -52,7 +52,7 @@ dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int
                                unsigned faces, int degree, dgi_rule *rule);
 
 /* The same for an integrand that is smooth on the scale of the cell, such as a product of
- * solutions. It varies little across a gap, so in 3D the rule has only half the degree there. */
+ * solutions. It varies little across a gap, so the rule has only half the degree there. */
 dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                unsigned faces, int degree, dgi_rule *rule);
 

@@ -83,7 +83,7 @@ static dgrod_status apply_inverse(krylov *k, const double *v, double factor, dou
  * guess of its eigenvalue of S, or 0. */
 static dgrod_status append(krylov *k, double factor, double tolerance) {
   const dgrod_operator *op = k->form->layout->op;
-  const int64_t n = op->element->node_count, j = k->count;
+  const int64_t j = k->count;
   const double before = dgi_mass_product(k->form, k->work, k->work);
   for (int pass = 0; pass < 2; pass++)
     for (int i = 0; i < j; i++)
@@ -94,8 +94,7 @@ static dgrod_status append(krylov *k, double factor, double tolerance) {
   ALLOCATE_COLLECTIVE(comm_of(k), &k->pool, k->moments[j], k->size);
   ALLOCATE_COLLECTIVE(comm_of(k), &k->pool, k->images[j], k->size);
   add_scaled(k, 1 / sqrt(square), k->work, k->basis[j]);
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++)
-    dgi_cell_add_mass(k->form, cell, 1, k->basis[j] + cell * n, k->moments[j] + cell * n);
+  dgi_form_apply_mass(k->form, k->basis[j], k->moments[j]);
   TRY(dgi_report_progress(op, "eigenvalues", (double)j / k->capacity));
   TRY(apply_inverse(k, k->basis[j], factor, tolerance, k->images[j]));
   for (int64_t i = 0; i <= j; i++) {

@@ -6,24 +6,21 @@
 #include "operator/true_residual.h"
 #include "solver/linear/iterative_refinement.h"
 
-#include <string.h>
-
 /* What is summed over the cells for one pair. r is the residual in the rows that were solved. */
 enum { RESIDUAL, DOUBT, MASS, R_R, R_A_R, SUM_COUNT };
 
 /* Adds u^T (lambda M - A) u and u^T M u to the sums, and leaves r in rows[owned cells][nodes].
- * Without `all_rows`, r is taken as zero in them. Collective. */
+ * Without `all_rows`, r is taken as zero in them. `mass` is work space of that shape. Collective.
+ */
 static void test_discrete_form(const dgi_form *form, const dgi_eigenpair *pair, bool all_rows,
-                               double *rows, double *sums) {
+                               double *rows, double *mass, double *sums) {
   const dgrod_operator *op = form->layout->op;
   const int64_t n = op->element->node_count;
   dgi_form_apply_unconstrained(form, pair->vector, rows);
-  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++, rows += n) {
+  dgi_form_apply_mass(form, pair->vector, mass);
+  for (int32_t cell = 0; cell < op->mesh->cell_count; cell++, rows += n, mass += n) {
     const double *u = pair->vector + cell * n;
     const dgi_block *block = form->layout->blocks[cell];
-    double mass[DGI_MAX_NODES];
-    memset(mass, 0, n * sizeof *mass);
-    dgi_cell_add_mass(form, cell, 1, u, mass);
     sums[MASS] += dgi_inner((int)n, u, mass);
     for (int i = 0; i < n; i++) rows[i] = pair->real * mass[i] - rows[i];
     for (int r = 0; block && r < block->count; r++) {
@@ -70,6 +67,7 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, i
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, tested, count);
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, sums, count);
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, rows, 2 * dgi_local_size(op));
+  double *work = rows + dgi_local_size(op);
   for (int i = 0; i < count; i++)
     tested[i] = (dgi_tested_pair){pairs[i].vector, pairs[i].vector, .eigenvalue = pairs[i].real};
   TRY(dgi_find_true_terms(form, (dgi_state){.is_dynamic = true}, count, tested));
@@ -78,8 +76,8 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, i
     sums[i][DOUBT] = tested[i].doubt;
     /* ROD's error can turn two close eigenvalues into a complex pair. The real and the imaginary
      * part of its vector are then both near the true eigenspace, but solve no equation alone. */
-    test_discrete_form(form, &pairs[i], all_rows || pairs[i].partner, rows, sums[i]);
-    if (gains_in_dg_space) measure_descent(form, rows, rows + dgi_local_size(op), sums[i]);
+    test_discrete_form(form, &pairs[i], all_rows || pairs[i].partner, rows, work, sums[i]);
+    if (gains_in_dg_space) measure_descent(form, rows, work, sums[i]);
   }
   dgi_reduce(op->mesh->comm, sums, SUM_COUNT * count, MPI_DOUBLE, MPI_SUM);
   for (int i = 0; i < count; i++) {

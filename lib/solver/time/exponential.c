@@ -79,13 +79,10 @@ static void orthonormalise(arnoldi *a, int j, double *column) {
   double *v = a->basis[j];
   for (int pass = 0; pass < 2 && j > 0; pass++) {
     double products[MOST] = {0};
-    for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
-      double moments[DGI_MAX_NODES];
-      memset(moments, 0, n * sizeof *moments);
-      dgi_cell_add_mass(a->form, cell, 1, v + (int64_t)cell * n, moments);
-      for (int k = 0; k < j; k++)
-        products[k] -= dgi_inner(n, moments, a->basis[k] + (int64_t)cell * n);
-    }
+    dgi_form_apply_mass(a->form, v, a->work);
+    for (int k = 0; k < j; k++)
+      for (int64_t i = 0; i < a->size; i += n)
+        products[k] -= dgi_inner(n, a->work + i, a->basis[k] + i);
     dgi_reduce(op->mesh->comm, products, j, MPI_DOUBLE, MPI_SUM);
     add_combination(a, j, products, v);
     for (int k = 0; k < j; k++) column[k] -= products[k];
