@@ -20,8 +20,8 @@ extern "C" {
 typedef enum dgrod_quantity {
   DGROD_QUANTITY_L2 = 0,        /**< The field, in the L2 norm; or the least accurate mode. */
   DGROD_QUANTITY_MEASURE = 1,   /**< The area or volume of the domain. */
-  DGROD_QUANTITY_INTEGRAL = 2,  /**< The integral of the field over the domain. */
-  DGROD_QUANTITY_FLUX = 3,      /**< The flux through a tag, or through the whole boundary. */
+  DGROD_QUANTITY_INTEGRAL = 2,  /**< The integral of dgrod_operator_compute_outputs(). */
+  DGROD_QUANTITY_FLUX = 3,      /**< Its flux through a tag, or through the whole boundary. */
   DGROD_QUANTITY_PROBE = 4,     /**< The value at a point of dgrod_operator_set_probes(). */
   DGROD_QUANTITY_EIGENVALUE = 5 /**< An eigenvalue, as a complex number. */
 } dgrod_quantity;

@@ -198,7 +198,8 @@ DGROD_API dgrod_status dgrod_operator_evolve(dgrod_operator *op, double end_time
                                              dgrod_field *u);
 
 /** Finds the eigenvalues of A u = lambda m u of lowest real part, each repeated by its
- * multiplicity, with the sources and the boundary data taken as zero. Needs SLEPc. Collective.
+ * multiplicity, with the sources and the boundary data taken as zero. Without a flow, their errors
+ * are of order 2N. Needs SLEPc. Collective.
  * @param op the operator
  * @param count how many
  * @param[out] real `[count]`, their real parts

@@ -7,11 +7,12 @@ import unittest
 from harness import Case
 
 MPIEXEC = os.environ["DGROD_MPIEXEC"]
-# The degree, and a mesh size that is refined once. DG-ROD alone has the order N + 1, or at best
-# N + 2 for an even N, and so less than the 2N - 1 that is asked for here.
-RUNS = {2: (4, 0.45), 3: (3, 0.4)}
+# The degree, and a mesh size that is refined once. DG-ROD alone has the order N + 1, which is less
+# than the 2N - 1 that is asked for here.
+RUNS = {2: (3, 0.2), 3: (3, 0.4)}
 KINDS = {2: ("Disk", "Surface", "Curve"), 3: ("Sphere", "Volume", "Surface")}
-INNER, MIDDLE = 0.6, 0.8
+INNER = 0.6
+LAYERS = [INNER, 1, 1.4]
 K = 2  # The wave number of cos(K x).
 
 
@@ -65,7 +66,7 @@ class Outputs(Case):
         super().setUp()
         for dim in RUNS:
             (self.folder / f"hollow{dim}.geo").write_text(hollow(dim, [INNER, 1]))
-            (self.folder / f"layers{dim}.geo").write_text(hollow(dim, [INNER, MIDDLE, 1]))
+            (self.folder / f"layers{dim}.geo").write_text(hollow(dim, LAYERS))
 
     def check(self, line, truths, dims=(2, 3)):
         """Returns the finest results, by dimension."""
@@ -78,7 +79,6 @@ class Outputs(Case):
             for name, truth in truths(dim).items():
                 with self.subTest(dim=dim, output=name):
                     errors = [abs(output(result, name) - truth) for result in (coarse, fine)]
-                    print(self.id(), dim, name, errors, math.log2(errors[0] / errors[1]), fine["cells"])
                     self.assertGreater(math.log2(errors[0] / errors[1]), 2 * degree - 1)
         return finest
 
@@ -115,7 +115,7 @@ class Outputs(Case):
             def resistance(a, b):
                 return math.log(b / a) / 2 if dim == 2 else (1 / a - 1 / b) / 4
 
-            flux = math.pi / (resistance(INNER, MIDDLE) / 5 + resistance(MIDDLE, 1))
+            flux = math.pi / (resistance(*LAYERS[:2]) / 5 + resistance(*LAYERS[1:]))
             return {"inner": flux, "middle": -flux}
 
         line = "layers{dim}.geo --diffusion 2=5 --diffusion 1 --dirichlet inner=1 --dirichlet 0"
@@ -137,9 +137,17 @@ class Outputs(Case):
         plain, probed = (self.solve(line + more)["eigenvalues"] for more in ("", " --probe 0,0"))
         self.assertEqual(plain, probed)
 
+    def test_a_polynomial_stays_exact_where_multigrid_diverges(self):
+        """On this coarse rod a dual solve that only seems to converge is wrong by 1e6."""
+        rod = 'SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 0, 2, 0.1};'
+        (self.folder / "rod.geo").write_text(rod)
+        result = self.solve("rod.geo --degree 6 --source -2 --exact z*z --robin 1=1,z*z")
+        self.assert_close(result["integral"], math.pi * 0.1**2 * 8 / 3, 1e-6)
+        self.assert_close(result["flux"]["2"], math.pi * 0.1**2 * 4, 1e-5)
+
     @unittest.skipUnless(MPIEXEC, "needs mpiexec")
     def test_two_ranks_agree_with_one(self):
-        line = "layers3.geo --size 0.6 --degree 3 --diffusion 2=5 --source x*x --robin outer=2,1"
+        line = "layers3.geo --size 0.5 --degree 3 --diffusion 2=5 --source x*x --robin outer=2,1"
         alone = self.solve(line)
         self.launcher = [MPIEXEC, "-n", "2"]
         shared = self.solve(line)

@@ -1,6 +1,7 @@
 programs += [
   {'source': 'dynamics/time.c'},
   {'source': 'dynamics/loads.c', 'suite': ['long', 'accuracy']},
+  {'source': 'dynamics/exponential.c'},
   {'source': 'dynamics/growth.c'},
   {'source': 'dynamics/choices.c', 'suite': ['long', 'accuracy']},
   {'source': 'dynamics/nonlinear.c'},

@@ -255,6 +255,7 @@ TEST(settings) {
   REFUSED(dgrod_operator_has_flux(p.op, "outer", NULL));
   REFUSED(dgrod_operator_set_method(NULL, DGROD_METHOD_ROD));
   REFUSED(dgrod_operator_set_method(p.op, (dgrod_method)4));
+  REFUSED(dgrod_operator_set_continuous(NULL, 1));
   REFUSED(dgrod_operator_set_penalty(NULL, 1));
   REFUSED(dgrod_operator_set_penalty(p.op, -1));
   REFUSED(dgrod_operator_set_tolerance(NULL, 1e-3));
@@ -293,6 +294,14 @@ TEST(solves) {
   REFUSED(dgrod_operator_compute_flux(p.op, p.u, NULL, NULL));
   REFUSED(dgrod_operator_compute_fluxes(p.op, p.u, 1, NULL, x));
   REFUSED(dgrod_operator_compute_fluxes(p.op, p.u, -1, (const char *[]){NULL}, x));
+  REFUSED(dgrod_operator_compute_outputs(NULL, p.u, x, 0, NULL, NULL));
+  REFUSED(dgrod_operator_compute_outputs(p.op, NULL, x, 0, NULL, NULL));
+  REFUSED(dgrod_operator_compute_outputs(p.op, other.u, x, 0, NULL, NULL));
+  REFUSED(dgrod_operator_compute_outputs(p.op, p.u, NULL, 1, NULL, x));
+  REFUSED(dgrod_operator_compute_outputs(p.op, p.u, NULL, 1, (const char *[]){NULL}, NULL));
+  REFUSED(dgrod_operator_compute_outputs(p.op, p.u, x, -1, NULL, NULL));
+  REFUSED(dgrod_operator_get_steps(NULL, n));
+  REFUSED(dgrod_operator_get_steps(p.op, NULL));
   REFUSED(dgrod_operator_get_geometry_error(NULL, x, x));
   REFUSED(dgrod_operator_compute_dg_error(NULL, p.u, problem_derivatives, &p, x));
   REFUSED(dgrod_operator_compute_dg_error(p.op, NULL, problem_derivatives, &p, x));

@@ -1,4 +1,4 @@
-/* The shift-and-invert Krylov method of Moret and Novati, and of van den Eshof and Hochbruck.
+/* The shift-and-invert Krylov method of van den Eshof and Hochbruck.
  *
  * Let S = sigma (A + sigma M)^-1 M, with zero Dirichlet data, and let u1 be one implicit Euler step
  * of the length 1 / sigma from u0. The Laplace transform of M u_t + A u = f gives

@@ -74,6 +74,7 @@ static trial read_trial(void) {
                  .space = (int)number("-space", 0),
                  .steps = (int)number("-steps", 0),
                  .reorder = option_is("-solver", "reordered"),
+                 .plain = number("-plain", 0) != 0,
                  .tolerance = number("-tolerance", 1e-12)};
 }
 

@@ -43,7 +43,9 @@ def libdgrod(job: Job) -> Menu:
     first: Change = {"space": 1, "tolerance": float(f"{tolerance:.0e}")}
     solvers = named("default", "reordered") if job.fixed else named("default")
     variants: list[Change] = [{"space": 0}]
-    if job.shape.dimension == 2:  # True tetrahedra cost several times as much.
+    if job.fixed:
+        variants = [{"plain": 1}]
+    elif job.shape.dimension == 2:  # True tetrahedra cost several times as much.
         variants.append({"method": "weak", "tolerance": float(f"{job.target / 10:.0e}")})
     highest = 12 if job.shape.dimension == 2 else 8
     return Menu(highest, gmsh_meshers(job), first, solvers, variants)

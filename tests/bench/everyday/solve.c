@@ -59,6 +59,7 @@ dgrod_status solve(trial *t, const dgrod_mesh *mesh, const dgrod_boundary *bound
   TRY(t->equation == HEAT ? dgrod_operator_evolve(op, end_time, step, NULL, NULL, out->u)
                           : dgrod_operator_solve(op, out->u));
   out->count = 1;
+  if (t->plain) return dgrod_field_integrate(out->u, NULL, NULL, NULL, out->values);
   return dgrod_operator_compute_outputs(op, out->u, out->values, 0, NULL, NULL);
 }
 

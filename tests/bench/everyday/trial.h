@@ -14,7 +14,7 @@ typedef struct {
   equation equation;
   dgrod_method method;
   int degree, space, steps;
-  bool reorder;
+  bool reorder, plain;
   double tolerance;
   double deadline; /* The time of now() at which to give up, or 0. */
 } trial;

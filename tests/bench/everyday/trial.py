@@ -22,6 +22,7 @@ class Setting:
     steps: int = 0  # In time; 0 lets them adapt.
     method: str = "rod"  # For libdgrod.
     space: int = 0  # For libdgrod: 1 is the continuous space.
+    plain: int = 0  # For libdgrod: 1 leaves the integral without its correction.
     lift: int = 0  # For a peer: the order of its geometry, less the degree.
 
     def summary(self) -> str:
