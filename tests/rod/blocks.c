@@ -325,6 +325,7 @@ int main(void) {
       cmocka_unit_test(the_margin_has_its_closed_form),
       cmocka_unit_test(the_stiffness_margin_has_its_closed_form),
       cmocka_unit_test(a_flat_cell_far_from_its_data_is_not_trusted_in_time),
+      cmocka_unit_test(a_bound_on_a_margin_agrees_with_its_value),
       cmocka_unit_test(reconstruction_is_the_nearest_fit),
       cmocka_unit_test(coarse_faces_are_split_or_reported),
       cmocka_unit_test(a_singular_block_is_split),

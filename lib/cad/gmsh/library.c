@@ -31,6 +31,7 @@ dgrod_status dgi_gmsh_load_library(void) {
 }
 
 dgi_gmsh_function dgi_gmsh_find(const char *name) {
+  (void)dgi_gmsh_load_library();
   ASSERT(library);
   const void *const address = dlsym(library, name);
   ASSERT(address); /* The library has the version of the header. */

@@ -11,7 +11,7 @@ dgrod_status dgi_gmsh_load_library(void);
 
 typedef void (*dgi_gmsh_function)(void);
 
-/* A function of the loaded library. */
+/* A function of the library, which must have been loaded by that call or by the host. */
 dgi_gmsh_function dgi_gmsh_find(const char *name);
 
 #endif
