@@ -209,11 +209,28 @@ static dgrod_status sample_tangent_on_face(dgi_cell_values *cell_values, const p
   return DGROD_OK;
 }
 
+/* The weight of a constant is the length of dgi_face_normal, so no root is needed. */
+static void set_constant_conormal(const dgi_cell_values *cell_values, int face,
+                                  const dgi_samples *conormal, double *largest) {
+  const dgi_affine *map = &cell_values->map;
+  const dgi_setting *kappa = term(cell_values, DGI_DIFFUSION);
+  const dgi_vec normal = dgi_face_normal(map, face);
+  const dgi_vec flux =
+      dgi_diffuse(map->dim, kappa->callback.components, kappa->constant, 1, 0, normal);
+  put_vector(map, 1, flux, conormal, 0);
+  *largest = dgi_dot(flux, normal) / dgi_dot(normal, normal);
+}
+
 dgrod_status dgi_sample_conormal(dgi_cell_values *cell_values, int which,
                                  const dgi_face_terms *terms, double *largest) {
   const dgi_samples *conormal = &terms->conormal;
   const bool has_adjoint = terms->adjoint.count > 0 && terms->adjoint.data != conormal->data;
   const dgi_setting *diffusion = term(cell_values, DGI_DIFFUSION);
+  if (conormal->count == 1) {
+    ASSERT(!diffusion->callback.function && !has_adjoint);
+    set_constant_conormal(cell_values, which, conormal, largest);
+    return DGROD_OK;
+  }
   points p;
   double *kappa = NULL;
   TRY(find_points(cell_values, which, conormal->count, &p));
@@ -226,7 +243,7 @@ dgrod_status dgi_sample_conormal(dgi_cell_values *cell_values, int which,
     if (has_adjoint) put_vector(&cell_values->map, p.weight[q], flux, &terms->adjoint, q);
     if (dgi_dot(flux, p.normal[q]) > *largest) *largest = dgi_dot(flux, p.normal[q]);
   }
-  return p.quadrature && reads_gradient(cell_values, DGI_DIFFUSION)
+  return reads_gradient(cell_values, DGI_DIFFUSION)
              ? sample_tangent_on_face(cell_values, &p, terms, largest)
              : DGROD_OK;
 }

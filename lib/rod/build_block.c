@@ -7,7 +7,7 @@
 
 /* The *carrier* of a constrained node is the face or edge whose map gives its ROD point: f for face
  * f, and FIRST_EDGE + 4 a + b for the edge between the vertices a < b. */
-enum { FIRST_EDGE = 4, CARRIER_COUNT = FIRST_EDGE + 16 };
+enum { FIRST_EDGE = 4 };
 
 /* Returns -1 if the node is not constrained. */
 static int carrier_of(const dgrod_element *element, int node, unsigned faces, unsigned edges) {
@@ -24,7 +24,9 @@ static dgrod_status place_points(const dgrod_constraints *constraints, const int
                                  bool on_rays, dgi_block *block) {
   const dgi_geometry *geometry = constraints->geometry;
   const dgi_affine map = dgi_cell_affine(geometry->mesh, block->cell);
-  for (int carrier = 0; carrier < CARRIER_COUNT; carrier++) {
+  unsigned used = 0;
+  for (int r = 0; r < block->count; r++) used |= 1U << carriers[r];
+  for (int carrier = 0; used >> carrier; carrier++) {
     dgi_vec nodes_in_space[DGI_MAX_FACE_NODES], images[DGI_MAX_FACE_NODES];
     dgi_vec normals[DGI_MAX_FACE_NODES];
     int rows[DGI_MAX_FACE_NODES], count = 0;
