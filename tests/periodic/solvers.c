@@ -59,15 +59,17 @@ TEST(lu_gives_the_same_solution) {
   }
 }
 
-/* These are large enough for p-multigrid. */
+/* The option has its default value, and asks for p-multigrid. */
 TEST(iterations_are_those_of_a_plain_problem) {
   const unit_cell cells[] = {{3, 5, 4, .periodic = X | Y, .is_distributed = true},
                              {3, 6, 4, 4, .periodic = X | Z, .is_distributed = true}};
+  assert_false(PetscOptionsSetValue(NULL, "-dgrod_continuous_mg_levels_pc_sor_its", "1"));
   for (int i = 0; i < COUNT(cells); i++) {
     unit_cell plain = cells[i];
     plain.is_unglued = true;
     assert_below(solved(cells[i]).iterations, solved(plain).iterations + 3);
   }
+  assert_false(PetscOptionsClear(NULL));
 }
 
 #if DGI_HAVE_SLEPC

@@ -1,11 +1,14 @@
-/* p-multigrid on the condensed continuous problem. Only problems that are too large for the direct
- * solver use it. */
+/* p-multigrid on the condensed continuous problem. Problems as small as these get it only if
+ * they have an option for it. */
 #include "support/problems.h"
 
 #include <dgrod/petsc.h>
 
 static const problem shell = {.domain = SHELL, .size = 2, .degree = 4, .coefficients = CONSTANT};
 static const problem rose = {.domain = ROSE, .size = 6, .degree = 4, .coefficients = VARYING};
+
+/* This has its default value. That PETSc reads it shows that p-multigrid is in use. */
+static const char usual_option[] = "-dgrod_continuous_mg_levels_pc_sor_its 1";
 
 typedef struct {
   double error;
@@ -36,9 +39,8 @@ static result solve(problem p, bool distributed, const char *options) {
 TEST(ranks_add_at_most_three_iterations) {
   const problem problems[] = {shell, rose};
   for (int i = 0; i < COUNT(problems); i++) {
-    /* The option has its default value. That PETSc reads it shows that p-multigrid is in use. */
-    const result alone = solve(problems[i], false, "-dgrod_continuous_mg_levels_pc_sor_its 1");
-    const result together = solve(problems[i], true, "");
+    const result alone = solve(problems[i], false, usual_option);
+    const result together = solve(problems[i], true, usual_option);
     assert_near(together.error, alone.error, 1e-10);
     assert_below(together.iterations, alone.iterations + 3.5);
   }
@@ -50,7 +52,7 @@ TEST(options_reach_every_level) {
       "-dgrod_continuous_mg_levels_pc_sor_its 2 -dgrod_continuous_mg_levels_pc_sor_omega 0.9",
       "-dgrod_continuous_mg_levels_1_pc_type bjacobi -dgrod_continuous_mg_coarse_pc_type gamg",
   };
-  const result usual = solve(shell, true, "");
+  const result usual = solve(shell, true, usual_option);
   for (int i = 0; i < COUNT(choices); i++)
     assert_near(solve(shell, true, choices[i]).error, usual.error, 1e-10);
 }
@@ -58,6 +60,7 @@ TEST(options_reach_every_level) {
 TEST(a_new_set_up_keeps_no_old_entries) {
   problem p = shell;
   p.distributed = true;
+  assert_int_equal(PetscOptionsInsertString(NULL, usual_option), 0);
   problem_open(&p);
   const result first = solve_again(&p);
   assert_ok(dgrod_operator_set_constant(p.op, DGROD_DIFFUSION, NULL, 1e3));
@@ -67,6 +70,7 @@ TEST(a_new_set_up_keeps_no_old_entries) {
   assert_near(last.error, first.error, 1e-12);
   assert_int_equal(last.iterations, first.iterations);
   problem_close(&p);
+  assert_int_equal(PetscOptionsClear(NULL), 0);
 }
 
 int main(int argc, char **argv) {

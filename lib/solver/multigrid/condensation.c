@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-/* dgi_kernels::subtract_products wants the rank of its update padded to a multiple of this. */
-enum { RANK_MULTIPLE = 4 };
-
 typedef enum { FROM_LEFT, FROM_RIGHT } side;
 
 static const dgrod_operator *operator_of(const dgi_condensation *c) {
@@ -72,9 +69,10 @@ static dgrod_status allocate(dgi_pool *pool, const dgi_auxiliary_space *auxiliar
   const int n = space->element->node_count, t = space->trace_count;
   c->auxiliary = auxiliary;
   ALLOCATE_UNSET(pool, c->factors, batch_count * factor_size(space));
-  ALLOCATE_UNSET(pool, c->work, n * (n + 2 * (t + RANK_MULTIPLE - 1)));
+  ALLOCATE_UNSET(pool, c->work, n * n);
+  ALLOCATE_UNSET(pool, c->by_cell, DGI_BATCH * n * n);
   ALLOCATE_UNSET(pool, c->interior_rhs, batch_count * interior_count(space));
-  ALLOCATE_UNSET(pool, c->cell_work, 2 * n);
+  ALLOCATE_UNSET(pool, c->cell_work, 2 * n * t);
   for (int i = 0; i < n; i++) c->order[i] = space->nodes[(i + t) % n];
   for (int i = 0; i < n; i++) c->position[c->order[i]] = i;
   return allocate_liftings(pool, c);
@@ -95,38 +93,38 @@ void dgi_condensation_destroy(dgi_condensation *c) {
 
 /* T differs from the identity only in the rows of the map's nodes. So K T is K with those columns
  * set to zero, plus the product of those columns and those rows of T; and T^T K likewise, with rows
- * of K. This zeroes them in one lane of the work space, and fills that lane of the two factors of
- * the low-rank product, left[rank][n] and right[n][rank]. T is negated, since the kernel subtracts.
- */
+ * of K. This zeroes them in one lane of the work space, and adds that product to update[n][n]. */
 static void extract_update(const dgi_condensation *c, const dgi_block *map, side from, int lane,
-                           int rank, dgi_lanes *left, dgi_lanes *right) {
+                           double *update) {
   const int n = operator_of(c)->element->node_count;
   ASSERT(map->count <= c->auxiliary->space.trace_count);
+  double *entries = c->cell_work, *weights = entries + map->count * n;
   for (int r = 0; r < map->count; r++)
     for (int i = 0, k = c->position[map->nodes[r]]; i < n; i++) {
       double *entry = &c->work[from == FROM_LEFT ? i * n + k : k * n + i].of[lane];
-      const double weight = -map->elimination[r * n + c->order[i]];
-      left[r * n + i].of[lane] = from == FROM_LEFT ? weight : *entry;
-      right[i * rank + r].of[lane] = from == FROM_LEFT ? *entry : weight;
+      weights[r * n + i] = map->elimination[r * n + c->order[i]];
+      entries[r * n + i] = *entry;
       *entry = 0;
     }
+  operator_of(c)->kernels->add_products(n, n, map->count, from == FROM_LEFT ? entries : weights,
+                                        from == FROM_LEFT ? weights : entries, update);
 }
 
-/* Replaces each matrix K in the work space by T^T K or by K T. */
+/* Replaces each matrix K in the work space by T^T K or by K T. The maps differ too much in their
+ * ranks to share the lanes of one product. */
 static void multiply_by_maps(const dgi_condensation *c, int32_t batch, dgi_map_kind kind,
                              side from) {
-  const int n = operator_of(c)->element->node_count, used = cells_in_batch(c, batch);
+  const int size = operator_of(c)->element->node_count * operator_of(c)->element->node_count;
   const dgi_block *(*maps)[DGI_MAP_COUNT] = c->auxiliary->maps + batch * DGI_BATCH;
-  int rank = 0;
-  for (int lane = 0; lane < used; lane++)
-    if (maps[lane][kind]) rank = PetscMax(rank, maps[lane][kind]->count);
-  if (rank == 0) return;
-  rank = (rank + RANK_MULTIPLE - 1) / RANK_MULTIPLE * RANK_MULTIPLE;
-  dgi_lanes *left = c->work + n * n, *right = left + rank * n;
-  memset(left, 0, sizeof *left * 2 * rank * n);
-  for (int lane = 0; lane < used; lane++)
-    if (maps[lane][kind]) extract_update(c, maps[lane][kind], from, lane, rank, left, right);
-  operator_of(c)->kernels->subtract_products(n, rank, left, right, c->work);
+  int lanes[DGI_BATCH], count = 0;
+  for (int lane = 0; lane < cells_in_batch(c, batch); lane++) {
+    if (!maps[lane][kind]) continue;
+    memset(c->by_cell + count * size, 0, sizeof(double) * size);
+    extract_update(c, maps[lane][kind], from, lane, c->by_cell + count * size);
+    lanes[count++] = lane;
+  }
+  for (int i = 0; count > 0 && i < size; i++)
+    for (int k = 0; k < count; k++) c->work[i].of[lanes[k]] += c->by_cell[k * size + i];
 }
 
 /* The work space has them by columns, and with the interior nodes first. */
@@ -144,19 +142,30 @@ void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell,
       c->work[j * n + i].of[cell % DGI_BATCH] += test[c->order[i]] * trial[c->order[j]];
 }
 
-/* Entry (i, j) of the Schur complement that the work space has for a cell. */
-static double schur_entry(const dgi_condensation *c, int32_t cell, int i, int j) {
-  const int n = c->auxiliary->space.element->node_count,
-            interior = interior_count(&c->auxiliary->space);
-  return c->work[(interior + j) * n + interior + i].of[cell % DGI_BATCH];
+static void separate_schur_complements(const dgi_condensation *c) {
+  const dgi_continuous_space *space = &c->auxiliary->space;
+  const int n = space->element->node_count, t = space->trace_count;
+  const dgi_lanes *schur = c->work + interior_count(space) * (n + 1);
+  for (int i = 0; i < t; i++)
+    for (int j = 0; j < t; j++)
+#pragma GCC unroll 8
+      for (int lane = 0; lane < DGI_BATCH; lane++)
+        c->by_cell[(lane * t + i) * t + j] = schur[j * n + i].of[lane];
+}
+
+const double *dgi_condensation_schur_complement(const dgi_condensation *c, int32_t cell) {
+  const int t = c->auxiliary->space.trace_count;
+  return c->by_cell + cell % DGI_BATCH * t * t;
 }
 
 static void keep_lifting(const dgi_condensation *c, int32_t cell) {
   uint8_t nodes[DGI_MAX_NODES];
   const int free_count = sort_nodes(&c->auxiliary->space, cell, nodes);
+  const int t = c->auxiliary->space.trace_count;
+  const double *schur = dgi_condensation_schur_complement(c, cell);
   double *entry = c->liftings[cell];
-  for (int j = free_count; j < c->auxiliary->space.trace_count; j++)
-    for (int i = 0; i < free_count; i++) *entry++ = schur_entry(c, cell, nodes[i], nodes[j]);
+  for (int j = free_count; j < t; j++)
+    for (int i = 0; i < free_count; i++) *entry++ = schur[nodes[i] * t + nodes[j]];
 }
 
 dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch) {
@@ -172,16 +181,10 @@ dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t ba
   memcpy(factors, c->work, sizeof *factors * interior * n);
   for (int j = 0; j < space->trace_count; j++)
     memcpy(factors + interior * (n + j), c->work + (interior + j) * n, sizeof *factors * interior);
+  separate_schur_complements(c);
   for (int lane = 0; lane < cells_in_batch(c, batch); lane++)
     if (c->liftings[batch * DGI_BATCH + lane]) keep_lifting(c, batch * DGI_BATCH + lane);
   return DGROD_OK;
-}
-
-void dgi_condensation_get_schur_complement(const dgi_condensation *c, int32_t cell,
-                                           double *matrix) {
-  const int t = c->auxiliary->space.trace_count;
-  for (int j = 0; j < t; j++)
-    for (int i = 0; i < t; i++) matrix[i * t + j] = schur_entry(c, cell, i, j);
 }
 
 /* Forms Pi_test^T residual for the cells of a batch, and eliminates the interior nodes. That leaves

@@ -30,8 +30,9 @@ typedef struct {
   double **liftings;
   Vec data;          /* A duplicate of the space's vector, with x_d. */
   bool has_data;     /* The latest restriction has set it, and it is not all zero on this rank. */
-  dgi_lanes *work;   /* [n][n] for a batch's matrices, then two arrays [t + 3][n]. */
-  double *cell_work; /* [2][n] */
+  dgi_lanes *work;   /* [n][n] */
+  double *by_cell;   /* [DGI_BATCH][n][n]: work space, and then the Schur complements. */
+  double *cell_work; /* [2][t][n] */
 } dgi_condensation;
 
 /* Whether or not it succeeds, dgi_condensation_destroy must follow. Collective. */
@@ -49,8 +50,8 @@ void dgi_condensation_add_outer_product(const dgi_condensation *c, int32_t cell,
  * is singular. */
 dgrod_status dgi_condensation_factor_batch(const dgi_condensation *c, int32_t batch);
 
-/* Sets matrix[t][t] to S, for a cell of the batch that has just been factored. */
-void dgi_condensation_get_schur_complement(const dgi_condensation *c, int32_t cell, double *matrix);
+/* S as [t][t], for a cell of the batch that has just been factored. */
+const double *dgi_condensation_schur_complement(const dgi_condensation *c, int32_t cell);
 
 /* Sets the space's vector to the sum of g, for the DG residual[owned cells][n]. The constrained
  * rows of the residual become the Dirichlet data if `with_dirichlet_data`, with the mean where

@@ -8,8 +8,6 @@ dgrod_status dgi_continuous_problem_create(dgi_pool *pool, const dgi_layout *lay
                                            const uint8_t *cuts, bool has_many_solves,
                                            dgi_continuous_problem *problem) {
   TRY(dgi_auxiliary_space_create(pool, layout, cuts, &problem->auxiliary));
-  const int t = problem->auxiliary.space.trace_count;
-  ALLOCATE_COLLECTIVE(layout->op->mesh->comm, pool, problem->cell_matrix, t * t);
   TRY(dgi_condensation_create(pool, &problem->auxiliary, &problem->condensation));
   return dgi_continuous_solver_create(pool, &problem->auxiliary, has_many_solves, &problem->solver);
 }
@@ -66,10 +64,9 @@ dgrod_status dgi_continuous_problem_add_batch(const dgi_continuous_problem *prob
   dgi_condensation_load_batch(&problem->condensation, matrices);
   for (int32_t cell = first; cell < end; cell++) add_strip_fluxes(problem, form, cell);
   TRY(dgi_condensation_factor_batch(&problem->condensation, batch));
-  for (int32_t cell = first; cell < end; cell++) {
-    dgi_condensation_get_schur_complement(&problem->condensation, cell, problem->cell_matrix);
-    dgi_continuous_solver_add_cell(&problem->solver, cell, problem->cell_matrix);
-  }
+  for (int32_t cell = first; cell < end; cell++)
+    dgi_continuous_solver_add_cell(&problem->solver, cell,
+                                   dgi_condensation_schur_complement(&problem->condensation, cell));
   return DGROD_OK;
 }
 

@@ -21,7 +21,6 @@ typedef struct {
   dgi_auxiliary_space auxiliary;
   dgi_condensation condensation;
   dgi_continuous_solver solver;
-  double *cell_matrix; /* [trace_count][trace_count] */
 } dgi_continuous_problem;
 
 /* The symbolic set-up. `cuts` is for the auxiliary space, and `has_many_solves`

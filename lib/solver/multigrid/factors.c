@@ -146,7 +146,9 @@ bool dgi_factors_compute(const dgi_factors *factors, double *const *cell_matrice
       dgi_reduce(factors->comm, upper.data, p * p, upper.is_single ? MPI_FLOAT : MPI_DOUBLE,
                  MPI_SUM);
     is_regular &= eliminate(factors, k, 0, p);
-    dgi_multiply_views(r, r, p, -1, lower_of(factors, k), dgi_view_at(upper, 0, p), 0,
+    /* The BLAS is slower to zero it. */
+    memset(factors->schur[k].data, 0, dgi_entry_size(upper.is_single) * r * r);
+    dgi_multiply_views(r, r, p, -1, lower_of(factors, k), dgi_view_at(upper, 0, p), 1,
                        factors->schur[k]);
     add_children(factors, cell_matrices, k, true);
   }

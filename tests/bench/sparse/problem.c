@@ -6,6 +6,7 @@
 #include "solver/multigrid/condensation.h"
 
 #include <dgrod/dgrod.h>
+#include <string.h>
 
 void check_status(dgrod_status status) {
   if (status == DGROD_OK) return;
@@ -47,8 +48,9 @@ static dgrod_status find_cell_matrices(problem *p) {
       dgi_condensation_load_batch(&condensation, matrices);
       TRY(dgi_condensation_factor_batch(&condensation, cell / DGI_BATCH));
     }
-    dgi_condensation_get_schur_complement(&condensation, cell,
-                                          p->cell_matrices + (int64_t)cell * p->cell_entries);
+    memcpy(p->cell_matrices + (int64_t)cell * p->cell_entries,
+           dgi_condensation_schur_complement(&condensation, cell),
+           sizeof(double) * p->cell_entries);
   }
   dgi_condensation_destroy(&condensation);
   return DGROD_OK;
