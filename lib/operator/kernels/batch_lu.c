@@ -155,11 +155,6 @@ static void subtract_group(int n, int from, int count, const dgi_lanes *left,
   for (; j < count; j++) subtract_tile(1, left, right + j * step, step, n, from, a + j * n);
 }
 
-void FOR_ISA(dgi_subtract_products)(int n, int rank, const dgi_lanes *left, const dgi_lanes *right,
-                                    dgi_lanes *a) {
-  for (int k = 0; k < rank; k += GROUP) subtract_group(n, 0, n, left + k * n, right + k, rank, a);
-}
-
 bool FOR_ISA(dgi_factor)(int n, int count, dgi_lanes *a) {
   const entries all = {a, false};
   dgi_lanes fault = {{0}};

@@ -91,9 +91,6 @@ typedef struct dgi_kernels {
    * leaves L and U with the pivots inverted, and the Schur complement. It returns false if a pivot
    * vanishes. */
   bool (*factor)(int n, int count, dgi_lanes *a);
-  /* a[j][i] -= the sum over k of right[j][k] left[k][i], for a `rank` that is a multiple of 4. */
-  void (*subtract_products)(int n, int rank, const dgi_lanes *left, const dgi_lanes *right,
-                            dgi_lanes *a);
   /* Forward and back substitution in x[n]: x = L^-1 x; and x[0..count) = U^-1 (x[0..count) less the
    * columns of the other unknowns times their values). `factors` has the first `count` columns of a
    * factored matrix, and then the first `count` entries of each other column. */

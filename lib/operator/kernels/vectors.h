@@ -33,8 +33,6 @@ void FOR_ISA(dgi_apply_batches)(const dgi_application *application);
 void FOR_ISA(dgi_set_volumes)(const dgi_batch_form *form, double shift, dgi_lanes *matrices);
 void FOR_ISA(dgi_add_faces)(const dgi_batch_form *form, dgi_lanes *matrices);
 bool FOR_ISA(dgi_factor)(int n, int count, dgi_lanes *a);
-void FOR_ISA(dgi_subtract_products)(int n, int rank, const dgi_lanes *left, const dgi_lanes *right,
-                                    dgi_lanes *a);
 void FOR_ISA(dgi_forward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
 void FOR_ISA(dgi_backward)(int n, int count, const dgi_lanes *factors, dgi_lanes *x);
 void FOR_ISA(dgi_solve_transposed)(int n, const void *factors, bool single, dgi_lanes *x);
