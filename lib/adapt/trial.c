@@ -123,7 +123,7 @@ static dgrod_status improve_modes(const dgi_job *job, const dgi_trial *start, dg
     vectors[m] = guesses.fields[m]->values;
   }
   const dgi_eigen_guess guess = {start->real, vectors, job->request.count,
-                                 job->goal.probe_count > 0};
+                                 .wants_modes = job->goal.probe_count > 0};
   TRY(dgi_solve_eigenvalues(trial->op, start->count, &guess, trial->real, trial->imaginary,
                             trial->fields));
   trial->count = start->count;

@@ -135,7 +135,8 @@ class Outputs(Case):
     def test_eigenvalues_do_not_depend_on_whether_modes_are_asked_for(self):
         line = "disk.geo --size 0.4 --eigenvalues 4"
         plain, probed = (self.solve(line + more)["eigenvalues"] for more in ("", " --probe 0,0"))
-        self.assertEqual(plain, probed)
+        for value, other in zip(plain, probed, strict=True):
+            self.assert_close(value, other, 1e-10)
 
     def test_a_polynomial_stays_exact_where_multigrid_diverges(self):
         """On this coarse rod a dual solve that only seems to converge is wrong by 1e6."""

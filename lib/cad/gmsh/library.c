@@ -1,6 +1,9 @@
 /* Finds the shared library of the version of Gmsh whose header was compiled against. */
 #include "cad/gmsh/library.h"
 
+#include "cad/gmsh/thresholds.h"
+#include "core/memory_limit.h"
+
 #include <dlfcn.h>
 #include <gmshc.h>
 #include <string.h>
@@ -24,6 +27,7 @@ dgrod_status dgi_gmsh_load_library(void) {
   if (!library && *DGI_GMSH_FOLDER) library = dlopen(DGI_GMSH_FOLDER "/" FILE_NAME, RTLD_LAZY);
   if (!library) library = dlopen(FILE_NAME, RTLD_LAZY);
   if (library) return DGROD_OK;
+  TRY(dgi_require_memory(gmsh_library_bytes, "loading Gmsh"));
   return FAIL(DGROD_ERROR_DEPENDENCY,
               "Gmsh could not be loaded (%s); install Gmsh " VERSION
               ", or put its folder in the loader's path",

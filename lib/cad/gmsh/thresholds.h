@@ -24,4 +24,8 @@ enum {
   MAX_REPORTED_ERRORS = 3
 };
 
+/* More than the address space of Gmsh and the libraries that it needs. With less to spare, a
+ * failure to load them is put down to that. */
+static const double gmsh_library_bytes = 600e6;
+
 #endif

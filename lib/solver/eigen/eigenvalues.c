@@ -84,27 +84,25 @@ static dgrod_status make_modes(const dgi_form *form, int count, dgi_eigenpair *p
 static dgrod_status improve(dgi_pool *pool, dgi_form *form, int count, const dgi_eigen_guess *guess,
                             dgi_eigenpair *pairs, bool *is_found) {
   TRY(dgi_improve_eigenpairs(pool, form, count, guess, pairs, is_found));
-  return *is_found ? dgi_correct_eigenvalues(form, false, count, pairs, NULL) : DGROD_OK;
+  return *is_found ? dgi_correct_eigenvalues(form, guess->squares_error, count, pairs, NULL)
+                   : DGROD_OK;
 }
 
-/* Takes continuous pairs[count] to the DG space. With `keeps_values` only their vectors change, so
- * that the eigenvalues do not depend on whether the modes are asked for. */
-static dgrod_status finish_in_dg_space(dgi_pool *pool, dgi_form *form, int count, bool keeps_values,
+/* Takes continuous pairs[count] to the DG space. */
+static dgrod_status finish_in_dg_space(dgi_pool *pool, dgi_form *form, int count, bool wants_modes,
                                        dgi_eigenpair *pairs, bool *is_found) {
   SCRATCH(scratch);
   const double **vectors = (const double **)dgi_pool_allocate(&scratch, count, sizeof(double *));
   double *values = dgi_pool_allocate(&scratch, count, sizeof *values);
   TRY(dgi_agree(form->layout->op->mesh->comm, vectors && values ? DGROD_OK : DGROD_ERROR_MEMORY));
   for (int i = 0; i < count; i++) vectors[i] = pairs[i].vector, values[i] = pairs[i].corrected;
-  TRY(improve(pool, form, count, &(dgi_eigen_guess){values, vectors, count, false}, pairs,
-              is_found));
-  for (int i = 0; keeps_values && i < count; i++) pairs[i].corrected = values[i];
-  return DGROD_OK;
+  const dgi_eigen_guess guess = {values, vectors, count, .squares_error = !wants_modes};
+  return improve(pool, form, count, &guess, pairs, is_found);
 }
 
 /* A search takes hundreds of solves, and those in the continuous space are far cheaper. Unless the
- * caller has chosen that space, its eigenvalues are kept only if they are better than DG-ROD's own
- * would be without their correction. Otherwise, and for the modes, they serve as guesses. */
+ * caller has chosen that space, its results are only guesses; but no more is needed if only the
+ * eigenvalues are wanted, and are within the tolerance of the DG space's. */
 static dgrod_status search_continuous_space(dgi_pool *pool, dgi_form *form,
                                             dgi_spectrum_request request, bool wants_modes,
                                             dgi_eigenpair *pairs, bool *is_found) {
@@ -122,7 +120,7 @@ static dgrod_status search_continuous_space(dgi_pool *pool, dgi_form *form,
   TRY(dgi_correct_eigenvalues(form, request.is_continuous, request.count, pairs,
                               may_go_on ? &gains_in_dg_space : NULL));
   if (!may_go_on || !(gains_in_dg_space || wants_modes)) return DGROD_OK;
-  return finish_in_dg_space(pool, form, request.count, !gains_in_dg_space, pairs, is_found);
+  return finish_in_dg_space(pool, form, request.count, wants_modes, pairs, is_found);
 }
 
 static dgrod_status check_problem(const dgrod_operator *op, int32_t count, const double *real) {

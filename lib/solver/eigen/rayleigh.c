@@ -53,7 +53,7 @@ static void sort(int count, dgi_eigenpair *pairs) {
   }
 }
 
-dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, int count,
+dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_rough, int count,
                                      dgi_eigenpair *pairs, bool *gains_in_dg_space) {
   LOG_EVENT(DGI_EVENT_CORRECT);
   SCRATCH(scratch);
@@ -62,7 +62,7 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, i
   double *rows = NULL, (*sums)[SUM_COUNT] = NULL;
   for (int i = 0; i < count; i++) pairs[i].corrected = pairs[i].real;
   if (form->max_speed > 0 || !dgi_has_true_residual(form)) return DGROD_OK;
-  const bool all_rows = is_continuous || !dgi_is_solved_to_rounding(form);
+  const bool all_rows = is_rough || !dgi_is_solved_to_rounding(form);
   if (!all_rows && dgi_true_terms_vanish(form, true)) return DGROD_OK;
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, tested, count);
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, sums, count);
@@ -87,8 +87,7 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, i
     pairs[i].corrected += change;
     pairs[i].is_corrected = true;
     const double gain = sums[i][R_R] / sums[i][R_A_R] * sums[i][R_R] / sums[i][MASS];
-    if (gains_in_dg_space)
-      *gains_in_dg_space |= gain > fmax(fabs(change), op->tolerance * fabs(pairs[count - 1].real));
+    if (gains_in_dg_space) *gains_in_dg_space |= gain > op->tolerance * fabs(pairs[i].real);
   }
   sort(count, pairs);
   return DGROD_OK;

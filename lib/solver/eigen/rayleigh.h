@@ -6,11 +6,10 @@
 #include "solver/eigen/spectrum.h"
 
 /* Sets `corrected` in pairs[count], and sorts them by it. Where there is no such quotient, it is
- * `real`. Collective.
- *
- * If the vectors are continuous, *gains_in_dg_space is set if jumps would lower an eigenvalue
- * by more than it has been corrected. It may be NULL. */
-dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_continuous, int count,
+ * `real`. `is_rough` says that the vectors do not solve the DG equations to the tolerance.
+ * *gains_in_dg_space, which may be NULL, is set if solving them would change an eigenvalue by more
+ * than that. Collective. */
+dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_rough, int count,
                                      dgi_eigenpair *pairs, bool *gains_in_dg_space);
 
 #endif

@@ -218,8 +218,8 @@ static dgrod_status choose_space(search *s) {
     return dgi_system_update(system, s->form, -s->shift);
   }
   s->free_count = size;
-  if (s->request->squares_error) s->tolerance = residual_per_root_tolerance * sqrt(s->tolerance);
-  s->tolerance = fmin(s->tolerance, estimate_tolerance);
+  if (s->request->squares_error)
+    s->tolerance = fmin(dgi_root_tolerance(s->tolerance), estimate_tolerance);
   return dgi_system_set_tolerance(system, linear_tolerance_fraction * s->tolerance);
 }
 

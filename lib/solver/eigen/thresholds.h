@@ -3,6 +3,8 @@
 #ifndef DGI_SOLVER_EIGEN_THRESHOLDS_H
 #define DGI_SOLVER_EIGEN_THRESHOLDS_H
 
+#include <math.h>
+
 /* Tolerances (spectrum.c). */
 
 /* The least tolerance of the eigensolver, because of rounding. */
@@ -61,6 +63,9 @@ enum { MAX_IMPROVEMENT_STEPS = 14, BASIS_PER_EIGENVALUE = 4, SPARE_BASIS = 12 };
  * residual must be below this times the root of the tolerance, which allows a relative gap of 1%.
  */
 static const double residual_per_root_tolerance = 0.1;
+static inline double dgi_root_tolerance(double tolerance) {
+  return residual_per_root_tolerance * sqrt(tolerance);
+}
 /* No linear solve is less accurate than this, relatively. */
 static const double loosest_improvement_solve = 1e-2;
 /* A vector adds nothing to the basis if orthogonalisation leaves less than this fraction of it. */
