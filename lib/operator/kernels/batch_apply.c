@@ -22,20 +22,21 @@ typedef struct {
  * constants. */
 INLINE matrix gradient_part(const batch *b, int face, bool is_face) {
   const dgi_gradient_part *part = &b->tables->gradient_parts[face];
-  const int face_rows = b->dim == 3 ? 2 * b->mf - b->degree : b->mf;
+  const int face_rows = b->dim == 3 ? 2 * b->mf - b->degree : 0;
   matrix a = is_face ? row_major(part->entries, face_rows, b->nf)
                      : row_major(part->entries, b->dim * (b->m - face_rows), b->n);
-  a.is_part = true;
+  a.is_part = b->dim == 3;
   a.row_at = part->rows;
   a.column_at = part->columns;
   return a;
 }
 
-INLINE matrix without_first_column(matrix a) {
+/* out = a in, where in[0] is taken as zero. */
+INLINE void multiply_but_first(matrix a, const dgi_lanes *in, dgi_lanes *out) {
   a.data += a.across;
   a.column_at++;
   a.columns--;
-  return a;
+  multiply(a, a.is_part ? in : in + 1, SET, out);
 }
 
 /* The gradient of u. The first nodal value is subtracted from the others, so that a constant has no
@@ -45,15 +46,17 @@ INLINE void differentiate(const batch *b) {
     const vector level = load(b->u->of + p);
     for (int i = 1; i < b->n; i++) store(b->spare[i].of + p, load(b->u[i].of + p) - level);
   }
-  multiply(without_first_column(gradient_part(b, 0, false)), b->spare, SET, b->gradient);
+  multiply_but_first(gradient_part(b, 0, false), b->spare, b->gradient);
+  if (b->dim == 2) return;
 #pragma GCC unroll 1
   for (int face = 1; face <= b->dim; face++)
-    multiply(without_first_column(gradient_part(b, face, true)), b->spare, SET, b->gradient);
+    multiply_but_first(gradient_part(b, face, true), b->spare, b->gradient);
 }
 
 /* y += the products of `flux` with the gradients of the test functions. */
 INLINE void test_flux(const batch *b) {
   multiply(transposed(gradient_part(b, 0, false)), b->flux, ADD, b->y);
+  if (b->dim == 2) return;
 #pragma GCC unroll 1
   for (int face = 1; face <= b->dim; face++)
     multiply(transposed(gradient_part(b, face, true)), b->flux, ADD, b->y);
@@ -132,44 +135,55 @@ INLINE void store_heat_varying(const batch *b, double shift) {
   multiply(transposed(phi), b->spare, ADD, b->y);
 }
 
-/* The volume terms -velocity u . grad v + (reaction + shift capacity) u v. */
-INLINE void transport(const batch *b, double shift) {
+/* Sets y to the volume terms (reaction + shift capacity) u v, as far as those are constant. */
+INLINE void react(const batch *b, double shift) {
   const dgi_batch_record *record = b->record;
-  if (shift != 0 && record->capacity_points > 1) {
-    store_heat_varying(b, shift);
-    shift = 0;
+  const bool reacts = record->transport_points == 1 && record->has_reaction;
+  if (record->capacity_points > 1) shift = 0;
+  if (!reacts && shift == 0) {
+    clear(b->n, b->y);
+    return;
   }
-  const dgi_lanes *terms = b->terms + record->transport;
-  const bool constant = record->transport_points == 1, reacts = constant && record->has_reaction;
-  if (record->transport_points > 1) transport_varying(b);
-  if (constant && record->has_velocity) {
-    multiply(row_major(b->tables->mixed_mass, b->m, b->n), b->u, SET, b->spare);
-    for (int k = 0; k < b->dim; k++)
-      scale(b->m, terms + k, 0, b->spare, SUBTRACT, b->flux + k * b->m);
-  }
-  if (!reacts && shift == 0) return;
   dgi_lanes reaction;
   for (int p = 0; p < DGI_BATCH; p += WIDTH)
     store(reaction.of + p, shift * load(b->terms[record->capacity].of + p));
-  if (reacts) update_all(1, terms + b->dim, ADD, &reaction);
+  if (reacts) update_all(1, b->terms + record->transport + b->dim, ADD, &reaction);
   scale(b->n, &reaction, 0, b->u, SET, b->spare);
-  multiply(row_major(b->tables->element->mass, b->n, b->n), b->spare, ADD, b->y);
+  multiply(row_major(b->tables->element->mass, b->n, b->n), b->spare, SET, b->y);
+}
+
+/* The volume term -velocity u . grad v, and those that `react` has left out. */
+INLINE void transport(const batch *b, double shift) {
+  const dgi_batch_record *record = b->record;
+  if (shift != 0 && record->capacity_points > 1) store_heat_varying(b, shift);
+  if (record->transport_points > 1) transport_varying(b);
+  if (record->transport_points != 1 || !record->has_velocity) return;
+  multiply(row_major(b->tables->mixed_mass, b->m, b->n), b->u, SET, b->spare);
+  for (int k = 0; k < b->dim; k++)
+    scale(b->m, b->terms + record->transport + k, 0, b->spare, SUBTRACT, b->flux + k * b->m);
 }
 
 typedef struct {
   int index;
-  dgi_lanes *u, *jump; /* [nf]: u and [u] at the face's nodes. */
-  dgi_lanes *shared;   /* [nf]: the terms that are tested with [v], and so go to both cells. */
-  dgi_lanes *own;      /* [nf]: those that are tested with the cell's own v. */
+  /* [nf + mf]: u at the face's nodes, times the flow if that is constant; and then
+   * -conormal . grad u at the low nodes. */
+  dgi_lanes *trace;
+  dgi_lanes *jump;    /* [nf]: [u] at the face's nodes. */
+  dgi_lanes *moments; /* [nf + mf]: the integrals of [u] times phi, and then times psi. */
+  dgi_lanes *shared;  /* [nf]: the terms that are tested with [v], and so go to both cells. */
   dgi_lanes *spare;
 } face;
 
 /* SIPG's consistency and symmetry terms, -(conormal . grad u) [v] - (adjoint . grad v) [u], for a
- * constant conormal, which is its own adjoint. */
+ * constant conormal, which is its own adjoint. The same two products give a constant flow, and the
+ * moments. It sets `shared`. */
 INLINE void diffuse_face_constant(const batch *b, const face *f) {
   const int32_t *nodes = b->tables->low->face_nodes + f->index * b->mf;
   const dgi_lanes *conormal = b->terms + b->record->conormal + f->index * b->dim;
-  const matrix mixed = row_major(b->tables->face_mixed, b->nf, b->mf);
+  const matrix both = row_major(b->tables->face_masses, b->nf, b->nf + b->mf);
+  matrix mixed = both;
+  mixed.data += b->nf;
+  mixed.columns = b->mf;
   for (int p = 0; p < DGI_BATCH; p += WIDTH) {
     vector along[3];
     for (int k = 0; k < b->dim; k++) along[k] = -load(conormal[k].of + p);
@@ -177,16 +191,19 @@ INLINE void diffuse_face_constant(const batch *b, const face *f) {
       vector sum = along[0] * load(b->gradient[nodes[i]].of + p);
       for (int k = 1; k < b->dim; k++)
         sum += along[k] * load(b->gradient[k * b->m + nodes[i]].of + p);
-      store(f->spare[i].of + p, sum);
+      store(f->trace[b->nf + i].of + p, sum);
     }
   }
-  multiply(mixed, f->spare, ADD, f->shared);
-  multiply(transposed(mixed), f->jump, SET, f->spare);
+  if (b->record->flow_points == 1)
+    multiply(both, f->trace, SET, f->shared);
+  else
+    multiply(mixed, f->trace + b->nf, SET, f->shared);
+  multiply(transposed(both), f->jump, SET, f->moments);
   for (int p = 0; p < DGI_BATCH; p += WIDTH) {
     vector along[3];
     for (int k = 0; k < b->dim; k++) along[k] = load(conormal[k].of + p);
     for (int i = 0; i < b->mf; i++) {
-      const vector jump = load(f->spare[i].of + p);
+      const vector jump = load(f->moments[b->nf + i].of + p);
       dgi_lanes *flux = b->flux + nodes[i];
       for (int k = 0; k < b->dim; k++) put(flux[k * b->m].of + p, SUBTRACT, along[k] * jump);
     }
@@ -201,6 +218,12 @@ INLINE void diffuse_face_varying(const batch *b, const face *f) {
   const matrix phi = row_major(b->tables->face_phi, b->fq, b->nf);
   const matrix psi = row_major(b->tables->face_psi, b->fq, b->mf);
   dgi_lanes *jump = f->spare, *flux = jump + b->fq, *part = flux + b->fq, *nodal = part + b->fq;
+  const matrix mass = row_major(b->tables->face_mass, b->nf, b->nf);
+  if (b->record->flow_points == 1)
+    multiply(mass, f->trace, SET, f->shared);
+  else
+    clear(b->nf, f->shared);
+  multiply(mass, f->jump, SET, f->moments);
   multiply(phi, f->jump, SET, jump);
   for (int k = 0; k < b->dim; k++) {
     for (int i = 0; i < b->mf; i++)
@@ -215,38 +238,32 @@ INLINE void diffuse_face_varying(const batch *b, const face *f) {
   multiply(transposed(phi), flux, SUBTRACT, f->shared);
 }
 
-/* The upwind flux and the penalty: sets `shared` to flow u, and `own` to (penalty + upwind) [u]. */
-INLINE void convect_face(const batch *b, const face *f) {
-  const int points = b->record->flow_points;
-  const dgi_lanes *flow = b->terms + b->record->flow + f->index * 2 * points;
-  const matrix mass = row_major(b->tables->face_mass, b->nf, b->nf);
+/* The upwind flux by quadrature: adds flow u to `shared`, and upwind [u] to y. */
+INLINE void convect_face_varying(const batch *b, const face *f) {
+  const int32_t *nodes = b->tables->element->face_nodes + f->index * b->nf;
+  const dgi_lanes *flow = b->terms + b->record->flow + f->index * 2 * b->fq;
   const matrix phi = row_major(b->tables->face_phi, b->fq, b->nf);
-  dgi_lanes penalty;
-  update_all(1, b->terms + b->record->penalty + f->index, SET, &penalty);
-  if (points == 1) update_all(1, flow + 1, ADD, &penalty);
-  scale(b->nf, &penalty, 0, f->jump, SET, f->spare);
-  multiply(mass, f->spare, SET, f->own);
-  if (points == 0) {
-    clear(b->nf, f->shared);
-  } else if (points == 1) {
-    scale(b->nf, flow, 0, f->u, SET, f->spare);
-    multiply(mass, f->spare, SET, f->shared);
-  } else {
-    multiply(phi, f->u, SET, f->spare);
-    scale(b->fq, flow, 1, f->spare, SET, f->spare);
-    multiply(transposed(phi), f->spare, SET, f->shared);
-    multiply(phi, f->jump, SET, f->spare);
-    scale(b->fq, flow + b->fq, 1, f->spare, SET, f->spare);
-    multiply(transposed(phi), f->spare, ADD, f->own);
-  }
+  multiply(phi, f->trace, SET, f->spare);
+  scale(b->fq, flow, 1, f->spare, SET, f->spare);
+  multiply(transposed(phi), f->spare, ADD, f->shared);
+  multiply(phi, f->jump, SET, f->spare);
+  scale(b->fq, flow + b->fq, 1, f->spare, SET, f->spare);
+  multiply(transposed(phi), f->spare, SET, f->trace);
+  for (int i = 0; i < b->nf; i++) update_all(1, f->trace + i, ADD, b->y + nodes[i]);
 }
 
 /* All terms of the face `index` of each cell in the batch. */
 INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *links, int index) {
   const int nf = b->nf;
   const int32_t *nodes = b->tables->element->face_nodes + index * nf;
-  const face f = {
-      index, b->spare, b->spare + nf, b->spare + 2 * nf, b->spare + 3 * nf, b->spare + 4 * nf};
+  const int both = nf + b->mf, flow_points = b->record->flow_points;
+  const dgi_lanes *flow = b->terms + b->record->flow + 2 * index; /* If it is constant. */
+  const face f = {.index = index,
+                  .trace = b->spare,
+                  .moments = b->spare + both,
+                  .jump = b->spare + 2 * both,
+                  .shared = b->spare + 2 * both + nf,
+                  .spare = b->spare + 2 * both + 2 * nf};
   const uint8_t *neighbour_nodes[DGI_BATCH];
   double *rows[DGI_BATCH];
   for (int p = 0; p < DGI_BATCH; p += WIDTH) {
@@ -259,24 +276,28 @@ INLINE void couple(const batch *b, const dgi_application *a, const dgi_links *li
       __builtin_prefetch(rows[l], 1); /* Added to once the face's products are done. */
       __builtin_prefetch(rows[l] + b->n - 1, 1);
     }
+    vector factor = (vector){0} + 1;
+    if (flow_points == 1) factor = load(flow->of + p);
     for (int i = 0; i < nf; i++) {
       const vector u = load(b->u[nodes[i]].of + p);
       vector other = {0};
       for (int l = 0; l < WIDTH; l++) other[l] = theirs[l][neighbour_nodes[p + l][i]];
-      store(f.u[i].of + p, u);
+      if (flow_points > 0) store(f.trace[i].of + p, factor * u);
       store(f.jump[i].of + p, u - other);
     }
   }
-  convect_face(b, &f);
   if (b->record->conormal_points == 1)
     diffuse_face_constant(b, &f);
   else
     diffuse_face_varying(b, &f);
-  for (int i = 0; i < nf; i++)
-    for (int p = 0; p < DGI_BATCH; p += WIDTH) {
-      double *y = b->y[nodes[i]].of + p;
-      store(y, load(y) + load(f.own[i].of + p) + load(f.shared[i].of + p));
-    }
+  if (flow_points > 1) convect_face_varying(b, &f);
+  for (int p = 0; p < DGI_BATCH; p += WIDTH) {
+    vector penalty = load(b->terms[b->record->penalty + index].of + p);
+    if (flow_points == 1) penalty += load(flow[1].of + p);
+    for (int i = 0; i < nf; i++)
+      put(b->y[nodes[i]].of + p, ADD,
+          penalty * load(f.moments[i].of + p) + load(f.shared[i].of + p));
+  }
   EACH(l) for (int i = 0; i < nf; i++) rows[l][neighbour_nodes[l][i]] -= f.shared[i].of[l];
 }
 
@@ -333,7 +354,7 @@ INLINE void apply_batches(const dgi_application *given, int dim, int degree, boo
     if (is_full) load_cells(n, a->u + first * n, b.u);
     if (!is_full) clear(n, b.u);
     for (int l = 0; !is_full && l < used; l++) dgi_set_lane(n, a->u + (first + l) * n, l, b.u);
-    clear(n, b.y);
+    react(&b, a->shift);
     differentiate(&b);
     diffuse(&b);
     transport(&b, a->shift);
@@ -349,16 +370,25 @@ INLINE void apply_batches(const dgi_application *given, int dim, int degree, boo
   }
 }
 
+/* Hardly any x86 processor is left with the baseline, so there more copies of the code are not
+ * worth their time in the compiler. */
+#if defined(__x86_64__) && DGI_WIDTH == 2
+enum { TUNES_3D = false };
+#else
+enum { TUNES_3D = true };
+#endif
+
 /* At low degrees the loops are so short that it pays to know their lengths. */
 void FOR_ISA(dgi_apply_batches)(const dgi_application *application) {
   const int dim = application->tables->element->dim, degree = application->tables->element->degree;
   const dgi_batch_record *r = application->record;
-  const bool is_constant = r->capacity_points == 1 && r->diffusion_points == 1 &&
-                           r->conormal_points == 1 && r->transport_points <= 1 &&
-                           r->flow_points <= 1;
-  if (dim == 3 && degree == 2 && is_constant)
+  const bool is_tuned = TUNES_3D && r->capacity_points == 1 && r->diffusion_points == 1 &&
+                        r->conormal_points == 1 && r->transport_points <= 1 && r->flow_points <= 1;
+  if (dim == 3 && degree == 1 && is_tuned)
+    apply_batches(application, 3, 1, true);
+  else if (dim == 3 && degree == 2 && is_tuned)
     apply_batches(application, 3, 2, true);
-  else if (dim == 3 && degree == 4 && is_constant)
+  else if (dim == 3 && degree == 4 && is_tuned)
     apply_batches(application, 3, 4, true);
   else if (dim == 3)
     apply_batches(application, 3, degree, false);

@@ -67,7 +67,7 @@ typedef struct {
 static inline int dgi_work_size(const dgi_tables *tables) {
   const dgrod_element *element = tables->element;
   return 12 * element->node_count + 5 * element->rule.count + 4 * tables->face_rule.count +
-         6 * element->face_node_count;
+         7 * element->face_node_count;
 }
 
 /* One batch, for the kernels that form its matrices. */

@@ -63,7 +63,7 @@ static dgrod_status build_volume(dgi_pool *pool, dgi_tables *t) {
  * face, so that their parts have one size. */
 static int part_of_row(const dgrod_element *low, int row) {
   const int axis = row / low->node_count;
-  for (int step = 1; step < low->dim; step++) {
+  for (int step = 1; low->dim == 3 && step < 3; step++) {
     const int face = 1 + (axis + step) % low->dim;
     if (dgi_node_is_on_face(low, row % low->node_count, face)) return face;
   }
@@ -212,6 +212,11 @@ static dgrod_status build_faces(dgi_pool *pool, dgi_tables *t) {
   TRY(face_basis(pool, t->low, &t->face_rule, &t->face_psi));
   TRY(integrate(pool, &t->face_rule, nf, t->face_phi, nf, t->face_phi, &t->face_mass));
   TRY(integrate(pool, &t->face_rule, nf, t->face_phi, mf, t->face_psi, &t->face_mixed));
+  ALLOCATE(pool, t->face_masses, nf * (nf + mf));
+  for (int i = 0; i < nf; i++) {
+    memcpy(t->face_masses + i * (nf + mf), t->face_mass + i * nf, sizeof(double) * nf);
+    memcpy(t->face_masses + i * (nf + mf) + nf, t->face_mixed + i * mf, sizeof(double) * mf);
+  }
   ALLOCATE(pool, t->face_derivative, (dim + 1) * dim * nf * t->element->node_count);
   for (int face = 0; face <= dim; face++) TRY(tabulate_face(pool, t, face));
   return DGROD_OK;

@@ -49,15 +49,17 @@ typedef struct dgi_tables {
   dgi_folded_table folded; /* Of volume.phi. */
 
   double *gradient; /* [dim][low nodes][nodes]: d phi / d r_k at the low nodes. */
-  /* On a face, a derivative along that face needs only its nodes. So part f, for f = 1 to dim, has
-   * such rows of face f, and part 0 has the rest. That halves the entries at degree 4 in 3D. */
+  /* On a face, a derivative along that face needs only its nodes. So part f, for f = 1 to 3, has
+   * such rows of face f, and part 0 has the rest. That halves the entries at degree 4 in 3D. In 2D
+   * it would save less than it costs, and part 0 is the whole. */
   dgi_gradient_part gradient_parts[4];
-  double *mixed_mass; /* [low nodes][nodes]: the integrals of psi phi. */
-  double *psi;        /* [volume points][low nodes] */
-  double *face_phi;   /* [face points][face nodes] */
-  double *face_psi;   /* [face points][low face nodes] */
-  double *face_mass;  /* [face nodes][face nodes]: the integrals of phi phi on a face. */
-  double *face_mixed; /* [face nodes][low face nodes]: those of phi psi. */
+  double *mixed_mass;  /* [low nodes][nodes]: the integrals of psi phi. */
+  double *psi;         /* [volume points][low nodes] */
+  double *face_phi;    /* [face points][face nodes] */
+  double *face_psi;    /* [face points][low face nodes] */
+  double *face_mass;   /* [face nodes][face nodes]: the integrals of phi phi on a face. */
+  double *face_mixed;  /* [face nodes][low face nodes]: those of phi psi. */
+  double *face_masses; /* [face nodes][face nodes + low face nodes]: those two side by side. */
 
   /* [term][nodes][nodes]: a cell's matrix for each constant entry of its diffusion tensor, then of
    * its velocity, then for its reaction. */
