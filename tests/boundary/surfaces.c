@@ -75,6 +75,11 @@ static void torus(number u, number v, number x[3]) {
   x[0] = (1 + 0.3 * ccos(v)) * ccos(u), x[1] = (1 + 0.3 * ccos(v)) * csin(u), x[2] = 0.3 * csin(v);
 }
 
+static void oval_ring(number u, number v, number x[3]) {
+  torus(u, v, x);
+  x[2] *= 1.01;
+}
+
 static number ramp_cubed(number t) {
   return creal(t) > 0 ? t * t * t : 0;
 }
@@ -153,8 +158,10 @@ TEST(surfaces_of_a_model_are_recognised_or_sampled) {
       {cylinder, {1, 2}, {0, 3}, DGI_SHAPE_CYLINDER, .most_samples = 300},
       {spheroid, {0, turn}, {0, DGI_PI}, DGI_SHAPE_SURFACE, .most_samples = 4000},
       {cone, {0, 1}, {0, turn}, DGI_SHAPE_SURFACE, .most_samples = 2000},
-      {torus, {0, turn}, {0, turn}, DGI_SHAPE_SURFACE, .most_samples = 4000},
-      {torus, {0, turn}, {0, 1.5}, DGI_SHAPE_SURFACE, .most_samples = 4000},
+      {torus, {0, turn}, {0, turn}, DGI_SHAPE_TORUS, .most_samples = 300},
+      {torus, {1, 2}, {0, 1.5}, DGI_SHAPE_TORUS, .most_samples = 300},
+      {oval_ring, {0, turn}, {0, turn}, DGI_SHAPE_SURFACE, .most_samples = 4000},
+      {oval_ring, {0, turn}, {0, 1.5}, DGI_SHAPE_SURFACE, .most_samples = 4000},
       {spline, {0, 1}, {0, 1}, DGI_SHAPE_SURFACE, .most_samples = 15000},
   };
   for (surface *s = surfaces; s < surfaces + COUNT(surfaces); s++) {
@@ -189,7 +196,7 @@ TEST(searches_pass_through_a_pole) {
 }
 
 TEST(a_surface_is_extended_a_little_beyond_its_rim) {
-  surface s = {torus, {0, 1}, .v = {0, 1.5}};
+  surface s = {oval_ring, {0, 1}, .v = {0, 1.5}};
   dgrod_boundary *boundary = sampled(&s);
   const dgi_vec just_beyond = position(&s, 1.02, -0.03), far_beyond = position(&s, 1.5, 0.5);
   assert_below(dgi_distance(closest(boundary->shapes, just_beyond, NULL).x, just_beyond), 1e-12);
@@ -275,7 +282,7 @@ TEST(high_order_faces_reproduce_polynomials) {
 
 /* Every kind of shape needs a line here. */
 TEST(each_kind_describes_itself) {
-  surface flat = {plane, {-1, 1}, .v = {-1, 1}};
+  surface flat = {plane, {-1, 1}, .v = {-1, 1}}, ring = {torus, {0, 3}, .v = {0, 3}};
   dgrod_boundary *b = mesh_face(&(surface){.map = saddle}, 2);
   assert_ok(dgrod_boundary_add_straight(b, NULL));
   assert_ok(dgrod_boundary_add_ellipse(b, NULL, 1, 2, 4, 3, 0));
@@ -283,12 +290,14 @@ TEST(each_kind_describes_itself) {
   assert_ok(dgrod_boundary_add_sphere(b, NULL, 1, 2, 3, 4));
   assert_ok(dgrod_boundary_add_cylinder(b, NULL, (double[]){1, 2, 3}, (double[]){0, 0, 1}, 4));
   assert_ok(dgi_boundary_add_model_surface(b, flat.u, flat.v, sample, &flat));
+  assert_ok(dgi_boundary_add_model_surface(b, ring.u, ring.v, sample, &ring));
   const char *const beginnings[DGI_SHAPE_KIND_COUNT] = {
       [DGI_SHAPE_STRAIGHT] = "a straight boundary",
       [DGI_SHAPE_ELLIPSE] = "the ellipse about (1, 2) with semi-axes 4 and 3",
       [DGI_SHAPE_LEVEL_SET] = "the level set",
       [DGI_SHAPE_SPHERE] = "the sphere about (1, 2, 3) of radius 4",
       [DGI_SHAPE_CYLINDER] = "the cylinder of radius 4 with its axis through (1, 2, 3)",
+      [DGI_SHAPE_TORUS] = "the torus about (",
       [DGI_SHAPE_CURVE] = "the curve from (",
       [DGI_SHAPE_SURFACE] = "the plane through (",
       [DGI_SHAPE_TRIANGLE] = "the triangle of order 2 at (0.5, -0.5, 0)"};

@@ -20,9 +20,9 @@ dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gau
 
 dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi_rule *rule) {
   *rule = (dgi_rule){0};
-  ALLOCATE(pool, rule->x, count);
-  ALLOCATE(pool, rule->weight, count);
-  if (with_normals) ALLOCATE(pool, rule->normal, count);
+  ALLOCATE_UNSET(pool, rule->x, count);
+  ALLOCATE_UNSET(pool, rule->weight, count);
+  if (with_normals) ALLOCATE_UNSET(pool, rule->normal, count);
   return DGROD_OK;
 }
 
@@ -102,10 +102,8 @@ static dgrod_status gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32
     if (!((faces & dgi_faces_with_gap(geometry, cell)) >> f & 1U)) continue;
     if (geometry->curved[cell] >> f & 1U) {
       const dgi_side side = dgi_find_side(geometry, cell, f);
-      TRY(geometry->mesh->dim == 2
-              ? dgi_arc_gap_rule(&scratch, geometry->binding, side.index, degree, &gaps[f])
-              : dgi_patch_gap_rule(&scratch, geometry->binding, side.index, degree, depth,
-                                   &gaps[f]));
+      TRY((geometry->mesh->dim == 2 ? dgi_arc_gap_rule : dgi_patch_gap_rule)(
+          &scratch, geometry->binding, side.index, degree, depth, &gaps[f]));
       signs[f] = side.sign;
     } else {
       TRY(dgi_blended_rules(&scratch, geometry, cell, f, degree, NULL, &gaps[f]));
@@ -129,15 +127,21 @@ dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int
 
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                 unsigned true_faces, int degree, dgi_rule *rule) {
+  return dgi_true_cell_rule_of_depth(pool, geometry, cell, true_faces, degree, degree, rule);
+}
+
+dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                         unsigned true_faces, int degree, int depth,
+                                         dgi_rule *rule) {
   const dgrod_mesh *mesh = geometry->mesh;
   const unsigned faces = true_faces & dgi_faces_with_gap(geometry, cell);
   if (faces && mesh->dim == 2) return dgi_radial_rule(pool, geometry, cell, faces, degree, rule);
   SCRATCH(scratch);
-  const int n = degree / 2 + 1;
+  const int n = depth / 2 + 1;
   dgi_rule gaps;
   dgi_vec corners[4] = {{{0}}};
   for (int v = 0; v <= mesh->dim; v++) corners[v] = dgi_cell_point(mesh, cell, v);
-  TRY(dgi_cell_gap_rule(&scratch, geometry, cell, faces, degree, &gaps));
+  TRY(gap_rule(&scratch, geometry, cell, faces, degree, depth, &gaps));
   TRY(dgi_allocate_rule(pool, (mesh->dim == 2 ? n * n : n * n * n) + gaps.count, false, rule));
   TRY(add_simplex(geometry->binding, mesh->dim, corners, dgi_cell_affine(mesh, cell).jacobian, n,
                   rule));
@@ -149,7 +153,7 @@ dgrod_status dgi_add_true_cell_measure(const dgi_geometry *geometry, int32_t cel
                                        unsigned true_faces, int degree, double *sum) {
   SCRATCH(scratch);
   dgi_rule rule;
-  TRY(dgi_true_cell_rule(&scratch, geometry, cell, true_faces, degree, &rule));
+  TRY(dgi_true_cell_rule_of_depth(&scratch, geometry, cell, true_faces, degree, 0, &rule));
   for (int q = 0; q < rule.count; q++) *sum += rule.weight[q];
   return DGROD_OK;
 }

@@ -35,8 +35,9 @@ static const double max_unchecked_amplification = 3;
 /* Beyond that, its stability margin in the stiffness matrix (rod/stability.h) must exceed this. */
 static const double min_stiffness_margin = 0.2;
 
-/* In 3D, a map whose amplification factor exceeds this times N is poor. */
-static const double poor_amplification_per_degree = 3;
+/* In 3D, a map whose amplification factor exceeds both this times N^2 and the second number is
+ * poor. */
+static const double poor_amplification_factor = 0.75, least_poor_amplification = 3;
 /* A tetrahedron goes in the patch of p-multigrid if its least height is below this fraction of its
  * diameter. */
 static const double sliver_aspect_ratio = 0.1;
@@ -90,11 +91,14 @@ enum {
   AMPLE_PIVOTS = 48,
   /* The pivots that are inverted at once. The other work is in matrix products. */
   PANEL = 32,
-  /* A contribution is added by runs of consecutive columns if their mean length is at least this.
-   */
-  MIN_MEAN_RUN = 4,
 };
 static const double min_pivot_fraction = 0.15;
+
+/* Single precision saves more than its test costs from so many operations on. */
+static const double min_single_operations = 2e8;
+/* The error of its test solve, times the first number, stands for that of any solve. Above the
+ * second, refinement would be slow or unsure. */
+static const double single_error_safety = 3, max_single_error = 2e-3;
 
 /* ---- p-multigrid ---- */
 
