@@ -1,5 +1,6 @@
-/* An arena cuts many arrays of middle size from a few large allocations. Those get huge pages, which
- * cost far less to touch for the first time, and to stream through. Nothing here is collective. */
+/* An arena cuts many arrays of middle size from a few large allocations. Those get huge pages,
+ * which cost far less to touch for the first time, and to stream through. Nothing here is
+ * collective. */
 #ifndef DGI_CORE_ARENA_H
 #define DGI_CORE_ARENA_H
 

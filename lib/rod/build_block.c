@@ -24,9 +24,9 @@ static dgrod_status place_points(const dgrod_constraints *constraints, const int
                                  bool on_rays, dgi_block *block) {
   const dgi_geometry *geometry = constraints->geometry;
   const dgi_affine map = dgi_cell_affine(geometry->mesh, block->cell);
-  unsigned used = 0;
-  for (int r = 0; r < block->count; r++) used |= 1U << carriers[r];
-  for (int carrier = 0; used >> carrier; carrier++) {
+  int last = 0;
+  for (int r = 0; r < block->count; r++) last = carriers[r] > last ? carriers[r] : last;
+  for (int carrier = 0; carrier <= last; carrier++) {
     dgi_vec nodes_in_space[DGI_MAX_FACE_NODES], images[DGI_MAX_FACE_NODES];
     dgi_vec normals[DGI_MAX_FACE_NODES];
     int rows[DGI_MAX_FACE_NODES], count = 0;

@@ -370,6 +370,11 @@ INLINE void apply_batches(const dgi_application *given, int dim, int degree, boo
   }
 }
 
+static bool has_only_constants(const dgi_batch_record *r) {
+  return r->capacity_points == 1 && r->diffusion_points == 1 && r->conormal_points == 1 &&
+         r->transport_points <= 1 && r->flow_points <= 1;
+}
+
 /* Hardly any x86 processor is left with the baseline, so there more copies of the code are not
  * worth their time in the compiler. */
 #if defined(__x86_64__) && DGI_WIDTH == 2
@@ -381,9 +386,7 @@ enum { TUNES_3D = true };
 /* At low degrees the loops are so short that it pays to know their lengths. */
 void FOR_ISA(dgi_apply_batches)(const dgi_application *application) {
   const int dim = application->tables->element->dim, degree = application->tables->element->degree;
-  const dgi_batch_record *r = application->record;
-  const bool is_tuned = TUNES_3D && r->capacity_points == 1 && r->diffusion_points == 1 &&
-                        r->conormal_points == 1 && r->transport_points <= 1 && r->flow_points <= 1;
+  const bool is_tuned = TUNES_3D && has_only_constants(application->record);
   if (dim == 3 && degree == 1 && is_tuned)
     apply_batches(application, 3, 1, true);
   else if (dim == 3 && degree == 2 && is_tuned)

@@ -2,8 +2,6 @@
  * is constant, and by quadrature where it varies. */
 #include "operator/kernels/lanes.h"
 
-#include <string.h>
-
 /* The number of test functions that are integrated at once, and share the loads of the trial
  * ones. */
 enum { TESTS = 3 };
@@ -172,7 +170,7 @@ static void add_as_constant(int dim, int points, const dgi_lanes *samples, dgi_l
  * the upwind and the penalty add up to one factor of u v, the `jump`. */
 typedef struct {
   dgi_lanes jump, conormal[3];
-  int8_t place[DGI_MAX_NODES]; /* Of each node among those of the face, or -1. */
+  int place[DGI_MAX_NODES]; /* Of each node among those of the face, or -1. */
 } own_face;
 
 static void find_own_face(const dgi_batch_form *form, int face, own_face *f) {
@@ -188,8 +186,8 @@ static void find_own_face(const dgi_batch_form *form, int face, own_face *f) {
     add_as_constant(dim, r->conormal_points,
                     form->terms + r->conormal + (dim * face + k) * r->conormal_points,
                     f->conormal + k);
-  memset(f->place, -1, (size_t)element->node_count);
-  for (int i = 0; i < nf; i++) f->place[element->face_nodes[face * nf + i]] = (int8_t)i;
+  for (int node = 0; node < element->node_count; node++) f->place[node] = -1;
+  for (int i = 0; i < nf; i++) f->place[element->face_nodes[face * nf + i]] = i;
 }
 
 /* *entry -= conormal . derivative, whose components lie `stride` apart. */
