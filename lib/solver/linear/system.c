@@ -180,12 +180,10 @@ static dgrod_status set_up_preconditioner(dgi_system *system) {
   const dgrod_status status =
       dgi_preconditioner_set_up(&system->preconditioner, system->strategy, system->form,
                                 system->shift + system->null_space.shift, options);
-  if (!is_continuous || (status != DGROD_OK && status != DGROD_ERROR_SOLVER)) return status;
-  if (status == DGROD_OK &&
-      (system->is_adjoint || dgi_system_has_accurate_continuous_space(system)))
-    return DGROD_OK;
-  leave_continuous_space(system, status == DGROD_OK ? "it cannot follow some curved faces or edges"
-                                                    : "its matrix is singular");
+  if (is_continuous && status == DGROD_OK && !dgi_system_is_continuous(system))
+    leave_continuous_space(system, "it cannot follow some curved faces or edges");
+  if (!is_continuous || status != DGROD_ERROR_SOLVER) return status;
+  leave_continuous_space(system, "its matrix is singular");
   return set_up_preconditioner(system);
 }
 

@@ -93,10 +93,32 @@ static bool has_unmapped_interface(const dgi_layout *layout, int32_t cell) {
   return false;
 }
 
+static bool is_hard_to_relax(const dgi_auxiliary_space *auxiliary, int32_t cell) {
+  const dgrod_operator *op = auxiliary->layout->op;
+  const dgi_block *map = auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
+  if (op->mesh->dim == 2)
+    return map && dgi_block_amplification(op->element, map) > max_gauss_seidel_amplification_2d;
+  const dgi_affine affine = dgi_cell_affine(op->mesh, cell);
+  return auxiliary->has_poor_map[cell] ||
+         dgi_least_height(&affine) < sliver_aspect_ratio * dgi_cell_diameter(op->mesh, cell);
+}
+
+static void mark_far_shifted_faces(dgi_auxiliary_space *auxiliary) {
+  const dgrod_constraints *space = auxiliary->layout->op->space;
+  for (const dgi_block *block = space->blocks; block < space->blocks + space->block_count;
+       block++) {
+    const dgi_block extrapolation = {.count = block->count, .elimination = block->basis};
+    if (auxiliary->layout->plans[block->cell].shifted_faces)
+      auxiliary->is_hard_to_relax[block->cell] |=
+          dgi_block_amplification(space->element, &extrapolation) > max_shifted_extrapolation;
+  }
+}
+
 static dgrod_status find_all_maps(dgi_pool *pool, dgi_auxiliary_space *auxiliary) {
   const dgrod_operator *op = auxiliary->layout->op;
   ALLOCATE(pool, auxiliary->maps, op->mesh->cell_count);
   ALLOCATE(pool, auxiliary->has_poor_map, op->mesh->cell_count);
+  ALLOCATE(pool, auxiliary->is_hard_to_relax, op->mesh->cell_count);
   for (int32_t cell = 0; cell < op->mesh->cell_count; cell++) {
     TRY(find_maps(pool, auxiliary, cell));
     const dgi_block *map = auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
@@ -105,8 +127,10 @@ static dgrod_status find_all_maps(dgi_pool *pool, dgi_auxiliary_space *auxiliary
           map->theta < 1 || dgi_block_amplification(op->element, map) >
                                 fmax(least_poor_amplification,
                                      poor_amplification_factor * pow(op->element->degree, 2));
+    auxiliary->is_hard_to_relax[cell] = is_hard_to_relax(auxiliary, cell);
     if (has_unmapped_interface(auxiliary->layout, cell)) auxiliary->is_accurate = false;
   }
+  mark_far_shifted_faces(auxiliary);
   return DGROD_OK;
 }
 
@@ -123,14 +147,4 @@ dgrod_status dgi_auxiliary_space_create(dgi_pool *pool, const dgi_layout *layout
 
 void dgi_auxiliary_space_destroy(dgi_auxiliary_space *auxiliary) {
   dgi_continuous_space_destroy(&auxiliary->space);
-}
-
-bool dgi_is_hard_to_relax(const dgi_auxiliary_space *auxiliary, int32_t cell) {
-  const dgrod_operator *op = auxiliary->layout->op;
-  const dgi_block *map = auxiliary->maps[cell][DGI_CONSTRAINT_MAP];
-  if (op->mesh->dim == 2)
-    return map && dgi_block_amplification(op->element, map) > max_gauss_seidel_amplification_2d;
-  const dgi_affine affine = dgi_cell_affine(op->mesh, cell);
-  return auxiliary->has_poor_map[cell] ||
-         dgi_least_height(&affine) < sliver_aspect_ratio * dgi_cell_diameter(op->mesh, cell);
 }

@@ -33,6 +33,8 @@ typedef struct {
   /* [owned cells], all false in 2D: T_constraint is reduced or strongly amplifying, or it is
    * unstable and so is left out. */
   bool *has_poor_map;
+  /* [owned cells]: Gauss-Seidel by entities is a poor smoother for the cell's unknowns. */
+  bool *is_hard_to_relax;
   /* On all ranks, Pi keeps the order of the method. It does not if a cell has lost its map, or if a
    * curved interface has none. */
   bool is_accurate;
@@ -43,8 +45,5 @@ typedef struct {
 dgrod_status dgi_auxiliary_space_create(dgi_pool *pool, const dgi_layout *layout,
                                         const uint8_t *cuts, dgi_auxiliary_space *auxiliary);
 void dgi_auxiliary_space_destroy(dgi_auxiliary_space *auxiliary);
-
-/* Whether Gauss-Seidel by entities is a poor smoother for the unknowns of an owned cell. */
-bool dgi_is_hard_to_relax(const dgi_auxiliary_space *auxiliary, int32_t cell);
 
 #endif

@@ -8,17 +8,30 @@
 #include <stdio.h>
 #include <string.h>
 
-/* What p-multigrid would cost is in proportion to the entries of the cells' matrices. */
-static dgi_factor_budget budget_of(const dgi_continuous_solver *solver, bool has_many_solves) {
-  const dgrod_mesh *mesh = solver->op->mesh;
-  const double cells = (double)mesh->global_cell_count / dgi_rank_count(mesh->comm);
-  const double entries = cells * pow(solver->space->trace_count, 2);
-  const double room = factor_memory_fraction * dgi_memory_share(mesh->comm) / sizeof(double);
-  return (dgi_factor_budget){
-      .operations =
-          (has_many_solves ? reused_operations_per_entry : operations_per_entry) * entries,
-      .entries = fmin((has_many_solves ? reused_fill_per_entry : fill_per_entry) * entries, room),
-      .allows_single = mesh->dim == 3 && !has_many_solves};
+static double hard_cell_factor(const dgi_auxiliary_space *auxiliary) {
+  const dgrod_mesh *mesh = auxiliary->layout->op->mesh;
+  int64_t count = 0;
+  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
+    count += auxiliary->is_hard_to_relax[cell];
+  const double share = (double)dgi_total(mesh->comm, count) / (double)mesh->global_cell_count;
+  return fmin(1 + hard_cell_weight * share, max_hard_cell_factor);
+}
+
+/* What p-multigrid would cost is in proportion to the entries of the cells' matrices. In 2D the
+ * size of a problem decides, and the budget only keeps many ranks from factoring a large interface.
+ */
+static dgi_factor_budget budget_of(const dgi_auxiliary_space *auxiliary, bool has_many_solves) {
+  const dgrod_operator *op = auxiliary->layout->op;
+  const double cells = (double)op->mesh->global_cell_count / dgi_rank_count(op->mesh->comm);
+  const double entries = cells * pow(auxiliary->space.trace_count, 2);
+  const double room = factor_memory_fraction * dgi_memory_share(op->mesh->comm) / sizeof(double);
+  if (has_many_solves)
+    return (dgi_factor_budget){reused_operations_per_entry * entries,
+                               fmin(reused_fill_per_entry * entries, room), false};
+  const double factor = op->mesh->dim == 2 ? max_hard_cell_factor : hard_cell_factor(auxiliary);
+  return (dgi_factor_budget){operations_per_entry_and_degree * op->element->degree * factor *
+                                 entries,
+                             fmin(fill_per_entry * entries, room), op->mesh->dim == 3};
 }
 
 /* In 2D the size alone decides, which spares the analysis of a large problem. */
@@ -43,7 +56,7 @@ dgrod_status dgi_continuous_solver_create(dgi_pool *pool, const dgi_auxiliary_sp
   MPI_Comm comm = op->mesh->comm;
   bool wants_ksp = false;
   TRY(has_options(op, &wants_ksp));
-  const dgi_factor_budget budget = budget_of(solver, has_many_solves);
+  const dgi_factor_budget budget = budget_of(auxiliary, has_many_solves);
   if (!wants_ksp && may_be_direct(solver, has_many_solves))
     TRY(dgi_multifrontal_create(pool, space, op->mesh, NULL, budget, &solver->multifrontal));
   if (solver->multifrontal) return DGROD_OK;

@@ -26,9 +26,10 @@ typedef struct {
 
 typedef struct {
   const dgrod_mesh *mesh;
+  int32_t most_plain;
   item *items;     /* [count] */
   int32_t *place;  /* [owned cells]: in `items`, or -1. Up to date only within one cut. */
-  item *best;      /* [count]: the order of the best cut so far. NULL for plain cuts. */
+  item *best;      /* [count]: the order of the best cut so far. */
   node *nodes;     /* [count] */
   int32_t *queue;  /* [count] */
   int32_t *splits; /* The next one to be written. */
@@ -227,9 +228,8 @@ static int32_t cut_least(const cutter *c, int32_t from, int32_t to) {
 
 static void cut_all(cutter *c, int32_t from, int32_t to) {
   if (to - from < 2) return;
-  const int32_t middle = to - from == 2 ? from + 1
-                         : c->best      ? cut_least(c, from, to)
-                                        : cut_by_plane(c, from, to);
+  const int32_t middle =
+      to - from > c->most_plain ? cut_least(c, from, to) : cut_by_plane(c, from, to);
   *c->splits++ = middle;
   cut_all(c, from, middle);
   cut_all(c, middle, to);
@@ -248,13 +248,13 @@ static dgrod_status start(dgi_pool *pool, const dgi_dissection *dissection, cutt
   return DGROD_OK;
 }
 
-dgrod_status dgi_dissect(dgi_pool *pool, const dgrod_mesh *mesh, bool by_least_cuts,
+dgrod_status dgi_dissect(dgi_pool *pool, const dgrod_mesh *mesh, int32_t most_plain,
                          dgi_dissection *dissection) {
   SCRATCH(scratch);
   ALLOCATE_UNSET(pool, dissection->splits, dissection->count);
-  cutter c = {.mesh = mesh, .splits = dissection->splits};
+  cutter c = {.mesh = mesh, .most_plain = most_plain, .splits = dissection->splits};
   TRY(start(&scratch, dissection, &c));
-  if (by_least_cuts) {
+  if (dissection->count > most_plain) {
     ALLOCATE_UNSET(&scratch, c.best, dissection->count);
     ALLOCATE_UNSET(&scratch, c.nodes, dissection->count);
     ALLOCATE_UNSET(&scratch, c.queue, dissection->count);

@@ -19,8 +19,9 @@ typedef struct {
   int32_t *splits;
 } dgi_dissection;
 
-/* Takes `count` and `cells`, reorders the cells and makes `splits`. */
-dgrod_status dgi_dissect(dgi_pool *pool, const dgrod_mesh *mesh, bool by_least_cuts,
+/* Takes `count` and `cells`, reorders the cells and makes `splits`. Parts of more than `most_plain`
+ * cells get least cuts. */
+dgrod_status dgi_dissect(dgi_pool *pool, const dgrod_mesh *mesh, int32_t most_plain,
                          dgi_dissection *dissection);
 
 /* The faces that one plain cut of the same cells would cross. It costs far less than all cuts. */

@@ -105,7 +105,11 @@ static dgrod_status analyse(dgi_pool *pool, const dgrod_mesh *mesh, dgi_front_un
   TRY(list_cells(&scratch, space, mesh->cell_count, unknowns.is_included, &cells));
   TRY(is_hopeless(space, mesh, &cells, budget.operations, is_too_dear));
   if (*is_too_dear) return DGROD_OK;
-  TRY(dgi_dissect(&scratch, mesh, mesh->dim == 3, &cells));
+  /* A mesh of tetrahedra has N^3 / 6 nodes for each. Planes cut triangles well enough. */
+  const int32_t most_plain =
+      mesh->dim == 2 ? INT32_MAX
+                     : (int32_t)(6 * min_least_cut_nodes / pow(space->element->degree, 3));
+  TRY(dgi_dissect(&scratch, mesh, most_plain, &cells));
   TRY(dgi_front_tree_create(pool, space, unknowns, &cells, &solver->tree));
   *is_too_dear =
       solver->tree.operations > budget.operations || (double)solver->tree.entries > budget.entries;

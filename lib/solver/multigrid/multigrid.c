@@ -17,6 +17,7 @@ struct dgi_multigrid {
   dgi_pool pool;
   dgi_layout *layout; /* A counted reference. */
   dgi_multigrid_options options;
+  bool has_smoother;
   const dgi_form *form;
   double shift;
   int64_t size;   /* The number of DG unknowns on this rank. */
@@ -49,9 +50,14 @@ static dgrod_status allocate(dgi_layout *layout, dgi_multigrid_options options,
   layout->references++;
   m->size = dgi_local_size(layout->op);
   m->options = options;
-  if (options.is_continuous) return DGROD_OK;
+  return DGROD_OK;
+}
+
+static dgrod_status create_smoother(dgi_multigrid *m) {
   ALLOCATE(&m->pool, m->defect, m->size);
-  return dgi_block_jacobi_create(&m->pool, layout, &m->smoother);
+  TRY(dgi_block_jacobi_create(&m->pool, m->layout, &m->smoother));
+  return dgi_clusters_create(&m->pool, m->layout, m->corrections[JOINED].auxiliary.has_poor_map,
+                             &m->clusters);
 }
 
 /* The symbolic part of the set-up, which depends on the layout alone. */
@@ -66,9 +72,9 @@ static dgrod_status create(dgi_layout *layout, dgi_multigrid_options options,
     TRY(dgi_continuous_problem_create(&m->pool, layout, cuts, options.has_many_solves,
                                       &m->corrections[m->correction_count++]));
   }
-  if (options.is_continuous) return DGROD_OK;
-  const bool *has_poor_map = m->corrections[JOINED].auxiliary.has_poor_map;
-  return dgi_agree(comm, dgi_clusters_create(&m->pool, layout, has_poor_map, &m->clusters));
+  m->has_smoother =
+      !options.is_continuous || !(options.is_adjoint || dgi_multigrid_has_accurate_space(m));
+  return m->has_smoother ? dgi_agree(comm, create_smoother(m)) : DGROD_OK;
 }
 
 /* In the cut space, 2 H (u1 v1 + u2 v2) stands in for H [u] [v], which it bounds. Each side is then
@@ -99,7 +105,7 @@ static dgrod_status set_up_cells(dgi_multigrid *m) {
     if (m->options.is_adjoint)
       dgi_transpose_continuous_matrices(m->form, batch, m->shift, matrices);
     TRY(dgi_continuous_problem_add_batch(&m->corrections[JOINED], m->form, batch, matrices));
-    if (m->options.is_continuous) continue;
+    if (!m->has_smoother) continue;
     if (m->correction_count > CUT) TRY(add_cut_batch(m, batch, matrices, matrices + size));
     dgi_complete_diagonals(m->form, batch, matrices);
     dgi_clusters_set_batch(&m->clusters, batch, matrices);
@@ -138,7 +144,7 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
 }
 
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid) {
-  return multigrid && multigrid->options.is_continuous;
+  return multigrid && !multigrid->has_smoother;
 }
 
 bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid) {
@@ -177,7 +183,7 @@ dgrod_status dgi_multigrid_apply(dgi_multigrid *multigrid, const double *residua
   const size_t steps =
       (is_2d ? sizeof jacobi_damping_2d : sizeof jacobi_damping_3d) / sizeof(double);
   for (int64_t i = 0; i < m->size; i++) u[i] = 0;
-  if (m->options.is_continuous)
+  if (!m->has_smoother)
     return dgi_continuous_problem_correct(&m->corrections[JOINED], residual, true, u);
   for (size_t k = 0; k < steps; k++) {
     smooth(m, damping[k], k == 0 ? residual : m->defect, u);

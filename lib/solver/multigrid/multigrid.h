@@ -38,7 +38,8 @@
 typedef struct dgi_multigrid dgi_multigrid;
 
 typedef struct {
-  /* The cycle is only u = Pi C Pi_test^T r, with Dirichlet data. Not with contacts. */
+  /* The cycle is only u = Pi C Pi_test^T r, with Dirichlet data. Not with contacts. If the
+   * auxiliary space is not accurate, only an adjoint problem gets this. */
   bool is_continuous;
   bool is_adjoint;      /* With is_continuous: see dgi_transpose_continuous_matrices. */
   bool has_many_solves; /* A dearer set-up pays. */
@@ -52,7 +53,7 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
                                   dgi_multigrid **multigrid);
 void dgi_multigrid_destroy(dgi_multigrid **multigrid);
 
-/* Whether it has that option, whether its auxiliary space keeps the order of the method, and
+/* Whether the cycle is continuous, whether its auxiliary space keeps the order of the method, and
  * whether C is exact. False for NULL. Not collective, but the same on all ranks. */
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid);

@@ -134,17 +134,6 @@ static dgrod_status create_ksp(dgi_p_multigrid *mg) {
   return DGROD_OK;
 }
 
-static dgrod_status add_patch(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
-                              dgi_factor_budget budget, dgi_relaxation *relaxation) {
-  SCRATCH(scratch);
-  const dgrod_mesh *mesh = auxiliary->layout->op->mesh;
-  bool *is_hard = NULL;
-  ALLOCATE_UNSET(&scratch, is_hard, mesh->cell_count);
-  for (int32_t cell = 0; cell < mesh->cell_count; cell++)
-    is_hard[cell] = dgi_is_hard_to_relax(auxiliary, cell);
-  return dgi_relaxation_add_patch(pool, relaxation, mesh, is_hard, budget);
-}
-
 dgrod_status dgi_p_multigrid_create(dgi_pool *pool, const dgi_auxiliary_space *auxiliary,
                                     dgi_factor_budget budget, dgi_p_multigrid **multigrid) {
   const dgi_layout *layout = auxiliary->layout;
@@ -161,7 +150,8 @@ dgrod_status dgi_p_multigrid_create(dgi_pool *pool, const dgi_auxiliary_space *a
   for (int i = 0; i < mg->level_count; i++)
     TRY(create_matrix(pool, mesh, all_as_aij || i == mg->level_count - 1, &mg->levels[i]));
   if (mg->levels[0].relaxation.matrix)
-    TRY(dgi_agree(mesh->comm, add_patch(pool, auxiliary, budget, &mg->levels[0].relaxation)));
+    TRY(dgi_agree(mesh->comm, dgi_relaxation_add_patch(pool, &mg->levels[0].relaxation, mesh,
+                                                       auxiliary->is_hard_to_relax, budget)));
   return create_ksp(mg);
 }
 

@@ -41,6 +41,9 @@ static const double poor_amplification_factor = 0.75, least_poor_amplification =
 /* A tetrahedron goes in the patch of p-multigrid if its least height is below this fraction of its
  * diameter. */
 static const double sliver_aspect_ratio = 0.1;
+/* So does one with a shifted face, if the absolute values of its basis sum to more than this at a
+ * point of the true face. The terms of that face then outweigh the diagonal. */
+static const double max_shifted_extrapolation = 50;
 /* Beside a triangle's constraint block with a larger amplification factor, the rows of the
  * continuous problem are so far from symmetric that Gauss-Seidel diverges. */
 static const double max_gauss_seidel_amplification_2d = 100;
@@ -63,21 +66,28 @@ enum {
   MAX_DEGREE_ABOVE_LINEAR_3D = 3,
 };
 
-/* The budget of the multifrontal solver, for each entry of the cells' Schur complements: the
- * operations of its factorisation, and the entries of its factors. At these figures it costs as
- * much as p-multigrid does in one DG solve; or, with the second ones, in a hundred solves. */
-static const double operations_per_entry = 3000, reused_operations_per_entry = 30000;
+/* The budget of the multifrontal solver, for each entry of the cells' Schur complements. For one
+ * solve, its operations are this times N: it then costs as much as p-multigrid on a good mesh. */
+static const double operations_per_entry_and_degree = 250;
+/* Cells that are hard to relax slow p-multigrid down. So that grows by the first number times their
+ * share of the cells, but to no more than the second times itself. */
+static const double hard_cell_weight = 30, max_hard_cell_factor = 4;
+/* The operations that pay over a hundred solves. */
+static const double reused_operations_per_entry = 30000;
+/* The entries of the factors, for one solve and for a hundred. */
 static const double fill_per_entry = 8, reused_fill_per_entry = 20;
 /* The factors may take this fraction of a rank's memory. */
 static const double factor_memory_fraction = 0.3;
 /* In 3D, a factorisation takes at least this times the cube of the nodes on a plain first cut. For
  * a bulky body the factor is 3 to 6. For a thin one it may be less, but its cut is then small. */
-static const double least_operations_per_cut_cubed = 1;
+static const double least_operations_per_cut_cubed = 2;
 /* Every rank factors the front of the shared unknowns, so they may be no more than these. */
 enum { MAX_INTERFACE = 10000 };
 
 /* ---- The multifrontal solver ---- */
 
+/* A part with fewer nodes gets a plain cut: a least one would take longer than it saves. */
+static const double min_least_cut_nodes = 400;
 /* A least cut keeps this fraction of the cells at each end of an axis on their side. */
 static const double held_cell_fraction = 0.25;
 /* It tries the axes along which the cells' box is at least this fraction of its longest side. */
