@@ -40,7 +40,7 @@ static void list_entities_of_element(dgi_block_rows *matrix, int sizes[MAX_ENTIT
 static dgrod_status list_rows(dgi_pool *pool, int32_t cell_count, dgi_block_rows *matrix) {
   SCRATCH(scratch);
   const dgi_continuous_space *space = matrix->space;
-  int sizes[MAX_ENTITIES];
+  int sizes[MAX_ENTITIES] = {0};
   PetscInt *by_first = NULL; /* At an entity's first unknown: its size, and later its index. */
   list_entities_of_element(matrix, sizes);
   ALLOCATE_UNSET(pool, matrix->row_of_entity, (int64_t)cell_count * matrix->entity_count);
@@ -189,7 +189,7 @@ void dgi_block_rows_zero_entries(const dgi_block_rows *matrix) {
 
 /* For a cell whose entities have one unknown each, as at low degrees. */
 static void add_by_entries(const dgi_block_rows *matrix, int32_t cell, int free_count,
-                           const int *free_nodes, const double *cell_matrix) {
+                           const uint8_t *free_nodes, const double *cell_matrix) {
   for (int k = 0; k < free_count; k++) {
     const int i = free_nodes[k];
     const uint16_t *positions = positions_in_row(matrix, cell, i);
@@ -200,7 +200,7 @@ static void add_by_entries(const dgi_block_rows *matrix, int32_t cell, int free_
 }
 
 static void add_by_blocks(const dgi_block_rows *matrix, int32_t cell, int free_count,
-                          const int *free_nodes, const double *cell_matrix) {
+                          const uint8_t *free_nodes, const double *cell_matrix) {
   const PetscInt *unknowns = dgi_cell_unknowns(matrix->space, cell);
   const PetscInt *entities = entities_of_cell(matrix, cell);
   int within[DGI_MAX_NODES], column_start[DGI_MAX_NODES];
@@ -225,9 +225,10 @@ static void add_by_blocks(const dgi_block_rows *matrix, int32_t cell, int free_c
 void dgi_block_rows_add_cell(const dgi_block_rows *matrix, int32_t cell,
                              const double *cell_matrix) {
   const int count = matrix->space->trace_count;
-  int free_nodes[DGI_MAX_NODES], free_count = 0;
+  uint8_t free_nodes[DGI_MAX_NODES] = {0};
+  int free_count = 0;
   for (int j = 0; j < count; j++) {
-    free_nodes[free_count] = j;
+    free_nodes[free_count] = (uint8_t)j;
     free_count += entities_of_cell(matrix, cell)[matrix->entity_of_node[j]] != matrix->count;
   }
   (count == matrix->entity_count ? add_by_entries : add_by_blocks)(matrix, cell, free_count,
