@@ -45,7 +45,7 @@ static const char help[] =
     "The method\n"
     "  --degree N                1 to 12, or to 8 in 3D (4; --accuracy chooses)\n"
     "  --method NAME             rod, iterative, classical or weak (rod)\n"
-    "  --continuous              continuous elements: as accurate, and several times faster\n"
+    "  --continuous              continuous elements: the same order, and several times faster\n"
     "  --points ray|normal       where the ROD points go (ray)\n"
     "  --penalty C               the paper's penalty, in place of the geometric one\n"
     "  --tolerance E             the relative error at which iterations stop\n"

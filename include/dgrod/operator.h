@@ -236,7 +236,8 @@ DGROD_API dgrod_status dgrod_operator_compute_fluxes(dgrod_operator *op, const d
 /** The integral of `u` over the domain, and its fluxes, as dgrod_field_integrate() and
  * dgrod_operator_compute_fluxes() give them, but corrected. For a smooth steady solution their
  * errors are then of order 2N, and not N + 1, and they still balance. Each correction takes a rough
- * solve of a dual problem. The field keeps the results until it changes. Collective. @since 1.1
+ * solve of a dual problem. Values that you have set yourself get none. The field keeps the results
+ * until it changes. Collective. @since 1.1
  * @param op the operator
  * @param u a solution of its problem
  * @param[out] integral the integral, or NULL

@@ -40,6 +40,7 @@ static void forget_former_values(dgrod_field *field) {
 
 dgrod_status dgi_field_add_rate(dgrod_field *field) {
   forget_former_values(field);
+  field->outputs.is_solution = true;
   if (!field->rate) ALLOCATE(&field->pool, field->rate, field->count);
   return DGROD_OK;
 }

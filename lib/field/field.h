@@ -12,6 +12,7 @@
 
 /* What lib/solver/outputs has found for a solution. */
 typedef struct {
+  bool is_solution; /* A solver has set the values. A restored state, say, gets no correction. */
   bool has_integral;
   double integral;
   int64_t flux_count;
@@ -67,8 +68,8 @@ dgrod_status dgi_field_become(dgrod_field *to, const dgrod_field *from);
 /* Builds field->locator, unless it exists. It is a cache, so the field may be const. */
 dgrod_status dgi_field_add_locator(const dgrod_field *field);
 
-/* Whoever changes the values calls one of these two. The first allocates field->rate, as zero,
- * unless it exists. */
+/* Whoever changes the values calls one of these two. The first, which is for solvers, allocates
+ * field->rate, as zero, unless it exists. */
 dgrod_status dgi_field_add_rate(dgrod_field *field);
 void dgi_field_drop_rate(dgrod_field *field);
 

@@ -93,6 +93,7 @@ void dgi_form_release(dgi_form **form) {
 void dgi_form_store(const dgi_form *form, const double *u, dgrod_field *field) {
   if (field->count > 0) memmove(field->values, u, sizeof(double) * field->count);
   dgi_field_drop_rate(field);
+  field->outputs.is_solution = true;
   for (int32_t cell = 0; cell < form->layout->op->mesh->cell_count; cell++)
     field->true_faces[cell] = form->layout->plans[cell].true_faces;
 }

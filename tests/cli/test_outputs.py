@@ -123,6 +123,18 @@ class Outputs(Case):
             self.assert_close(result["flux"]["middle"], result["flux"]["outer"], 1e-10)
             self.assert_close(result["flux"]["inner"], -result["flux"]["outer"], 1e-10)
 
+    def test_a_reaction_keeps_the_correction_of_a_wall_from_an_interface(self):
+        """u falls by exp(-12) on the way to the interface, whose flux is then below 1e-3."""
+        line = "layers2.geo --size 0.15 --reaction 1000 --dirichlet inner=1 --dirichlet 0"
+        self.assertLess(abs(self.solve(line)["flux"]["middle"]), 2e-3)
+
+    def test_a_good_conductor_keeps_the_eigenvalues_in_pairs(self):
+        line = "layers2.geo --size 0.3 --eigenvalues 5 --neumann 0 --diffusion 1 --tolerance 1e-6"
+        for more in ["2=1e3", "2=1e8", "2=1e8 --continuous"]:
+            values = self.solve(f"{line} --diffusion {more}")["eigenvalues"]
+            self.assert_close(values[1], values[2], 1e-5)
+            self.assert_close(values[3], values[4], 1e-5)
+
     def test_eigenvalues(self):
         """The square of the first zero of J_1, and in the ball that of tan x = x."""
         self.check("disk.geo --eigenvalues 3", lambda _: {2: 14.681970642123893}, [2])

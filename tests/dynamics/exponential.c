@@ -38,6 +38,39 @@ TEST(a_quenched_square_has_its_heat_and_its_flux) {
   }
 }
 
+FORMULA(warm, (301 + 0 * x))
+
+/* The tolerance is relative to the one degree by which it cools. */
+TEST(an_offset_costs_the_flux_no_digits) {
+  problem p = open_blank(SQUARE, 2, 8);
+  double fluxes[2];
+  assert_ok(dgrod_operator_set_tolerance(p.op, 1e-5));
+  for (int i = 0; i < 2; i++) {
+    set_number(&p, DGROD_DIRICHLET, 300 * i);
+    start_from(&p, i ? warm : one, NULL);
+    (void)run_to(&p, 0.01);
+    assert_ok(dgrod_operator_compute_flux(p.op, p.u, NULL, &fluxes[i]));
+  }
+  assert_near(fluxes[1] / fluxes[0], 1, 1e-4);
+  problem_close(&p);
+}
+
+/* It is no steady solution, and its residual must not be taken for an error. */
+TEST(a_restored_state_keeps_its_integral) {
+  problem p = open_blank(DISK, 1, 4);
+  int64_t count = 0;
+  const double *values = NULL;
+  double integral = 0;
+  assert_ok(dgrod_operator_set_continuous(p.op, 1));
+  set_number(&p, DGROD_SOURCE, 4);
+  (void)run_to(&p, 0.05);
+  assert_ok(dgrod_field_get_values(p.u, &count, &values));
+  assert_ok(dgrod_field_set_values(p.u, count, values));
+  assert_ok(dgrod_operator_compute_outputs(p.op, p.u, &integral, 0, NULL, NULL));
+  assert_near(integral, integrate_field(p.u, NULL), 1e-14);
+  problem_close(&p);
+}
+
 TEST(an_insulated_body_keeps_what_it_is_given) {
   problem p = open_blank(DISK, 1, 4);
   set_number(&p, DGROD_NEUMANN, 1);
@@ -79,6 +112,8 @@ TEST(steps_in_the_continuous_space_smooth_a_jump) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_quenched_square_has_its_heat_and_its_flux),
+      cmocka_unit_test(an_offset_costs_the_flux_no_digits),
+      cmocka_unit_test(a_restored_state_keeps_its_integral),
       cmocka_unit_test(an_insulated_body_keeps_what_it_is_given),
       cmocka_unit_test(a_mode_may_die_out_or_grow),
       cmocka_unit_test(steps_in_the_continuous_space_smooth_a_jump),

@@ -107,9 +107,12 @@ static dgrod_status search_continuous_space(dgi_pool *pool, dgi_form *form,
                                             dgi_spectrum_request request, bool wants_modes,
                                             dgi_eigenpair *pairs, bool *is_found) {
   const dgrod_operator *op = form->layout->op;
-  const bool has_quotient = form->max_speed == 0 && dgi_has_true_residual(form);
+  const bool has_quotient = dgi_has_quotient(form);
   bool gains_in_dg_space = false;
-  if (!op->is_continuous && (!has_quotient || *dgi_list_options(op).text)) return DGROD_OK;
+  /* The correction of a continuous vector takes its whole quotient. */
+  const bool needs_quotient =
+      !op->is_continuous || (form->max_speed == 0 && dgi_has_true_residual(form));
+  if ((needs_quotient && !has_quotient) || *dgi_list_options(op).text) return DGROD_OK;
   request.is_continuous = true;
   request.squares_error = has_quotient && !(op->is_continuous && wants_modes);
   const dgrod_status status = dgi_find_spectrum(pool, form, &request, pairs);

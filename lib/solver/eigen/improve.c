@@ -9,6 +9,7 @@
 
 #include "core/dense.h"
 #include "core/runtime.h"
+#include "solver/eigen/rayleigh.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/linear/system.h"
 #include "solver/norms.h"
@@ -139,7 +140,8 @@ static void add_ritz_vector(const krylov *k, int m, double factor, double *const
  * the Ritz values of the step before, and gets the present ones. */
 static dgrod_status expand(krylov *k, const dgi_eigen_guess *guess, double *previous,
                            bool *has_converged) {
-  const double enough = guess->wants_modes ? k->tolerance : dgi_root_tolerance(k->tolerance);
+  const double enough =
+      guess->wants_modes ? k->tolerance : residual_per_root_tolerance * sqrt(k->tolerance);
   *has_converged = true;
   for (int m = 0; m < guess->wanted; m++) {
     const double value = k->ritz[m].value, change = fabs(previous[m] / value - 1);
@@ -199,7 +201,7 @@ dgrod_status dgi_improve_eigenpairs(dgi_pool *pool, dgi_form *form, int count,
       .capacity = (guess->wants_modes ? 2 : 1) * (BASIS_PER_EIGENVALUE * count + SPARE_BASIS)};
   double *previous = NULL;
   *is_found = false;
-  if (guess->squares_error) k.tolerance = dgi_root_tolerance(k.tolerance);
+  if (guess->squares_error) k.tolerance = dgi_tolerance_for_quotient(form, k.tolerance);
   if (form->max_speed > 0) return DGROD_OK;
   ALLOCATE_COLLECTIVE(op->mesh->comm, &k.pool, previous, count);
   TRY(start(&k, count, guess));

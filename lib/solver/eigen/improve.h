@@ -11,7 +11,7 @@ typedef struct {
   const double *const *vectors; /* [count][owned cells][nodes] */
   int wanted;                   /* Only the first so many have to converge. */
   bool wants_modes;             /* Their vectors must reach the tolerance too. */
-  bool squares_error; /* A Rayleigh quotient follows, so the root of the tolerance will do. */
+  bool squares_error;           /* A Rayleigh quotient follows, so the vectors may be rough. */
 } dgi_eigen_guess;
 
 /* Fills pairs[count] as dgi_find_spectrum does, and sets *is_found, unless there is convection or

@@ -4,7 +4,25 @@
 #include "core/dense.h"
 #include "core/events.h"
 #include "operator/true_residual.h"
-#include "solver/linear/iterative_refinement.h"
+#include "solver/eigen/thresholds.h"
+
+static double contrast_of(const dgi_form *form) {
+  return form->max_diffusion / form->min_diffusion * form->max_capacity / form->min_capacity;
+}
+
+bool dgi_has_quotient(const dgi_form *form) {
+  return form->max_speed == 0 && contrast_of(form) <= max_quotient_contrast &&
+         dgi_has_true_residual(form);
+}
+
+/* An error e in the highest mode adds e^2 times its eigenvalue. */
+double dgi_tolerance_for_quotient(const dgi_form *form, double tolerance) {
+  const dgrod_operator *op = form->layout->op;
+  const double cells_across = pow((double)op->mesh->global_cell_count, 1.0 / op->mesh->dim);
+  const double range = contrast_of(form) * pow(op->element->degree, 4) * cells_across *
+                       cells_across / first_eigenvalue;
+  return fmax(tolerance, fmin(sqrt(tolerance / range), estimate_tolerance));
+}
 
 /* What is summed over the cells for one pair. r is the residual in the rows that were solved. */
 enum { RESIDUAL, DOUBT, MASS, R_R, R_A_R, SUM_COUNT };
@@ -62,8 +80,7 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_rough, int co
   double *rows = NULL, (*sums)[SUM_COUNT] = NULL;
   for (int i = 0; i < count; i++) pairs[i].corrected = pairs[i].real;
   if (form->max_speed > 0 || !dgi_has_true_residual(form)) return DGROD_OK;
-  const bool all_rows = is_rough || !dgi_is_solved_to_rounding(form);
-  if (!all_rows && dgi_true_terms_vanish(form, true)) return DGROD_OK;
+  if (!is_rough && dgi_true_terms_vanish(form, true)) return DGROD_OK;
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, tested, count);
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, sums, count);
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, rows, 2 * dgi_local_size(op));
@@ -76,7 +93,7 @@ dgrod_status dgi_correct_eigenvalues(const dgi_form *form, bool is_rough, int co
     sums[i][DOUBT] = tested[i].doubt;
     /* ROD's error can turn two close eigenvalues into a complex pair. The real and the imaginary
      * part of its vector are then both near the true eigenspace, but solve no equation alone. */
-    test_discrete_form(form, &pairs[i], all_rows || pairs[i].partner, rows, work, sums[i]);
+    test_discrete_form(form, &pairs[i], is_rough || pairs[i].partner, rows, work, sums[i]);
     if (gains_in_dg_space) measure_descent(form, rows, work, sums[i]);
   }
   dgi_reduce(op->mesh->comm, sums, SUM_COUNT * count, MPI_DOUBLE, MPI_SUM);

@@ -14,6 +14,7 @@
 
 #include "core/dense.h"
 #include "core/shared_comm.h"
+#include "solver/eigen/rayleigh.h"
 #include "solver/eigen/thresholds.h"
 #include "solver/linear/audit.h"
 #include "solver/petsc_solvers.h"
@@ -218,8 +219,7 @@ static dgrod_status choose_space(search *s) {
     return dgi_system_update(system, s->form, -s->shift);
   }
   s->free_count = size;
-  if (s->request->squares_error)
-    s->tolerance = fmin(dgi_root_tolerance(s->tolerance), estimate_tolerance);
+  if (s->request->squares_error) s->tolerance = dgi_tolerance_for_quotient(s->form, s->tolerance);
   return dgi_system_set_tolerance(system, linear_tolerance_fraction * s->tolerance);
 }
 

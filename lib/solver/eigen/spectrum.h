@@ -3,17 +3,7 @@
 #ifndef DGI_SOLVER_EIGEN_SPECTRUM_H
 #define DGI_SOLVER_EIGEN_SPECTRUM_H
 
-#include "operator/form.h"
-
-typedef struct {
-  double real, imaginary; /* The eigenvalue. */
-  /* [owned cells][nodes], not normalised. For a real eigenvalue, `vector` is the eigenvector and
-   * `partner` is NULL. For a complex one, they are the real and the imaginary part of the
-   * eigenvector, so that A vector = M (real vector - imaginary partner). */
-  double *vector, *partner;
-  double corrected;  /* What the caller gets in place of `real`: see rayleigh.h. */
-  bool is_corrected; /* It is a Rayleigh quotient, and so has no imaginary part. */
-} dgi_eigenpair;
+#include "solver/eigen/rayleigh.h"
 
 typedef struct {
   int count; /* How many eigenvalues. It must not exceed `free_count`. */
@@ -22,8 +12,8 @@ typedef struct {
   /* On entry, whether the continuous space may be searched; and on return, whether it was. That
    * needs it to be accurate, and to have many times `count` unknowns. */
   bool is_continuous;
-  /* Vectors in that space serve only for Rayleigh quotients and as guesses, so the root of the
-   * tolerance will do. */
+  /* Vectors in that space serve only for Rayleigh quotients and as guesses, so they may be rough.
+   */
   bool squares_error;
 } dgi_spectrum_request;
 

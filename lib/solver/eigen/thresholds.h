@@ -3,8 +3,6 @@
 #ifndef DGI_SOLVER_EIGEN_THRESHOLDS_H
 #define DGI_SOLVER_EIGEN_THRESHOLDS_H
 
-#include <math.h>
-
 /* Tolerances (spectrum.c). */
 
 /* The least tolerance of the eigensolver, because of rounding. */
@@ -63,13 +61,18 @@ enum { MAX_IMPROVEMENT_STEPS = 14, BASIS_PER_EIGENVALUE = 4, SPARE_BASIS = 12 };
  * residual must be below this times the root of the tolerance, which allows a relative gap of 1%.
  */
 static const double residual_per_root_tolerance = 0.1;
-static inline double dgi_root_tolerance(double tolerance) {
-  return residual_per_root_tolerance * sqrt(tolerance);
-}
 /* No linear solve is less accurate than this, relatively. */
 static const double loosest_improvement_solve = 1e-2;
 /* A vector adds nothing to the basis if orthogonalisation leaves less than this fraction of it. */
 static const double least_new_part = 1e-6;
+
+/* Rayleigh quotients (rayleigh.c). */
+
+/* Beyond this ratio of the largest kappa / m to the least, the energy of a mode that is constant in
+ * the stiff part is lost in rounding, so a quotient cannot make up for a rough vector. */
+static const double max_quotient_contrast = 1e4;
+/* The first eigenvalue of a domain of size L is about this times kappa / (m L^2). */
+static const double first_eigenvalue = 10;
 
 /* Checks of the result (spectrum.c, eigenvalues.c). */
 

@@ -166,28 +166,49 @@ static void find_shares(const dgrod_operator *op, const dgi_flux_groups *groups,
   }
 }
 
+/* Whether a region's outflow may differ from its source, and so need not pass a correction on. */
+static bool has_sinks(const dgrod_operator *op, int32_t region) {
+  return dgi_is_nonzero(&op->settings[DGI_REACTION][region]) ||
+         dgi_is_nonzero(&op->settings[DGI_VELOCITY][region]) ||
+         op->settings[DGI_SOURCE][region].flags & DGI_USES_STATE;
+}
+
+/* The area of an interface face, times the lesser diffusion if all are constant. */
+static double conductance_of(const dgrod_operator *op, const dgi_boundary_mesh_face *face,
+                             bool is_constant) {
+  const dgi_setting *diffusions = op->settings[DGI_DIFFUSION];
+  return area_of(op, face) * (is_constant ? fmin(diffusions[face->regions[0]].constant[0],
+                                                 diffusions[face->regions[1]].constant[0])
+                                          : 1);
+}
+
 /* Solves L p = b, where L is the Laplacian of the graph of regions, with the
- * areas of their interfaces as weights. b[cell labels] is spoilt. */
-static dgrod_status find_potentials(const dgrod_operator *op, double *b, double *p) {
+ * conductances of their interfaces as weights. b[cell labels] is spoilt. */
+static dgrod_status find_potentials(const dgrod_operator *op, bool is_constant, double *b,
+                                    double *p) {
   SCRATCH(scratch);
   const dgi_boundary_mesh *all = faces_of(op);
   const int32_t count = op->mesh->tags[DGROD_TAG_CELLS].label_count;
   double *matrix = NULL;
   int32_t *parents = NULL;
+  bool *has_sink = NULL; /* By the root of a body. */
+  ALLOCATE(&scratch, has_sink, count);
   ALLOCATE(&scratch, matrix, (int64_t)count * count);
   ALLOCATE(&scratch, parents, count);
   for (int32_t i = 0; i < count; i++) parents[i] = i;
   for (const dgi_boundary_mesh_face *face = all->faces; face < all->faces + all->count; face++) {
     const int32_t i = face->regions[0], j = face->regions[1];
     if (!is_interface(op, face) || i == j) continue;
-    const double area = area_of(op, face);
-    matrix[i * count + i] += area, matrix[j * count + j] += area;
-    matrix[i * count + j] -= area, matrix[j * count + i] -= area;
-    dgi_join(parents, i, j);
+    const double weight = conductance_of(op, face, is_constant);
+    matrix[i * count + i] += weight, matrix[j * count + j] += weight;
+    matrix[i * count + j] -= weight, matrix[j * count + i] -= weight;
+    if (weight > 0) dgi_join(parents, i, j);
   }
-  /* The first region of each body has the potential 0, and keeps what the body lacks of balance. */
+  for (int32_t i = 0; i < count; i++) has_sink[dgi_root_of(parents, i)] |= has_sinks(op, i);
+  /* A region with sinks has the potential 0, and takes up what it lacks of balance. In a body that
+   * has none, the first region does. */
   for (int32_t i = 0; i < count; i++) {
-    if (dgi_root_of(parents, i) != i) continue;
+    if (!has_sinks(op, i) && (dgi_root_of(parents, i) != i || has_sink[i])) continue;
     for (int32_t j = 0; j < count; j++) matrix[i * count + j] = j == i;
     b[i] = 0;
   }
@@ -214,11 +235,12 @@ dgrod_status dgi_spread_corrections(const dgrod_operator *op, const dgi_flux_gro
     add_to_face(face, change, sums, outflows);
   }
   if (!has_interfaces) return DGROD_OK;
-  TRY(find_potentials(op, outflows, potentials));
+  const bool is_constant = !dgi_summarise_slot(op, DGI_DIFFUSION).varies;
+  TRY(find_potentials(op, is_constant, outflows, potentials));
   for (const dgi_boundary_mesh_face *face = all->faces; face < end; face++) {
     if (!is_interface(op, face)) continue;
-    const double out =
-        area_of(op, face) * (potentials[face->regions[0]] - potentials[face->regions[1]]);
+    const double out = conductance_of(op, face, is_constant) *
+                       (potentials[face->regions[0]] - potentials[face->regions[1]]);
     sums[face->label][DGI_INTERFACE] +=
         dgi_flux_direction(op->mesh, face->regions[0], face->regions[1]) > 0 ? out : -out;
   }

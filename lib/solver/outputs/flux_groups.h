@@ -34,8 +34,8 @@ void dgi_credit_touched_faces(const dgrod_operator *op, int32_t cell, int node, 
                               dgi_label_flux *sums, double *outflows);
 
 /* Adds corrections[groups] to sums[face labels]. The interfaces are then corrected so that each
- * region stays in balance, if the flux out of it is to change by outflows[cell labels]. That array
- * is spoilt. */
+ * region without sinks stays in balance, if the flux out of it is to change by outflows[cell
+ * labels]. That array is spoilt. */
 dgrod_status dgi_spread_corrections(const dgrod_operator *op, const dgi_flux_groups *groups,
                                     const double *corrections, double *outflows,
                                     dgi_label_flux *sums);

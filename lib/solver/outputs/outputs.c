@@ -74,7 +74,7 @@ static dgrod_status find_discrete_residual(correction *c, dgi_label_flux *sums) 
   dgi_form_apply_unconstrained(c->form, c->u->values, c->residual);
   TRY(dgi_agree(comm, subtract_from_loads(c)));
   dgi_reduce(comm, c->outflows, regions, MPI_DOUBLE, MPI_SUM);
-  if (!c->credits) return DGROD_OK;
+  if (!sums || !c->credits) return DGROD_OK;
   dgi_reduce(comm, c->credits, labels * DGI_FACE_KIND_COUNT, MPI_DOUBLE, MPI_SUM);
   for (int32_t label = 0; label < labels; label++)
     for (int kind = 0; kind < DGI_FACE_KIND_COUNT; kind++)
@@ -119,23 +119,6 @@ static double plain_reaction(const dgrod_operator *op) {
   return dgi_uniform_value(op, DGI_REACTION);
 }
 
-/* Shares out what the sinks take more, among the regions that have one, by their volumes. */
-static dgrod_status add_sinks(correction *c, double total) {
-  const dgrod_mesh *mesh = c->op->mesh;
-  const int32_t regions = mesh->tags[DGROD_TAG_CELLS].label_count;
-  double *volumes = NULL, sum = 0;
-  ALLOCATE_COLLECTIVE(mesh->comm, &c->pool, volumes, regions);
-  for (int32_t cell = 0; cell < mesh->cell_count && regions > 1; cell++)
-    if (dgi_is_nonzero(dgi_cell_setting(c->op, DGI_REACTION, cell)) ||
-        dgi_is_nonzero(dgi_cell_setting(c->op, DGI_VELOCITY, cell)) ||
-        dgi_cell_setting(c->op, DGI_SOURCE, cell)->flags & DGI_USES_STATE)
-      volumes[mesh->cells[cell].label] += dgi_cell_affine(mesh, cell).jacobian;
-  dgi_reduce(mesh->comm, volumes, regions, MPI_DOUBLE, MPI_SUM);
-  for (int32_t i = 0; i < regions; i++) sum += volumes[i];
-  for (int32_t i = 0; i < regions && sum > 0; i++) c->outflows[i] += total * volumes[i] / sum;
-  return DGROD_OK;
-}
-
 /* The first `solved` groups have their values. If others are left, the last gets what makes the
  * corrections add up to `sinks`, the correction of the integral of c u. */
 static dgrod_status correct_fluxes(correction *c, const dgi_flux_groups *groups, int solved,
@@ -150,7 +133,6 @@ static dgrod_status correct_fluxes(correction *c, const dgi_flux_groups *groups,
     rest -= corrections[g];
   }
   if (solved < groups->count) corrections[groups->count - 1] = rest + sinks;
-  TRY(add_sinks(c, solved < groups->count ? sinks : -rest));
   return dgi_agree(op->mesh->comm,
                    dgi_spread_corrections(op, groups, corrections, c->outflows, sums));
 }
@@ -240,7 +222,7 @@ static dgrod_status find_outputs(dgrod_operator *op, const dgrod_field *u, bool 
     ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, sums, labels);
     TRY(dgi_find_label_fluxes(op, u, 0, NULL, sums));
   }
-  TRY(correct_as_rod(op, u, wants_integral ? &integral : NULL, sums));
+  if (u->outputs.is_solution) TRY(correct_as_rod(op, u, wants_integral ? &integral : NULL, sums));
   if (wants_integral) kept->outputs.integral = integral, kept->outputs.has_integral = true;
   if (!wants_fluxes) return DGROD_OK;
   dgi_pool_move(&scratch, &kept->pool);

@@ -184,7 +184,11 @@ static dgrod_status iterate(arnoldi *a, const double *initial, bool *has_converg
     TRY(append(a, a->count + 1, a->basis[a->count], tolerance));
     changes[a->count % 2] = update_state(a);
     size = dgi_global_max_norm(op, a->state);
-    const double error = fmax(changes[0], changes[1]) / fmax(size, least_size);
+    /* The fluxes are of the size of what has changed, which may be far less than u itself. */
+    for (int64_t i = 0; i < a->size; i++) a->work[i] = a->state[i] - initial[i];
+    const double scale =
+        fmax(fmin(size, dgi_global_max_norm(op, a->work)), least_change_fraction * least_size);
+    const double error = fmax(changes[0], changes[1]) / scale;
     *has_converged = error <= a->tolerance || a->hessenberg[a->count][a->count - 1] == 0;
     tolerance = fmax(tolerance, exponential_solve_fraction * a->tolerance / error);
     progress = fmax(progress, fmin(log(error) / log(a->tolerance), 1));

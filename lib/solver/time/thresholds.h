@@ -202,6 +202,9 @@ enum { MAX_EXPONENTIAL_VECTORS = 48 };
  * between the other two. */
 static const double exponential_solve_fraction = 0.03, least_exponential_solve = 1e-13,
                     loosest_exponential_solve = 1e-3;
+/* Errors are relative to the change of u if that is less than u, down to this fraction of the least
+ * size that adaptive steps measure against. */
+static const double least_change_fraction = 0.01;
 /* The contour is z t = n (p0 - p1 a^2 + i p2 a) for a from -pi to pi, with n points. These are the
  * optimal p of Weideman and Trefethen, for which the error is 2.85^-n. */
 enum { CONTOUR_POINTS = 32 };
