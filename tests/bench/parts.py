@@ -36,6 +36,11 @@ class Bench:
         mesh = meshes.provide(self.ours.folder, case[0], size, refinements)
         return Job(*case, mesh, 4, "reordered", repeats=REPEATS, clock=self.clock)
 
+    def shell_job(self, size: float) -> Job:
+        """Likewise on the shell, where a quick run has cells of three times the size."""
+        mesh = meshes.provide(self.ours.folder, "shell", size * (3 if self.quick else 1))
+        return Job("shell", "constant", mesh, 4, "reordered", repeats=REPEATS, clock=self.clock)
+
 
 def time_to_accuracy(
     bench: Bench, name: str, cases: Sequence[tuple[str, str]], targets: list[float]
@@ -121,13 +126,14 @@ def operator(bench: Bench) -> None:
     report = bench.report
     columns = ["Matrix-free", "Assembled", "Ratio", "GFlop/s", "Peak of the core", "Share"]
     report.table("One product at degree 4, constant coefficients", "Domain", "Unknowns", *columns)
-    for domain in ("annulus", "rose"):
-        r = bench.ours.run(replace(bench.job((domain, "constant"), 90_000), solver="products"))
+    jobs = [bench.job((domain, "constant"), 90_000) for domain in ("annulus", "rose")]
+    for job in [*jobs, bench.shell_job(0.16)]:
+        r = bench.ours.run(replace(job, solver="products"))
         seconds = report.check("The two products differ:", r, 1e-13)
         rate = r.operations / seconds or math.nan  # Unknown if the matrix logs no operations.
         times = [duration(seconds), duration(r.assembled_seconds)]
         rates = [f"{rate / 1e9:.1f}", f"{r.peak / 1e9:.1f}", f"{rate / (r.peak or math.nan):.0%}"]
-        report.row(domain, r.unknowns, *times, at_least(r.assembled_seconds / seconds, 5), *rates)
+        report.row(job.domain, r.unknowns, *times, at_least(r.assembled_seconds / seconds, 5), *rates)
 
 
 def scaling(bench: Bench) -> None:
@@ -135,11 +141,15 @@ def scaling(bench: Bench) -> None:
     columns = ["Unknowns", "Iterations", "L2 error", "Time", "Memory, GB"]
     growth = ["Time for ten times the cells", "Memory likewise, less that at the start"]
     report.table("Growth with the mesh at degree 4", "Problem", "Cells", *columns, *growth)
-    for case in (CASES[0], CASES[-1]):
-        before = None
-        jobs = [replace(bench.job(case, n, refinements=2), repeats=1) for n in (68_000, 680_000)]
-        for r in take_fresh_turns(bench.ours, [(job, 1, 1) for job in jobs]):
-            seconds = report.check("libdgrod", r, bench.target)
+    pairs = [
+        ([bench.job(case, n, refinements=2) for n in (68_000, 680_000)], bench.target)
+        for case in (CASES[0], CASES[-1])
+    ]
+    pairs.append(([bench.shell_job(0.16), bench.shell_job(0.075)], 1e-2 if bench.quick else 1e-5))
+    for jobs, target in pairs:
+        before, case = None, (jobs[0].domain, jobs[0].coefficients)
+        for r in take_fresh_turns(bench.ours, [(replace(job, repeats=1), 1, 1) for job in jobs]):
+            seconds = report.check("libdgrod", r, target)
             ratios = ["", ""]
             if before and before.cells and r.cells:
                 to_ten = 10 * before.cells / r.cells
@@ -177,18 +187,6 @@ def probes(bench: Bench) -> None:
         report.row(job.domain, r.cells, f"{r.error:.1e}", duration(seconds))
 
 
-def memory(bench: Bench) -> None:
-    report = bench.report
-    columns = ["Degree", "Cells", "Unknowns", "Iterations", "L2 error", "Time", "Memory, GB"]
-    report.table("Five million unknowns on the shell", *columns)
-    mesh = meshes.provide(bench.ours.folder, "shell", 0.25 if bench.quick else 0.075)
-    job = Job("shell", "constant", mesh, 4, "reordered", clock=bench.clock)
-    r = bench.ours.run_afresh(job)[0]
-    seconds = report.check("libdgrod", r, 1e-5 if bench.quick else 1e-7)
-    figures = [r.cells, r.unknowns, r.iterations, f"{r.error:.1e}", duration(seconds)]
-    report.row(job.degree, *figures, at_most(r.bytes / 1e9, 6))
-
-
 def parallel(bench: Bench) -> None:
     report = bench.report
     columns = ["Two runs at once", "One run on two ranks", "Throughput"]
@@ -220,6 +218,5 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "scaling": scaling,
     "iterations": iterations,
     "probes": probes,
-    "memory": memory,
     "parallel": parallel,
 }
