@@ -138,8 +138,8 @@ TEST(a_sweep_solves_the_rows_of_its_patch) {
     assert_ok(dgi_relaxation_set_up(&relaxation, shell));
     check_sweeps(&s, shell, SOR_FORWARD_SWEEP);
     assert_false(VecSet(s.x, 0) || MatSOR(shell, s.b, 1, SOR_FORWARD_SWEEP, 0, 1, 1, s.x) ||
-                 MatResidual(shell, s.b, s.x, s.space.vector) ||
-                 VecGetArrayRead(s.space.vector, &residual));
+                 MatResidual(shell, s.b, s.x, s.space.vector));
+    assert_false(VecGetArrayRead(s.space.vector, &residual));
     for (PetscInt i = 0; i < s.space.owned_count; i++)
       if (relaxation.is_in_patch[i]) assert_near(residual[i], 0, 1e-12);
     assert_false(VecRestoreArrayRead(s.space.vector, &residual) || MatDestroy(&shell));

@@ -1,5 +1,5 @@
 /* The library's default preconditioner: an auxiliary space method for the SIPG operator, whose
- * auxiliary problem is reduced by static condensation and solved by p-multigrid.
+ * auxiliary problem is reduced by static condensation and solved directly or by p-multigrid.
  *
  * The auxiliary space is that of the continuous finite elements of the same degree. It holds the
  * smooth part of an error, and what it leaves is jumps, which a cellwise smoother reduces. With
@@ -54,7 +54,8 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
 void dgi_multigrid_destroy(dgi_multigrid **multigrid);
 
 /* Whether the cycle is continuous, whether its auxiliary space keeps the order of the method, and
- * whether C is exact. False for NULL. Not collective, but the same on all ranks. */
+ * whether C is a direct solver, which in single precision leaves some error unless
+ * `has_many_solves`. False for NULL. Not collective, but the same on all ranks. */
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid);
 bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid);

@@ -6,7 +6,7 @@
  * (transfer.h). One V-cycle has a forward sweep of block Gauss-Seidel (relaxation.h) before and
  * after each coarse correction, and algebraic multigrid or LU at degree 1.
  *
- * A small problem, which gets here only on several ranks or by option, has one level and LU.
+ * A small problem, which gets here only on many ranks or by option, has one level and LU.
  *
  * Every call is collective and within USE_PETSC, unless it says otherwise. */
 #ifndef DGI_SOLVER_MULTIGRID_P_MULTIGRID_H

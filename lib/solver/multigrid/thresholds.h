@@ -32,7 +32,7 @@ enum { MAX_CLUSTER_LINKS = 16 };
 
 /* A map along curved edges is used without further checks up to this amplification factor. */
 static const double max_unchecked_amplification = 3;
-/* Beyond that, its stability margin in the stiffness matrix (rod/stability.h) must exceed this. */
+/* Beyond that, its stability margin in the stiffness matrix (rod/margins.h) must exceed this. */
 static const double min_stiffness_margin = 0.2;
 
 /* In 3D, a map whose amplification factor exceeds both this times N^2 and the second number is
