@@ -7,12 +7,8 @@
  * Dirichlet unknowns, whatever the cells' matrices have there.
  *
  * Why not MATAIJ: it has a column index for every entry, and searches a row for each entry that a
- * cell adds. BAIJ needs blocks of one size. From degree 4 on, this format is assembled 3 to 14
- * times as fast as by MatSetValues, and 1.1 to 2 times as fast as by COO, whose set-up costs many
- * assemblies; its product is 1.3 to 2.3 times as fast. At degree 2, where each block row is a
- * single row, only the assembly is faster, the memory is doubled, and a whole solve takes the same
- * time. The measurement is tests/bench/dgrod-bench-sparse, and docs/performance.md has its command
- * and table.
+ * cell adds. BAIJ needs blocks of one size. tests/bench/dgrod-bench-sparse compares them, and
+ * docs/performance.md has its command and table.
  *
  * Only the last two calls are collective. */
 #ifndef DGI_SOLVER_MULTIGRID_BLOCK_ROWS_H

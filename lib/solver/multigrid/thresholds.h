@@ -71,7 +71,7 @@ enum {
 static const double operations_per_entry_and_degree = 250;
 /* Cells that are hard to relax slow p-multigrid down. So that grows by the first number times their
  * share of the cells, but to no more than the second times itself. */
-static const double hard_cell_weight = 30, max_hard_cell_factor = 4;
+static const double hard_cell_weight = 200, max_hard_cell_factor = 4;
 /* The operations that pay over a hundred solves. */
 static const double reused_operations_per_entry = 30000;
 /* The entries of the factors, for one solve and for a hundred. */
@@ -80,7 +80,7 @@ static const double fill_per_entry = 8, reused_fill_per_entry = 20;
 static const double factor_memory_fraction = 0.3;
 /* In 3D, a factorisation takes at least this times the cube of the nodes on a plain first cut. For
  * a bulky body the factor is 3 to 6. For a thin one it may be less, but its cut is then small. */
-static const double least_operations_per_cut_cubed = 2;
+static const double least_operations_per_cut_cubed = 1.3;
 /* Every rank factors the front of the shared unknowns, so they may be no more than these. */
 enum { MAX_INTERFACE = 10000 };
 
