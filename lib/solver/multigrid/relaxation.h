@@ -11,10 +11,8 @@
  * small.
  *
  * Why not PETSc's MatSOR: it needs the matrix as AIJ, assembled across ranks, and its inodes have
- * at most five rows. From degree 4 on, these sweeps are 1.4 to 2.6 times as fast, and together with
- * block_rows.h they make a whole solve 1.2 to 1.6 times as fast. At degree 2 PETSc's sweeps are the
- * faster, but a whole solve takes the same time. The measurement is tests/bench/dgrod-bench-sparse,
- * and docs/performance.md has its command and table.
+ * at most five rows. tests/bench/dgrod-bench-sparse compares them, and
+ * docs/performance.md has its command and table.
  *
  * Every call is collective, and within USE_PETSC. */
 #ifndef DGI_SOLVER_MULTIGRID_RELAXATION_H
