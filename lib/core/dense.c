@@ -123,6 +123,18 @@ bool dgi_invert(int n, double *a) {
   return info == 0;
 }
 
+void dgi_zero_row_sums(int rows, int n, double *matrix) {
+  for (double *row = matrix; row < matrix + (int64_t)rows * n; row += n) {
+    long double sum = 0;
+    int least = 0;
+    for (int j = 0; j < n; j++) {
+      sum += row[j];
+      if (fabs(row[j]) < fabs(row[least])) least = j;
+    }
+    row[least] = (double)(row[least] - sum);
+  }
+}
+
 bool dgi_solve_definite(int n, double *a, int count, double *b) {
   int info = 0;
   if (n > 0) dposv_("U", &n, &count, a, &n, b, &n, &info, 1);

@@ -50,4 +50,9 @@ dgrod_status dgi_dense_start(void);
  * the address space of their stacks is still free. */
 void dgi_dense_restart(void);
 
+/* Makes each row of matrix[rows][n] sum to zero, by a change of its smallest entry. This is for
+ * matrices that all cells share: what rounding lets a constant leave in them adds up over a mesh.
+ */
+void dgi_zero_row_sums(int rows, int n, double *matrix);
+
 #endif

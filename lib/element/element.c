@@ -37,8 +37,10 @@ static dgrod_status build_matrices(dgi_pool *pool, dgrod_element *element) {
   memcpy(element->modes, element->vandermonde, size * sizeof(double));
   if (n > DGI_LARGEST_DENSE || !dgi_invert(n, element->modes))
     return FAIL(DGROD_ERROR_ARGUMENT, "no element of degree %d in %dD", element->degree, dim);
+  dgi_zero_row_sums(n - 1, n, element->modes + n);
   dgi_gemm("TN", n, n, n, 1, element->modes, element->modes, 0, element->mass);
   dgi_gemm("NN", dim * n, n, n, 1, mode_gradients, element->modes, 0, element->derivative);
+  dgi_zero_row_sums(dim * n, n, element->derivative);
   return DGROD_OK;
 }
 

@@ -133,6 +133,10 @@ static const double negligible_share = 1e-6;
 /* Data on the true faces below this share of their values on a straight one are rounding errors. */
 static const double rounding_share = 1e-7;
 
+/* The penalty on jumps bounds the true terms by an inverse inequality, which does not hold across
+ * the gap of a reduced block. Wrong corrections of 13 times the penalty occur on such meshes. */
+static const double doubt_with_reduced_blocks = 100;
+
 /* Keeps a divisor from being zero. */
 static const double tiny_divisor = 1e-300;
 

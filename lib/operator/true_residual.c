@@ -7,6 +7,7 @@
 #include "operator/boundary_conditions.h"
 #include "operator/coefficients.h"
 #include "operator/gap_balance.h"
+#include "operator/thresholds.h"
 
 /* A function in one cell, at some points. */
 typedef struct {
@@ -156,6 +157,7 @@ static dgrod_status add_gaps(const residual *job, unsigned faces, bool has_mean)
 typedef struct {
   dgi_vec conormal; /* kappa n, along the reference axes. */
   double flow;      /* b . n */
+  double penalty;   /* n . kappa n, times the slope that a polynomial of size 1 can have. */
 } flux_point;
 
 static dgrod_status sample_flux(const residual *job, dgi_quadrature *quadrature,
@@ -163,6 +165,8 @@ static dgrod_status sample_flux(const residual *job, dgi_quadrature *quadrature,
   dgi_cell_values *cell_values = job->cell_values;
   const dgi_rule *rule = &quadrature->rule;
   const int dim = cell_values->map.dim, components = diffusion_components(job);
+  const double slope =
+      pow(cell_values->op->element->degree, 2) / dgi_least_height(&cell_values->map);
   double *kappa = NULL, *b = NULL;
   ALLOCATE_UNSET(&cell_values->cell_pool, *points, rule->count);
   TRY(evaluate(job, DGI_DIFFUSION, quadrature, DGI_ONE_SIDED, 0, &kappa));
@@ -170,10 +174,10 @@ static dgrod_status sample_flux(const residual *job, dgi_quadrature *quadrature,
     TRY(evaluate(job, DGI_VELOCITY, quadrature, DGI_ONE_SIDED, 1, &b));
   for (int q = 0; q < rule->count; q++) {
     const dgi_vec area = dgi_scale(rule->weight[q], rule->normal[q]);
-    (*points)[q] =
-        (flux_point){dgi_along_axes(&cell_values->map,
-                                    dgi_diffuse(dim, components, kappa, rule->count, q, area)),
-                     b ? dgi_dot(dgi_vector_at(dim, b, rule->count, q), area) : 0};
+    const dgi_vec conormal = dgi_diffuse(dim, components, kappa, rule->count, q, area);
+    (*points)[q] = (flux_point){dgi_along_axes(&cell_values->map, conormal),
+                                b ? dgi_dot(dgi_vector_at(dim, b, rule->count, q), area) : 0,
+                                slope * fabs(dgi_dot(conormal, rule->normal[q]))};
   }
   return DGROD_OK;
 }
@@ -197,11 +201,6 @@ static dgrod_status add_dirichlet_terms(const residual *job, int face, dgi_quadr
   view v;
   TRY(sample_flux(job, quadrature, &points));
   TRY(evaluate_data(job, face, &quadrature->rule, NULL, &g));
-  /* A polynomial of size 1 on the face has a slope of about N^2 over the cell's height. The
-   * gradient of the barycentric coordinate that vanishes there has the inverse of that height. */
-  const double steepness = pow(job->cell_values->op->element->degree, 2);
-  dgi_vec inward = {{1, 1, job->cell_values->map.dim - 2}};
-  for (int k = 0; face > 0 && k < 3; k++) inward.x[k] = k == face - 1;
   TRY(open_own_view(job, &quadrature->rule, &v));
   for (int p = 0; p < job->count; p++) {
     const double datum = job->pairs[p].data ? job->pairs[p].data[label] : 0;
@@ -213,8 +212,8 @@ static dgrod_status add_dirichlet_terms(const residual *job, int face, dgi_quadr
              points[q].flow * g[q] * v.z.values[q];
     job->pairs[p].true_terms += sum;
     for (int q = 0; q < v.count; q++)
-      job->pairs[p].doubt += steepness * fabs(dgi_dot(points[q].conormal, inward) *
-                                              (v.u.values[q] - g[q]) * (v.z.values[q] - datum));
+      job->pairs[p].doubt +=
+          points[q].penalty * fabs((v.u.values[q] - g[q]) * (v.z.values[q] - datum));
   }
   return DGROD_OK;
 }
@@ -267,14 +266,18 @@ static dgrod_status add_strips(const residual *job, int face, unsigned edges, bo
   TRY(open_view(job, neighbour, own.count, strips.rule.x, false, &other));
   for (int p = 0; p < job->count; p++) {
     const double means = has_mean ? mean_of_z(job, p, cell) - mean_of_z(job, p, neighbour) : 0;
-    double sum = 0;
+    double sum = 0, doubt = 0;
     show_pair(job, p, &own);
     show_pair(job, p, &other);
-    for (int q = 0; q < own.count; q++)
-      sum +=
-          dgi_dot(points[q].conormal, own.z.gradients[q]) * (own.u.values[q] - other.u.values[q]) -
-          flux_at(points, &own, q) * (own.z.values[q] - other.z.values[q] - means);
+    for (int q = 0; q < own.count; q++) {
+      const double u_jump = own.u.values[q] - other.u.values[q];
+      const double z_jump = own.z.values[q] - other.z.values[q];
+      sum += dgi_dot(points[q].conormal, own.z.gradients[q]) * u_jump -
+             flux_at(points, &own, q) * (z_jump - means);
+      doubt += points[q].penalty * fabs(u_jump * z_jump);
+    }
     job->pairs[p].true_terms += job->form->strip_weights[cell][face] * sum;
+    job->pairs[p].doubt += job->form->strip_weights[cell][face] * doubt;
   }
   return DGROD_OK;
 }
@@ -421,7 +424,10 @@ dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int coun
     job.modes[p].z = job.modes[p].u;
     if (pairs[p].z != pairs[p].u) TRY(find_modes(&scratch, op, pairs[p].z, &job.modes[p].z));
   }
-  return dgi_agree(op->mesh->comm, add_cells(&job));
+  TRY(dgi_agree(op->mesh->comm, add_cells(&job)));
+  if (op->space->reduced_fraction > 0)
+    for (int p = 0; p < count; p++) pairs[p].doubt *= doubt_with_reduced_blocks;
+  return DGROD_OK;
 }
 
 /* A reduced block is no bar, since the true terms have the mismatch that it leaves. But a coarse

@@ -29,8 +29,8 @@ typedef struct {
   /* For an eigenvector, the source is eigenvalue m u, and all boundary data are zero. */
   double eigenvalue;
   double true_terms; /* The results, on this rank. */
-  /* The penalty term of Nitsche's form, on the magnitudes of the mismatches of u and z with their
-   * data. The error that the correction leaves is of this size or more. */
+  /* The penalty terms of the true faces and the strips, on the magnitudes of the jumps of u and z
+   * there. They bound what a polynomial that has gone astray outside its cell adds. */
   double doubt;
   double gap_mass; /* Of an eigenvector: what the gaps add to z^T M u. */
 } dgi_tested_pair;

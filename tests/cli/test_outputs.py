@@ -158,6 +158,13 @@ class Outputs(Case):
         self.assert_close(result["integral"], math.pi * 0.1**2 * 8 / 3, 1e-6)
         self.assert_close(result["flux"]["2"], math.pi * 0.1**2 * 4, 1e-5)
 
+    def test_polynomials_that_go_astray_correct_nothing(self):
+        """A thin ring is a straight rod of radius a and length 2 pi, to the order a^2."""
+        ring = 'SetFactory("OpenCASCADE"); Torus(1) = {0, 0, 0, 1, 0.05};'
+        (self.folder / "thin.geo").write_text(ring)
+        result = self.solve("thin.geo --degree 4 --source 1")
+        self.assert_close(result["integral"], 2 * math.pi**2 * 0.05**4 / 8, 0.05**2)
+
     @unittest.skipUnless(MPIEXEC, "needs mpiexec")
     def test_two_ranks_agree_with_one(self):
         line = "layers3.geo --size 0.5 --degree 3 --diffusion 2=5 --source x*x --robin outer=2,1"
