@@ -133,7 +133,9 @@ def operator(bench: Bench) -> None:
         rate = r.operations / seconds or math.nan  # Unknown if the matrix logs no operations.
         times = [duration(seconds), duration(r.assembled_seconds)]
         rates = [f"{rate / 1e9:.1f}", f"{r.peak / 1e9:.1f}", f"{rate / (r.peak or math.nan):.0%}"]
-        report.row(job.domain, r.unknowns, *times, at_least(r.assembled_seconds / seconds, 5), *rates)
+        report.row(
+            job.domain, r.unknowns, *times, at_least(r.assembled_seconds / seconds, 5), *rates
+        )
 
 
 def scaling(bench: Bench) -> None:

@@ -24,7 +24,7 @@ def hollow(dim, radii):
     text += f"BooleanFragments{{{region}{{:}}; Delete;}}{{}} Delete{{{region}{{1}};}}"
     text += "".join(f"Physical {region}({i}) = {{{i}}};" for i in range(2, len(radii) + 1))
     names = ["inner", "middle", "outer"] if len(radii) == 3 else ["inner", "outer"]
-    for name, r in zip(names, radii):
+    for name, r in zip(names, radii, strict=True):
         box = ", ".join([str(-r - 0.05)] * 3 + [str(r + 0.05)] * 3)
         text += f"{name}() = {face} In BoundingBox{{{box}}};"
     text += "outer() -= middle(); middle() -= inner();" * (len(radii) == 3) + "outer() -= inner();"
