@@ -120,12 +120,13 @@ INLINE void tabulate(int dim, bool with_gradient, int used, const dgi_vec *r, ta
 }
 
 /* Runs a statement for each mode, in their order, with `lead` and `last` as its two factors. */
-#define EACH_MODE(dim, t, statement)                                                               \
+#define EACH_MODE(dim, t, ...)                                                                     \
   for (int k = 0; k <= (t)->degree; k++)                                                           \
     for (int j = 0; j <= ((dim) == 3 ? (t)->degree - k : 0); j++) {                                \
       const product *lead = (t)->leading + start_of_row((t)->degree, j);                           \
       const factor *last = (t)->last + start_of_row((t)->degree, k) + j;                           \
-      for (int i = 0; i <= ((dim) > 1 ? (t)->degree - k - j : 0); i++, lead++, last++) statement;  \
+      for (int i = 0; i <= ((dim) > 1 ? (t)->degree - k - j : 0); i++, lead++, last++)             \
+        __VA_ARGS__;                                                                               \
     }
 
 /* Stores a mode in a column of out[point][width]. The spare lanes repeat the first. */

@@ -9,7 +9,7 @@ from harness import Case
 MPIEXEC = os.environ["DGROD_MPIEXEC"]
 # The degree, and a mesh size that is refined once. DG-ROD alone has the order N + 1, which is less
 # than the 2N - 1 that is asked for here.
-RUNS = {2: (3, 0.2), 3: (3, 0.4)}
+RUNS = {2: (3, 0.25), 3: (3, 0.4)}
 KINDS = {2: ("Disk", "Surface", "Curve"), 3: ("Sphere", "Volume", "Surface")}
 INNER = 0.6
 LAYERS = [INNER, 1, 1.4]
@@ -145,7 +145,8 @@ class Outputs(Case):
         self.check("ball.geo --eigenvalues 1 --robin 1,0", lambda _: {0: math.pi**2 / 4}, [3])
 
     def test_eigenvalues_do_not_depend_on_whether_modes_are_asked_for(self):
-        line = "disk.geo --size 0.4 --eigenvalues 4"
+        """The count splits no pair, since one vector of a close pair is not well determined."""
+        line = "disk.geo --size 0.4 --eigenvalues 5"
         plain, probed = (self.solve(line + more)["eigenvalues"] for more in ("", " --probe 0,0"))
         for value, other in zip(plain, probed, strict=True):
             self.assert_close(value, other, 1e-10)

@@ -88,7 +88,7 @@ class Shapes(Case):
         # Only the faces at the apex are beyond help, and they are far below a tenth of its length.
         self.assertLess(self.solve("needle.geo --degree 4")["reduced"], 0.1**2)
 
-    def test_slivers_need_only_a_patch(self):
+    def test_slivers_need_no_lu(self):
         """All cells of a foil are slivers. Its slowest mode decays at the rate (pi / 4)^2."""
         (self.folder / "foil.geo").write_text(
             'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2, 1, 0.0002};'
@@ -97,9 +97,11 @@ class Shapes(Case):
         line += " --exact 'x*(4-x)'"
         for more in ("", " --initial 0 --end-time 60 --time-step 10"):
             run = self.run_line(f"{line}{more} --json --verbose")
-            self.assertIn(b"solving exactly on a patch", run.stderr)
             self.assertNotIn(b"by LU", run.stderr)
-            self.assertLess(json.loads(run.stdout)["error_max"], 1e-3 if more else 1e-9)
+            result = json.loads(run.stdout)
+            self.assertLess(result["error_max"], 1e-3 if more else 1e-9)
+            if not more:
+                self.assertLessEqual(result["iterations"], 40)
 
     def test_the_turns_of_a_spring_are_told_apart(self):
         self.check("spring.geo --size .25", 1.254, tolerance=1e-3)

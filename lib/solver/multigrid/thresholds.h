@@ -25,8 +25,9 @@ static const double max_single_precision_condition = 1e4;
 static const double strong_face_ratio = 0.7;
 /* So are all faces of a cell whose least height is below this fraction of its diameter. */
 static const double cluster_aspect_ratio = 0.05;
-/* Fill is dropped where a cell has so many links. Only a cluster that fills a volume gets there. */
-enum { MAX_CLUSTER_LINKS = 16 };
+/* Fill is dropped where a cell has so many links. A foil of a thousand slivers stays below that,
+ * and needs to: with a quarter of it, the cycle stalls there. */
+enum { MAX_CLUSTER_LINKS = 64 };
 
 /* ---- The map from the auxiliary space, and the cells that are hard to relax ---- */
 
