@@ -153,15 +153,6 @@ bool dgi_system_is_continuous(const dgi_system *system) {
   return dgi_multigrid_is_continuous(system->preconditioner.multigrid);
 }
 
-bool dgi_system_has_accurate_continuous_space(const dgi_system *system) {
-  return dgi_multigrid_has_accurate_space(system->preconditioner.multigrid) &&
-         !obstacle_to_continuity(system);
-}
-
-bool dgi_system_has_direct_continuous_solver(const dgi_system *system) {
-  return dgi_multigrid_has_direct_solver(system->preconditioner.multigrid);
-}
-
 static dgrod_status set_up_preconditioner(dgi_system *system) {
   const bool is_wished = system->is_continuous && !system->has_left_continuous_space;
   const char *obstacle = is_wished ? obstacle_to_continuity(system) : NULL;

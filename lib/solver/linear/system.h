@@ -88,11 +88,6 @@ dgrod_status dgi_system_solve(dgi_system *system, Vec rhs, double reference, Vec
 /* Whether the latest update has made it continuous. This and the next two are not collective. */
 bool dgi_system_is_continuous(const dgi_system *system);
 
-/* For any system that uses multigrid, and otherwise false: whether the solution in the continuous
- * space has the order of the method, and whether it is found by a direct solver. */
-bool dgi_system_has_accurate_continuous_space(const dgi_system *system);
-bool dgi_system_has_direct_continuous_solver(const dgi_system *system);
-
 /* Sets u to the solution in the continuous space, to a relative tolerance, with the set-up that the
  * preconditioner has. That may lag the operator, and the space need not be accurate. *solved is
  * false if the system does not use multigrid, or the solve does not converge. The iterations are

@@ -106,14 +106,14 @@ dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver) {
                               : solve_in_place(solver, dgi_p_multigrid_ksp(solver->p_multigrid));
 }
 
-bool dgi_continuous_solver_is_direct(const dgi_continuous_solver *solver) {
+static bool is_direct(const dgi_continuous_solver *solver) {
   return solver->multifrontal || dgi_p_multigrid_is_direct(solver->p_multigrid);
 }
 
 dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, double tolerance,
                                          int max_iterations, PetscInt *iterations,
                                          bool *converged) {
-  if (dgi_continuous_solver_is_direct(solver)) {
+  if (is_direct(solver)) {
     *iterations = 1;
     *converged = true;
     return solver->multifrontal ? solve_by_fronts(solver, tolerance, iterations)

@@ -42,9 +42,6 @@ dgrod_status dgi_continuous_solver_apply(const dgi_continuous_solver *solver);
 dgrod_status dgi_continuous_solver_solve(const dgi_continuous_solver *solver, double tolerance,
                                          int max_iterations, PetscInt *iterations, bool *converged);
 
-/* Not collective. */
-bool dgi_continuous_solver_is_direct(const dgi_continuous_solver *solver);
-
 dgrod_status dgi_continuous_solver_view(const dgi_continuous_solver *solver, PetscViewer viewer);
 
 #endif

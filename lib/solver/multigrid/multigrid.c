@@ -72,8 +72,8 @@ static dgrod_status create(dgi_layout *layout, dgi_multigrid_options options,
     TRY(dgi_continuous_problem_create(&m->pool, layout, cuts, options.has_many_solves,
                                       &m->corrections[m->correction_count++]));
   }
-  m->has_smoother =
-      !options.is_continuous || !(options.is_adjoint || dgi_multigrid_has_accurate_space(m));
+  m->has_smoother = !options.is_continuous ||
+                    !(options.is_adjoint || m->corrections[JOINED].auxiliary.is_accurate);
   return m->has_smoother ? dgi_agree(comm, create_smoother(m)) : DGROD_OK;
 }
 
@@ -145,14 +145,6 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
 
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid) {
   return multigrid && !multigrid->has_smoother;
-}
-
-bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid) {
-  return multigrid && multigrid->corrections[JOINED].auxiliary.is_accurate;
-}
-
-bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid) {
-  return multigrid && dgi_continuous_solver_is_direct(&multigrid->corrections[JOINED].solver);
 }
 
 int64_t dgi_multigrid_continuous_size(const dgi_multigrid *multigrid) {

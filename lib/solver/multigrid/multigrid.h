@@ -53,12 +53,9 @@ dgrod_status dgi_multigrid_set_up(const dgi_form *form, double shift, dgi_multig
                                   dgi_multigrid **multigrid);
 void dgi_multigrid_destroy(dgi_multigrid **multigrid);
 
-/* Whether the cycle is continuous, whether its auxiliary space keeps the order of the method, and
- * whether C is a direct solver, which in single precision leaves some error unless
- * `has_many_solves`. False for NULL. Not collective, but the same on all ranks. */
+/* Whether it stays in the continuous space, and so has no smoother. False for NULL. Not collective,
+ * but the same on all ranks. */
 bool dgi_multigrid_is_continuous(const dgi_multigrid *multigrid);
-bool dgi_multigrid_has_accurate_space(const dgi_multigrid *multigrid);
-bool dgi_multigrid_has_direct_solver(const dgi_multigrid *multigrid);
 
 /* The dimension of the auxiliary space, less its Dirichlet unknowns. */
 int64_t dgi_multigrid_continuous_size(const dgi_multigrid *multigrid);
