@@ -154,7 +154,8 @@ dgrod_status dgi_cell_loop_run_on_true_cells(dgi_cell_loop loop) {
   /* The operator may also curve inner faces, to follow a curved edge. Taking those too gives the
    * very cells on which its scheme is conservative. */
   for (int32_t cell = 0; cell < geometry->mesh->cell_count; cell++)
-    true_faces[cell] = geometry->curved[cell] | loop.field->true_faces[cell];
+    true_faces[cell] = (geometry->curved[cell] | loop.field->true_faces[cell]) &
+                       ~(loop.omitted_gaps ? loop.omitted_gaps[cell] : 0U);
   loop.true_faces = true_faces;
   loop.is_of_solid = true;
   loop.degree += dgi_is_revolved(geometry->mesh);

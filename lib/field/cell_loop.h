@@ -36,6 +36,8 @@ typedef struct {
   int true_cell_degree;  /* The degree of the rule in true cells. */
   /* [owned cells]: as a set of bits, the faces to take at their true shapes. */
   const uint8_t *true_faces;
+  /* The same, or NULL: the faces whose gaps dgi_cell_loop_run_on_true_cells leaves out. */
+  const uint8_t *omitted_gaps;
   bool is_polynomial; /* The integrand has that first degree in true cells too. */
   bool is_of_solid;   /* The weights include the circumference of mesh/axis.h. */
   /* Which of the cells that stick out of their region get samples inside it. */

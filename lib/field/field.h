@@ -65,6 +65,11 @@ void dgi_field_assign(dgrod_field *field, const double *values);
 /* Makes `to` a copy of `from`, in that field's space. Collective. */
 dgrod_status dgi_field_become(dgrod_field *to, const dgrod_field *from);
 
+/* The integral of the field over the true region `tag`, or NULL for all. Unless it is NULL,
+ * omitted_gaps[owned cells] are the faces, as sets of bits, whose gaps are left out. Collective. */
+dgrod_status dgi_field_integrate(const dgrod_field *field, const char *tag,
+                                 const uint8_t *omitted_gaps, double *integral);
+
 /* Builds field->locator, unless it exists. It is a cache, so the field may be const. */
 dgrod_status dgi_field_add_locator(const dgrod_field *field);
 

@@ -86,6 +86,18 @@ dgrod_status dgrod_field_compute_norm(const dgrod_field *field, const char *tag,
   return DGROD_OK;
 }
 
+dgrod_status dgi_field_integrate(const dgrod_field *field, const char *tag,
+                                 const uint8_t *omitted_gaps, double *integral) {
+  integration job = {0};
+  const dgi_cell_loop loop = {.field = field,
+                              .degree = field->space->element->degree,
+                              .omitted_gaps = omitted_gaps,
+                              .is_polynomial = true,
+                              .process = add_integral,
+                              .context = &job};
+  return integrate_region(loop, tag, NULL, integral);
+}
+
 dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
                                    dgrod_function integrand, void *user, double *integral) {
   ENTER_COLLECTIVE(dgi_comm_of_field(field));
@@ -93,12 +105,11 @@ dgrod_status dgrod_field_integrate(const dgrod_field *field, const char *tag,
   REQUIRE_ON_ALL(integral);
   REQUIRE_ON_ALL_OR_NONE(tag);
   REQUIRE_ON_ALL_OR_NONE(integrand);
-  const int degree = field->space->element->degree;
+  if (!integrand) return dgi_field_integrate(field, tag, NULL, integral);
   integration job = {.integrand = {integrand, user, 1, "the integrand"}};
   const dgi_cell_loop loop = {.field = field,
-                              .degree = integrand ? 2 * degree + EXTRA_DEGREE : degree,
-                              .is_polynomial = !integrand,
-                              .sampling = integrand ? DGI_SAMPLE_ALL_CELLS : DGI_SAMPLE_NOWHERE,
+                              .degree = 2 * field->space->element->degree + EXTRA_DEGREE,
+                              .sampling = DGI_SAMPLE_ALL_CELLS,
                               .process = add_integral,
                               .context = &job};
   return integrate_region(loop, tag, NULL, integral);

@@ -57,12 +57,21 @@ dgi_quadrature dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule 
   return (dgi_quadrature){.rule = *rule, .pool = &cell_values->cell_pool};
 }
 
+/* A smooth integrand varies little across a gap or a strip, so half the degree will do there. */
+static int smooth_depth(const dgi_cell_values *cell_values) {
+  const int spared_layers = cell_values->spared_points > 1 ? cell_values->spared_points - 1 : 0;
+  return (int)fmax(cell_values->op->element->degree + 1 - 2 * spared_layers, 0);
+}
+
+static int smooth_rule_degree(const dgi_cell_values *cell_values) {
+  return curved_rule_degree(cell_values->op->element->degree) - 2 * cell_values->spared_points;
+}
+
 dgrod_status dgi_make_true_face_quadrature(dgi_cell_values *cell_values, int face,
                                            dgi_quadrature *quadrature) {
   dgi_rule rule;
   TRY(dgi_true_face_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
-                         cell_values->cell, face,
-                         curved_rule_degree(cell_values->op->element->degree), &rule));
+                         cell_values->cell, face, smooth_rule_degree(cell_values), &rule));
   *quadrature = dgi_make_quadrature(cell_values, &rule);
   return DGROD_OK;
 }
@@ -70,20 +79,19 @@ dgrod_status dgi_make_true_face_quadrature(dgi_cell_values *cell_values, int fac
 dgrod_status dgi_make_gap_quadrature(dgi_cell_values *cell_values, unsigned faces,
                                      dgi_quadrature *quadrature) {
   dgi_rule rule;
-  TRY(dgi_thin_gap_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
-                        cell_values->cell, faces,
-                        curved_rule_degree(cell_values->op->element->degree), &rule));
+  TRY(dgi_gap_rule_of_depth(&cell_values->cell_pool, cell_values->op->space->geometry,
+                            cell_values->cell, faces, smooth_rule_degree(cell_values),
+                            smooth_depth(cell_values), &rule));
   *quadrature = dgi_make_quadrature(cell_values, &rule);
   return DGROD_OK;
 }
 
 dgrod_status dgi_make_strip_quadrature(dgi_cell_values *cell_values, int face, unsigned edges,
                                        dgi_quadrature *quadrature) {
-  const int degree = cell_values->op->element->degree;
   dgi_rule rule;
   TRY(dgi_edge_strip_rule(&cell_values->cell_pool, cell_values->op->space->geometry,
-                          cell_values->cell, face, edges, curved_rule_degree(degree) - 1,
-                          degree + 1, &rule));
+                          cell_values->cell, face, edges, smooth_rule_degree(cell_values) - 1,
+                          smooth_depth(cell_values), &rule));
   *quadrature = dgi_make_quadrature(cell_values, &rule);
   quadrature->is_edge_strip = true;
   return DGROD_OK;

@@ -68,6 +68,7 @@ typedef struct {
   bool freezes_u; /* Terms are given the mean of u in the cell, so that they vary only with x. */
   bool is_unreliable; /* The latest dgi_evaluate_in_part had to guess values: see dgi_sampling. */
   bool tests_modes;   /* Moments are those of the orthonormal modes, not of the nodal basis. */
+  int spared_points;  /* So many fewer, in each direction, in the rules for smooth integrands. */
   int32_t cell;       /* The current cell. */
   dgi_affine map;
   dgi_pool pool, cell_pool;                         /* The second is cleared at each new cell. */
@@ -109,7 +110,8 @@ dgi_quadrature dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule 
 dgrod_status dgi_make_true_face_quadrature(dgi_cell_values *cell_values, int face,
                                            dgi_quadrature *quadrature);
 /* The same for the gaps of some faces, and for the strips of some edges of a face. They may have no
- * points, and are for smooth integrands: see dgi_thin_gap_rule. */
+ * points, and are for integrands that are smooth on the scale of the cell, such as a product of
+ * solutions. */
 dgrod_status dgi_make_gap_quadrature(dgi_cell_values *cell_values, unsigned faces,
                                      dgi_quadrature *quadrature);
 dgrod_status dgi_make_strip_quadrature(dgi_cell_values *cell_values, int face, unsigned edges,

@@ -136,6 +136,11 @@ static const double rounding_share = 1e-7;
 /* The penalty on jumps bounds the true terms by an inverse inequality, which does not hold across
  * the gap of a reduced block. Wrong corrections of 13 times the penalty occur on such meshes. */
 static const double doubt_with_reduced_blocks = 100;
+/* From each of these tolerances on, the rules of the true terms have one point fewer in each
+ * direction. On coarse meshes of a shell, a pipe and a bracket, what that changes is below the
+ * tolerance. Empirical. */
+enum { MAX_SPARED_POINTS = 3 };
+static const double tolerance_to_spare[MAX_SPARED_POINTS] = {1e-8, 1e-7, 1e-6};
 
 /* Keeps a divisor from being zero. */
 static const double tiny_divisor = 1e-300;

@@ -8,6 +8,7 @@
 #include "operator/coefficients.h"
 #include "operator/gap_balance.h"
 #include "operator/thresholds.h"
+#include "rod/stability.h"
 
 /* A function in one cell, at some points. */
 typedef struct {
@@ -121,6 +122,13 @@ static double gap_flux_term(const residual *job, const dgi_rule *rule, const vie
   return sum;
 }
 
+unsigned dgi_swept_faces(const dgi_form *form, int32_t cell) {
+  const dgrod_constraints *space = form->layout->op->space;
+  const dgi_cell_plan *plan = &form->layout->plans[cell];
+  const unsigned faces = (plan->constrained & space->geometry->curved[cell]) | plan->shifted_faces;
+  return faces && !dgi_cell_is_cut_off(space, cell) ? faces : 0;
+}
+
 static dgrod_status add_gaps(const residual *job, unsigned faces, bool has_mean) {
   dgi_cell_values *cell_values = job->cell_values;
   dgi_quadrature gaps = {0};
@@ -137,13 +145,15 @@ static dgrod_status add_gaps(const residual *job, unsigned faces, bool has_mean)
   for (int p = 0; p < job->count; p++) {
     dgi_tested_pair *pair = &job->pairs[p];
     const double mean = has_mean ? mean_of_z(job, p, cell_values->cell) : 0;
-    double supply = 0, sink = 0;
+    double supply = 0, sink = 0, integral = 0;
     show_pair(job, p, &v);
     for (int q = 0; q < v.count; q++) {
       const double test = gaps.rule.weight[q] * (v.z.values[q] - mean);
       supply += test * load[q] * (job->is_homogeneous ? v.u.values[q] : 1);
       sink += test * c[q] * v.u.values[q];
+      integral += gaps.rule.weight[q] * v.u.values[q];
     }
+    if (faces & dgi_swept_faces(job->form, cell_values->cell)) pair->gap_integral += integral;
     if (job->is_homogeneous) pair->gap_mass += supply;
     pair->true_terms += (job->is_homogeneous ? pair->eigenvalue : 1) * supply - sink +
                         gap_flux_term(job, &gaps.rule, &v, kappa, b);
@@ -408,15 +418,25 @@ static dgrod_status find_modes(dgi_pool *pool, const dgrod_operator *op, const d
   return DGROD_OK;
 }
 
+/* The full rules are accurate to rounding, which a loose tolerance has no use for. */
+static int count_spared_points(const dgrod_operator *op) {
+  int count = 0;
+  while (count < MAX_SPARED_POINTS && count < op->element->degree &&
+         op->tolerance >= tolerance_to_spare[count])
+    count++;
+  return count;
+}
+
 dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int count,
                                  dgi_tested_pair *pairs) {
   SCRATCH(scratch);
   CELL_VALUES(cell_values, form->layout, state);
   const dgrod_operator *op = cell_values.op;
+  cell_values.spared_points = count_spared_points(op);
   residual job = {form, &cell_values, count, pairs, .is_homogeneous = state.is_dynamic};
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, job.modes, count);
   for (int p = 0; p < count; p++) {
-    pairs[p].true_terms = pairs[p].doubt = pairs[p].gap_mass = 0;
+    pairs[p].true_terms = pairs[p].doubt = pairs[p].gap_mass = pairs[p].gap_integral = 0;
     if (p > 0 && pairs[p].u == pairs[p - 1].u)
       job.modes[p].u = job.modes[p - 1].u;
     else

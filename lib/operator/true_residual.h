@@ -32,7 +32,8 @@ typedef struct {
   /* The penalty terms of the true faces and the strips, on the magnitudes of the jumps of u and z
    * there. They bound what a polynomial that has gone astray outside its cell adds. */
   double doubt;
-  double gap_mass; /* Of an eigenvector: what the gaps add to z^T M u. */
+  double gap_mass;     /* Of an eigenvector: what the gaps add to z^T M u. */
+  double gap_integral; /* The integral of u over the gaps of dgi_swept_faces. */
 } dgi_tested_pair;
 
 /* Where polynomials go astray across wide gaps, a correction may add more error than it removes. */
@@ -46,6 +47,9 @@ static inline double dgi_trusted_correction(double correction, double doubt) {
 bool dgi_has_true_residual(const dgi_form *form);
 /* Whether they are all zero, as on a polygon with constant Dirichlet data. Collective. */
 bool dgi_true_terms_vanish(const dgi_form *form, bool is_homogeneous);
+
+/* The faces of an owned cell whose gaps the true terms integrate u over, as a field would. */
+unsigned dgi_swept_faces(const dgi_form *form, int32_t cell);
 
 /* Sets the results of pairs[count], which are eigenvectors if the form is dynamic. Collective. */
 dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int count,

@@ -92,8 +92,8 @@ dgrod_status dgi_true_face_rule(dgi_pool *pool, const dgi_geometry *geometry, in
   return DGROD_OK;
 }
 
-static dgrod_status gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                             unsigned faces, int degree, int depth, dgi_rule *rule) {
+dgrod_status dgi_gap_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                   unsigned faces, int degree, int depth, dgi_rule *rule) {
   SCRATCH(scratch);
   dgi_rule gaps[4] = {{0}};
   double signs[4] = {1, 1, 1, 1};
@@ -117,12 +117,7 @@ static dgrod_status gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32
 
 dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                unsigned faces, int degree, dgi_rule *rule) {
-  return gap_rule(pool, geometry, cell, faces, degree, degree, rule);
-}
-
-dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                               unsigned faces, int degree, dgi_rule *rule) {
-  return gap_rule(pool, geometry, cell, faces, degree, degree / 2, rule);
+  return dgi_gap_rule_of_depth(pool, geometry, cell, faces, degree, degree, rule);
 }
 
 dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
@@ -141,7 +136,7 @@ dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geo
   dgi_rule gaps;
   dgi_vec corners[4] = {{{0}}};
   for (int v = 0; v <= mesh->dim; v++) corners[v] = dgi_cell_point(mesh, cell, v);
-  TRY(gap_rule(&scratch, geometry, cell, faces, degree, depth, &gaps));
+  TRY(dgi_gap_rule_of_depth(&scratch, geometry, cell, faces, degree, depth, &gaps));
   TRY(dgi_allocate_rule(pool, (mesh->dim == 2 ? n * n : n * n * n) + gaps.count, false, rule));
   TRY(add_simplex(geometry->binding, mesh->dim, corners, dgi_cell_affine(mesh, cell).jacobian, n,
                   rule));

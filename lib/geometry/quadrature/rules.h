@@ -51,10 +51,9 @@ dgrod_status dgi_is_star_shaped(const dgi_geometry *geometry, int32_t cell, unsi
 dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                unsigned faces, int degree, dgi_rule *rule);
 
-/* The same for an integrand that is smooth on the scale of the cell, such as a product of
- * solutions. It varies little across a gap, so the rule has only half the degree there. */
-dgrod_status dgi_thin_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
-                               unsigned faces, int degree, dgi_rule *rule);
+/* The same with the degree `depth` across the gaps. */
+dgrod_status dgi_gap_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
+                                   unsigned faces, int degree, int depth, dgi_rule *rule);
 
 /* In 3D, an *edge strip* is the ruled surface between a mesh edge and its true edge. A mesh face
  * together with the strips of its edges has the same outline as the true face, so such faces can

@@ -51,13 +51,12 @@ typedef struct {
   dgrod_status failure;
 
   int count;          /* The dimension of the invariant subspace that has been found. */
-  Vec *basis;         /* [count]: an orthonormal basis of it. */
-  double *products;   /* [count]: work space. */
+  BV basis;           /* An orthonormal basis of it, in `count` columns; or NULL. */
   ritz_value *values; /* [count], by increasing real part. */
 } search;
 
 static void destroy_search(search *s) {
-  for (int i = 0; i < s->count; i++) (void)VecDestroy(&s->basis[i]);
+  (void)BVDestroy(&s->basis);
   (void)VecDestroy(&s->rhs);
   (void)MatDestroy(&s->deflated);
   (void)PetscRandomDestroy(&s->random);
@@ -82,20 +81,14 @@ static dgrod_status apply_shift_invert(search *s, Vec u, Vec y) {
   return dgi_system_solve(s->system, s->rhs, 0, y);
 }
 
-/* Orthogonalises y against the first `count` vectors of the basis, by classical Gram-Schmidt
- * applied twice. */
-static dgrod_status deflate(const search *s, int count, Vec y) {
-  for (int pass = 0; count > 0 && pass < 2; pass++) {
-    PETSC(VecMDot(y, count, s->basis, s->products));
-    for (int i = 0; i < count; i++) s->products[i] = -s->products[i];
-    PETSC(VecMAXPY(y, count, s->products, s->basis));
-  }
-  return DGROD_OK;
+/* Orthogonalises y against the basis. */
+static dgrod_status deflate(const search *s, Vec y) {
+  return s->basis ? dgi_from_petsc(BVOrthogonalizeVec(s->basis, y, NULL, NULL, NULL)) : DGROD_OK;
 }
 
 static dgrod_status apply_deflated(search *s, Vec u, Vec y) {
   TRY(apply_shift_invert(s, u, y));
-  TRY(deflate(s, s->count, y));
+  TRY(deflate(s, y));
   /* SLEPc's own thresholds assume eigenvalues of order 1, and this removes their unit. */
   return dgi_from_petsc(VecScale(y, s->bounds.spacing));
 }
@@ -159,7 +152,7 @@ static dgrod_status run_krylov(search *s, int count, double tolerance, EPS *eps)
   VECTOR(start);
   PETSC(VecDuplicate(s->rhs, &start));
   PETSC(VecSetRandom(start, s->random));
-  TRY(deflate(s, s->count, start));
+  TRY(deflate(s, start));
   /* SLEPc's basis has about twice as many vectors as it seeks eigenvalues, at 8 bytes an entry. */
   const double bytes = 16.0 * count * (double)s->size;
   TRY(dgi_agree(s->op->mesh->comm, dgi_require_memory(bytes, "the eigensolver")));
@@ -249,32 +242,47 @@ static dgrod_status reserve(search *s, int count) {
     return FAIL(DGROD_ERROR_MEMORY, "%d eigenvalues would need %.3g GB: ask for fewer", s->wanted,
                 1e-9 * bytes);
   TRY(dgi_require_memory(bytes, "the search for eigenvalues"));
-  TRY(dgi_pool_reserve(&s->pool, (void *)&s->basis, count, sizeof(Vec)));
-  RESERVE(&s->pool, s->products, count);
   RESERVE(&s->pool, s->values, count);
   return DGROD_OK;
 }
 
 static dgrod_status add_vectors(search *s, int count) {
   TRY(dgi_agree(s->op->mesh->comm, reserve(s, s->count + count)));
-  for (int i = 0; i < count; i++, s->count++) PETSC(VecDuplicate(s->rhs, &s->basis[s->count]));
-  return DGROD_OK;
+  s->count += count;
+  if (s->basis) {
+    PETSC(BVResize(s->basis, s->count, PETSC_TRUE));
+  } else {
+    PETSC(BVCreate(dgi_petsc_comm(s->op->mesh->comm), &s->basis));
+    PETSC(BVSetSizesFromVec(s->basis, s->rhs, s->count));
+    PETSC(BVSetType(s->basis, BVSVEC));
+  }
+  return dgi_from_petsc(BVSetActiveColumns(s->basis, 0, s->count));
+}
+
+typedef struct {
+  Vec *of;
+  PetscInt count;
+} vectors;
+
+static void destroy_vectors(vectors *v) {
+  if (v->of) (void)VecDestroyVecs(v->count, &v->of);
 }
 
 /* Adds about `count` vectors by a Krylov run. *distance is from the shift to the nearest of their
  * eigenvalues. */
 static dgrod_status extend_basis(search *s, int count, double *distance) {
   SCOPED_EPS(eps);
-  PetscInt converged = 0;
+  __attribute__((cleanup(destroy_vectors))) vectors found = {0};
   TRY(dgi_agree(s->op->mesh->comm, reserve(s, s->count + count)));
   TRY(run_krylov(s, count, s->tolerance, &eps));
-  PETSC(EPSGetConverged(eps, &converged));
-  TRY(add_vectors(s, (int)converged));
-  PETSC(EPSGetInvariantSubspace(eps, s->basis + s->count - converged));
+  PETSC(EPSGetConverged(eps, &found.count));
+  TRY(add_vectors(s, (int)found.count));
+  PETSC(VecDuplicateVecs(s->rhs, found.count, &found.of));
+  PETSC(EPSGetInvariantSubspace(eps, found.of));
   /* Not every eigensolver gives orthonormal vectors. */
-  for (int i = s->count - (int)converged; i < s->count; i++) {
-    TRY(deflate(s, i, s->basis[i]));
-    PETSC(VecNormalize(s->basis[i], NULL));
+  for (PetscInt i = 0, column = s->count - found.count; i < found.count; i++, column++) {
+    PETSC(BVInsertVec(s->basis, column, found.of[i]));
+    PETSC(BVOrthonormalizeColumn(s->basis, column, PETSC_FALSE, NULL, NULL));
   }
   return find_distance(s, eps, distance);
 }
@@ -289,9 +297,10 @@ static dgrod_status take_whole_space(search *s) {
   TRY(add_vectors(s, (int)size - s->count));
   for (int i = 0; i < s->count; i++) {
     PetscScalar *values = NULL;
-    PETSC(VecGetArrayWrite(s->basis[i], &values));
+    PETSC(VecGetArrayWrite(s->rhs, &values));
     for (int64_t k = 0; k < s->size; k++) values[k] = first + k == i;
-    PETSC(VecRestoreArrayWrite(s->basis[i], &values));
+    PETSC(VecRestoreArrayWrite(s->rhs, &values));
+    PETSC(BVInsertVec(s->basis, i, s->rhs));
   }
   return DGROD_OK;
 }
@@ -354,12 +363,15 @@ static dgrod_status solve_projection(search *s, const projection *p) {
 /* Extends the projection to the new vectors of the basis, and solves it. The earlier vectors span
  * an invariant subspace, so their rows only gain zeros. */
 static dgrod_status project(search *s, projection *p) {
+  VECTOR(column);
   VECTOR(image);
+  PETSC(VecDuplicate(s->rhs, &column));
   PETSC(VecDuplicate(s->rhs, &image));
   TRY(dgi_agree(s->op->mesh->comm, grow_projection(p, s->count)));
   for (; p->count < s->count; p->count++) {
-    TRY(apply_shift_invert(s, s->basis[p->count], image));
-    PETSC(VecMDot(image, s->count, s->basis, p->matrix + (int64_t)p->count * s->count));
+    PETSC(BVCopyVec(s->basis, p->count, column));
+    TRY(apply_shift_invert(s, column, image));
+    PETSC(BVDotVec(s->basis, image, p->matrix + (int64_t)p->count * s->count));
   }
   return dgi_agree(s->op->mesh->comm, solve_projection(s, p));
 }
@@ -408,9 +420,9 @@ static dgrod_status search_space(search *s, projection *p) {
 static dgrod_status combine(const search *s, const double *weights, double sign, double *values) {
   const PetscScalar *sum = NULL;
   PETSC(VecZeroEntries(s->rhs));
-  PETSC(VecMAXPY(s->rhs, s->count, weights, s->basis));
+  PETSC(BVMultVec(s->basis, sign, 1, s->rhs, (PetscScalar *)weights));
   PETSC(VecGetArrayRead(s->rhs, &sum));
-  for (int64_t i = 0; i < s->size; i++) values[i] = sign * sum[i];
+  for (int64_t i = 0; i < s->size; i++) values[i] = sum[i];
   return dgi_from_petsc(VecRestoreArrayRead(s->rhs, &sum));
 }
 

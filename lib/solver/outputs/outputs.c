@@ -149,7 +149,19 @@ static dgrod_status is_worth_correcting(const correction *c, bool *is_worth) {
   return status;
 }
 
-/* Corrects *integral and sums[face labels], each unless it is NULL. */
+/* The integral of u. Its part in the gaps, which is most of the cost, comes with the true terms. */
+static dgrod_status integrate(correction *c, double *integral) {
+  const dgrod_mesh *mesh = c->op->mesh;
+  uint8_t *swept = NULL;
+  ALLOCATE_COLLECTIVE(mesh->comm, &c->pool, swept, mesh->cell_count);
+  for (int32_t cell = 0; c->pair_count > 0 && cell < mesh->cell_count; cell++)
+    swept[cell] = (uint8_t)dgi_swept_faces(c->form, cell);
+  TRY(dgi_field_integrate(c->u, NULL, swept, integral));
+  if (c->pair_count > 0) *integral += dgi_sum(mesh->comm, c->pairs[0].gap_integral);
+  return DGROD_OK;
+}
+
+/* Finds the corrected *integral, and corrects sums[face labels], each unless it is NULL. */
 static dgrod_status correct(dgrod_operator *op, const dgrod_field *u, double *integral,
                             dgi_label_flux *sums) {
   LOG_EVENT(DGI_EVENT_CORRECT);
@@ -163,7 +175,8 @@ static dgrod_status correct(dgrod_operator *op, const dgrod_field *u, double *in
   c.is_inexact = !dgi_is_solved_to_rounding(c.form);
   if (op->mesh->tags[DGROD_TAG_CELLS].label_count > DGI_LARGEST_DENSE) sums = NULL;
   TRY(is_worth_correcting(&c, &has_duals));
-  if (!has_duals && !(op->is_continuous && sums)) return DGROD_OK;
+  if (!has_duals && !(op->is_continuous && sums))
+    return integral ? integrate(&c, integral) : DGROD_OK;
   TRY(find_discrete_residual(&c, sums));
   if (sums) TRY(dgi_agree(comm, dgi_find_flux_groups(&c.pool, op, MAX_FLUX_GROUPS, &groups)));
   const double reaction = plain_reaction(op), source = dgi_self_dual_source(c.form);
@@ -179,7 +192,10 @@ static dgrod_status correct(dgrod_operator *op, const dgrod_field *u, double *in
   TRY(test_residual(&c));
   const double change =
       dgi_trusted_correction(c.values[solved], c.doubts[solved]) / (source != 0 ? source : 1);
-  if (integral) *integral += change;
+  if (integral) {
+    TRY(integrate(&c, integral));
+    *integral += change;
+  }
   if (!sums) return DGROD_OK;
   return correct_fluxes(&c, &groups, solved, isnan(reaction) ? 0 : reaction * change, sums);
 }
@@ -217,12 +233,14 @@ static dgrod_status find_outputs(dgrod_operator *op, const dgrod_field *u, bool 
   wants_integral = dgi_any(op->mesh->comm, wants_integral && !u->outputs.has_integral);
   wants_fluxes = dgi_any(op->mesh->comm, wants_fluxes && !u->outputs.fluxes);
   if (!wants_integral && !wants_fluxes) return DGROD_OK;
-  if (wants_integral) TRY(dgrod_field_integrate(u, NULL, NULL, NULL, &integral));
   if (wants_fluxes) {
     ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, sums, labels);
     TRY(dgi_find_label_fluxes(op, u, 0, NULL, sums));
   }
-  if (u->outputs.is_solution) TRY(correct_as_rod(op, u, wants_integral ? &integral : NULL, sums));
+  if (u->outputs.is_solution)
+    TRY(correct_as_rod(op, u, wants_integral ? &integral : NULL, sums));
+  else if (wants_integral)
+    TRY(dgi_field_integrate(u, NULL, NULL, &integral));
   if (wants_integral) kept->outputs.integral = integral, kept->outputs.has_integral = true;
   if (!wants_fluxes) return DGROD_OK;
   dgi_pool_move(&scratch, &kept->pool);
