@@ -64,6 +64,7 @@ typedef struct {
   dgi_shape_point middle; /* The point of `curve` at which searches start. */
   bool is_on_interface;   /* One of its faces is inside or periodic, on a shape that is not flat. */
   dgi_vec *series;        /* The coefficients for dgi_edge_shift; NULL before its first call. */
+  int term_count;         /* The later ones are negligible. */
   bool is_rough;          /* The series is not exact to rounding, or could not be found. */
 } dgi_true_edge;
 
@@ -209,9 +210,9 @@ dgrod_status dgi_exact_edge_shift(dgi_binding *binding, const dgi_true_edge *edg
 /* The image of the point with the barycentric coordinates lambda. */
 dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double lambda[3],
                           dgi_vec *image, dgi_vec *normal);
-/* The same to rounding, for a caller that maps dozens of points of a face in 3D. */
-dgrod_status dgi_map_face_densely(dgi_binding *binding, int32_t face, const double lambda[3],
-                                  dgi_vec *image, dgi_vec *normal);
+/* The same to rounding, for dozens of points of a face in 3D. `lambdas` is [count][3]. */
+dgrod_status dgi_map_face_densely(dgi_binding *binding, int32_t face, int count,
+                                  const double *lambdas, dgi_vec *images, dgi_vec *normals);
 /* In 3D, the closest point of the face's whole surface or plane. */
 dgrod_status dgi_project_on_face(const dgi_binding *binding, int32_t face, dgi_vec x,
                                  dgi_vec *image, dgi_vec *normal);

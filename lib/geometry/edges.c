@@ -1,5 +1,6 @@
 /* The true edges of the boundary mesh in 3D: what each lies on, and the map from the straight edge
  * onto it. */
+#include "boundary/shapes/queries.h"
 #include "geometry/binding.h"
 #include "geometry/thresholds.h"
 
@@ -72,14 +73,21 @@ dgrod_status dgi_map_edge(const dgi_binding *binding, const dgi_true_edge *edge,
  * transform. */
 static dgrod_status find_series(dgi_binding *binding, dgi_true_edge *edge) {
   dgi_vec *series = NULL;
+  dgi_vec images[SHIFT_TERMS], normals[SHIFT_TERMS];
+  double t[SHIFT_TERMS];
   ALLOCATE(&binding->pool, series, SHIFT_TERMS);
-  for (int i = 1; i <= SHIFT_TERMS; i++) {
-    const double angle = DGI_PI * i / (SHIFT_TERMS + 1), t = 0.5 * (1 + cos(angle));
-    dgi_vec image;
-    TRY(dgi_map_edge(binding, edge, t, &image));
-    const dgi_vec shift = dgi_sub(image, dgi_point_on_edge(edge, t));
+  for (int i = 0; i < SHIFT_TERMS; i++) {
+    t[i] = 0.5 * (1 + cos(DGI_PI * (i + 1) / (SHIFT_TERMS + 1)));
+    images[i] = dgi_point_on_edge(edge, t[i]);
+  }
+  const bool is_mapped =
+      !edge->curve && edge->other < 0 &&
+      dgi_shape_project(binding->faces[edge->face].shape, SHIFT_TERMS, images, normals);
+  for (int i = 0; i < SHIFT_TERMS; i++) {
+    if (!is_mapped) TRY(dgi_map_edge(binding, edge, t[i], &images[i]));
+    const dgi_vec shift = dgi_sub(images[i], dgi_point_on_edge(edge, t[i]));
     /* The ratio sin((k + 1) a) / sin(a) is the Chebyshev polynomial U_k of cos a. */
-    const double twice_cosine = 2 * cos(angle);
+    const double twice_cosine = 4 * t[i] - 2;
     double ratio = -1.0 / (SHIFT_TERMS + 1), before = 0;
     for (int k = 0; k < SHIFT_TERMS; k++) {
       series[k] = dgi_add_scaled(series[k], ratio, shift);
@@ -89,6 +97,10 @@ static dgrod_status find_series(dgi_binding *binding, dgi_true_edge *edge) {
     }
   }
   edge->series = series;
+  edge->term_count = SHIFT_TERMS;
+  while (edge->term_count > 0 &&
+         dgi_norm(series[edge->term_count - 1]) < negligible_shift_term * binding->rounding)
+    edge->term_count--;
   for (int k = SHIFT_TERMS - SHIFT_TAIL_TERMS; k < SHIFT_TERMS; k++)
     edge->is_rough |= dgi_norm(series[k]) > binding->rounding;
   return DGROD_OK;
@@ -100,14 +112,16 @@ dgrod_status dgi_edge_shift(dgi_binding *binding, const dgi_true_edge *edge, dou
   dgi_true_edge *kept = &binding->edges[edge - binding->edges];
   if (!kept->series) TRY(find_series(binding, kept));
   const double z = 2 * t - 1;
-  double value[SHIFT_TERMS + 2] = {1, z}, d_value[SHIFT_TERMS + 2] = {0, 2};
-  *shift = *derivative = (dgi_vec){{0}};
-  for (int k = 0; k < SHIFT_TERMS; k++) {
-    value[k + 2] = 2 * z * value[k + 1] - value[k];
-    d_value[k + 2] = 4 * value[k + 1] + 2 * z * d_value[k + 1] - d_value[k];
-    *shift = dgi_add_scaled(*shift, value[k + 2] - value[k], kept->series[k]);
-    *derivative = dgi_add_scaled(*derivative, d_value[k + 2] - d_value[k], kept->series[k]);
+  /* The terms obey the recurrence of the T_k themselves, and the one before the first is zero. */
+  double term = 2 * (z * z - 1), before = 0, d_term = 8 * z, d_before = 0;
+  dgi_vec sum = {{0}}, d_sum = {{0}};
+  for (int k = 0; k < kept->term_count; k++) {
+    sum = dgi_add_scaled(sum, term, kept->series[k]);
+    d_sum = dgi_add_scaled(d_sum, d_term, kept->series[k]);
+    const double next = 2 * z * term - before, d_next = 2 * z * d_term + (4 * term - d_before);
+    before = term, term = next, d_before = d_term, d_term = d_next;
   }
+  *shift = sum, *derivative = d_sum;
   return DGROD_OK;
 }
 

@@ -137,13 +137,24 @@ dgrod_status dgi_map_face(const dgi_binding *binding, int32_t face, const double
   return hit_arc(binding, face, *image, mesh_face->normal, image, normal);
 }
 
-dgrod_status dgi_map_face_densely(dgi_binding *binding, int32_t face, const double lambda[3],
-                                  dgi_vec *image, dgi_vec *normal) {
+dgrod_status dgi_map_face_densely(dgi_binding *binding, int32_t face, int count,
+                                  const double *lambdas, dgi_vec *images, dgi_vec *normals) {
   ASSERT(binding->dim == 3);
-  if (lambda[0] == 1 || lambda[1] == 1 || lambda[2] == 1)
-    return dgi_map_face(binding, face, lambda, image, normal);
-  *image = dgi_point_on_face(3, &binding->boundary_mesh.faces[face], lambda);
-  return map_triangle(binding, binding, face, lambda, image, normal);
+  const dgi_boundary_mesh_face *mesh_face = &binding->boundary_mesh.faces[face];
+  const dgi_true_face *true_face = &binding->faces[face];
+  for (int i = 0; i < count; i++) images[i] = dgi_point_on_face(3, mesh_face, lambdas + 3 * i);
+  const bool is_done = true_face->on_curved_shape && projection_maps_edges(binding, true_face) &&
+                       dgi_shape_project(true_face->shape, count, images, normals);
+  for (int i = 0; i < count; i++) {
+    const double *lambda = lambdas + 3 * i;
+    if (lambda[0] == 1 || lambda[1] == 1 || lambda[2] == 1)
+      TRY(dgi_map_face(binding, face, lambda, &images[i], &normals[i]));
+    else if (is_done)
+      normals[i] = dgi_orient(normals[i], mesh_face->normal);
+    else
+      TRY(map_triangle(binding, binding, face, lambda, &images[i], &normals[i]));
+  }
+  return DGROD_OK;
 }
 
 /* The barycentric coordinates of a point of the face, with exact zeros if it is on an edge or at a

@@ -87,6 +87,8 @@ enum { EDGE_TEST_COUNT = 3 };
 static const double edge_test_points[EDGE_TEST_COUNT] = {0.5, 0.2, 0.85};
 /* The terms of the series for an edge's shift. This many give a third of a circle to rounding. */
 enum { SHIFT_TERMS = 20 };
+/* A last term below this multiple of dgi_binding::rounding is noise. */
+static const double negligible_shift_term = 0.02;
 /* The series is exact if so many of its last terms are rounding. By symmetry, every other term may
  * be zero. */
 enum { SHIFT_TAIL_TERMS = 4 };

@@ -269,11 +269,25 @@ static bool intersect_by_halley(cursor *c, double low, double high, double s) {
   return false;
 }
 
+/* The closed form, unless the chord is nearly a diameter, which leaves the side of the arc open. */
+static bool intersect_circle(const dgi_curve *curve, const dgi_shape_point ends[2], dgi_vec through,
+                             dgi_vec direction, dgi_shape_point *intersection) {
+  const dgi_vec chord = dgi_sub(ends[1].x, ends[0].x);
+  if (!(dgi_dot(chord, chord) <
+        max_circle_chord * max_circle_chord * curve->radius * curve->radius))
+    return false;
+  const dgi_vec p = dgi_scale(1 / curve->radius, dgi_sub(through, curve->centre));
+  intersection->normal = dgi_intersect_unit_circle(chord, p, direction);
+  intersection->x = dgi_add_scaled(curve->centre, curve->radius, intersection->normal);
+  return intersection->found = true;
+}
+
 /* Walks along the arc, and solves in each span whose ends lie on opposite sides of the line. */
 static dgrod_status find_intersection(const dgi_shape *shape, const dgi_shape_point ends[2],
                                       dgi_vec through, dgi_vec direction,
                                       dgi_shape_point *intersection) {
   const dgi_curve *curve = curve_of(shape);
+  if (intersect_circle(curve, ends, through, direction, intersection)) return DGROD_OK;
   const arc a = arc_between(curve, ends, ends + 1);
   const int exit_end = a.sense > 0;
   double before = dgi_cross_2d(direction, dgi_sub(ends[0].x, through)), nearest = INFINITY;

@@ -37,7 +37,11 @@ typedef struct {
   double span_count, closed;
   double length;       /* The sum of the chords of the spans. */
   double extension[2]; /* How far searches go beyond the first and the last end, in s. */
-  dgi_span spans[];    /* [span_count], by rising t. */
+  /* If it is a whole circle in the plane, or at most half of one; otherwise the radius is 0. The
+   * radius is positive if t runs clockwise, so that the normal points away from the centre. */
+  dgi_vec centre;
+  double radius;
+  dgi_span spans[]; /* [span_count], by rising t. */
 } dgi_curve;
 
 /* A point with its first two derivatives by s. */

@@ -133,6 +133,28 @@ static void finish_header(builder *b, dgi_curve *curve) {
   b->box = dgi_box_widen(b->box, extension_box_factor * extension_length + rounding);
 }
 
+/* Sets the curve's centre and radius if it is a circle to rounding, as CAD models have many. */
+static void recognise_circle(const builder *b, dgi_curve *curve) {
+  if (b->span_count < 3) return;
+  const dgi_vec start = b->spans[0].ends[0], middle = b->spans[b->span_count / 2].ends[0];
+  const dgi_vec end = b->spans[curve->closed != 0 ? 3 * b->span_count / 4 : b->span_count - 1]
+                          .ends[curve->closed == 0];
+  const dgi_vec centre = dgi_circumcentre(start, middle, end);
+  const double radius = dgi_distance(start, centre), max_norm = dgi_box_max_norm(b->box);
+  if (!(radius < max_circle_radius * max_norm) ||
+      b->length > (curve->closed != 0 ? 2 : 1) * DGI_PI * radius)
+    return;
+  for (const dgi_span *span = b->spans; span < b->spans + b->span_count; span++)
+    for (int i = 0; i <= span->degree; i++) {
+      const dgi_vec x =
+          jet_at(b, span, span->s[0] + (span->s[1] - span->s[0]) * i / span->degree).x;
+      if (!(fabs(dgi_distance(x, centre) - radius) <= circle_rounding * max_norm)) return;
+    }
+  curve->centre = centre;
+  curve->radius =
+      copysign(radius, dgi_cross_2d(dgi_sub(b->spans[0].ends[1], start), dgi_sub(start, centre)));
+}
+
 dgrod_status dgi_add_curve(dgrod_boundary *boundary, dgi_shape prototype, int32_t count,
                            const dgi_curve_piece *pieces, const dgi_curve_piece *derivatives) {
   ASSERT(count > 0 && (prototype.dim == 2 || prototype.dim == 3));
@@ -152,6 +174,7 @@ dgrod_status dgi_add_curve(dgrod_boundary *boundary, dgi_shape prototype, int32_
   ALLOCATE(&scratch, data, prototype.size);
   dgi_curve *curve = (dgi_curve *)data;
   finish_header(&b, curve);
+  if (prototype.dim == 2) recognise_circle(&b, curve);
   memcpy(curve->spans, b.spans, b.span_count * sizeof *b.spans);
   memcpy(curve->spans + b.span_count, b.terms, b.term_count * sizeof *b.terms);
   prototype.data = data;

@@ -87,12 +87,8 @@ static dgrod_status find_intersection(const dgi_shape *shape, const dgi_shape_po
   const ellipse *e = ellipse_of(shape);
   const dgi_vec p = to_unit_circle(e, dgi_sub(through, e->centre));
   const dgi_vec chord = to_unit_circle(e, dgi_sub(ends[1].x, ends[0].x));
-  dgi_vec d = dgi_unit(to_unit_circle(e, direction));
-  /* The shorter arc lies across the chord from the centre. */
-  if (dgi_cross_2d(chord, d) * dgi_cross_2d(chord, p) < 0) d = dgi_scale(-1, d);
-  const double offset = dgi_cross_2d(d, p);
-  const double along = sqrt(dgi_max_of((1 - offset) * (1 + offset), 0));
-  const dgi_vec on_circle = dgi_add_scaled(dgi_scale(along, d), offset, dgi_rotate_left(d));
+  const dgi_vec on_circle =
+      dgi_intersect_unit_circle(chord, p, dgi_unit(to_unit_circle(e, direction)));
   *intersection = point_at(e, on_circle.x[0], on_circle.x[1]);
   return DGROD_OK;
 }

@@ -10,10 +10,12 @@
 typedef struct {
   /* Required of every kind. */
   dgi_text (*describe)(const dgi_shape *shape);
-  /* Required of every kind that has a geometry. x is finite, and `near` is NULL or was found.
-   * *closest arrives with `found` false. */
+  /* Every kind that has a geometry has this or the next. x is finite, and `near` is NULL or was
+   * found. *closest arrives with `found` false. */
   dgrod_status (*closest)(const dgi_shape *shape, dgi_vec x, double scale,
                           const dgi_shape_point *near, dgi_shape_point *closest);
+  /* For a surface whose closest points have a closed form. Many at once take far less time. */
+  void (*project)(const dgi_shape *shape, int count, dgi_vec *x, dgi_vec *normals);
   /* For a kind whose global search may end in a local minimum of the distance. It tries harder, and
    * replaces *best only by a closer point. */
   dgrod_status (*closest_exhaustive)(const dgi_shape *shape, dgi_vec x, double enough,

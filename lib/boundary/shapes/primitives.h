@@ -37,6 +37,16 @@ static inline dgi_vec dgi_rotate_left(dgi_vec a) {
   return (dgi_vec){{-a.x[1], a.x[0], 0}};
 }
 
+/* Where the line through p along the unit vector d meets the shorter arc of the unit circle over a
+ * chord that passes through p. */
+static inline dgi_vec dgi_intersect_unit_circle(dgi_vec chord, dgi_vec p, dgi_vec d) {
+  /* The shorter arc lies across the chord from the centre. */
+  if (dgi_cross_2d(chord, d) * dgi_cross_2d(chord, p) < 0) d = dgi_scale(-1, d);
+  const double offset = dgi_cross_2d(d, p);
+  const double along = sqrt(dgi_max_of((1 - offset) * (1 + offset), 0));
+  return dgi_add_scaled(dgi_scale(along, d), offset, dgi_rotate_left(d));
+}
+
 /* Some unit vector at right angles to a. */
 dgi_vec dgi_any_normal(dgi_vec a);
 

@@ -34,10 +34,17 @@ dgrod_status dgi_shape_closest(const dgi_shape *shape, dgi_vec x, double scale,
                                const dgi_shape_point *near, dgi_shape_point *closest) {
   dgi_shape_point result = {.x = x}; /* A copy, since `closest` may be the same as `near`. */
   ASSERT(shape->kind != DGI_SHAPE_LEVEL_SET || shape->dim != 0);
-  if (kinds[shape->kind]->closest && isfinite(x.x[0] + x.x[1] + x.x[2]))
+  const bool is_finite = isfinite(x.x[0] + x.x[1] + x.x[2]);
+  result.found = is_finite && dgi_shape_project(shape, 1, &result.x, &result.normal);
+  if (kinds[shape->kind]->closest && is_finite)
     TRY(kinds[shape->kind]->closest(shape, x, scale, near && near->found ? near : NULL, &result));
   *closest = result;
   return DGROD_OK;
+}
+
+bool dgi_shape_project(const dgi_shape *shape, int count, dgi_vec *x, dgi_vec *normals) {
+  if (kinds[shape->kind]->project) kinds[shape->kind]->project(shape, count, x, normals);
+  return kinds[shape->kind]->project != NULL;
 }
 
 static double distance_to(const dgi_shape_point *point, dgi_vec x) {

@@ -19,6 +19,10 @@ dgi_text dgi_shape_describe(const dgi_shape *shape);
 dgrod_status dgi_shape_closest(const dgi_shape *shape, dgi_vec x, double scale,
                                const dgi_shape_point *near, dgi_shape_point *closest);
 
+/* Moves the finite points x[count] to their closest points, and sets normals[count], if the shape
+ * has a closed form for that. Otherwise it returns false. */
+bool dgi_shape_project(const dgi_shape *shape, int count, dgi_vec *x, dgi_vec *normals);
+
 /* A global search for an x that is known to lie within the distance `enough` of the shape. It
  * tries further starting points, at a high cost, until it has a point that near. If *closest is
  * `found` on entry, it is only replaced by a point that is as close. */
@@ -27,7 +31,8 @@ dgrod_status dgi_shape_closest_exhaustive(const dgi_shape *shape, dgi_vec x, dou
 
 /* In 2D, intersects the line through the point `through` along `direction` with the shorter arc
  * between two points `ends` of the shape. `through` lies on their chord, and of several
- * intersections the nearest to it is taken. The result is exact to rounding, and has its normal. */
+ * intersections the nearest to it is taken. The result is exact to rounding, and has its normal,
+ * but may lack its parameter. */
 dgrod_status dgi_shape_intersect(const dgi_shape *shape, const dgi_shape_point ends[2],
                                  dgi_vec through, dgi_vec direction, dgi_shape_point *intersection);
 

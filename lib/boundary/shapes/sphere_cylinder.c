@@ -21,28 +21,24 @@ static dgi_text describe_cylinder(const dgi_shape *shape) {
                     r->centre.x[0], r->centre.x[1], r->centre.x[2]);
 }
 
-static dgrod_status find_closest(const dgi_shape *shape, dgi_vec x, double scale,
-                                 const dgi_shape_point *near, dgi_shape_point *closest) {
-  (void)scale, (void)near;
-  const round_surface *r = (const round_surface *)shape->data;
-  dgi_vec radial = dgi_sub(x, r->centre);
-  const double along = dgi_dot(radial, r->axis);
-  radial = dgi_add_scaled(radial, -along, r->axis);
-  radial =
-      dgi_add_scaled(radial, -dgi_dot(radial, r->axis), r->axis); /* Again, to remove rounding. */
-  /* On the axis itself all directions are equally close. */
-  closest->normal =
-      dgi_norm(radial) > DBL_EPSILON * fabs(along) ? dgi_unit(radial) : dgi_any_normal(r->axis);
-  closest->x =
-      dgi_add(r->centre, dgi_add_scaled(dgi_scale(along, r->axis), r->radius, closest->normal));
-  closest->found = true;
-  return DGROD_OK;
+static void project(const dgi_shape *shape, int count, dgi_vec *x, dgi_vec *normals) {
+  const round_surface r = *(const round_surface *)shape->data;
+  for (int i = 0; i < count; i++) {
+    dgi_vec radial = dgi_sub(x[i], r.centre);
+    const double along = dgi_dot(radial, r.axis);
+    radial = dgi_add_scaled(radial, -along, r.axis);
+    radial = dgi_add_scaled(radial, -dgi_dot(radial, r.axis), r.axis); /* Again, for rounding. */
+    /* On the axis itself all directions are equally close. */
+    const dgi_vec normal =
+        dgi_norm(radial) > DBL_EPSILON * fabs(along) ? dgi_unit(radial) : dgi_any_normal(r.axis);
+    x[i] = dgi_add(r.centre, dgi_add_scaled(dgi_scale(along, r.axis), r.radius, normal));
+    normals[i] = normal;
+  }
 }
 
-const dgi_shape_functions dgi_sphere_functions = {.describe = describe_sphere,
-                                                  .closest = find_closest};
+const dgi_shape_functions dgi_sphere_functions = {.describe = describe_sphere, .project = project};
 const dgi_shape_functions dgi_cylinder_functions = {.describe = describe_cylinder,
-                                                    .closest = find_closest};
+                                                    .project = project};
 
 static dgrod_status add_round(dgrod_boundary *boundary, dgi_shape prototype, dgi_shape_kind kind,
                               round_surface data) {

@@ -186,6 +186,12 @@ static const double sagitta_midpoint_factor = 1.5;
 /* Along the extension of a curve, dx/ds may change by this fraction. */
 static const double max_extension_turn = 0.25;
 
+/* A curve is a circle if it lies within the first of these of one, times its largest coordinate.
+ * With a radius above the second times that coordinate, the closed form would lose digits. */
+static const double circle_rounding = 8 * DBL_EPSILON, max_circle_radius = 2;
+/* The longest chord for which that form is used, in radii. */
+static const double max_circle_chord = 1.9;
+
 /* Ends this near each other coincide. */
 static const double closure_rounding = 16 * DBL_EPSILON;
 

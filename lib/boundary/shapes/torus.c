@@ -25,14 +25,16 @@ dgi_shape_point dgi_closest_on_torus(const dgi_torus *torus, dgi_vec x) {
                            .found = true};
 }
 
-static dgrod_status find_closest(const dgi_shape *shape, dgi_vec x, double scale,
-                                 const dgi_shape_point *near, dgi_shape_point *closest) {
-  (void)scale, (void)near;
-  *closest = dgi_closest_on_torus((const dgi_torus *)shape->data, x);
-  return DGROD_OK;
+__attribute__((flatten)) static void project(const dgi_shape *shape, int count, dgi_vec *x,
+                                             dgi_vec *normals) {
+  const dgi_torus torus = *(const dgi_torus *)shape->data;
+  for (int i = 0; i < count; i++) {
+    const dgi_shape_point closest = dgi_closest_on_torus(&torus, x[i]);
+    x[i] = closest.x, normals[i] = closest.normal;
+  }
 }
 
-const dgi_shape_functions dgi_torus_functions = {.describe = describe, .closest = find_closest};
+const dgi_shape_functions dgi_torus_functions = {.describe = describe, .project = project};
 
 dgrod_status dgi_add_torus(dgrod_boundary *boundary, dgi_shape prototype, dgi_torus torus) {
   ASSERT(torus.major > torus.minor && torus.minor > 0);

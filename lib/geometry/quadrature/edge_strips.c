@@ -32,10 +32,11 @@ static dgrod_status add_strip(dgi_binding *binding, const dgi_true_edge *edge, d
     TRY(dgi_edge_shift(binding, edge, along->x[i], &shift, &derivative));
     for (int j = 0; j < points_across(depth); j++) {
       const dgi_vec area = dgi_cross(shift, dgi_add_scaled(chord, across->x[j], derivative));
-      if (dgi_norm(area) == 0) continue;
+      const double norm = dgi_norm(area);
+      if (norm == 0) continue;
       rule->x[rule->count] = dgi_add_scaled(base, across->x[j], shift);
-      rule->normal[rule->count] = dgi_scale(sign, dgi_unit(area));
-      rule->weight[rule->count++] = along->weight[i] * across->weight[j] * dgi_norm(area);
+      rule->normal[rule->count] = dgi_scale(sign / norm, area);
+      rule->weight[rule->count++] = along->weight[i] * across->weight[j] * norm;
     }
   }
   return DGROD_OK;

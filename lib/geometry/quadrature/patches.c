@@ -11,6 +11,7 @@
  * that also interpolates it at both ends of the line. The error of that polynomial then vanishes on
  * the face's edges, so integrals converge as fast as the Gauss rule itself. On a blended face, the
  * shift and its derivatives come from a formula. */
+#include "core/dense.h"
 #include "core/shared_comm.h"
 #include "geometry/binding.h"
 #include "geometry/blending.h"
@@ -25,6 +26,13 @@ typedef struct dgi_patch_point {
   dgi_vec image, normal;     /* Only on a curved face. */
   double weight; /* Its sign turns tangent[0] x tangent[1] the way of the rule's normal. */
 } patch_point;
+
+/* The points of a curved face at which the shift is interpolated, as [m][m] by v and then u. The
+ * last row is the vertex p2, whose shift is zero. */
+typedef struct {
+  int m;
+  dgi_vec *x, *shifts, *images, *normals;
+} patch_grid;
 
 /* Sets matrix[m][m], which comes in as zero: entry i, j is the derivative at t[i] of the Lagrange
  * polynomial of t[j]. */
@@ -44,10 +52,11 @@ static void differentiate(int m, const double *t, double *matrix) {
 }
 
 /* Measures, integrals and fluxes all use one rule, and searching a spline surface or an
- * intersection for its points is most of their cost. So the images in grid[m][m] are kept, as far
+ * intersection for its points is most of their cost. So the images are kept, as far
  * as memory allows. */
-static dgrod_status keep_grid(dgi_binding *binding, dgi_true_face *true_face, int m,
-                              const patch_point *grid) {
+static dgrod_status keep_grid(dgi_binding *binding, dgi_true_face *true_face,
+                              const patch_grid *grid) {
+  const int m = grid->m;
   bool is_costly = true_face->on_curved_shape && true_face->shape->kind == DGI_SHAPE_SURFACE;
   for (int k = 0; k < 3; k++)
     is_costly |= true_face->edge[k] >= 0 && binding->edges[true_face->edge[k]].other >= 0;
@@ -58,7 +67,7 @@ static dgrod_status keep_grid(dgi_binding *binding, dgi_true_face *true_face, in
   binding->grid_bytes_left -= (double)sizeof *true_face->grid * m * m;
   ALLOCATE(&binding->pool, true_face->grid, (int64_t)m * m);
   for (int i = 0; i < m * m; i++)
-    true_face->grid[i][0] = grid[i].image, true_face->grid[i][1] = grid[i].normal;
+    true_face->grid[i][0] = grid->images[i], true_face->grid[i][1] = grid->normals[i];
   true_face->grid_size = m;
   return DGROD_OK;
 }
@@ -69,27 +78,47 @@ static int first_corner(const dgi_true_face *true_face) {
   return true_face->corner[0].is_pole ? 1 : true_face->corner[1].is_pole ? 2 : 0;
 }
 
-/* Sets the points, images and shifts of grid[v][u], for the parameters t[m] in each direction. The
- * last row is the vertex p2, whose shift stays zero. */
-static dgrod_status map_grid(dgi_binding *binding, int32_t face, int m, const double *t,
-                             patch_point *grid) {
+/* Makes the grid for the parameters t[m] in each direction. */
+static dgrod_status map_grid(dgi_pool *pool, dgi_binding *binding, int32_t face, int m,
+                             const double *t, patch_grid *grid) {
   dgi_true_face *true_face = &binding->faces[face];
-  const int first = first_corner(true_face);
-  for (int j = 0; j < m - 1; j++)
-    for (int i = 0; i < m; i++) {
-      double lambda[3];
+  const int first = first_corner(true_face), size = m * m, count = size - m;
+  double *lambdas = NULL;
+  dgi_vec *x = NULL;
+  ALLOCATE_UNSET(pool, lambdas, 3 * count);
+  ALLOCATE(pool, x, 4 * size);
+  *grid = (patch_grid){m, x, x + size, x + 2 * size, x + 3 * size};
+  for (int j = 0, q = 0; j < m - 1; j++)
+    for (int i = 0; i < m; i++, q++) {
+      double *lambda = lambdas + 3 * q;
       lambda[first] = (1 - t[j]) * (1 - t[i]);
       lambda[(first + 1) % 3] = (1 - t[j]) * t[i];
       lambda[(first + 2) % 3] = t[j];
-      patch_point *p = &grid[j * m + i];
-      p->x = dgi_point_on_face(3, &binding->boundary_mesh.faces[face], lambda);
-      if (true_face->grid_size == m)
-        p->image = true_face->grid[j * m + i][0], p->normal = true_face->grid[j * m + i][1];
-      else
-        TRY(dgi_map_face_densely(binding, face, lambda, &p->image, &p->normal));
-      p->shift = dgi_sub(p->image, p->x);
+      x[q] = dgi_point_on_face(3, &binding->boundary_mesh.faces[face], lambda);
     }
-  return keep_grid(binding, true_face, m, grid);
+  if (true_face->grid_size != m)
+    TRY(dgi_map_face_densely(binding, face, count, lambdas, grid->images, grid->normals));
+  for (int q = 0; q < count; q++) {
+    if (true_face->grid_size == m)
+      grid->images[q] = true_face->grid[q][0], grid->normals[q] = true_face->grid[q][1];
+    grid->shifts[q] = dgi_sub(grid->images[q], x[q]);
+  }
+  return keep_grid(binding, true_face, grid);
+}
+
+/* The derivatives of the shift by u and by v at the point i, j of the grid. Each vector is read
+ * with the number that follows it, to fill a register; the images follow the last. */
+SIMD_CLONES static void differentiate_shift(const patch_grid *grid, const double *matrix, int i,
+                                            int j, dgi_vec d_shift[2]) {
+  typedef double four __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+  const int m = grid->m;
+  four by_u = {0}, by_v = {0};
+  for (int k = 0; k < m; k++) {
+    by_u += matrix[i * m + k] * *(const four *)&grid->shifts[j * m + k];
+    by_v += matrix[j * m + k] * *(const four *)&grid->shifts[k * m + i];
+  }
+  d_shift[0] = (dgi_vec){{by_u[0], by_u[1], by_u[2]}};
+  d_shift[1] = (dgi_vec){{by_v[0], by_v[1], by_v[2]}};
 }
 
 /* The number of Gauss points in each direction. A face that turns much, or has a pole, is further
@@ -116,24 +145,20 @@ static dgrod_status sample_patch(dgi_binding *binding, int32_t face, int n, patc
   const int m = n + 2;
   const dgi_gauss_table *gauss = NULL;
   double t[DGI_MAX_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
-  patch_point *grid = NULL;
+  patch_grid grid;
   TRY(dgi_get_gauss(binding, n, 0, &gauss));
   for (int i = 1; i < m; i++) t[i] = i <= n ? gauss->x[i - 1] : 1;
   ALLOCATE(&scratch, matrix, (int64_t)m * m);
-  ALLOCATE(&scratch, grid, (int64_t)m * m);
   differentiate(m, t, matrix);
-  TRY(map_grid(binding, face, m, t, grid));
+  TRY(map_grid(&scratch, binding, face, m, t, &grid));
   for (int j = 1; j <= n; j++)
-    for (int i = 1; i <= n; i++) {
-      patch_point p = grid[j * m + i];
-      p.tangent[0] = dgi_scale(1 - t[j], a);
-      p.tangent[1] = dgi_add_scaled(b, -t[i], a);
-      for (int k = 0; k < m; k++) {
-        p.d_shift[0] = dgi_add_scaled(p.d_shift[0], matrix[i * m + k], grid[j * m + k].shift);
-        p.d_shift[1] = dgi_add_scaled(p.d_shift[1], matrix[j * m + k], grid[k * m + i].shift);
-      }
-      p.weight = sign * gauss->weight[i - 1] * gauss->weight[j - 1];
-      *points++ = p;
+    for (int i = 1, q = j * m + 1; i <= n; i++, q++, points++) {
+      points->x = grid.x[q], points->shift = grid.shifts[q];
+      points->image = grid.images[q], points->normal = grid.normals[q];
+      points->tangent[0] = dgi_scale(1 - t[j], a);
+      points->tangent[1] = dgi_add_scaled(b, -t[i], a);
+      points->weight = sign * gauss->weight[i - 1] * gauss->weight[j - 1];
+      differentiate_shift(&grid, matrix, i, j, points->d_shift);
     }
   return DGROD_OK;
 }
