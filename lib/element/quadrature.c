@@ -33,12 +33,17 @@ static double jacobi_root(int n, double a, double b, int i) {
   return t;
 }
 
-void dgi_gauss(int n, int alpha, double *x, double *weight) {
+const dgi_gauss_table *dgi_gauss(int n, int alpha) {
+  static dgi_gauss_table tables[DGI_MAX_GAUSS_POINTS][3];
+  ASSERT(n >= 1 && n <= DGI_MAX_GAUSS_POINTS && alpha >= 0 && alpha < 3);
+  dgi_gauss_table *table = &tables[n - 1][alpha];
+  if (table->weight[n - 1] > 0) return table;
   for (int i = 0; i < n; i++) {
     const double t = jacobi_root(n, alpha, 0, i), derivative = jacobi_derivative(n, alpha, 0, t);
-    x[i] = 0.5 * (1 + t);
-    weight[i] = 1 / ((1 - t) * (1 + t) * derivative * derivative);
+    table->x[i] = 0.5 * (1 + t);
+    table->weight[i] = 1 / ((1 - t) * (1 + t) * derivative * derivative);
   }
+  return table;
 }
 
 void dgi_lobatto(int n, double *x) {
@@ -51,10 +56,10 @@ void dgi_lobatto(int n, double *x) {
 
 dgrod_status dgi_simplex_rule(dgi_pool *pool, int dim, int n, dgi_rule *rule) {
   ASSERT(dim <= 3 && n >= 1 && n <= DGI_MAX_GAUSS_POINTS);
-  double x[3][DGI_MAX_GAUSS_POINTS] = {{0}}, weight[3][DGI_MAX_GAUSS_POINTS] = {{0}};
+  const dgi_gauss_table *gauss[3] = {NULL};
   *rule = (dgi_rule){.count = 1};
   for (int k = 0; k < dim; k++) {
-    dgi_gauss(n, k, x[k], weight[k]);
+    gauss[k] = dgi_gauss(n, k);
     rule->count *= n;
   }
   ALLOCATE(pool, rule->x, rule->count);
@@ -64,9 +69,9 @@ dgrod_status dgi_simplex_rule(dgi_pool *pool, int dim, int n, dgi_rule *rule) {
     for (int k = 0, digits = q; k < dim; k++, digits /= n) {
       /* Direction k makes a cone over the simplex of the directions before it. The cone's Jacobian,
        * (1 - x)^k, is the weight function of that direction's rule. */
-      rule->x[q] = dgi_scale(1 - x[k][digits % n], rule->x[q]);
-      rule->x[q].x[k] = x[k][digits % n];
-      rule->weight[q] *= weight[k][digits % n];
+      rule->x[q] = dgi_scale(1 - gauss[k]->x[digits % n], rule->x[q]);
+      rule->x[q].x[k] = gauss[k]->x[digits % n];
+      rule->weight[q] *= gauss[k]->weight[digits % n];
     }
   }
   return DGROD_OK;

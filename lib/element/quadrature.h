@@ -15,8 +15,13 @@ typedef struct {
 
 enum { DGI_MAX_GAUSS_POINTS = 64 };
 
-/* The Gauss-Jacobi rule x[n], weight[n] on [0, 1], for the weight function (1 - x)^alpha. */
-void dgi_gauss(int n, int alpha, double *x, double *weight);
+typedef struct {
+  double x[DGI_MAX_GAUSS_POINTS], weight[DGI_MAX_GAUSS_POINTS];
+} dgi_gauss_table;
+
+/* The Gauss-Jacobi rule of n points on [0, 1], for the weight function (1 - x)^alpha, with alpha up
+ * to 2. It is computed once, and lasts as long as the process. */
+const dgi_gauss_table *dgi_gauss(int n, int alpha);
 
 /* The Gauss-Lobatto points x[n] of [0, 1], for n >= 2. */
 void dgi_lobatto(int n, double *x);

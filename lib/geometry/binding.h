@@ -68,10 +68,6 @@ typedef struct {
   bool is_rough;          /* The series is not exact to rounding, or could not be found. */
 } dgi_true_edge;
 
-typedef struct {
-  double x[DGI_MAX_GAUSS_POINTS], weight[DGI_MAX_GAUSS_POINTS];
-} dgi_gauss_table;
-
 typedef struct dgi_binding {
   dgi_pool pool;
   int dim;
@@ -94,8 +90,6 @@ typedef struct dgi_binding {
   dgi_true_face *faces; /* [boundary_mesh.count] */
   int32_t edge_count;
   dgi_true_edge *edges; /* [edge_count] */
-  /* [alpha][points]: the rules of dgi_gauss, made on demand. */
-  dgi_gauss_table *gauss[3][DGI_MAX_GAUSS_POINTS + 1];
 } dgi_binding;
 
 /* A face of the boundary mesh, as one cell sees it. */

@@ -71,12 +71,11 @@ TEST(quadrature_and_mass_integrate_monomials) {
 }
 
 TEST(gauss_rules_are_exact_at_every_size) {
-  double x[DGI_MAX_GAUSS_POINTS], weight[DGI_MAX_GAUSS_POINTS];
   for (int alpha = 0; alpha <= 2; alpha++)
     for (int n = 1; n <= DGI_MAX_GAUSS_POINTS; n++) {
       double sum = 0;
-      dgi_gauss(n, alpha, x, weight);
-      for (int i = 0; i < n; i++) sum += weight[i] * pow(1 - x[i], 2 * n - 1);
+      const dgi_gauss_table *gauss = dgi_gauss(n, alpha);
+      for (int i = 0; i < n; i++) sum += gauss->weight[i] * pow(1 - gauss->x[i], 2 * n - 1);
       assert_near(sum * (2 * n + alpha), 1, 1e-12);
     }
 }

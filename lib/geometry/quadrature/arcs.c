@@ -161,7 +161,7 @@ dgrod_status dgi_arc_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, in
     const double width = panel->last - panel->first;
     const int n = points_on(panel, degree);
     const dgi_gauss_table *gauss = NULL;
-    TRY(dgi_get_gauss(binding, n, 0, &gauss));
+    TRY(dgi_get_gauss(n, 0, &gauss));
     for (int i = 0; i < n; i++) {
       const int q = rule->count++;
       const double xi = panel->first + width * gauss->x[i];
@@ -183,7 +183,7 @@ dgrod_status dgi_arc_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t face
   const dgi_gauss_table *gauss = NULL;
   dgi_rule arc;
   dgi_vec *preimages = NULL;
-  TRY(dgi_get_gauss(binding, layers, 0, &gauss));
+  TRY(dgi_get_gauss(layers, 0, &gauss));
   TRY(dgi_arc_rule(&scratch, binding, face, degree + 1, &arc, &preimages));
   TRY(dgi_allocate_rule(pool, arc.count * layers, false, rule));
   for (int q = 0; q < arc.count; q++) {

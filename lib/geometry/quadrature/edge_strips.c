@@ -24,8 +24,8 @@ static dgrod_status add_strip(dgi_binding *binding, const dgi_true_edge *edge, d
                               int degree, int depth, dgi_rule *rule) {
   const dgi_vec chord = dgi_sub(edge->ends[1], edge->ends[0]);
   const dgi_gauss_table *along = NULL, *across = NULL;
-  TRY(dgi_get_gauss(binding, points_along(degree), 0, &along));
-  TRY(dgi_get_gauss(binding, points_across(depth), 0, &across));
+  TRY(dgi_get_gauss(points_along(degree), 0, &along));
+  TRY(dgi_get_gauss(points_across(depth), 0, &across));
   for (int i = 0; i < points_along(degree); i++) {
     const dgi_vec base = dgi_point_on_edge(edge, along->x[i]);
     dgi_vec shift, derivative;

@@ -6,8 +6,8 @@
 
 #include "geometry/binding.h"
 
-/* The n-point rule of dgi_gauss, which the binding keeps. */
-dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gauss_table **table);
+/* dgi_gauss, for an n that may be too large. */
+dgrod_status dgi_get_gauss(int n, int alpha, const dgi_gauss_table **table);
 /* Allocates arrays for `count` points. The rule's own count starts at 0. */
 dgrod_status dgi_allocate_rule(dgi_pool *pool, int count, bool with_normals, dgi_rule *rule);
 

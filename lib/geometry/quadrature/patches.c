@@ -146,7 +146,7 @@ static dgrod_status sample_patch(dgi_binding *binding, int32_t face, int n, patc
   const dgi_gauss_table *gauss = NULL;
   double t[DGI_MAX_GAUSS_POINTS + 2] = {0}, *matrix = NULL;
   patch_grid grid;
-  TRY(dgi_get_gauss(binding, n, 0, &gauss));
+  TRY(dgi_get_gauss(n, 0, &gauss));
   for (int i = 1; i < m; i++) t[i] = i <= n ? gauss->x[i - 1] : 1;
   ALLOCATE(&scratch, matrix, (int64_t)m * m);
   differentiate(m, t, matrix);
@@ -203,11 +203,11 @@ dgrod_status dgi_patch_rule(dgi_pool *pool, dgi_binding *binding, int32_t face, 
 }
 
 /* The rule on a gap: each of points[count] gets a Gauss rule in s. */
-static dgrod_status sweep_gap(dgi_pool *pool, dgi_binding *binding, int count,
-                              const patch_point *points, int degree, dgi_rule *rule) {
+static dgrod_status sweep_gap(dgi_pool *pool, int count, const patch_point *points, int degree,
+                              dgi_rule *rule) {
   const int layers = degree / 2 + 2;
   const dgi_gauss_table *gauss = NULL;
-  TRY(dgi_get_gauss(binding, layers, 0, &gauss));
+  TRY(dgi_get_gauss(layers, 0, &gauss));
   TRY(dgi_allocate_rule(pool, count * layers, false, rule));
   for (const patch_point *p = points; p < points + count; p++) {
     /* The volume element is quadratic in s. */
@@ -236,7 +236,7 @@ dgrod_status dgi_patch_gap_rule(dgi_pool *pool, dgi_binding *binding, int32_t fa
   int count = 0;
   const patch_point *points = NULL;
   TRY(get_patch(binding, face, degree, &count, &points));
-  return sweep_gap(pool, binding, count, points, depth, rule);
+  return sweep_gap(pool, count, points, depth, rule);
 }
 
 /* A face that is on no shape, but has a curved edge. */
@@ -302,7 +302,7 @@ dgrod_status dgi_blended_rules(dgi_pool *pool, const dgi_geometry *geometry, int
   TRY(find_blended_face(geometry, cell, face, &blended));
   const int n = degree / 2 + SPARE_PATCH_POINTS +
                 (int)fmin(points_per_edge_shift * blended.edge_shift, max_gap_points);
-  TRY(dgi_get_gauss(binding, n, 0, &gauss));
+  TRY(dgi_get_gauss(n, 0, &gauss));
   ALLOCATE(&scratch, points, (int64_t)n * n);
   if (on_face) TRY(dgi_allocate_rule(pool, n * n, true, on_face));
   for (int q = 0; q < n * n; q++) {
@@ -318,6 +318,6 @@ dgrod_status dgi_blended_rules(dgi_pool *pool, const dgi_geometry *geometry, int
   }
   if (!on_gap) return DGROD_OK;
   /* A face whose edges curve within its own plane has no gap. */
-  return sweep_gap(pool, binding, height > slack_roundings * binding->rounding ? n * n : 0, points,
-                   degree, on_gap);
+  return sweep_gap(pool, height > slack_roundings * binding->rounding ? n * n : 0, points, degree,
+                   on_gap);
 }

@@ -88,7 +88,7 @@ dgrod_status dgi_radial_rule(dgi_pool *pool, const dgi_geometry *geometry, int32
   cell_outline outline;
   const int n = degree / 2 + 1;
   const dgi_gauss_table *gauss = NULL;
-  TRY(dgi_get_gauss(geometry->binding, n, 1, &gauss));
+  TRY(dgi_get_gauss(n, 1, &gauss));
   TRY(find_outline(&scratch, geometry, cell, true_faces, degree, &outline));
   int count = 0;
   for (int f = 0; f < 3; f++) {

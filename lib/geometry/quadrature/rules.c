@@ -5,16 +5,10 @@
 #include "geometry/quadrature/face_rules.h"
 #include "mesh/keys.h"
 
-dgrod_status dgi_get_gauss(dgi_binding *binding, int n, int alpha, const dgi_gauss_table **table) {
-  ASSERT(alpha >= 0 && alpha < 3);
+dgrod_status dgi_get_gauss(int n, int alpha, const dgi_gauss_table **table) {
   if (n < 1 || n > DGI_MAX_GAUSS_POINTS)
     return FAIL(DGROD_ERROR_ARGUMENT, "there is no Gauss rule of %d points", n);
-  dgi_gauss_table **kept = &binding->gauss[alpha][n];
-  if (!*kept) {
-    ALLOCATE(&binding->pool, *kept, 1);
-    dgi_gauss(n, alpha, (*kept)->x, (*kept)->weight);
-  }
-  *table = *kept;
+  *table = dgi_gauss(n, alpha);
   return DGROD_OK;
 }
 
@@ -35,11 +29,11 @@ static void append(const dgi_rule *part, double scale, dgi_rule *rule) {
 
 /* Appends the collapsed Gauss-Jacobi rule, with n points in each direction, on the simplex with
  * corners[dim + 1], whose measure is jacobian / dim!. */
-static dgrod_status add_simplex(dgi_binding *binding, int dim, const dgi_vec *corners,
-                                double jacobian, int n, dgi_rule *rule) {
+static dgrod_status add_simplex(int dim, const dgi_vec *corners, double jacobian, int n,
+                                dgi_rule *rule) {
   const dgi_gauss_table *gauss[3] = {NULL};
   int count = 1;
-  for (int k = 0; k < dim; k++, count *= n) TRY(dgi_get_gauss(binding, n, k, &gauss[k]));
+  for (int k = 0; k < dim; k++, count *= n) TRY(dgi_get_gauss(n, k, &gauss[k]));
   for (int q = 0; q < count; q++) {
     dgi_vec offset = {{0}};
     double weight = jacobian;
@@ -63,7 +57,7 @@ dgrod_status dgi_mesh_face_rule(dgi_pool *pool, const dgi_geometry *geometry, in
   dgi_vec corners[4] = {{{0}}};
   (void)dgi_sorted_face_corners(mesh, cell, face, corners);
   TRY(dgi_allocate_rule(pool, mesh->dim == 2 ? n : n * n, true, rule));
-  TRY(add_simplex(geometry->binding, mesh->dim - 1, corners, dgi_norm(normal), n, rule));
+  TRY(add_simplex(mesh->dim - 1, corners, dgi_norm(normal), n, rule));
   for (int q = 0; q < rule->count; q++) rule->normal[q] = dgi_unit(normal);
   return DGROD_OK;
 }
@@ -130,7 +124,7 @@ dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geo
                                          dgi_rule *rule) {
   const dgrod_mesh *mesh = geometry->mesh;
   const unsigned faces = true_faces & dgi_faces_with_gap(geometry, cell);
-  if (faces && mesh->dim == 2) return dgi_radial_rule(pool, geometry, cell, faces, degree, rule);
+  if (faces && mesh->dim == 2) return dgi_radial_rule(pool, geometry, cell, faces, depth, rule);
   SCRATCH(scratch);
   const int n = depth / 2 + 1;
   dgi_rule gaps;
@@ -138,8 +132,7 @@ dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geo
   for (int v = 0; v <= mesh->dim; v++) corners[v] = dgi_cell_point(mesh, cell, v);
   TRY(dgi_gap_rule_of_depth(&scratch, geometry, cell, faces, degree, depth, &gaps));
   TRY(dgi_allocate_rule(pool, (mesh->dim == 2 ? n * n : n * n * n) + gaps.count, false, rule));
-  TRY(add_simplex(geometry->binding, mesh->dim, corners, dgi_cell_affine(mesh, cell).jacobian, n,
-                  rule));
+  TRY(add_simplex(mesh->dim, corners, dgi_cell_affine(mesh, cell).jacobian, n, rule));
   append(&gaps, 1, rule);
   return DGROD_OK;
 }

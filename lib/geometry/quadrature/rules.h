@@ -32,7 +32,7 @@ dgrod_status dgi_true_cell_rule(dgi_pool *pool, const dgi_geometry *geometry, in
                                 unsigned true_faces, int degree, dgi_rule *rule);
 
 /* The same for a polynomial of the degree `depth`, where `degree` only says how closely the rule
- * follows the true faces. In 3D that takes far fewer points. */
+ * follows the true faces in 3D. That takes far fewer points. */
 dgrod_status dgi_true_cell_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                          unsigned true_faces, int degree, int depth,
                                          dgi_rule *rule);

@@ -52,6 +52,7 @@ typedef struct {
 
   int count;          /* The dimension of the invariant subspace that has been found. */
   BV basis;           /* An orthonormal basis of it, in `count` columns; or NULL. */
+  double *products;   /* [count]: work space. */
   ritz_value *values; /* [count], by increasing real part. */
 } search;
 
@@ -81,9 +82,11 @@ static dgrod_status apply_shift_invert(search *s, Vec u, Vec y) {
   return dgi_system_solve(s->system, s->rhs, 0, y);
 }
 
-/* Orthogonalises y against the basis. */
+/* Takes from y its projection on the basis. One pass leaves no more than the rounding of y. */
 static dgrod_status deflate(const search *s, Vec y) {
-  return s->basis ? dgi_from_petsc(BVOrthogonalizeVec(s->basis, y, NULL, NULL, NULL)) : DGROD_OK;
+  if (!s->basis) return DGROD_OK;
+  PETSC(BVDotVec(s->basis, y, s->products));
+  return dgi_from_petsc(BVMultVec(s->basis, -1, 1, y, s->products));
 }
 
 static dgrod_status apply_deflated(search *s, Vec u, Vec y) {
@@ -242,6 +245,7 @@ static dgrod_status reserve(search *s, int count) {
     return FAIL(DGROD_ERROR_MEMORY, "%d eigenvalues would need %.3g GB: ask for fewer", s->wanted,
                 1e-9 * bytes);
   TRY(dgi_require_memory(bytes, "the search for eigenvalues"));
+  RESERVE(&s->pool, s->products, count);
   RESERVE(&s->pool, s->values, count);
   return DGROD_OK;
 }

@@ -237,7 +237,8 @@ static dgrod_status find_outputs(dgrod_operator *op, const dgrod_field *u, bool 
     ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, sums, labels);
     TRY(dgi_find_label_fluxes(op, u, 0, NULL, sums));
   }
-  if (u->outputs.is_solution)
+  /* A state in time has only its fluxes corrected. */
+  if (u->outputs.is_solution && (!u->rate || wants_fluxes))
     TRY(correct_as_rod(op, u, wants_integral ? &integral : NULL, sums));
   else if (wants_integral)
     TRY(dgi_field_integrate(u, NULL, NULL, &integral));
