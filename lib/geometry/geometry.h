@@ -118,6 +118,10 @@ double dgi_face_normal_angle(const dgi_geometry *geometry, int32_t cell, int fac
 /* The *gap width*: a bound on the distance between the cell's mesh faces and its true faces. */
 double dgi_cell_gap_width(const dgi_geometry *geometry, int32_t cell);
 
+/* Whether every curved surface is a sphere, a cylinder or a torus. Others may have creases, on
+ * which rules converge slowly. It is true in 2D, where the rules follow the knots of a curve. */
+bool dgi_has_only_plain_surfaces(const dgi_geometry *geometry);
+
 /* The shapes that it was created with, or NULL. */
 const dgrod_boundary *dgi_geometry_boundary(const dgi_geometry *geometry);
 

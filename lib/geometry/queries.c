@@ -74,3 +74,14 @@ double dgi_cell_gap_width(const dgi_geometry *geometry, int32_t cell) {
       gap_width = fmax(gap_width, dgi_true_face_of(geometry, cell, f)->gap_width);
   return gap_width;
 }
+
+bool dgi_has_only_plain_surfaces(const dgi_geometry *geometry) {
+  const dgi_binding *binding = geometry->binding;
+  for (int32_t i = 0; binding->dim == 3 && i < binding->shape_count; i++) {
+    const dgi_shape *shape = &binding->shapes[i];
+    if (!shape->is_flat && (shape->kind == DGI_SHAPE_SURFACE || shape->kind == DGI_SHAPE_TRIANGLE ||
+                            shape->kind == DGI_SHAPE_LEVEL_SET))
+      return false;
+  }
+  return true;
+}

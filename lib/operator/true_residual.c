@@ -420,8 +420,9 @@ static dgrod_status find_modes(dgi_pool *pool, const dgrod_operator *op, const d
 
 /* The full rules are accurate to rounding, which a loose tolerance has no use for. */
 static int count_spared_points(const dgrod_operator *op) {
+  if (!dgi_has_only_plain_surfaces(op->space->geometry)) return 0;
   int count = 0;
-  while (count < MAX_SPARED_POINTS && count < op->element->degree &&
+  while (count < MAX_SPARED_POINTS && count + 1 < op->element->degree &&
          op->tolerance >= tolerance_to_spare[count])
     count++;
   return count;

@@ -159,6 +159,17 @@ class Outputs(Case):
         self.assert_close(result["integral"], math.pi * 0.1**2 * 8 / 3, 1e-6)
         self.assert_close(result["flux"]["2"], math.pi * 0.1**2 * 4, 1e-5)
 
+    def test_the_rules_of_a_loose_tolerance_meet_it(self):
+        """u = z^2 has no discretisation error, so any error is the solver's or the rules'."""
+        truth = 4 * math.pi * (1 - INNER**5) / 15
+        line = "hollow3.geo --source -2 --exact z*z --robin outer=1,z*z+2*z*nz"
+        for degree, size in [(2, 0.5), (3, 0.35), (4, 0.35)]:
+            command = f"{line} --degree {degree} --size {size}"
+            for tolerance in (1e-8, 1e-7, 1e-6):
+                result = self.solve(f"{command} --tolerance {tolerance}")
+                with self.subTest(degree=degree, tolerance=tolerance):
+                    self.assert_close(result["integral"], truth, tolerance)
+
     def test_polynomials_that_go_astray_correct_nothing(self):
         """A thin ring is a straight rod of radius a and length 2 pi, to the order a^2."""
         ring = 'SetFactory("OpenCASCADE"); Torus(1) = {0, 0, 0, 1, 0.05};'

@@ -51,17 +51,19 @@ static dgrod_status find_strong_faces(const dgrod_mesh *mesh, const bool *has_po
   ALLOCATE_UNSET(&scratch, shapes, mesh->cell_count);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) shapes[cell] = shape_of(mesh, cell);
   for (int32_t cell = 0; cell < mesh->cell_count; cell++) {
-    const bool is_sliver = shapes[cell].aspect < cluster_aspect_ratio;
+    /* The error that a poor map leaves reaches into the next layer of cells. */
+    bool takes_all = shapes[cell].aspect < cluster_aspect_ratio || has_poor_map[cell];
     double penalties[4], sum = 0;
     for (int face = 0; face < 4; face++) {
       const int32_t other = owned_neighbour(mesh, cell, face);
+      takes_all |= other >= 0 && has_poor_map[other];
       sum += penalties[face] =
           shapes[cell].areas[face] * (shapes[cell].ratio + shapes[other < 0 ? cell : other].ratio);
     }
     for (int face = 0; face < 4; face++) {
       const int32_t other = owned_neighbour(mesh, cell, face);
       const bool dominates = penalties[face] > strong_face_ratio * (sum - penalties[face]);
-      if (other < 0 || !(dominates || is_sliver || has_poor_map[cell])) continue;
+      if (other < 0 || !(dominates || takes_all)) continue;
       strong[cell] |= 1U << face;
       strong[other] |= 1U << mesh->cells[cell].neighbour_face[face];
     }
