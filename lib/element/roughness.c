@@ -54,6 +54,7 @@ dgi_roughness dgi_measure_roughness(const dgi_smoothness_test *test, const doubl
     range = step > range ? step : range;
   }
   if (!(range > relative_noise * r.peak + least_variation)) return r;
+  r.varies = true;
   for (int q = 0; q < count; q++) {
     /* Scaled to 1, or the squares of a peak's far tail would underflow. */
     variation[q] *= 1 / range;

@@ -31,6 +31,7 @@ typedef struct {
   /* The factor by which f may be higher between the points than at them. It is 1 unless a few
    * values are outliers, which may be all that the rule sees of a narrow peak. */
   double spike;
+  bool varies; /* By more than rounding. A polynomial does, though it may leave no residual. */
 } dgi_roughness;
 
 /* values[rule.count] are those of f at the points of the test's rule. */

@@ -18,7 +18,8 @@ dgrod_status dgi_add_mode_products(const dgrod_element *element, const dgi_affin
   ALLOCATE_UNSET(&scratch, modes, 2 * size);
   for (int q = 0; q < rule->count; q++) r[q] = dgi_to_reference(map, rule->x[q]);
   dgi_orthonormal_basis(element->dim, element->degree, rule->count, r, modes, NULL);
-  for (int64_t i = 0; i < size; i++) modes[size + i] = rule->weight[i / n] * modes[i];
+  for (int64_t q = 0; q < rule->count; q++)
+    for (int i = 0; i < n; i++) modes[size + q * n + i] = rule->weight[q] * modes[q * n + i];
   dgi_gemm("TN", n, n, rule->count, 1, modes, modes + size, 1, gram);
   return DGROD_OK;
 }

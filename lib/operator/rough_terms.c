@@ -89,8 +89,9 @@ static dgrod_status measure(term_in_part *s, const dgi_smoothness_test *test,
   for (int k = 0; k < setting->callback.components && !s->search->cell_values->is_unreliable; k++) {
     const dgi_roughness r = dgi_measure_roughness(test, values + k * test->rule.count);
     const double peak = fmax(r.peak, roughness->peak);
+    const bool varies = r.varies || roughness->varies;
     if (r.residual >= roughness->residual) *roughness = r, s->component = k;
-    roughness->peak = peak;
+    roughness->peak = peak, roughness->varies = varies;
   }
   return DGROD_OK;
 }
@@ -128,7 +129,7 @@ static dgrod_status find_candidates(inspection *search, double budget, int most_
       if (!is_in_use(search, entry.part)) continue;
       TRY(ignore_callback_error(
           search, measure(&(term_in_part){search, .part = entry.part}, &test, &entry.roughness)));
-      search->varies |= entry.roughness.relative_residual > 0;
+      search->varies |= entry.roughness.varies;
       search->peak = fmax(search->peak, entry.roughness.peak);
       if (!(entry.roughness.relative_residual > candidate_fraction * rough_share)) continue;
       RESERVE(&search->pool, search->entries, search->count + 1);

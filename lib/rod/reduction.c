@@ -1,5 +1,6 @@
 /* The reduction of unstable blocks: finding the theta at which each cell is stable, and reporting
  * how much of the boundary that concerns. */
+#include "geometry/quadrature/rules.h"
 #include "mesh/build/sides.h"
 #include "mesh/parallel/exchange.h"
 #include "rod/stability.h"
@@ -35,8 +36,8 @@ static dgrod_status find_theta(const dgrod_constraints *constraints, int32_t cel
   const dgi_geometry *geometry = constraints->geometry;
   const unsigned faces = geometry->curved[cell] | dgi_outer_faces(geometry->mesh, cell);
   dgi_block block;
-  bool has_radial_rule = false;
-  if (geometry->mesh->dim == 2)
+  bool has_radial_rule = geometry->mesh->dim == 2 && dgi_is_clearly_star_shaped(geometry, cell);
+  if (geometry->mesh->dim == 2 && !has_radial_rule)
     TRY(dgi_radial_rule_is_stable(constraints, cell, faces, &has_radial_rule));
   TRY(dgi_store_find_block(constraints, cell, faces, &block));
   /* In 2D, Nitsche's form on the true cell can stand in for an unstable block, at the full

@@ -29,16 +29,18 @@ static dgrod_status take_steady_test(const dgi_geometry *geometry, dgi_margins *
                                      bool *passes) {
   const int32_t cell = margins->block->cell;
   *passes = margins->block->theta == 1;
-  if (*passes) TRY(dgi_margin_exceeds(margins, DGI_MASS, least_steady_mass_margin, passes));
   if (!*passes) return DGROD_OK;
   if (margins->map.dim == 3) {
-    TRY(dgi_margin_exceeds(margins, DGI_STIFFNESS, least_steady_stiffness_margin_3d, passes));
+    TRY(dgi_margin_exceeds(margins, DGI_MASS, least_steady_mass_margin_3d, passes));
+    if (*passes)
+      TRY(dgi_margin_exceeds(margins, DGI_STIFFNESS, least_steady_stiffness_margin_3d, passes));
     return *passes ? dgi_margin_exceeds(margins, DGI_PENALISED, 0, passes) : DGROD_OK;
   }
   TRY(dgi_margin_exceeds(margins, DGI_MASS, 0, passes));
   if (!*passes) TRY(dgi_margin_exceeds(margins, DGI_PENALISED, 0, passes));
+  if (!*passes || dgi_is_clearly_star_shaped(geometry, cell)) return DGROD_OK;
   double area = 0;
-  if (*passes) TRY(dgi_add_true_cell_measure(geometry, cell, geometry->curved[cell], 0, &area));
+  TRY(dgi_add_true_cell_measure(geometry, cell, geometry->curved[cell], 0, &area));
   *passes = area > 0;
   return DGROD_OK;
 }

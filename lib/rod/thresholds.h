@@ -15,9 +15,10 @@ static const double least_mass_margin_2d = 0.5, least_mass_margin_3d = 0.15;
  * well clear of 0, above this. */
 static const double least_reduced_stiffness_margin = 0.2;
 
-/* Even a steady problem cannot use a block whose mass margin is below this: it spoils fluxes. */
-static const double least_steady_mass_margin = -1;
-/* Nor that of a tetrahedron whose stiffness margin is below this. The penalty cannot make up for
+/* Even a steady problem cannot use a tetrahedron's block whose mass margin is below this: it spoils
+ * fluxes. */
+static const double least_steady_mass_margin_3d = -1;
+/* Nor one whose stiffness margin is below this. The penalty cannot make up for
  * it, since continuous modes do not feel the penalty. */
 static const double least_steady_stiffness_margin_3d = -2;
 

@@ -27,12 +27,17 @@ static dgi_vec to_unit_circle(const ellipse *e, dgi_vec v) {
   return (dgi_vec){{own.x[0] / e->a, own.x[1] / e->b, 0}};
 }
 
-static dgi_shape_point point_at(const ellipse *e, double cosine, double sine) {
-  const double angle = atan2(sine, cosine);
+static dgi_shape_point point_without_angle(const ellipse *e, double cosine, double sine) {
   return (dgi_shape_point){.x = dgi_add(e->centre, from_own_axes(e, e->a * cosine, e->b * sine)),
                            .normal = dgi_unit(from_own_axes(e, e->b * cosine, e->a * sine)),
-                           .parameter = {angle < 0 ? angle + 2 * DGI_PI : angle},
                            .found = true};
+}
+
+static dgi_shape_point point_at(const ellipse *e, double cosine, double sine) {
+  const double angle = atan2(sine, cosine);
+  dgi_shape_point point = point_without_angle(e, cosine, sine);
+  point.parameter[0] = angle < 0 ? angle + 2 * DGI_PI : angle;
+  return point;
 }
 
 static dgi_text describe(const dgi_shape *shape) {
@@ -89,7 +94,7 @@ static dgrod_status find_intersection(const dgi_shape *shape, const dgi_shape_po
   const dgi_vec chord = to_unit_circle(e, dgi_sub(ends[1].x, ends[0].x));
   const dgi_vec on_circle =
       dgi_intersect_unit_circle(chord, p, dgi_unit(to_unit_circle(e, direction)));
-  *intersection = point_at(e, on_circle.x[0], on_circle.x[1]);
+  *intersection = point_without_angle(e, on_circle.x[0], on_circle.x[1]);
   return DGROD_OK;
 }
 

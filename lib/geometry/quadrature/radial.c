@@ -119,3 +119,24 @@ dgrod_status dgi_is_star_shaped(const dgi_geometry *geometry, int32_t cell, unsi
   *is_star_shaped = outline.clearance >= -geometry->binding->rounding;
   return DGROD_OK;
 }
+
+bool dgi_is_clearly_star_shaped(const dgi_geometry *geometry, int32_t cell) {
+  ASSERT(geometry->mesh->dim == 2);
+  const dgi_affine map = dgi_cell_affine(geometry->mesh, cell);
+  const dgi_vec apex = dgi_cell_apex(geometry, cell);
+  bool is_clear = !geometry->coarse[cell];
+  for (int f = 0; f < 3 && is_clear; f++) {
+    if (!(geometry->curved[cell] >> f & 1U)) continue;
+    const dgi_true_face *face = dgi_true_face_of(geometry, cell, f);
+    const dgi_vec normal = dgi_unit(dgi_face_normal(&map, f));
+    const double angle = normal_angle_safety * face->normal_angle;
+    const double outward = dgi_find_side(geometry, cell, f).sign;
+    for (int k = 0; k < 2; k++) {
+      const dgi_vec ray =
+          dgi_sub(dgi_cell_point(geometry->mesh, cell, dgi_face_vertex(f, k)), apex);
+      const double height = dgi_dot(ray, normal) + fmin(outward * face->low, outward * face->high);
+      is_clear &= height > 0 && height * cos(angle) > dgi_norm(dgi_cross(ray, normal)) * sin(angle);
+    }
+  }
+  return is_clear;
+}

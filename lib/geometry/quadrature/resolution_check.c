@@ -114,7 +114,7 @@ static totals add_up(const dgi_resolution_check *check) {
   for (const dgi_resolution_entry *e = check->entries; e < check->entries + check->count; e++) {
     const double measure = e->jacobian / dgi_factorial(check->dim);
     const double error = measure * e->error;
-    t.varying += e->roughness.relative_residual > 0;
+    t.varying += e->roughness.varies;
     t.measure += measure;
     t.size += measure * e->mean;
     t.smooth_error += e->is_replaced ? 0 : error;

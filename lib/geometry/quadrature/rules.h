@@ -46,6 +46,10 @@ dgrod_status dgi_add_true_cell_measure(const dgi_geometry *geometry, int32_t cel
 dgrod_status dgi_is_star_shaped(const dgi_geometry *geometry, int32_t cell, unsigned true_faces,
                                 bool *is_star_shaped);
 
+/* Whether a triangle with all its true faces is star-shaped by a wide margin. It goes by the bounds
+ * on their gaps and normals, and so costs next to nothing. */
+bool dgi_is_clearly_star_shaped(const dgi_geometry *geometry, int32_t cell);
+
 /* A rule on the gaps of a set of faces. Its weights are positive where the true face lies outside
  * the straight cell, and negative where it cuts into it. */
 dgrod_status dgi_cell_gap_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,

@@ -51,6 +51,8 @@ enum { SPARE_STRIP_POINTS = 5 };
 
 /* The degree of the face rules at whose points a cell is tested for being star-shaped. */
 enum { STAR_TEST_DEGREE = 16 };
+/* A normal between the test points of a face may turn this many times as far as those at them. */
+static const double normal_angle_safety = 1.15;
 /* The search for an apex: the number of grids, each with half the spacing of the one before; their
  * points on each side of the centre; and the first spacing, in reference coordinates. */
 enum { APEX_GRID_LEVELS = 5, APEX_GRID_RADIUS = 5 };
