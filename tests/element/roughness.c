@@ -30,6 +30,15 @@ TEST(the_residual_is_that_of_the_best_polynomial) {
   assert_near(r.spike, 1, 0);
 }
 
+/* What seems constant is searched with many more points, which a polynomial must be spared. */
+TEST(a_polynomial_varies_though_it_leaves_no_residual) {
+  SCRATCH(scratch);
+  dgi_smoothness_test test;
+  assert_ok(dgi_smoothness_test_create(&scratch, 2, 5, 3, &test));
+  assert_true(measure(&test, square, 1, 0).varies);
+  assert_false(measure(&test, square, 0, 7).varies);
+}
+
 TEST(proportional_functions_are_recognised) {
   SCRATCH(scratch);
   dgi_smoothness_test test;

@@ -203,26 +203,26 @@ static int extrapolated_degree(poisson_case t, int degree) {
   return (int)lround(4 * theta * degree) / 4;
 }
 
-/* This rose is so coarse that at degree 7 some blocks are reduced. Such a block extrapolates the
+/* This rose is so coarse that at degree 8 some blocks are reduced. Such a block extrapolates the
  * modes up to degree theta N, so the method is consistent for polynomials of that degree, and
- * reproduces them to rounding. For one of degree 7, the reference is the element of degree theta N:
+ * reproduces them to rounding. For one of degree 8, the reference is the element of degree theta N:
  * the reduced space has the same order of consistency and more unknowns, and must do no worse. */
 TEST(a_reduced_block_is_exact_up_to_the_degree_that_it_extrapolates) {
   poisson_case rose = rose_of_size(0.4);
-  const int degrees[] = {2, 3, 5, 7};
+  const int degrees[] = {2, 3, 5, 7, 8};
   for (int i = 0; i < COUNT(degrees); i++) {
     const int degree = degrees[i];
     rose.degree = degree;
     rose.polynomial_degree = extrapolated_degree(rose, degree);
-    assert_in_range(rose.polynomial_degree, degree < 7 ? degree : 1, degree < 7 ? degree : 6);
+    assert_in_range(rose.polynomial_degree, degree < 8 ? degree : 1, degree < 8 ? degree : 7);
     const outcome o = case_solve(rose);
     assert_below(o.error, 1e-10);
     assert_near(o.measure / (0.75 * 0.815 * PI), 1, 1e-10);
   }
   poisson_case reference = rose;
   reference.degree = rose.polynomial_degree;
-  reference.polynomial_degree = 7;
-  assert_below(solve_polynomial(rose, 7).error, case_solve(reference).error);
+  reference.polynomial_degree = 8;
+  assert_below(solve_polynomial(rose, 8).error, case_solve(reference).error);
   case_close(&rose);
 }
 
