@@ -49,6 +49,12 @@ class Result:
     peak: float = 0
 
 
+def has_grown_large(process: subprocess.Popen[str]) -> bool:
+    """A peer keeps some memory from each job, and would in the end take all that there is."""
+    pages = int(Path(f"/proc/{process.pid}/statm").read_text().split()[1])
+    return pages > os.sysconf("SC_PHYS_PAGES") / 4
+
+
 @dataclass
 class Program:
     name: str
@@ -95,7 +101,7 @@ class Program:
         self.process = self.process or self.start(self.command)
         print(*job.words(), file=self.process.stdin, flush=True)
         result = self.collect(job, self.process)
-        if result.failure.startswith("the process ended"):
+        if result.failure.startswith("the process ended") or has_grown_large(self.process):
             self.stop()
         self.results[job] = min(result, self.results.get(job, result), key=lambda r: r.seconds)
         return self.results[job]
