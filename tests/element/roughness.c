@@ -82,6 +82,7 @@ TEST(adaptive_quadrature_meets_its_tolerance_at_a_jump) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_residual_is_that_of_the_best_polynomial),
+      cmocka_unit_test(a_polynomial_varies_though_it_leaves_no_residual),
       cmocka_unit_test(proportional_functions_are_recognised),
       cmocka_unit_test(adaptive_quadrature_meets_its_tolerance_at_a_jump),
   };
