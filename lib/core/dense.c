@@ -51,12 +51,12 @@ void dgi_dense_restart(void) {
 }
 
 static inline double inner(int n, const double *a, const double *b) {
-  typedef double four __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
   /* Four independent sums, which a compiler may not form itself because that changes the
    * rounding. */
-  four sums = {0};
+  dgi_four_doubles sums = {0};
   int i = 0;
-  for (; i + 4 <= n; i += 4) sums += *(const four *)(a + i) * *(const four *)(b + i);
+  for (; i + 4 <= n; i += 4)
+    sums += *(const dgi_four_doubles *)(a + i) * *(const dgi_four_doubles *)(b + i);
   double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
   for (; i < n; i++) sum += a[i] * b[i];
   return sum;

@@ -12,6 +12,10 @@
 #define SIMD_CLONES
 #endif
 
+/* One vector register in such a function. It may be read from anywhere in an array of doubles. */
+typedef double dgi_four_doubles
+    __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+
 /* C[m][n] = alpha op(A)[m][k] op(B)[k][n] + beta C, where `ops` is "NN", "TN", "NT" or "TT". */
 void dgi_gemm(const char *ops, int m, int n, int k, double alpha, const double *a, const double *b,
               double beta, double *c);

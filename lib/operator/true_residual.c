@@ -142,6 +142,7 @@ static dgrod_status add_gaps(const residual *job, unsigned faces, bool has_mean)
   TRY(evaluate(job, DGI_DIFFUSION, &gaps, DGI_AT_POINTS, 1, &kappa));
   TRY(evaluate(job, DGI_REACTION, &gaps, DGI_AT_POINTS, 2, &c));
   if (dgi_has_velocity(cell_values)) TRY(evaluate(job, DGI_VELOCITY, &gaps, DGI_AT_POINTS, 3, &b));
+  const bool is_swept = faces & dgi_swept_faces(job->form, cell_values->cell);
   for (int p = 0; p < job->count; p++) {
     dgi_tested_pair *pair = &job->pairs[p];
     const double mean = has_mean ? mean_of_z(job, p, cell_values->cell) : 0;
@@ -153,7 +154,7 @@ static dgrod_status add_gaps(const residual *job, unsigned faces, bool has_mean)
       sink += test * c[q] * v.u.values[q];
       integral += gaps.rule.weight[q] * v.u.values[q];
     }
-    if (faces & dgi_swept_faces(job->form, cell_values->cell)) pair->gap_integral += integral;
+    if (is_swept) pair->gap_integral += integral;
     if (job->is_homogeneous) pair->gap_mass += supply;
     pair->true_terms += (job->is_homogeneous ? pair->eigenvalue : 1) * supply - sink +
                         gap_flux_term(job, &gaps.rule, &v, kappa, b);

@@ -127,6 +127,37 @@ TEST(the_rose_is_sampled_to_rounding_at_any_scale) {
   }
 }
 
+static dgi_vec circle(double t) {
+  return point(cos(t), sin(t));
+}
+
+static dgi_vec nearly_a_circle(double t) {
+  return point(cos(t), (1 + 1e-10) * sin(t));
+}
+
+/* Whole circles and arcs of at most half a turn have a closed form. It must agree with the search
+ * on long chords, on either sense of t and in its normal's side, and take no ellipse for a circle.
+ */
+TEST(sampled_circles_are_intersected_on_the_shorter_arc) {
+  const double ranges[][2] = {{0, 2 * DGI_PI}, {2 * DGI_PI, 0}, {0, 3.1}, {3.1, 0}, {0, 5}};
+  for (int i = 0; i < 4 * COUNT(ranges); i++) {
+    test_curve c = {i % 2 ? nearly_a_circle : circle, ranges[i / 4][0], ranges[i / 4][1], 0.3,
+                    .shift = i / 2 % 2 ? 50 : 0};
+    dgrod_boundary *boundary = sampled(&c, NULL);
+    if (c.position == circle && c.shift == 0 && i / 4 < 4)
+      assert_near(fabs(((const dgi_curve *)boundary->shapes->data)->radius), c.scale, 1e-14);
+    for (int k = 1; k <= 30; k++) {
+      const double a = 0.05, b = a + 0.1 * k, t = a + 0.03 * k;
+      const dgi_shape_point truth = closest(boundary->shapes, place(&c, t), 0.1, NULL);
+      const dgi_shape_point found =
+          intersect_between(boundary->shapes, &c, k % 2 ? a : b, k % 2 ? b : a, t);
+      assert_below(dgi_distance(found.x, place(&c, t)), 1e-14 * (1 + c.shift));
+      assert_below(dgi_distance(found.normal, truth.normal), 1e-12 * (1 + c.shift));
+    }
+    dgrod_boundary_destroy(&boundary);
+  }
+}
+
 TEST(noise_in_the_samples_does_not_cause_endless_bisection) {
   test_curve c = {rose, 2 * DGI_PI, 0, 1, .noise = 1e-13};
   dgrod_boundary *boundary = sampled(&c, NULL);
@@ -359,6 +390,7 @@ TEST(bad_shapes_are_refused_and_leave_no_trace) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_rose_is_sampled_to_rounding_at_any_scale),
+      cmocka_unit_test(sampled_circles_are_intersected_on_the_shorter_arc),
       cmocka_unit_test(noise_in_the_samples_does_not_cause_endless_bisection),
       cmocka_unit_test(an_ellipse_has_its_closed_form),
       cmocka_unit_test(level_sets_need_no_gradient_and_no_scaling),

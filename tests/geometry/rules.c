@@ -108,6 +108,28 @@ TEST(a_cell_is_star_shaped_unless_the_curve_leaves_it) {
   check_measures(segment_with_apex(1.6, 0.5), 2, area, 0, 1e-14);
 }
 
+/* Seen from a point inside the circle, or from one outside between the tangents at its ends, the
+ * arc hides no part of itself. */
+TEST(a_cell_is_clearly_star_shaped_only_if_its_vertex_sees_the_whole_arc) {
+  int clear_count = 0;
+  for (int i = -8; i <= 8; i++)
+    for (int j = 0; j < 16; j++) {
+      const double x = 0.21 * i, y = j < 8 ? 0.73 - 0.2 * j : 1.07 + 0.13 * (j - 8);
+      const double beyond_tangents = 0.8 * y - 1 + (j < 8 ? 0.6 : -0.6) * fabs(x);
+      dgi_geometry *geometry = segment_with_apex(x, y);
+      if (dgi_is_clearly_star_shaped(geometry, 0)) {
+        assert_above(j < 8 ? -beyond_tangents : beyond_tangents, 0);
+        clear_count++;
+      }
+      dgi_geometry_destroy(&geometry);
+    }
+  assert_above(clear_count, 0);
+  dgi_geometry *ring = geometry_of(annulus_mesh(48, 4), ring_shapes(2));
+  for (int32_t cell = 0; cell < ring->mesh->cell_count; cell++)
+    assert_true(dgi_is_clearly_star_shaped(ring, cell));
+  dgi_geometry_destroy(&ring);
+}
+
 static double z_to_the_8th(dgi_vec x) {
   return pow(x.x[2], 8);
 }
@@ -161,6 +183,7 @@ int main(void) {
       cmocka_unit_test(a_knot_within_a_face_costs_no_digits),
       cmocka_unit_test(fine_meshes_need_few_points),
       cmocka_unit_test(a_cell_is_star_shaped_unless_the_curve_leaves_it),
+      cmocka_unit_test(a_cell_is_clearly_star_shaped_only_if_its_vertex_sees_the_whole_arc),
       cmocka_unit_test(balls_and_shells_have_their_moments),
       cmocka_unit_test(cylinders_meet_their_flat_ends),
       cmocka_unit_test(a_quarter_torus_has_its_volume),

@@ -110,12 +110,11 @@ static dgrod_status map_grid(dgi_pool *pool, dgi_binding *binding, int32_t face,
  * with the number that follows it, to fill a register; the images follow the last. */
 SIMD_CLONES static void differentiate_shift(const patch_grid *grid, const double *matrix, int i,
                                             int j, dgi_vec d_shift[2]) {
-  typedef double four __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
   const int m = grid->m;
-  four by_u = {0}, by_v = {0};
+  dgi_four_doubles by_u = {0}, by_v = {0};
   for (int k = 0; k < m; k++) {
-    by_u += matrix[i * m + k] * *(const four *)&grid->shifts[j * m + k];
-    by_v += matrix[j * m + k] * *(const four *)&grid->shifts[k * m + i];
+    by_u += matrix[i * m + k] * *(const dgi_four_doubles *)&grid->shifts[j * m + k];
+    by_v += matrix[j * m + k] * *(const dgi_four_doubles *)&grid->shifts[k * m + i];
   }
   d_shift[0] = (dgi_vec){{by_u[0], by_u[1], by_u[2]}};
   d_shift[1] = (dgi_vec){{by_v[0], by_v[1], by_v[2]}};
