@@ -122,6 +122,9 @@ double dgi_cell_gap_width(const dgi_geometry *geometry, int32_t cell);
  * which rules converge slowly. It is true in 2D, where the rules follow the knots of a curve. */
 bool dgi_has_only_plain_surfaces(const dgi_geometry *geometry);
 
+/* The largest angle between a mesh face's normal and its true face's, on any rank. */
+double dgi_largest_normal_angle(const dgi_geometry *geometry);
+
 /* The shapes that it was created with, or NULL. */
 const dgrod_boundary *dgi_geometry_boundary(const dgi_geometry *geometry);
 

@@ -85,3 +85,11 @@ bool dgi_has_only_plain_surfaces(const dgi_geometry *geometry) {
   }
   return true;
 }
+
+double dgi_largest_normal_angle(const dgi_geometry *geometry) {
+  const dgi_binding *binding = geometry->binding;
+  double angle = 0;
+  for (int32_t i = 0; i < binding->boundary_mesh.count; i++)
+    angle = fmax(angle, binding->faces[i].normal_angle);
+  return angle;
+}

@@ -133,12 +133,26 @@ static dgrod_status add_strip_flux(dgi_cell_values *cell_values, int face, unsig
   return DGROD_OK;
 }
 
+/* The label across an edge, if the strip there lies between the gaps of two constrained faces; or
+ * -1. A strip that a shifted face has too is part of the discrete balance. */
+static int32_t partner_of(const dgi_cell_values *cell_values, int face, int bit) {
+  const dgrod_operator *op = cell_values->op;
+  if (cell_values->layout->plans[cell_values->cell].strip_edges >> bit & 1U) return -1;
+  const int32_t label = dgi_label_across(op->space->geometry, cell_values->cell, face, bit);
+  return label >= 0 && op->settings[DGI_CONDITION][label].term == DGROD_DIRICHLET ? label : -1;
+}
+
+static int32_t own_label(const dgi_cell_values *cell_values, int face) {
+  return cell_values->op->mesh->cells[cell_values->cell].face_label[face];
+}
+
 /* Adds that flux through all the face's edge strips to *all, and that through the strips that it
  * shares with faces of the same label to *shared. */
 static dgrod_status strip_fluxes(dgi_cell_values *cell_values, int face, double *all,
                                  double *shared) {
-  const unsigned within =
-      dgi_edges_within_label(cell_values->op->space->geometry, cell_values->cell, face);
+  unsigned within = 0;
+  for (int bit = 0; dgi_edges_of_face(face) >> bit; bit++)
+    within |= (unsigned)(partner_of(cell_values, face, bit) == own_label(cell_values, face)) << bit;
   TRY(add_strip_flux(cell_values, face, within, shared));
   *all += *shared;
   return add_strip_flux(cell_values, face, ~within, all);
@@ -182,6 +196,23 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell
     TRY(dgi_direct_flux(cell_values, &quadrature, false, flux));
   }
   *flux += left_out + share * (correction + in_gaps);
+  return DGROD_OK;
+}
+
+dgrod_status dgi_balance_strips(dgi_cell_values *cell_values, int face, dgi_label_flux *sums) {
+  const int32_t own = own_label(cell_values, face);
+  for (int bit = 0; dgi_edges_of_face(face) >> bit; bit++) {
+    const int32_t labels[2] = {own, partner_of(cell_values, face, bit)};
+    double flux = 0;
+    if (labels[1] < 0 || labels[1] == own ||
+        dgi_cell_is_cut_off(cell_values->op->space, cell_values->cell))
+      continue;
+    TRY(add_strip_flux(cell_values, face, 1U << bit, &flux));
+    for (int k = 0; k < 2; k++) {
+      sums[labels[k]][DGI_ON_BOUNDARY] += flux / 2;
+      sums[labels[k]][DGI_BY_CONSTRAINTS] += flux / 2;
+    }
+  }
   return DGROD_OK;
 }
 

@@ -58,9 +58,26 @@ dgi_quadrature dgi_make_quadrature(dgi_cell_values *cell_values, const dgi_rule 
 }
 
 /* A smooth integrand varies little across a gap or a strip, so half the degree will do there. */
+static int depth_with(int degree, int spared_points) {
+  const int spared_layers = spared_points > 1 ? spared_points - 1 : 0;
+  return (int)fmax(degree + 1 - 2 * spared_layers, 0);
+}
+
 static int smooth_depth(const dgi_cell_values *cell_values) {
-  const int spared_layers = cell_values->spared_points > 1 ? cell_values->spared_points - 1 : 0;
-  return (int)fmax(cell_values->op->element->degree + 1 - 2 * spared_layers, 0);
+  return depth_with(cell_values->op->element->degree, cell_values->spared_points);
+}
+
+void dgi_spare_points(dgi_cell_values *cell_values) {
+  const dgrod_operator *op = cell_values->op;
+  if (!dgi_has_only_plain_surfaces(op->space->geometry)) return;
+  /* The widest gap over its radius of curvature. A Gauss rule of n points across the gap leaves an
+   * error of that to the power 2n. */
+  const double width = 1 - cos(dgi_largest_normal_angle(op->space->geometry));
+  for (int count = 1; count <= MAX_SPARED_POINTS && count < op->element->degree; count++) {
+    const int layers = depth_with(op->element->degree, count) / 2 + 2;
+    if (op->tolerance >= fmax(tolerance_to_spare[count - 1], pow(width, 2 * layers)))
+      cell_values->spared_points = count;
+  }
 }
 
 static int smooth_rule_degree(const dgi_cell_values *cell_values) {

@@ -116,6 +116,9 @@ dgrod_status dgi_make_gap_quadrature(dgi_cell_values *cell_values, unsigned face
                                      dgi_quadrature *quadrature);
 dgrod_status dgi_make_strip_quadrature(dgi_cell_values *cell_values, int face, unsigned edges,
                                        dgi_quadrature *quadrature);
+/* Those three rules are accurate to rounding, which a loose tolerance has no use for. This gives
+ * them as few points as the tolerance and the gaps allow. */
+void dgi_spare_points(dgi_cell_values *cell_values);
 
 /* How a coefficient, which may jump across a face, is evaluated. */
 typedef enum {

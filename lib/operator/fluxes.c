@@ -54,14 +54,19 @@ static dgrod_status sum_by_label(const dgi_form *form, dgi_state state, const dg
                        : mesh->cells[cell].neighbour[face] >= 0 ? DGI_HELD_INSIDE
                                                                 : DGI_ON_BOUNDARY;
       const int32_t label = mesh->cells[cell].face_label[face];
-      if (!(wanted[label] >> kind & 1) && !dgi_is_periodic_face(mesh, cell, face)) continue;
+      const bool is_constrained = form->layout->plans[cell].constrained >> face & 1;
+      const bool is_wanted = wanted[label] >> kind & 1 || dgi_is_periodic_face(mesh, cell, face);
+      const bool has_strips = is_constrained && mesh->dim == 3 &&
+                              form->layout->op->space->geometry->curved[cell] >> face & 1;
+      if (!is_wanted && !has_strips) continue;
       double flux = 0;
       dgi_cell_values_reinit(&cell_values, cell);
+      if (has_strips) TRY(dgi_balance_strips(&cell_values, face, sums));
+      if (!is_wanted) continue;
       TRY(is_inner ? add_inner_face(form, &cell_values, face, sums)
                    : dgi_boundary_flux(form, &cell_values, u, face, product, &flux));
       sums[label][kind] += flux;
-      if (form->layout->plans[cell].constrained >> face & 1)
-        sums[label][DGI_BY_CONSTRAINTS] += flux;
+      if (is_constrained) sums[label][DGI_BY_CONSTRAINTS] += flux;
     }
   return DGROD_OK;
 }

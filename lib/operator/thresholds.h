@@ -133,12 +133,15 @@ static const double negligible_share = 1e-6;
 /* Data on the true faces below this share of their values on a straight one are rounding errors. */
 static const double rounding_share = 1e-7;
 
-/* The penalty on jumps bounds the true terms by an inverse inequality, which does not hold across
- * the gap of a reduced block. Wrong corrections of 13 times the penalty occur on such meshes. */
+/* A correction must be this many times the penalty on the jumps. Smaller ones raise the error more
+ * often than they lower it, as on a coarse fillet or at a curved re-entrant edge. The penalty is of
+ * order 2N itself, so the order is kept. Empirical. */
+static const double doubt_factor = 16;
+/* That penalty bounds the true terms by an inverse inequality, which does not hold across the gap
+ * of a reduced block. So a mesh that has one takes this factor. Empirical. */
 static const double doubt_with_reduced_blocks = 100;
 /* From each of these tolerances on, the rules of the true terms have one point fewer in each
- * direction. On coarse meshes of a shell, a pipe and a bracket, what that changes is below the
- * tolerance. Empirical. */
+ * direction, if the gaps are thin enough too. Empirical. */
 enum { MAX_SPARED_POINTS = 3 };
 static const double tolerance_to_spare[MAX_SPARED_POINTS] = {1e-8, 1e-7, 1e-6};
 

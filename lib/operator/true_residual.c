@@ -419,22 +419,12 @@ static dgrod_status find_modes(dgi_pool *pool, const dgrod_operator *op, const d
   return DGROD_OK;
 }
 
-/* The full rules are accurate to rounding, which a loose tolerance has no use for. */
-static int count_spared_points(const dgrod_operator *op) {
-  if (!dgi_has_only_plain_surfaces(op->space->geometry)) return 0;
-  int count = 0;
-  while (count < MAX_SPARED_POINTS && count + 1 < op->element->degree &&
-         op->tolerance >= tolerance_to_spare[count])
-    count++;
-  return count;
-}
-
 dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int count,
                                  dgi_tested_pair *pairs) {
   SCRATCH(scratch);
   CELL_VALUES(cell_values, form->layout, state);
   const dgrod_operator *op = cell_values.op;
-  cell_values.spared_points = count_spared_points(op);
+  dgi_spare_points(&cell_values);
   residual job = {form, &cell_values, count, pairs, .is_homogeneous = state.is_dynamic};
   ALLOCATE_COLLECTIVE(op->mesh->comm, &scratch, job.modes, count);
   for (int p = 0; p < count; p++) {
@@ -447,8 +437,8 @@ dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int coun
     if (pairs[p].z != pairs[p].u) TRY(find_modes(&scratch, op, pairs[p].z, &job.modes[p].z));
   }
   TRY(dgi_agree(op->mesh->comm, add_cells(&job)));
-  if (op->space->reduced_fraction > 0)
-    for (int p = 0; p < count; p++) pairs[p].doubt *= doubt_with_reduced_blocks;
+  for (int p = 0; p < count; p++)
+    pairs[p].doubt *= op->space->reduced_fraction > 0 ? doubt_with_reduced_blocks : doubt_factor;
   return DGROD_OK;
 }
 

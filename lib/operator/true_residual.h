@@ -29,8 +29,9 @@ typedef struct {
   /* For an eigenvector, the source is eigenvalue m u, and all boundary data are zero. */
   double eigenvalue;
   double true_terms; /* The results, on this rank. */
-  /* The penalty terms of the true faces and the strips, on the magnitudes of the jumps of u and z
-   * there. They bound what a polynomial that has gone astray outside its cell adds. */
+  /* A multiple of the penalty terms of the true faces and the strips, on the magnitudes of the
+   * jumps of u and z there. It bounds what a polynomial that has gone astray outside its cell adds.
+   */
   double doubt;
   double gap_mass;     /* Of an eigenvector: what the gaps add to z^T M u. */
   double gap_integral; /* The integral of u over the gaps of dgi_swept_faces. */

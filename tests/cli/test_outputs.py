@@ -170,6 +170,43 @@ class Outputs(Case):
                 with self.subTest(degree=degree, tolerance=tolerance):
                     self.assert_close(result["integral"], truth, tolerance)
 
+    def test_wide_gaps_keep_their_rules_at_a_loose_tolerance(self):
+        """u = (1 - r^2) / 6 has no discretisation error, even on ten cells."""
+        for size in (2, 0.8):
+            result = self.solve(f"ball.geo --size {size} --source 1 --tolerance 1e-6")
+            self.assert_close(result["integral"], 4 * math.pi / 45, 1e-6)
+
+    def test_fluxes_balance_where_dirichlet_tags_meet(self):
+        """A plane cuts the ball, so each part has a wall of its own."""
+        (self.folder / "cut.geo").write_text(
+            'SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1};'
+            "Rectangle(10) = {-2, -2, 0.2, 4, 4};"
+            "BooleanFragments{Volume{1}; Delete;}{Surface{10}; Delete;} "
+            "Recursive Delete{Surface{:};}"
+        )
+        line = "cut.geo --size 0.6 --degree 3 --source x^2+y^2+z^2"
+        for more in ("", "--continuous", "--diffusion 1=5 --diffusion 1"):
+            self.assert_close(self.solve(f"{line} {more}")["total_flux"], -4 * math.pi / 5, 1e-8)
+
+    def test_a_correction_at_a_curved_re_entrant_edge_does_no_harm(self):
+        """The truth is the axisymmetric problem's, and `weak` shows what the mesh can give."""
+        start = 'SetFactory("OpenCASCADE");'
+        (self.folder / "cup.geo").write_text(
+            f"{start} Cylinder(1) = {{0, 0, 0, 0, 2, 0, 2}}; Cylinder(2) = {{0, 1, 0, 0, 1, 0, 1}};"
+            "BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;};"
+        )
+        (self.folder / "section.geo").write_text(
+            f"{start} Rectangle(1) = {{0, 0, 0, 2, 2}}; Rectangle(2) = {{0, 1, 0, 1, 1}};"
+            "BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};"
+        )
+        data = "--tag base=y<1e-6 --dirichlet base=0 --dirichlet bore=1 --neumann 0"
+        section = "section.geo --axisymmetric y --tag bore=x<1.001&&y>.999&&(x>.999||y<1.001)"
+        truth = self.solve(f"{section} {data} --accuracy 1e-4")["flux"]["bore"]
+        cup = f"cup.geo --size 1 --tag bore=x^2+z^2<1.001&&y>.999 {data} --method"
+        rod, weak = (self.solve(f"{cup} {method}")["flux"] for method in ("rod", "weak"))
+        self.assertLess(abs(rod["bore"] - truth), 3 * abs(weak["bore"] - truth))
+        self.assert_close(rod["base"], -rod["bore"], 1e-8)
+
     def test_polynomials_that_go_astray_correct_nothing(self):
         """A thin ring is a straight rod of radius a and length 2 pi, to the order a^2."""
         ring = 'SetFactory("OpenCASCADE"); Torus(1) = {0, 0, 0, 1, 0.05};'

@@ -63,28 +63,20 @@ dgrod_status dgi_edge_strip_rule(dgi_pool *pool, const dgi_geometry *geometry, i
   return DGROD_OK;
 }
 
-static bool label_continues_across(const dgi_boundary_mesh *boundary_mesh, int32_t face,
-                                   dgi_key edge) {
-  int cursor = 0, alike = 0, others = 0;
+int32_t dgi_label_across(const dgi_geometry *geometry, int32_t cell, int face, int bit) {
+  if (!((geometry->curved_edges[cell] & dgi_edges_of_face(face)) >> bit & 1U)) return -1;
+  const dgi_boundary_mesh *all = &geometry->binding->boundary_mesh;
+  const dgi_key edge = edge_key(geometry, cell, bit);
+  const int32_t own = dgi_find_side(geometry, cell, face).index;
+  int32_t label = -1;
+  int cursor = 0, others = 0;
   for (int32_t next;
-       (next = dgi_next_face_at(boundary_mesh, edge.vertex[0], edge.vertex[1], &cursor)) >= 0;) {
-    if (next == face) continue;
+       (next = dgi_next_face_at(all, edge.vertex[0], edge.vertex[1], &cursor)) >= 0;) {
+    if (next == own || all->faces[next].inside) continue;
     others++;
-    alike += boundary_mesh->faces[next].label == boundary_mesh->faces[face].label &&
-             !boundary_mesh->faces[next].inside;
+    if (!all->faces[next].is_periodic) label = all->faces[next].label;
   }
-  return others == 1 && alike == 1 && !boundary_mesh->faces[face].inside;
-}
-
-unsigned dgi_edges_within_label(const dgi_geometry *geometry, int32_t cell, int face) {
-  const unsigned curved = geometry->curved_edges[cell] & dgi_edges_of_face(face);
-  unsigned edges = 0;
-  for (int bit = 0; curved >> bit; bit++)
-    if (curved >> bit & 1U && label_continues_across(&geometry->binding->boundary_mesh,
-                                                     dgi_find_side(geometry, cell, face).index,
-                                                     edge_key(geometry, cell, bit)))
-      edges |= 1U << bit;
-  return edges;
+  return others == 1 && !all->faces[own].inside ? label : -1;
 }
 
 unsigned dgi_edges_of_marked_faces(const dgi_geometry *geometry, int32_t cell,

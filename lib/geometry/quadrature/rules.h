@@ -70,9 +70,9 @@ dgrod_status dgi_gap_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry,
 dgrod_status dgi_edge_strip_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                  int face, unsigned edges, int degree, int depth, dgi_rule *rule);
 
-/* The curved edges of a boundary face across which lies just one other face of the boundary mesh,
- * which is on the boundary and has the same label. */
-unsigned dgi_edges_within_label(const dgi_geometry *geometry, int32_t cell, int face);
+/* The label of the boundary face that lies across an edge of a boundary face, given by its bit. It
+ * is -1 unless the edge is curved, and there is just one such face, which is not periodic. */
+int32_t dgi_label_across(const dgi_geometry *geometry, int32_t cell, int face, int bit);
 
 /* The cell's curved edges that belong to a marked face, of this cell or of any other.
  * marks[dgi_boundary_mesh_size] is not 0 for those faces. */
