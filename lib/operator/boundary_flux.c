@@ -199,19 +199,18 @@ static dgrod_status constrained_flux(const dgi_form *form, dgi_cell_values *cell
   return DGROD_OK;
 }
 
-dgrod_status dgi_balance_strips(dgi_cell_values *cell_values, int face, dgi_label_flux *sums) {
-  const int32_t own = own_label(cell_values, face);
+dgrod_status dgi_share_strips(dgi_cell_values *cell_values, int face, int *count, int32_t labels[3],
+                              double fluxes[3]) {
+  *count = 0;
   for (int bit = 0; dgi_edges_of_face(face) >> bit; bit++) {
-    const int32_t labels[2] = {own, partner_of(cell_values, face, bit)};
+    const int32_t label = partner_of(cell_values, face, bit);
     double flux = 0;
-    if (labels[1] < 0 || labels[1] == own ||
+    if (label < 0 || label == own_label(cell_values, face) ||
         dgi_cell_is_cut_off(cell_values->op->space, cell_values->cell))
       continue;
     TRY(add_strip_flux(cell_values, face, 1U << bit, &flux));
-    for (int k = 0; k < 2; k++) {
-      sums[labels[k]][DGI_ON_BOUNDARY] += flux / 2;
-      sums[labels[k]][DGI_BY_CONSTRAINTS] += flux / 2;
-    }
+    labels[*count] = label;
+    fluxes[(*count)++] = flux / 2;
   }
   return DGROD_OK;
 }

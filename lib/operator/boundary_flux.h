@@ -4,7 +4,7 @@
 #ifndef DGI_OPERATOR_BOUNDARY_FLUX_H
 #define DGI_OPERATOR_BOUNDARY_FLUX_H
 
-#include "operator/fluxes.h"
+#include "operator/form.h"
 
 /* The integral of kappa grad u_h . n by a quadrature of the current cell, less that of (b . n) u if
  * `total`. Not collective. */
@@ -16,9 +16,11 @@ dgrod_status dgi_direct_flux(dgi_cell_values *cell_values, dgi_quadrature *quadr
 dgrod_status dgi_boundary_flux(const dgi_form *form, dgi_cell_values *cell_values,
                                const dgrod_field *u, int face, const double *product, double *flux);
 
-/* In 3D, where a constrained face of the current cell meets one of another label, each has taken
- * the flux through their edge strip from its own polynomial. Called for both, this changes
- * sums[face labels] so that both have the mean, and the two cancel. Not collective. */
-dgrod_status dgi_balance_strips(dgi_cell_values *cell_values, int face, dgi_label_flux *sums);
+/* In 3D, where a constrained face of the current cell meets one of another label, each takes the
+ * flux through their edge strip from its own polynomial. If both labels get half of each, the two
+ * cancel. These are the *count labels across such strips, and what each of them and the face's own
+ * label are to get. Not collective. */
+dgrod_status dgi_share_strips(dgi_cell_values *cell_values, int face, int *count, int32_t labels[3],
+                              double fluxes[3]);
 
 #endif

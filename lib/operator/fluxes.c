@@ -42,6 +42,19 @@ static dgrod_status add_inner_face(const dgi_form *form, dgi_cell_values *cell_v
   return DGROD_OK;
 }
 
+static dgrod_status balance_strips(dgi_cell_values *cell_values, int face, dgi_label_flux *sums) {
+  const int32_t own = cell_values->op->mesh->cells[cell_values->cell].face_label[face];
+  int count = 0;
+  int32_t labels[3];
+  double fluxes[3];
+  TRY(dgi_share_strips(cell_values, face, &count, labels, fluxes));
+  for (int i = 0; i < 2 * count; i++) {
+    double *sum = sums[i % 2 ? own : labels[i / 2]];
+    sum[DGI_ON_BOUNDARY] += fluxes[i / 2], sum[DGI_BY_CONSTRAINTS] += fluxes[i / 2];
+  }
+  return DGROD_OK;
+}
+
 static dgrod_status sum_by_label(const dgi_form *form, dgi_state state, const dgrod_field *u,
                                  const double *product, const uint8_t *wanted,
                                  dgi_label_flux *sums) {
@@ -61,7 +74,7 @@ static dgrod_status sum_by_label(const dgi_form *form, dgi_state state, const dg
       if (!is_wanted && !has_strips) continue;
       double flux = 0;
       dgi_cell_values_reinit(&cell_values, cell);
-      if (has_strips) TRY(dgi_balance_strips(&cell_values, face, sums));
+      if (has_strips) TRY(balance_strips(&cell_values, face, sums));
       if (!is_wanted) continue;
       TRY(is_inner ? add_inner_face(form, &cell_values, face, sums)
                    : dgi_boundary_flux(form, &cell_values, u, face, product, &flux));
