@@ -179,6 +179,10 @@ const dgi_true_face *dgi_true_face_of(const dgi_geometry *geometry, int32_t cell
 /* Returns the faces at the edge between the vertices with the numbers a and b, one in each call:
  * start with *cursor = 0, and stop at -1. With a == b, it returns those at that vertex. */
 int32_t dgi_next_face_at(const dgi_boundary_mesh *boundary_mesh, int64_t a, int64_t b, int *cursor);
+/* The boundary face that lies across that edge from the boundary face `face`. It is -1 if there are
+ * several, or if either is periodic. */
+int32_t dgi_boundary_face_across(const dgi_boundary_mesh *boundary_mesh, int32_t face, int64_t a,
+                                 int64_t b);
 
 /* ---- True edges, in 3D (edges.c) ---- */
 

@@ -125,6 +125,11 @@ bool dgi_has_only_plain_surfaces(const dgi_geometry *geometry);
 /* The largest angle between a mesh face's normal and its true face's, on any rank. */
 double dgi_largest_normal_angle(const dgi_geometry *geometry);
 
+/* In 3D, the angle that the domain fills at the edge opposite the vertex k of a face of the
+ * boundary mesh. *other is dgi_boundary_face_across; if that is -1 or the edge is straight, it
+ * returns 0. */
+double dgi_angle_at_curved_edge(const dgi_geometry *geometry, int32_t face, int k, int32_t *other);
+
 /* The shapes that it was created with, or NULL. */
 const dgrod_boundary *dgi_geometry_boundary(const dgi_geometry *geometry);
 

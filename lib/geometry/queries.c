@@ -93,3 +93,48 @@ double dgi_largest_normal_angle(const dgi_geometry *geometry) {
     angle = fmax(angle, binding->faces[i].normal_angle);
   return angle;
 }
+
+int32_t dgi_boundary_face_across(const dgi_boundary_mesh *boundary_mesh, int32_t face, int64_t a,
+                                 int64_t b) {
+  const dgi_boundary_mesh_face *faces = boundary_mesh->faces;
+  int32_t other = -1;
+  int cursor = 0, count = 0;
+  for (int32_t next; (next = dgi_next_face_at(boundary_mesh, a, b, &cursor)) >= 0;)
+    if (next != face && !faces[next].inside) other = next, count++;
+  return count == 1 && !faces[face].inside && !faces[face].is_periodic && !faces[other].is_periodic
+             ? other
+             : -1;
+}
+
+static dgi_vec normal_at_vertex(const dgi_binding *binding, int32_t face, int64_t vertex) {
+  const dgi_boundary_mesh_face *mesh_face = &binding->boundary_mesh.faces[face];
+  for (int k = 0; k < 3 && binding->faces[face].on_curved_shape; k++)
+    if (mesh_face->key.vertex[k] == vertex)
+      return dgi_orient(binding->faces[face].corner[k].normal, mesh_face->normal);
+  return mesh_face->normal;
+}
+
+double dgi_angle_at_curved_edge(const dgi_geometry *geometry, int32_t face, int k, int32_t *other) {
+  const dgi_binding *binding = geometry->binding;
+  const dgi_boundary_mesh *all = &binding->boundary_mesh;
+  const dgi_boundary_mesh_face *own = &all->faces[face];
+  const int ends[2] = {(k + 1) % 3, (k + 2) % 3};
+  *other =
+      binding->faces[face].edge[k] < 0
+          ? -1
+          : dgi_boundary_face_across(all, face, own->key.vertex[ends[0]], own->key.vertex[ends[1]]);
+  if (*other < 0) return 0;
+  const dgi_vec chord = dgi_sub(own->points[ends[1]], own->points[ends[0]]);
+  const dgi_vec outward =
+      dgi_orient(dgi_cross(chord, own->normal), dgi_sub(own->points[ends[0]], own->points[k]));
+  /* The lesser turn of the two ends, since one may be an apex, which has no normal. */
+  double turn = DGI_PI;
+  for (int i = 0; i < 2; i++) {
+    const dgi_vec m = normal_at_vertex(binding, face, own->key.vertex[ends[i]]);
+    const dgi_vec n = normal_at_vertex(binding, *other, own->key.vertex[ends[i]]);
+    const double angle = atan2(dgi_norm(dgi_cross(m, n)), dgi_dot(m, n));
+    if (angle <= fabs(turn))
+      turn = copysign(angle, dgi_dot(n, dgi_orient(dgi_cross(chord, m), outward)));
+  }
+  return DGI_PI - turn;
+}

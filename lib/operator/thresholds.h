@@ -133,13 +133,12 @@ static const double negligible_share = 1e-6;
 /* Data on the true faces below this share of their values on a straight one are rounding errors. */
 static const double rounding_share = 1e-7;
 
-/* A correction must be this many times the penalty on the jumps. Smaller ones raise the error more
- * often than they lower it, as on a coarse fillet or at a curved re-entrant edge. The penalty is of
- * order 2N itself, so the order is kept. Empirical. */
-static const double doubt_factor = 16;
-/* That penalty bounds the true terms by an inverse inequality, which does not hold across the gap
- * of a reduced block. So a mesh that has one takes this factor. Empirical. */
-static const double doubt_with_reduced_blocks = 100;
+/* The penalty on jumps bounds the true terms by an inverse inequality, which does not hold across
+ * the gap of a reduced block, nor at a curved edge where u is singular. On such meshes, corrections
+ * of up to 35 times the penalty raise the error. */
+static const double doubt_when_astray = 100;
+/* u counts as singular where it varies as a lower power of the distance than this. */
+static const double singular_exponent = 0.85;
 /* From each of these tolerances on, the rules of the true terms have one point fewer in each
  * direction, if the gaps are thin enough too. Empirical. */
 enum { MAX_SPARED_POINTS = 3 };

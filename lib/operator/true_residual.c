@@ -419,6 +419,23 @@ static dgrod_status find_modes(dgi_pool *pool, const dgrod_operator *op, const d
   return DGROD_OK;
 }
 
+/* At an edge of the angle w, u varies as r^(pi / w), or as r^(pi / 2w) between Dirichlet data and a
+ * flux condition. Polynomials that imitate an unbounded gradient go astray in the gaps. */
+static bool has_singular_curved_edge(const dgrod_operator *op) {
+  const dgi_boundary_mesh *all = dgi_geometry_boundary_mesh(op->space->geometry);
+  const dgi_setting *conditions = op->settings[DGI_CONDITION];
+  for (int32_t face = 0; op->mesh->dim == 3 && face < all->count; face++)
+    for (int k = 0; k < 3; k++) {
+      int32_t other = -1;
+      const double angle = dgi_angle_at_curved_edge(op->space->geometry, face, k, &other);
+      if (other < 0) continue;
+      const bool is_mixed = (conditions[all->faces[face].label].term == DGROD_DIRICHLET) !=
+                            (conditions[all->faces[other].label].term == DGROD_DIRICHLET);
+      if (singular_exponent * angle * (is_mixed ? 2 : 1) > DGI_PI) return true;
+    }
+  return false;
+}
+
 dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int count,
                                  dgi_tested_pair *pairs) {
   SCRATCH(scratch);
@@ -437,8 +454,8 @@ dgrod_status dgi_find_true_terms(const dgi_form *form, dgi_state state, int coun
     if (pairs[p].z != pairs[p].u) TRY(find_modes(&scratch, op, pairs[p].z, &job.modes[p].z));
   }
   TRY(dgi_agree(op->mesh->comm, add_cells(&job)));
-  for (int p = 0; p < count; p++)
-    pairs[p].doubt *= op->space->reduced_fraction > 0 ? doubt_with_reduced_blocks : doubt_factor;
+  if (op->space->reduced_fraction > 0 || has_singular_curved_edge(op))
+    for (int p = 0; p < count; p++) pairs[p].doubt *= doubt_when_astray;
   return DGROD_OK;
 }
 

@@ -202,10 +202,11 @@ class Outputs(Case):
         data = "--tag base=y<1e-6 --dirichlet base=0 --dirichlet bore=1 --neumann 0"
         section = "section.geo --axisymmetric y --tag bore=x<1.001&&y>.999&&(x>.999||y<1.001)"
         truth = self.solve(f"{section} {data} --accuracy 1e-4")["flux"]["bore"]
-        cup = f"cup.geo --size 1 --tag bore=x^2+z^2<1.001&&y>.999 {data} --method"
-        rod, weak = (self.solve(f"{cup} {method}")["flux"] for method in ("rod", "weak"))
-        self.assertLess(abs(rod["bore"] - truth), 3 * abs(weak["bore"] - truth))
-        self.assert_close(rod["base"], -rod["bore"], 1e-8)
+        for degree, size in [(3, 1), (3, 0.7), (4, 1), (4, 0.7)]:
+            cup = f"cup.geo --degree {degree} --size {size} --tag bore=x^2+z^2<1.001&&y>.999 {data}"
+            rod, weak = (self.solve(f"{cup} --method {m}")["flux"] for m in ("rod", "weak"))
+            self.assertLess(abs(rod["bore"] - truth), 3 * abs(weak["bore"] - truth))
+            self.assert_close(rod["base"], -rod["bore"], 1e-8)
 
     def test_polynomials_that_go_astray_correct_nothing(self):
         """A thin ring is a straight rod of radius a and length 2 pi, to the order a^2."""

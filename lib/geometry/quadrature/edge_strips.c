@@ -67,16 +67,9 @@ int32_t dgi_label_across(const dgi_geometry *geometry, int32_t cell, int face, i
   if (!((geometry->curved_edges[cell] & dgi_edges_of_face(face)) >> bit & 1U)) return -1;
   const dgi_boundary_mesh *all = &geometry->binding->boundary_mesh;
   const dgi_key edge = edge_key(geometry, cell, bit);
-  const int32_t own = dgi_find_side(geometry, cell, face).index;
-  int32_t label = -1;
-  int cursor = 0, others = 0;
-  for (int32_t next;
-       (next = dgi_next_face_at(all, edge.vertex[0], edge.vertex[1], &cursor)) >= 0;) {
-    if (next == own || all->faces[next].inside) continue;
-    others++;
-    if (!all->faces[next].is_periodic) label = all->faces[next].label;
-  }
-  return others == 1 && !all->faces[own].inside ? label : -1;
+  const int32_t other = dgi_boundary_face_across(all, dgi_find_side(geometry, cell, face).index,
+                                                 edge.vertex[0], edge.vertex[1]);
+  return other < 0 ? -1 : all->faces[other].label;
 }
 
 unsigned dgi_edges_of_marked_faces(const dgi_geometry *geometry, int32_t cell,

@@ -70,8 +70,8 @@ dgrod_status dgi_gap_rule_of_depth(dgi_pool *pool, const dgi_geometry *geometry,
 dgrod_status dgi_edge_strip_rule(dgi_pool *pool, const dgi_geometry *geometry, int32_t cell,
                                  int face, unsigned edges, int degree, int depth, dgi_rule *rule);
 
-/* The label of the boundary face that lies across an edge of a boundary face, given by its bit. It
- * is -1 unless the edge is curved, and there is just one such face, which is not periodic. */
+/* The label of dgi_boundary_face_across an edge of the face, which is given by its bit. It is -1 if
+ * there is no such face, or the edge is straight. */
 int32_t dgi_label_across(const dgi_geometry *geometry, int32_t cell, int face, int bit);
 
 /* The cell's curved edges that belong to a marked face, of this cell or of any other.
