@@ -31,7 +31,7 @@ static dgrod_status find_errors(trial *t, number *numbers, int *count) {
   if (t->p.run == TRANSIENT) CHECK(dgrod_field_project(t->u, problem_solution, &t->p));
   CHECK(t->p.run == STEADY ? trial_solve_steady(t) : trial_evolve(t));
   CHECK(trial_measure(t, &error, &norm));
-  CHECK(dgrod_field_integrate(t->u, NULL, NULL, NULL, &found));
+  CHECK(dgrod_operator_compute_outputs(t->op, t->u, &found, 0, NULL, NULL));
   CHECK(dgrod_field_integrate(t->u, NULL, problem_solution, &t->p, &wanted));
   CHECK(dgrod_field_compute_measure(t->u, NULL, &measure));
   numbers[(*count)++] = (number){DGROD_QUANTITY_L2, "l2", error, norm};
